@@ -1,0 +1,31 @@
+"""Bayesian trend assessments for the IUCN Red List, and the indicators built on them.
+
+The names in ``__all__`` are the public interface. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from jara.errors import FitError, InputError, JaraError, JaraWarning, NotConvergedError
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "fit": "jara.trend.fitting",
+    "load": "jara.storage",
+    "rli": "jara.indicators.rli",
+    "stocks": "jara.indicators.stocks",
+}
+
+__all__ = ["FitError", "InputError", "JaraError", "JaraWarning", "NotConvergedError", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'jara' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

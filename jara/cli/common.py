@@ -1,0 +1,107 @@
+"""Options and behaviour that the commands share."""
+
+import functools
+from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from jara import parsers
+from jara.errors import NotConvergedError
+from jara.files import check_folder, to_json
+from jara.options import Declaration, Options, as_text, flag
+from jara.result import FIGURE_FORMATS
+
+if TYPE_CHECKING:
+    from jara.result import Result
+
+Command = Callable[..., Any]
+
+
+def options_from(*groups: type[Options], without: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Add a flag for each declared option. The command gets, as keywords, only those that were typed."""
+    entries = [entry for group in groups for entry in group.declarations() if entry.name not in without]
+
+    def decorate(command: Command) -> Command:
+        for entry in reversed(entries):
+            command = _add_flags(entry, command)
+        return command
+
+    return decorate
+
+
+def saves_result(command: Command) -> Command:
+    """For a command that returns a result: add --out and its companions, then save and print it."""
+
+    @click.option(
+        "--out", default="jara-results", show_default=True, metavar="DIR", help="Folder for the results."
+    )
+    @click.option("--json", "as_json", is_flag=True, help="Print only summary.json on stdout.")
+    @click.option("--no-figures", is_flag=True, help="Skip the figures and the report.")
+    @formats_option
+    @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
+    @functools.wraps(command)
+    def run(
+        out: str, as_json: bool, no_figures: bool, formats: tuple[str, ...], quiet: bool, **given: Any
+    ) -> None:
+        check_folder(out)
+        refusal = None
+        try:
+            result: Result | None = command(**given)
+        except NotConvergedError as error:
+            result, refusal = error.result, error  # type: ignore[assignment]
+        if result is not None:
+            result.save(out, figures=not no_figures, formats=formats)
+            if as_json:
+                click.echo(to_json(result.summary()))
+            elif not quiet:
+                click.echo(f"{result}\nResults are in {out}" + ("." if no_figures else ": open report.html."))
+        if refusal:
+            raise refusal
+        if getattr(result, "failed", False):
+            raise SystemExit(1)
+
+    return run
+
+
+def show_progress() -> bool:
+    """Whether the running command should show a progress bar."""
+    return not click.get_current_context().params.get("quiet")
+
+
+def _parse_formats(context: click.Context, parameter: click.Parameter, value: str) -> tuple[str, ...]:
+    try:
+        return parsers.several(parsers.choice(*FIGURE_FORMATS))(value)
+    except ValueError as error:
+        raise click.BadParameter(f"{value!r} must be {error}.") from None
+
+
+formats_option = click.option(
+    "--formats",
+    default="png",
+    metavar="LIST",
+    callback=_parse_formats,
+    help="Figure formats besides PNG: pdf, svg.",
+)
+
+
+def _add_flags(entry: Declaration, command: Command) -> Command:
+    def keep(name: str) -> dict[str, Any]:
+        def callback(context: click.Context, parameter: click.Parameter, value: Any) -> None:
+            if value not in (None, ()):
+                context.params[name] = value
+
+        return {"callback": callback, "expose_value": False, "default": None}
+
+    remarks = [f"R: {entry.r_name}"] if entry.r_name and entry.r_name != entry.name else []
+    if remarks and entry.r_name and flag(entry.name) != f"--{entry.r_name}":
+        identifier = "r_" + entry.name
+        command = click.option(f"--{entry.r_name}", identifier, hidden=True, **keep(entry.r_name))(command)
+    if entry.default not in (None, False, ()) or (entry.default == 0 and entry.default is not False):
+        remarks.insert(0, f"default: {'on' if entry.default is True else as_text(entry.default)}")
+    details = keep(entry.name) | {"help": entry.help + (f"  [{'; '.join(remarks)}]" if remarks else "")}
+    if entry.is_switch:
+        return click.option(f"{entry.flag}/{flag('no_' + entry.name)}", entry.name, **details)(command)
+    return click.option(entry.flag, entry.name, metavar=entry.metavar, multiple=entry.repeatable, **details)(
+        command
+    )

@@ -1,0 +1,59 @@
+"""The ``jara`` command."""
+
+import signal
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from jara import __version__
+from jara.errors import JaraError, JaraWarning
+
+# Each lives in the module of its name, as ``command``.
+COMMANDS = (
+    "fit", "hindcast", "run", "audit", "batch", "counts", "lpi", "rfp", "rli", "stocks",
+    "life-history", "simulate", "report", "example",
+)  # fmt: skip
+
+
+class Commands(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        module = "jara.cli." + name.replace("-", "_")
+        return import_module(module).command if name in COMMANDS and find_spec(module) else None
+
+    def invoke(self, context: click.Context) -> Any:
+        """Turn warnings and errors into plain lines on stderr, and errors into exit codes."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", JaraWarning)
+            warnings.showwarning = lambda message, *_: click.echo(f"Warning: {message}", err=True)
+            # A scheduler's polite stop gets the same clean-up as Ctrl-C.
+            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            try:
+                return super().invoke(context)
+            except JaraError as error:
+                click.echo(f"Error: {error}", err=True)
+                context.exit(error.exit_code)
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                click.echo(f"Error: {error}", err=True)
+                context.exit(1)
+            except KeyboardInterrupt:
+                click.echo("Interrupted.", err=True)
+                context.exit(130)
+            finally:
+                signal.signal(signal.SIGTERM, previous)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="jara")
+def main() -> None:
+    """Trend assessments for the IUCN Red List.
+
+    Start with: jara fit TABLE --generation-length YEARS
+    """

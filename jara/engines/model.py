@@ -1,0 +1,69 @@
+"""What an engine is given and what it returns. Rows and groups count from 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Literal
+
+import numpy as np
+
+from jara.intervals import Floats, Integers
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrendModel:
+    """The state-space model with its data: T modelled years, I series and S trends.
+
+    The relative model has one trend, and its first series is the reference. A census has a trend for each series.
+    """
+
+    kind: Literal["relative", "census"]
+    log_observed: Floats  # (T, I); NaN where there is no observation
+    known_variance: Floats  # (T, I)
+    fitted_years: int  # N, below T; later years are projected
+    first_level: Floats  # (S,) prior mean of log abundance in the first year
+    initial_catchability: Floats  # (I,) where chains start; ones in a census
+    variance_group: Integers  # (I,)
+    estimate_variance: bool
+    process_error: float | None  # None when it is estimated
+    process_prior: tuple[float, float]  # shape and rate of the process precision
+    process_limits: tuple[float, float, float]  # where the penalty starts, then the bounds of a deviation
+    block: Floats  # (T,) 1 inside the time block, else 0
+    rate_rows: Integers  # the years whose rates drive the projection
+    depletion_median: Floats  # (S,)
+    depletion_spread: float
+    depletion_rows: Integers  # the years whose peak sets the carrying capacity
+    theta: float
+    ceiling: float | None  # replaces the theta-logistic projection when given
+    stochastic_projection: bool
+    uniform_projection_noise: bool  # R-JARA's fault: in the relative model the noise has precision σ⁴
+
+    @property
+    def group_count(self) -> int:
+        return int(self.variance_group.max()) + 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draws:
+    """Posterior draws. The last two axes of each array are chain and draw, in C order."""
+
+    log_abundance: Floats  # (T, S, ...)
+    predicted: Floats  # (T, I, ...) new observations, on the natural scale
+    mean_rate: Floats  # (S, ...)
+    block_effect: Floats  # (S, ...)
+    process_error: Floats  # (...) σ
+    observation_error: Floats  # (groups, ...) τ; zeros when no variance is estimated
+    catchability: Floats  # (I, ...) q; ones in a census
+    projection_rate: Floats  # (S, ...)
+    log_capacity: Floats  # (S, ...) log K, or the log of the ceiling
+    deviance: Floats  # (...)
+
+    def arrays(self) -> dict[str, Floats]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def join(cls, parts: Sequence["Draws"]) -> "Draws":
+        """Append later draws of the same chains."""
+        names = parts[0].arrays()
+        return cls(
+            **{name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names}
+        )

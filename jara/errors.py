@@ -1,0 +1,48 @@
+"""The errors and warnings that users see."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class JaraError(Exception):
+    """Base of every error that jara raises on purpose."""
+
+    exit_code = 1
+
+
+class InputError(JaraError, ValueError):
+    """A table or setting that cannot be used. The message names the cause and the remedy."""
+
+    exit_code = 2
+
+
+class FitError(JaraError, RuntimeError):
+    """Sampling failed."""
+
+
+class NotConvergedError(JaraError):
+    """The chains did not converge, under ``strict``. ``result`` holds what was sampled."""
+
+    exit_code = 3
+
+    def __init__(self, message: str, result: object = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class JaraWarning(UserWarning):
+    """A change made to the data, a difference from R-JARA, or a doubt about a result."""
+
+
+def announce(messages: Iterable[str]) -> None:
+    """Raise each message as a warning, which the command line prints on stderr."""
+    for message in messages:
+        warnings.warn(message, JaraWarning, stacklevel=3)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the known word closest to a misspelt one, or nothing."""
+    by_lower_case = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
+    return f' Did you mean "{by_lower_case[close[0]]}"?' if close else ""

@@ -1,0 +1,59 @@
+"""Medians and highest-density intervals. Draws always run along the last axis."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A posterior median with its highest-density interval."""
+
+    median: float
+    lower: float
+    upper: float
+
+    @classmethod
+    def of(cls, draws: Floats, credibility: float = 0.95) -> "Interval":
+        return cls(*map(float, summarise(draws.ravel(), credibility)))
+
+
+class Band(NamedTuple):
+    """Medians and intervals of many quantities at once."""
+
+    median: Floats
+    lower: Floats
+    upper: Floats
+
+
+def summarise(draws: Floats, credibility: float = 0.95) -> Band:
+    return summarise_sorted(np.sort(draws, axis=-1), credibility)
+
+
+def summarise_sorted(ordered: Floats, credibility: float = 0.95) -> Band:
+    """The interval is the first narrowest one, as in R's HDInterval."""
+    count = ordered.shape[-1]
+    candidates = count - math.floor(count * credibility)
+    lowers, uppers = ordered[..., :candidates], ordered[..., count - candidates :]
+    best = np.argmin(uppers - lowers, axis=-1)[..., None]
+    return Band(
+        median_of_sorted(ordered),
+        np.take_along_axis(lowers, best, axis=-1)[..., 0],
+        np.take_along_axis(uppers, best, axis=-1)[..., 0],
+    )
+
+
+def median(values: Floats) -> Floats:
+    """Several times quicker than ``np.median``, since NumPy's sort is vectorised."""
+    return median_of_sorted(np.sort(values, axis=-1))
+
+
+def median_of_sorted(ordered: Floats) -> Floats:
+    count = ordered.shape[-1]
+    return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2

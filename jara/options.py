@@ -1,0 +1,140 @@
+"""Declare an option once; Python keywords, flags, TOML keys and the reference page follow from it.
+
+A group of options is a frozen dataclass whose fields are made with `option`. Nothing here imports
+NumPy, because the command line reads these declarations to build its help.
+"""
+
+import dataclasses
+import os
+import shlex
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from jara import parsers
+from jara.errors import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Declaration:
+    name: str
+    default: Any
+    parse: Callable[[Any], Any]
+    help: str
+    metavar: str
+    r_name: str | None
+    repeatable: bool
+
+    @property
+    def flag(self) -> str:
+        return flag(self.name)
+
+    @property
+    def is_switch(self) -> bool:
+        return self.parse is parsers.logical
+
+    @property
+    def spellings(self) -> set[str]:
+        r_names = {self.r_name, self.r_name.replace(".", "_")} if self.r_name else set()
+        return {self.name, *r_names}
+
+
+def option(
+    default: Any,
+    parse: Callable[[Any], Any],
+    help: str,
+    *,
+    metavar: str = "VALUE",
+    r_name: str | None = None,
+    repeatable: bool = False,
+) -> Any:
+    """A dataclass field. ``parse`` takes text or a Python value, and its ValueError says what is needed.
+
+    A ``repeatable`` flag may be given several times, and ``parse`` then gets the list.
+    """
+    details = {"parse": parse, "help": help, "metavar": metavar, "r_name": r_name, "repeatable": repeatable}
+    return dataclasses.field(default=default, metadata=details)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Base of the option groups."""
+
+    @classmethod
+    def declarations(cls) -> list[Declaration]:
+        return [Declaration(field.name, field.default, **field.metadata) for field in dataclasses.fields(cls)]
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """Check values given under our names or R's. None means not given."""
+        return cls(**cls.checked(given))
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Only the given values, parsed and under our names."""
+        known = {spelling: entry for entry in cls.declarations() for spelling in entry.spellings}
+        values: dict[str, Any] = {}
+        for key, value in given.items():
+            if key not in known:
+                raise _unknown(key, known)
+            if value is None:
+                continue
+            entry = known[key]
+            try:
+                parsed = entry.parse(value)
+            except (TypeError, ValueError) as error:
+                raise InputError(f"{key} is {value!r}, but it must be {error}.") from None
+            if values.setdefault(entry.name, parsed) != parsed:
+                raise InputError(f"{entry.name} and {entry.r_name} are the same setting. Give only one.")
+        return values
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = {entry.name: (getattr(self, entry.name), entry.default) for entry in self.declarations()}
+        return {name: value for name, (value, default) in values.items() if value != default}
+
+    def flags(self) -> list[str]:
+        """The command-line words that give these options."""
+        changed = self.changed()
+        words: list[str] = []
+        for entry in self.declarations():
+            value = changed.get(entry.name)
+            if value is None:
+                continue
+            if entry.is_switch:
+                words.append(entry.flag if value else flag(f"no_{entry.name}"))
+            else:
+                for each in value if entry.repeatable else [value]:
+                    words += [entry.flag, as_text(each)]
+        return words
+
+
+def split_options(given: Mapping[str, Any], *groups: type[Options]) -> list[dict[str, Any]]:
+    """Deal keyword arguments out to the groups that declare them, and refuse any that none does."""
+    spellings = [{name for entry in group.declarations() for name in entry.spellings} for group in groups]
+    known = set().union(*spellings)
+    for key in given:
+        if key not in known:
+            raise _unknown(key, known)
+    return [{key: value for key, value in given.items() if key in names} for names in spellings]
+
+
+def command_line(command: str, inputs: Iterable[object], *groups: Options) -> str:
+    """The shell command that repeats a run. An input that is not text or a path shows as TABLE.csv."""
+    words = [os.fspath(each) if isinstance(each, str | os.PathLike) else "TABLE.csv" for each in inputs]
+    return shlex.join(["jara", command, *words, *(word for group in groups for word in group.flags())])
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def as_text(value: Any) -> str:
+    """A value as it is typed on the command line."""
+    if isinstance(value, tuple | list):
+        return ",".join(map(as_text, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _unknown(key: str, known: Iterable[str]) -> InputError:
+    return InputError(f'There is no setting "{key}".{suggestion(key, known)}')

@@ -1,0 +1,1 @@
+"""The Red List's rules, as pure functions of arrays."""

@@ -1,0 +1,61 @@
+"""What every command's result can do: describe itself, summarise itself and be saved."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from jara import parsers
+from jara.errors import InputError
+from jara.files import PathLike, staged_folder, to_json, write_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from jara.reporting.page import Page
+
+FIGURE_FORMATS = ("png", "pdf", "svg")
+
+
+class Result(ABC):
+    """Base of all results. ``warnings`` lists each change made to the data and each doubt."""
+
+    warnings: tuple[str, ...]
+
+    @abstractmethod
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """The result in a few plain lines."""
+
+    def save(self, folder: PathLike, *, figures: bool = True, formats: Sequence[str] = ("png",)) -> Path:
+        """Write the tables and summary.json, and with ``figures`` also figures/ and report.html.
+
+        ``formats`` may add "pdf" and "svg". If anything fails, the folder stays as it was.
+        """
+        try:
+            formats = parsers.several(parsers.choice(*FIGURE_FORMATS))(formats)
+        except ValueError as error:
+            raise InputError(f"formats is {formats!r}, but it must be {error}.") from None
+        with staged_folder(folder) as stage:
+            self._write_data(stage)
+            if figures:
+                from jara.reporting.page import write_report
+
+                write_report(self._page(), stage, formats)
+        return Path(folder)
+
+    def _write_data(self, folder: Path) -> None:
+        for name, table in self._tables().items():
+            write_csv(table, folder / name)
+        (folder / "summary.json").write_text(to_json(self.summary()) + "\n", encoding="utf-8")
+
+    @abstractmethod
+    def _tables(self) -> Mapping[str, "pd.DataFrame"]:
+        """The CSV files, by file name."""
+
+    @abstractmethod
+    def _page(self) -> "Page":
+        """The report. Import its module inside the method: Matplotlib is slow to load."""

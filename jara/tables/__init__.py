@@ -1,0 +1,1 @@
+"""Files and data frames to clean tables. Knows no model."""

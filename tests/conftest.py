@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from jara.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's data, which this repository may not hold."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "data" / "public").is_dir():
+        pytest.skip("needs third-party data in ../shared, which cannot be redistributed")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def inputs():
+    """The simulated tables behind R's reference runs."""
+    return ROOT / "reference_outputs" / "inputs"
+
+
+@pytest.fixture
+def jara_command(tmp_path, monkeypatch):
+    """Run the command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: CliRunner().invoke(main, [str(word) for word in words], catch_exceptions=False)
