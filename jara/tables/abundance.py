@@ -1,0 +1,87 @@
+"""One population's series, from any layout."""
+
+import dataclasses
+import os
+
+import numpy as np
+
+from jara.errors import InputError
+from jara.tables.grid import Grid
+from jara.tables.layouts import Entry, Layout
+from jara.tables.options import AbundanceOptions
+from jara.tables.records import Records
+from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
+from jara.tables.sources import Source, open_grid
+from jara.tables.standard_errors import attach_errors
+
+__all__ = ["AbundanceTable", "Source", "read_abundance"]
+
+
+def read_abundance(source: Source, se: Source | None, options: AbundanceOptions) -> AbundanceTable:
+    """Read the series for one fit. ``se`` is a separate table of their log-scale standard errors."""
+    grid = open_grid(source, options)
+    layout = Layout(Records(grid, options), options)
+    entries = layout.pick(options.series, "--series") if options.series else layout.entries
+    are_short_names_clear = len({entry.short_name for entry in entries}) == len(entries)
+    series = _trim_if_picked([layout.series(entry, entry.name) for entry in entries], layout, entries)
+    if problem := find_problem(series, grid.source):
+        raise InputError(problem)
+    _note_mixture(layout, entries)
+    description, notes = layout.description, layout.records.notes
+    if errors := open_errors(source, grid, se, options):
+        series = attach_errors(series, layout, errors)
+        description += f"; standard errors from {errors.records.source}"
+        notes += errors.records.notes
+    if are_short_names_clear:
+        series = [
+            dataclasses.replace(each, name=entry.short_name)
+            for each, entry in zip(series, entries, strict=True)
+        ]
+    return tabulate(series, grid.name, grid.source, description, notes)
+
+
+def open_errors(source: Source, data: Grid, se: Source | None, options: AbundanceOptions) -> Layout | None:
+    """The table of standard errors: another file, another part of the same file, or none."""
+    own = dataclasses.replace(
+        options, sheet=options.se_sheet, object=options.se_object, series=(), log_scale=()
+    )
+    grid = data.errors
+    if se is not None or own.sheet or own.object:
+        is_same_file = se is None or (
+            isinstance(se, str | os.PathLike)
+            and isinstance(source, str | os.PathLike)
+            and os.path.realpath(se) == os.path.realpath(source)
+        )
+        if is_same_file and not own.object and data.errors:
+            own = dataclasses.replace(own, object=options.object)
+        grid = open_grid(source if se is None else se, own, for_errors=True)
+        if is_same_file and grid.format == data.format:
+            raise InputError(
+                f"{data.source} is given as both the data and their standard errors. "
+                "Point --se, --se-sheet or --se-object at the table of errors."
+            )
+    return None if grid is None else Layout(Records(grid, own), own, for_errors=True)
+
+
+def _trim_if_picked(series: list[Series], layout: Layout, entries: list[Entry]) -> list[Series]:
+    """A database's years are those of all its populations, and say nothing about these."""
+    is_database = layout.year_column is None and layout.labels.species is not None
+    is_picked = len(entries) < len(layout.entries) and bool(layout.labels.columns)
+    if not (is_database or is_picked):
+        return series
+    shorter = trimmed(series)
+    before, after = (np.concatenate([each.years for each in group]) for group in (series, shorter))
+    if after.size and np.ptp(after) < np.ptp(before):
+        layout.records.note(
+            f"{layout.records.source}: the empty years before {after.min()} and after {after.max()} were left out."
+        )
+    return shorter
+
+
+def _note_mixture(layout: Layout, entries: list[Entry]) -> None:
+    species = {entry.owner.species for entry in entries}
+    if len(species) > 1:
+        layout.records.note(
+            f"{layout.records.source}: series of {len(species):,} species are taken together. "
+            "To assess one, pass --series with its name; to assess each, use jara batch."
+        )

@@ -1,0 +1,77 @@
+"""What one cell says: text, a missing mark or a year."""
+
+import re
+import unicodedata
+
+# Workbooks and data frames give numbers as floats, which never pass through text. Empty is "".
+Cell = str | float
+
+MISSING_MARKS = frozenset(
+    {"", "na", "nan", "null", "nd", "n/a", "#n/a", "n.a.", "n.d.", "<na>", "."}
+    | {"-", "--", "---", "‐", "‒", "–", "—", "−"}
+    | {"#nv", "#n/d", "#n/b"}  # Excel's #N/A in other languages
+)
+CALENDAR_YEARS = range(1500, 2201)
+
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\ufeff]")
+_YEAR = re.compile(r"(\d{1,4})(?:[.,]0{1,2}|[.,]0{4,})?|(\d{4})[.,]000")
+_GROUPED_YEAR = re.compile(r"([12])[,. '](\d{3})(?:[.,]0+)?")
+_EXPONENT_YEAR = re.compile(r"\d[.,]\d+[eE]\+?0*3")
+_SEASON = re.compile(r"(\d{4}) ?[-/–—_.] ?(\d{4}|\d{2})|(\d{4})/(\d)")
+_DATE = re.compile(r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}))(?:[ T][\d:.+Z]+)?")
+
+
+def as_text(cell: Cell) -> str:
+    """The cell as it looks on screen, with single spaces and composed accents."""
+    if not isinstance(cell, str):
+        return repr(float(cell)).removesuffix(".0")
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+    return " ".join(cell.split())
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and as_text(cell).lower() in MISSING_MARKS
+
+
+def words(text: str) -> list[str]:
+    """The lower-case words of a name, without accents or punctuation."""
+    plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return re.findall(r"[^\W_]+", plain.casefold())
+
+
+def key(text: str) -> str:
+    """What two spellings of one name share: ``St. Croix`` and ``st_croix`` give ``stcroix``."""
+    return "".join(words(text)) or text
+
+
+def parse_year(cell: Cell) -> tuple[int, str] | None:
+    """The year, and whether it was written as a "year", a "season" or a "date"."""
+    text = as_text(cell)
+    if match := _YEAR.fullmatch(text):
+        return int(match[1] or match[2]), "year"
+    if match := _GROUPED_YEAR.fullmatch(text):
+        return int(match[1] + match[2]), "year"
+    if _EXPONENT_YEAR.fullmatch(text):
+        return parse_year(float(text.replace(",", ".")))
+    if match := _SEASON.fullmatch(text):
+        first, second = int(match[1] or match[3]), match[2] or match[4]
+        # 2001.02 may be a decimal year. R writes seasons so only in headings, behind an X.
+        is_season = str(first + 1).endswith(second) and ("." not in text or len(second) == 4)
+        return (first, "season") if is_season else None
+    if match := _DATE.fullmatch(text):
+        return int(match[1] or match[2]), "date"
+    return None
+
+
+def is_calendar_year(cell: Cell) -> bool:
+    parsed = parse_year(cell)
+    return parsed is not None and parsed[0] in CALENDAR_YEARS
+
+
+def heading_year(cell: Cell) -> tuple[int, str] | None:
+    """The year that heads a column, written as 1970, X1970, y1970 or 1970/71."""
+    text = as_text(cell)
+    if match := re.fullmatch(r"(?i)(?:x|y|yr|year)[ _.]?(\d{4})(?:[./_-](\d{2}|\d{4}))?", text):
+        text = "/".join(filter(None, match.groups()))
+    return parse_year(text) if is_calendar_year(text) else None

@@ -1,0 +1,97 @@
+"""How a table was understood, for a look before fitting."""
+
+from typing import Any
+
+import pandas as pd
+
+from jara.tables.series import AbundanceTable
+from jara.tables.wording import counted, spans
+
+
+def describe_table(table: AbundanceTable) -> dict[str, Any]:
+    """Plain values that JSON can hold. ``gaps`` are the unobserved years within a series' own span."""
+    series = [
+        _describe_series(str(name), table.values[name], None if table.se is None else table.se[name])
+        for name in table.values.columns
+    ]
+    return {
+        "name": table.name,
+        "source": table.source,
+        "layout": table.layout,
+        "first_year": int(table.values.index[0]),
+        "last_year": int(table.values.index[-1]),
+        "observed_years": int(table.values.notna().any(axis=1).sum()),
+        "series": series,
+        "warnings": [
+            *table.notes,
+            *(doubt for each in series for doubt in _doubts(each, table.se is not None)),
+        ],
+    }
+
+
+def format_description(description: dict[str, Any]) -> str:
+    rows = [("Series", "Years", "Observed", "Zeros", "Smallest", "Largest", "With se", "Gaps")]
+    rows += [
+        (
+            each["name"],
+            f"{each['first_year']} to {each['last_year']}",
+            str(each["observations"]),
+            str(each["zeros"]),
+            f"{each['min']:.7g}",
+            f"{each['max']:.7g}",
+            str(each["se_observations"]),
+            spans(each["gaps"]) or "none",
+        )
+        for each in description["series"]
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        f"{description['source']}: {counted(len(description['series']), 'series')}, "
+        f"{description['first_year']} to {description['last_year']}, "
+        f"with observations in {counted(description['observed_years'], 'year')}.",
+        *([f"Read as {description['layout']}."] if description["layout"] else []),
+        "",
+    ]
+    for row in rows:
+        cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>>><", widths, strict=True))
+        lines.append("  ".join(cells).rstrip())
+    warnings = [f"- {warning}" for warning in description["warnings"]]
+    return "\n".join([*lines, "", "Warnings:" if warnings else "No warnings.", *warnings])
+
+
+def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> dict[str, Any]:
+    observed = values.dropna()
+    first, last = int(observed.index[0]), int(observed.index[-1])
+    with_se = 0 if se is None else int(se[observed.index].notna().sum())
+    return {
+        "name": name,
+        "first_year": first,
+        "last_year": last,
+        "observations": len(observed),
+        "gaps": sorted(set(range(first, last + 1)).difference(observed.index)),
+        "zeros": int((observed == 0).sum()),
+        "min": float(observed.min()),
+        "max": float(observed.max()),
+        "se": with_se > 0,
+        "se_observations": with_se,
+    }
+
+
+def _doubts(series: dict[str, Any], has_errors: bool) -> list[str]:
+    name, count, zeros = series["name"], series["observations"], series["zeros"]
+    doubts = []
+    if zeros == count:
+        doubts.append(f'"{name}" holds only zeros, so a fit leaves it out.')
+    elif count == 1:
+        doubts.append(f'"{name}" has a single value, which shows no trend.')
+    elif series["min"] == series["max"]:
+        doubts.append(f'"{name}" has the same value in every year.')
+    elif zeros:
+        doubts.append(
+            f'"{name}" has {counted(zeros, "zero")}, which a fit replaces with a tenth of its mean.'
+        )
+    if has_errors and series["se_observations"] < count:
+        doubts.append(
+            f'"{name}" has {counted(count - series["se_observations"], "observation")} with no standard error.'
+        )
+    return doubts

@@ -1,0 +1,154 @@
+"""Any layout of abundance as a list of series, each with its population."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from jara.errors import InputError, suggestion
+from jara.tables import vocabulary
+from jara.tables.cells import key
+from jara.tables.extraction import Extractor
+from jara.tables.labels import Owner, row_owners
+from jara.tables.options import AbundanceOptions
+from jara.tables.records import Records
+from jara.tables.roles import Labels, distinct, find_labels, find_year_column
+from jara.tables.series import Series
+from jara.tables.value_columns import find_value_columns
+from jara.tables.wording import quoted
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Where one series lies in the table."""
+
+    name: str
+    """Unique in the table."""
+    short_name: str
+    """Unique in its population."""
+    population: str
+    owner: Owner
+    rows: np.ndarray
+    column: str | None
+    """None where the years run across the top."""
+
+    @property
+    def spellings(self) -> set[str]:
+        owner = self.owner
+        names = {self.name, self.short_name, self.population, self.column or "", owner.series}
+        return (names | {owner.species, owner.identifier, *owner.places}) - {""}
+
+
+class Layout:
+    def __init__(self, records: Records, options: AbundanceOptions, *, for_errors: bool = False) -> None:
+        self.records = records
+        self.year_column = find_year_column(records)
+        across = {} if self.year_column else _years_across(records)
+        self.used = {self.year_column or "", *across.values()}
+        candidates = [column for column in records.columns if column not in self.used]
+        self.labels = find_labels(records, self.year_column, candidates)
+        self.owners = row_owners(records, self.labels)
+        numbering: dict[Owner, int] = {}
+        groups = np.array([numbering.setdefault(owner, len(numbering)) for owner in self.owners])
+        rows = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+        columns: dict[str, str | None] = {}
+        if self.year_column:
+            columns = find_value_columns(
+                records, self.year_column, self.labels.columns, groups, options.series, for_errors
+            )
+            self.used |= {*columns, *filter(None, columns.values())}
+        self.entries = _entries(dict(zip(numbering, rows, strict=True)), list(columns))
+        self._extractor = Extractor(records, self.year_column, across, columns, for_errors)
+        self._logged = {entry.name for entry in self.pick(options.log_scale, "--log-scale")}
+        self._unlabelled = _unlabelled_rows(records, self.labels, self.entries)
+
+    @property
+    def description(self) -> str:
+        if self.year_column is None:
+            shape = "a row for each series and a column for each year"
+        elif self.labels.columns:
+            shape = f'a row for each observation, with years in "{self.year_column}"'
+        else:
+            shape = f'a column for each series, with years in "{self.year_column}"'
+        if self.labels.columns:
+            shape += f" and names in {quoted(self.labels.columns)}"
+        comma = ", with decimal commas" if self.records.number_reader.decimal == "comma" else ""
+        return f"{self.records.format}{comma}; {shape}"
+
+    def pick(self, names: Sequence[str], flag: str) -> list[Entry]:
+        """The entries that go by any of these names, in the table's order."""
+        chosen: set[str] = set()
+        for name in names:
+            matches = [entry for entry in self.entries if name == entry.name]
+            matches = matches or [entry for entry in self.entries if name in entry.spellings]
+            matches = matches or [entry for entry in self.entries if key(name) in map(key, entry.spellings)]
+            if not matches:
+                known = {spelling for entry in self.entries for spelling in entry.spellings}
+                raise InputError(
+                    f'{self.records.source} has no series "{name}" for {flag}.{suggestion(name, known)} '
+                    f"It has {quoted(entry.name for entry in self.entries)}."
+                )
+            chosen.update(entry.name for entry in matches)
+        return [entry for entry in self.entries if entry.name in chosen]
+
+    def series(self, entry: Entry, name: str) -> Series:
+        if problem := self._unlabelled.get(entry.name):
+            return Series(name, np.array([], dtype=int), np.array([]), problem=problem)
+        return self._extractor.series(name, entry.name, entry.rows, entry.column, entry.name in self._logged)
+
+
+def _years_across(records: Records) -> dict[int, str]:
+    """The year columns. A mistyped year among them would otherwise pass for a description."""
+    across = records.year_columns()
+    positions = [position for position, column in enumerate(records.columns) if column in across.values()]
+    for position, column in enumerate(records.columns):
+        is_amid = positions[0] < position < positions[-1] or re.match(r"[XxYy]?\d{3}", column)
+        if position not in positions and is_amid and distinct(records, column):
+            raise InputError(
+                f'{records.source}: the heading "{column}" lies among the years but is not one. '
+                "Write it as 1998 or 1998/99, or remove the column."
+            )
+    return across
+
+
+def _entries(groups: dict[Owner, np.ndarray], columns: list[str]) -> list[Entry]:
+    parts = []
+    for owner, rows in groups.items():
+        for column in columns or [None]:
+            names_series = len(columns) > 1 or (
+                len(groups) == 1
+                and not owner.series
+                and not (owner.population and key(column or "") in vocabulary.VALUE)
+            )
+            own = " ".join(filter(None, [owner.series, column if names_series else None]))
+            parts.append((owner, rows, column, own))
+    uses = Counter(own for *_, own in parts)
+    entries = []
+    for owner, rows, column, own in parts:
+        name = (
+            own if own and uses[own] == 1 else ", ".join(filter(None, [owner.population, own])) or "unnamed"
+        )
+        entries.append(Entry(name, own or name, owner.population or name, owner, rows, column))
+    return entries
+
+
+def _unlabelled_rows(records: Records, labels: Labels, entries: list[Entry]) -> dict[str, str]:
+    """Problems by entry. A name given only on its first row would leave the rest as a nameless series."""
+    named = {entry.owner.population for entry in entries if entry.owner.series}
+    problems = {}
+    for entry in entries:
+        owner = entry.owner
+        lacks = {
+            labels.series[0] if labels.series else None: not owner.series
+            and (owner.population in named or not owner.population),
+            labels.places[0] if labels.places else None: not owner.population,
+            labels.species: not owner.species and not owner.identifier,
+            labels.identifier: not owner.identifier,
+        }
+        if column := next((column for column, is_lacking in lacks.items() if column and is_lacking), None):
+            problems[entry.name] = (
+                f"{records.where(entry.rows[0], column)}: the name is empty. Fill it in on every row, or remove the row."
+            )
+    return problems

@@ -1,0 +1,79 @@
+"""Many populations from one table, each to be fitted by itself."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from jara.errors import InputError
+from jara.tables.abundance import open_errors
+from jara.tables.labels import describe_populations
+from jara.tables.layouts import Entry, Layout
+from jara.tables.options import AbundanceOptions
+from jara.tables.records import Records
+from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
+from jara.tables.sources import Source, open_grid
+from jara.tables.standard_errors import attach_errors
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    name: str
+    attributes: dict[str, str]
+    """The table's other columns, where they hold one value for the population. Empty cells are left out."""
+    problem: str | None
+    """Why the population cannot be fitted, if it cannot."""
+    series: tuple[Series, ...] = field(default=(), repr=False)
+    source: str = "the table"
+    layout: str = field(default="", repr=False)
+
+    @cached_property
+    def table(self) -> AbundanceTable | None:
+        """From the first observed year to the last. Built on demand, since a database holds thousands."""
+        return None if self.problem else tabulate(self.series, self.name, self.source, self.layout, ())
+
+
+@dataclass(frozen=True)
+class PopulationTable:
+    populations: list[Population]
+    """In the table's order."""
+    notes: tuple[str, ...] = ()
+    source: str = "the table"
+    layout: str = ""
+
+
+def read_populations(source: Source, options: AbundanceOptions) -> PopulationTable:
+    """Read every population. One with a bad cell gets a ``problem``, and does not stop the others."""
+    grid = open_grid(source, options)
+    records = Records(grid, options)
+    layout = Layout(records, options)
+    errors = open_errors(source, grid, None, options)
+    members: dict[str, list[Entry]] = {}
+    for entry in layout.pick(options.series, "--series") if options.series else layout.entries:
+        members.setdefault(entry.population, []).append(entry)
+    rows = {name: np.concatenate([entry.rows for entry in entries]) for name, entries in members.items()}
+    attributes = describe_populations(records, layout.labels, rows, layout.owners, layout.used)
+    description = layout.description
+    populations = []
+    for name, entries in members.items():
+        series, problem = _checked_series(name, entries, layout, errors)
+        populations.append(Population(name, attributes[name], problem, series, grid.source, description))
+    notes = records.notes + (errors.records.notes if errors else ())
+    return PopulationTable(populations, notes, grid.source, description)
+
+
+def _checked_series(
+    name: str, entries: list[Entry], layout: Layout, errors: Layout | None
+) -> tuple[tuple[Series, ...], str | None]:
+    series = [layout.series(entry, entry.name) for entry in entries]
+    problem = find_problem(trimmed_series := trimmed(series), f'{layout.records.source}: "{name}"')
+    if errors and not problem:
+        try:
+            trimmed_series = trimmed(attach_errors(series, layout, errors))
+        except InputError as error:
+            problem = str(error)
+    if problem:
+        return (), problem
+    named = zip(trimmed_series, entries, strict=True)
+    return tuple(dataclasses.replace(each, name=entry.short_name) for each, entry in named), None

@@ -1,0 +1,113 @@
+"""One series as the file lists it, and several of them as a table by year."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from jara.tables.wording import counted, quoted, spans
+
+FEWEST_OBSERVED_YEARS = 3
+MOST_SERIES = 500
+MOST_YEARS = 1000
+
+
+@dataclass(frozen=True)
+class AbundanceTable:
+    """``values`` has a row for each consecutive year (the index) and a column for each series."""
+
+    name: str
+    values: pd.DataFrame
+    se: pd.DataFrame | None = None
+    """Log-scale standard errors, with the index and columns of ``values``."""
+    notes: tuple[str, ...] = ()
+    """A sentence for each thing that was changed, dropped or assumed."""
+    source: str = "the table"
+    layout: str = ""
+    listed_series: tuple[str, ...] = ()
+    """The series in the file's order, with the empty ones that ``values`` leaves out."""
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    name: str
+    years: np.ndarray
+    values: np.ndarray
+    se: np.ndarray | None = None
+    problem: str | None = None
+    note: str | None = None
+
+    @property
+    def observed_years(self) -> np.ndarray:
+        return self.years[~np.isnan(self.values)]
+
+    def between(self, first: int, last: int) -> "Series":
+        kept = (self.years >= first) & (self.years <= last)
+        se = None if self.se is None else self.se[kept]
+        return Series(self.name, self.years[kept], self.values[kept], se, self.problem, self.note)
+
+
+def trimmed(series: Sequence[Series]) -> list[Series]:
+    """Without the years before the first observation and after the last."""
+    observed = np.concatenate([each.observed_years for each in series])
+    return (
+        [each.between(observed.min(), observed.max()) for each in series] if observed.size else list(series)
+    )
+
+
+def find_problem(series: Sequence[Series], subject: str) -> str | None:
+    """Why these series cannot be fitted together, if they cannot."""
+    count = sum(each.observed_years.size > 0 for each in series)
+    if count > MOST_SERIES:
+        return (
+            f"{subject} has {count:,} series, and one fit takes at most {MOST_SERIES}. Pick some by name, "
+            f'species or ID, as in --series "{series[0].name}", or fit each by itself with jara batch.'
+        )
+    if problem := next((each.problem for each in series if each.problem), None):
+        return problem
+    observed = sorted({year for each in series for year in each.observed_years.tolist()})
+    if len(observed) < FEWEST_OBSERVED_YEARS:
+        which = f" ({spans(observed)})" if observed else ""
+        return (
+            f"{subject} has observations in {counted(len(observed), 'year')}{which}, "
+            f"and a trend needs at least {FEWEST_OBSERVED_YEARS}. Add more years of data."
+        )
+    years = np.concatenate([each.years for each in series])
+    if years.max() - years.min() >= MOST_YEARS:
+        return (
+            f"{subject} runs from {years.min()} to {years.max()}, and one fit takes at most {MOST_YEARS:,} years. "
+            "Correct the year that is mistyped, or remove the earliest rows."
+        )
+    return None
+
+
+def tabulate(
+    series: Sequence[Series], name: str, source: str, layout: str, notes: Sequence[str]
+) -> AbundanceTable:
+    """Lay out series in which `find_problem` found nothing."""
+    listed = np.unique(np.concatenate([each.years for each in series]))
+    index = pd.Index(np.arange(listed[0], listed[-1] + 1), name="year")
+    kept = [each for each in series if each.observed_years.size]
+    notes = [*notes, *(each.note for each in kept if each.note)]
+    if empty := [each.name for each in series if not each.observed_years.size]:
+        verb = "has no values, and was" if len(empty) == 1 else "have no values, and were"
+        notes.append(f"{source}: {quoted(empty, MOST_SERIES)} {verb} left out.")
+    if absent := np.setdiff1d(index, listed).tolist():
+        notes.append(
+            f"{source} does not list {spans(absent)}, taken as {counted(len(absent), 'year')} with no observation."
+        )
+
+    def frame(columns: list[np.ndarray | None]) -> pd.DataFrame:
+        block = np.full((len(index), len(kept)), np.nan)
+        for position, (each, column) in enumerate(zip(kept, columns, strict=True)):
+            if column is not None:
+                block[each.years - listed[0], position] = column
+        return pd.DataFrame(block, index=index, columns=[each.name for each in kept])
+
+    values = frame([each.values for each in kept])
+    se = frame([each.se for each in kept]) if any(each.se is not None for each in kept) else None
+    if se is not None and se.isna().all(axis=None):
+        se = None
+        notes.append(f"{source}: the standard errors are all empty, so none are used.")
+    return AbundanceTable(name, values, se, tuple(notes), source, layout, tuple(each.name for each in series))

@@ -1,0 +1,66 @@
+"""The headings and labels that the reader recognises, spelt as `cells.key` gives them."""
+
+from jara.tables.cells import key, words
+
+
+def _keys(names: str) -> tuple[str, ...]:
+    return tuple(map(key, names.split()))
+
+
+# In each list an earlier name is preferred to a later one.
+_YEAR_WORDS = _keys("year yr année año anno jahr jaar år ár vuosi rok év yıl год рік έτος")
+YEAR = (*_YEAR_WORDS, *_keys("years yrs yyyy tahun 年 年份 年度 연도 년 season saison temporada date time"))
+IDENTIFIER = _keys("id population_id pop_id")
+SPECIES = _keys("binomial scientific_name species_name latin_name species taxon")
+POPULATION = _keys("population population_name subpopulation pop stock")
+REGION = _keys("region dataset_location ocean")
+SERIES = _keys(
+    "series series_name series_id index index_name site site_name site_id colony survey fleet gear "
+    "author_year location area name variable"
+)
+VALUE = _keys("value popvalue values")
+ABUNDANCE = _keys("abundance count counts cpue biomass index estimate density number pairs population n")
+GENERATION_LENGTH = _keys(
+    "generation_length gl gen_length generation_time gen_time generation_length_years generation_length_yr "
+    "generation_length_yrs generation_length_y gl_years gl_yr gl_yrs"
+)
+REMARKS = _keys("remarks remark notes note comments comment source reference references flag observer")
+ROW_NUMBERS = ("", "x", "x1", "1", "unnamed0", "row", "rownames")
+NOT_ABUNDANCE = (
+    *IDENTIFIER,
+    *GENERATION_LENGTH,
+    *_keys("month day latitude longitude lat lon effort sample_size"),
+)
+TOTALS = _keys("total totals sum grand_total subtotal totaal totale gesamt summe suma somme итого 合计 合計")
+SUMMARIES = (*TOTALS, *_keys("mean average median min max minimum maximum sd moyenne mittelwert promedio"))
+
+_ERROR_WORDS = frozenset(_keys("se logse selog stderr"))
+_ERROR_NAMES = _keys("standard_error standard_errors std_error std_err se ses errors")
+_SPREAD_WORDS = frozenset(_keys("cv sd ci lci uci lcl ucl lwr upr stdev variance"))
+_LIMIT_NAMES = _keys("lower upper lower95 upper95 lower_limit upper_limit lower_bound upper_bound")
+
+
+def names_years(heading: str) -> bool:
+    """Whether a heading such as "Year" or "Survey year" could stand over years."""
+    return key(heading) in YEAR or any(word in _YEAR_WORDS for word in words(heading))
+
+
+def error_stem(heading: str) -> str | None:
+    """For a heading of standard errors, the key of the series it names ("" for none); else None."""
+    parts = words(heading)
+    if key(heading) in _ERROR_NAMES:
+        return ""
+    if _ERROR_WORDS.isdisjoint(parts[:1] + parts[-1:]):
+        return None
+    return "".join(part for part in parts if part not in _ERROR_WORDS and part != "log")
+
+
+def names_spread(heading: str, others: set[str]) -> bool:
+    """Whether a heading is a CV, SD or interval limit, alone or of a column whose key is in ``others``."""
+    parts = [part for part in words(heading) if part not in ("95", "90")]
+    rest = [part for part in parts if part not in _SPREAD_WORDS and part not in ("lower", "upper")]
+    if key(heading) in _LIMIT_NAMES:
+        return len(others.difference(_LIMIT_NAMES)) > 0
+    return len(rest) < len(parts) and (
+        not rest or ("".join(rest) in others and not _SPREAD_WORDS.isdisjoint(parts))
+    )
