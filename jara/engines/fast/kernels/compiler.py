@@ -1,0 +1,122 @@
+"""Compiling the kernels once, and keeping the machine code in a per-user cache."""
+
+import hashlib
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast, get_type_hints
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they do without reference counts, which would dominate their short loops.
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+HELPER_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+
+_pending: list[Any] = []
+_lock = threading.Lock()
+
+
+def kernel(function: Function) -> Function:
+    """A function that Python calls. `compile_kernels` compiles it for the types in its annotations."""
+    dispatcher = numba.njit(**OPTIONS)(function)
+    _pending.append(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def helper(function: Function) -> Function:
+    """A function that only kernels call."""
+    return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A helper so short that calling it would cost more than running it."""
+    return cast(Function, numba.njit(forceinline=True, **HELPER_OPTIONS)(function))
+
+
+def compile_kernels(quiet: bool = False) -> None:
+    """Load the kernels from the cache, or compile them and say so on stderr.
+
+    Call it before starting worker processes, so that they do not each compile.
+    """
+    with _lock:
+        if not _pending:
+            return
+        folder = cache_folder()
+        with event.install_listener("numba:compile", _Announcer(quiet, cached=folder is not None)):
+            while _pending:
+                _compile(_pending[-1], folder)
+                _pending.pop()
+
+
+def cache_folder() -> Path | None:
+    """A writable folder for this version of the kernels, if there is one."""
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("jara", appauthor=False)
+    folder = Path(root) / f"kernels-{source_digest(Path(__file__).parent)}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def source_digest(folder: Path) -> str:
+    """Numba notices a change to a kernel's own file, but not to the helpers compiled into it."""
+    sources = b"\0".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:16]
+
+
+def _compile(dispatcher: Any, folder: Path | None) -> None:
+    if folder is not None:
+        # Numba reads the folder here only, so other users of Numba keep their own.
+        previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
+    try:
+        dispatcher.compile(_member_types(dispatcher.py_func))
+    except OSError:
+        if not dispatcher.signatures:  # otherwise only saving failed, as on a full disk
+            raise
+    dispatcher.disable_compile()
+
+
+@cache
+def _member_types(owner: Any) -> tuple[Any, ...]:
+    hints = get_type_hints(owner, include_extras=True)
+    return tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+
+
+def _numba_type(hint: Any) -> Any:
+    if hasattr(hint, "__metadata__"):
+        return hint.__metadata__[0]
+    return SCALARS.get(hint) or numba.types.BaseTuple.from_types(_member_types(hint), hint)
+
+
+class _Announcer(event.Listener):
+    """Numba raises its compile event only after missing the cache."""
+
+    def __init__(self, quiet: bool, cached: bool) -> None:
+        self.silent = quiet
+        self.outlook = (
+            "this happens once" if cached else "set NUMBA_CACHE_DIR to a writable folder to keep it"
+        )
+
+    def on_start(self, event: Any) -> None:
+        if not self.silent:
+            print(f"Compiling the fast engine; {self.outlook}.", file=sys.stderr, flush=True)
+        self.silent = True
+
+    def on_end(self, event: Any) -> None:
+        """Nothing more to say."""

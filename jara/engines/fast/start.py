@@ -1,0 +1,54 @@
+"""Setting up the relative model's general chain: where it starts, and the lines it moves along."""
+
+import numpy as np
+
+from jara.engines.fast.chain import Chain
+from jara.engines.fast.kernels.candidates import draw_paths
+from jara.engines.fast.kernels.layout import BLOCK, DRIFT, Directions, State, System
+from jara.engines.fast.system import new_workspace
+from jara.intervals import Floats
+
+
+def starting_state(chain: Chain) -> State:
+    """Dispersed scales, and a path drawn for them without bounds and then pulled inside."""
+    system, prior = chain.system, chain.system.path_prior
+    years, count = len(prior.block), len(system.observations.value)
+    scales = chain.dispersed_scales()
+    coefficients, path = np.empty(len(prior.mean)), np.empty(years)
+    outputs = coefficients.reshape(-1, 1, 1), path.reshape(-1, 1, 1, 1)
+    draw_paths(system, new_workspace(system, 1), chain.stream, scales, np.empty(1), *outputs, 0)
+    for year, rate in enumerate(_expected_rates(system, coefficients)):
+        expected = path[year] + rate
+        path[year + 1] = min(max(path[year + 1], expected + 0.9 * prior.lower), expected + 0.9 * prior.upper)
+    sizes = years - 1, count, count, years, years, years
+    return State(scales.ravel(), coefficients, path, *(np.zeros(size) for size in sizes))
+
+
+def line_directions(system: System) -> Directions:
+    """Moves of whole paths and their coefficients, which single years would take long to add up to."""
+    data, prior = system.observations, system.path_prior
+    years, columns = len(prior.block), len(prior.mean)
+    unit, flat = np.eye(columns), np.zeros(years)
+    lines = [(np.zeros(columns), flat + 1)]
+    for column in range(DRIFT, prior.first_catchability):
+        # A rate moves once with the path held, and once with the deviations held.
+        elapsed = np.concatenate([[0], _expected_rates(system, unit[column]).cumsum()])
+        pivot = round(elapsed[data.year].mean()) if len(data.year) else 0
+        lines += [(unit[column], flat), (unit[column], elapsed - pivot)]
+    for column in range(prior.first_catchability, columns):
+        # An index's q moves once alone, and once against the path in the years it covers.
+        covered = data.year[data.column == column]
+        outside = np.maximum(covered[0] - np.arange(years), np.arange(years) - covered[-1])
+        lines += [(unit[column], flat), (-unit[column], np.clip(1 - outside / 4, 0, 1))]
+    if columns > prior.first_catchability:
+        lines.append((-unit[prior.first_catchability :].sum(axis=0), flat + 1))
+    coefficients, paths = (np.array(part) for part in zip(*lines, strict=True))
+    rates = np.array([_expected_rates(system, line) for line in coefficients])
+    # Column 0 stands for "no q", and no line changes it.
+    residual = -paths[:, data.year] - coefficients[:, data.column]
+    return Directions(coefficients, paths, np.diff(paths) - rates, np.ascontiguousarray(residual))
+
+
+def _expected_rates(system: System, coefficients: Floats) -> Floats:
+    prior = system.path_prior
+    return coefficients[DRIFT] + prior.block[:-1] * (coefficients[BLOCK] if prior.has_block else 0)
