@@ -33,17 +33,17 @@ class Band(NamedTuple):
 
 
 def summarise(draws: Floats, credibility: float = 0.95) -> Band:
-    return summarise_sorted(np.sort(draws, axis=-1), credibility)
-
-
-def summarise_sorted(ordered: Floats, credibility: float = 0.95) -> Band:
     """The interval is the first narrowest one, as in R's HDInterval."""
+    if draws.ndim > 2:
+        # A slice at a time stays in the processor's cache, and needs no second copy of all the draws.
+        return Band(*np.stack([summarise(part, credibility) for part in draws], axis=1))
+    ordered = np.sort(draws, axis=-1)
     count = ordered.shape[-1]
     candidates = count - math.floor(count * credibility)
     lowers, uppers = ordered[..., :candidates], ordered[..., count - candidates :]
     best = np.argmin(uppers - lowers, axis=-1)[..., None]
     return Band(
-        median_of_sorted(ordered),
+        _middle(ordered),
         np.take_along_axis(lowers, best, axis=-1)[..., 0],
         np.take_along_axis(uppers, best, axis=-1)[..., 0],
     )
@@ -51,9 +51,9 @@ def summarise_sorted(ordered: Floats, credibility: float = 0.95) -> Band:
 
 def median(values: Floats) -> Floats:
     """Several times quicker than ``np.median``, since NumPy's sort is vectorised."""
-    return median_of_sorted(np.sort(values, axis=-1))
+    return _middle(np.sort(values, axis=-1))
 
 
-def median_of_sorted(ordered: Floats) -> Floats:
+def _middle(ordered: Floats) -> Floats:
     count = ordered.shape[-1]
     return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2

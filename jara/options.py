@@ -77,9 +77,9 @@ class Options:
         for key, value in given.items():
             if key not in known:
                 raise _unknown(key, known)
-            if value is None:
-                continue
             entry = known[key]
+            if value is None or (key != entry.name and isinstance(value, str) and value in ("NULL", "NA")):
+                continue
             try:
                 parsed = entry.parse(value)
             except (TypeError, ValueError) as error:
@@ -119,9 +119,18 @@ def split_options(given: Mapping[str, Any], *groups: type[Options]) -> list[dict
     return [{key: value for key, value in given.items() if key in names} for names in spellings]
 
 
-def command_line(command: str, inputs: Iterable[object], *groups: Options) -> str:
-    """The shell command that repeats a run. An input that is not text or a path shows as TABLE.csv."""
-    words = [os.fspath(each) if isinstance(each, str | os.PathLike) else "TABLE.csv" for each in inputs]
+def command_line(command: str, inputs: Iterable[object], *groups: Options, **tables: object) -> str:
+    """The shell command that repeats a run. ``tables`` are inputs given by a flag, or None.
+
+    An input that is not a path, such as a DataFrame, shows as a placeholder.
+    """
+
+    def word(source: object, placeholder: str) -> str:
+        return os.fspath(source) if isinstance(source, str | os.PathLike) else f"{placeholder.upper()}.csv"
+
+    words = [word(source, "table") for source in inputs]
+    for name, source in tables.items():
+        words += [] if source is None else [flag(name), word(source, name)]
     return shlex.join(["jara", command, *words, *(word for group in groups for word in group.flags())])
 
 

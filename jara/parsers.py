@@ -108,6 +108,11 @@ def either(*alternatives: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return parse
 
 
+def or_off(parse: Callable[[Any], Value]) -> Callable[[Any], Value | None]:
+    """R-JARA switches some settings off with FALSE."""
+    return lambda value: None if str(value).lower() in ("false", "f") else parse(value)
+
+
 def _split(value: str) -> list[Any]:
     items: list[Any] = []
     for item in re.sub(r"^c\((.*)\)$", r"\1", value.strip()).split(","):

@@ -76,6 +76,8 @@ def _parse_formats(context: click.Context, parameter: click.Parameter, value: st
         raise click.BadParameter(f"{value!r} must be {error}.") from None
 
 
+se_option = click.option("--se", metavar="FILE", help="A table of the observations' log standard errors.")
+
 formats_option = click.option(
     "--formats",
     default="png",

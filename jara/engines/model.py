@@ -8,12 +8,25 @@ import numpy as np
 
 from jara.intervals import Floats, Integers
 
+LOG_LIMIT = 500.0  # log abundance is held within ± this, so that sums and ratios stay finite
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schedule:
+    """How long each chain runs. ``draws`` are kept, one every ``thin`` iterations after the warm-up."""
+
+    chains: int
+    adaptation: int
+    burn_in: int
+    draws: int
+    thin: int
+
 
 @dataclass(frozen=True, kw_only=True)
 class TrendModel:
     """The state-space model with its data: T modelled years, I series and S trends.
 
-    The relative model has one trend, and its first series is the reference. A census has a trend for each series.
+    The relative model has one trend, and its first series is the reference. A census has one a series.
     """
 
     kind: Literal["relative", "census"]
@@ -34,7 +47,7 @@ class TrendModel:
     depletion_rows: Integers  # the years whose peak sets the carrying capacity
     theta: float
     ceiling: float | None  # replaces the theta-logistic projection when given
-    stochastic_projection: bool
+    stochastic_projection: bool  # the noise of year N is then also the deviation e[N] in the projection rate
     uniform_projection_noise: bool  # R-JARA's fault: in the relative model the noise has precision σ⁴
 
     @property
@@ -59,6 +72,11 @@ class Draws:
 
     def arrays(self) -> dict[str, Floats]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def thinned(self, step: int) -> "Draws":
+        return Draws(
+            **{name: np.ascontiguousarray(array[..., ::step]) for name, array in self.arrays().items()}
+        )
 
     @classmethod
     def join(cls, parts: Sequence["Draws"]) -> "Draws":

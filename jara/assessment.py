@@ -1,0 +1,142 @@
+"""What any fitted model gives an assessor: a change, its categories, and how far to trust them."""
+
+from abc import abstractmethod
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from jara.diagnostics.convergence import CHANGE, Convergence
+from jara.errors import NotConvergedError, announce
+from jara.intervals import Floats, Interval
+from jara.redlist.categories import CATEGORY_NAMES, Risk, assess
+from jara.redlist.rules import Rules
+from jara.result import Result
+from jara.wording import signed_percent
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How a result came about."""
+
+    command: str
+    seconds: dict[str, float]
+    versions: dict[str, str]
+
+
+class Assessment(Result):
+    name: str
+    seed: int | None
+    provenance: Provenance
+
+    @property
+    @abstractmethod
+    def convergence(self) -> Convergence:
+        """Its ``verdict`` says in plain words whether the chains can be trusted."""
+
+    @property
+    @abstractmethod
+    def period(self) -> tuple[int, int]:
+        """The years between which the change is measured."""
+
+    @property
+    def change(self) -> Interval:
+        """The change in percent: ``median``, ``lower`` and ``upper``."""
+        return self._risk.change
+
+    @property
+    def change_draws(self) -> Floats:
+        """The change in percent, as (chain, draw)."""
+        return self.convergence.chains[CHANGE]
+
+    @property
+    def probabilities(self) -> dict[str, float]:
+        """Each category's probability in percent."""
+        return self._risk.probabilities
+
+    @property
+    def status(self) -> str:
+        """The likely category. It informs an assessor's decision and is not that decision."""
+        return self._risk.status
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            **risk_summary(self._risk, self._rules),
+            "period": self.period,
+            "seed": self.seed,
+            "warnings": list(self.warnings),
+            "convergence": self.convergence.summary(),
+            **self._details(),
+            **asdict(self.provenance),
+        }
+
+    def __str__(self) -> str:
+        lines = [self._headline, probability_line(self._risk), self._verdict_line]
+        return "\n".join([*lines, f"Seed: {self.seed}"] if self.seed is not None else lines)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._headline}>"
+
+    @property
+    def _rules(self) -> Rules:
+        return self.convergence.rules
+
+    @cached_property
+    def _risk(self) -> Risk:
+        return assess(self.change_draws, self._rules)
+
+    @property
+    def _headline(self) -> str:
+        return headline(self.name, self._risk, self._rules, "from {} to {}".format(*self.period))
+
+    @property
+    def _verdict_line(self) -> str:
+        return self.convergence.verdict if self.convergence.converged else "Not converged: see the warning."
+
+    @property
+    def _doubts(self) -> tuple[str, ...]:
+        """The warnings that sampling gave rise to."""
+        return () if self.convergence.converged else (self.convergence.verdict,)
+
+    def _conclude(self, strict: bool) -> None:
+        announce(self._doubts)
+        if strict and not self.convergence.converged:
+            raise NotConvergedError("The chains have not converged, and strict is set.", self)
+
+    def _write_data(self, folder: Path) -> None:
+        super()._write_data(folder)
+        self._store(folder / "fit.nc")
+
+    @abstractmethod
+    def _details(self) -> dict[str, Any]:
+        """The model's own part of summary.json."""
+
+    @abstractmethod
+    def _store(self, path: Path) -> None:
+        """Write what `jara.load` reads."""
+
+
+def risk_summary(risk: Risk, rules: Rules) -> dict[str, Any]:
+    return {
+        "change": asdict(risk.change),
+        "probabilities": risk.probabilities,
+        "status": risk.status,
+        "criterion": rules.criterion,
+        "credibility": rules.credibility,
+        "decline_probability": risk.decline_probability,
+    }
+
+
+def headline(name: str, risk: Risk, rules: Rules, period: str) -> str:
+    median, lower, upper = map(signed_percent, asdict(risk.change).values())
+    weak = risk.probabilities["LC"] == max(risk.probabilities.values()) and risk.status != "LC"
+    reason = ", because Least Concern leads with under 50%" if weak else ""
+    return (
+        f"{name}: a change of {median} {period} ({100 * rules.credibility:g}% interval {lower} to {upper}). "
+        f"The likely status under criterion {rules.criterion} is {CATEGORY_NAMES[risk.status]} ({risk.status}){reason}."
+    )
+
+
+def probability_line(risk: Risk) -> str:
+    return "Probabilities: " + ", ".join(f"{name} {share:.1f}%" for name, share in risk.probabilities.items())

@@ -1,0 +1,35 @@
+from typing import Any
+
+import click
+
+import jara
+from jara.cli.common import options_from, saves_result, se_option, show_progress
+from jara.files import to_json
+from jara.tables.options import AbundanceOptions
+from jara.trend.settings import Settings
+
+
+@click.command("fit", short_help="Assess one population's change over three generations.")
+@click.argument("data")
+@se_option
+@click.option("--check", is_flag=True, help="Show how the table was understood, without fitting.")
+@options_from(Settings, AbundanceOptions)
+@saves_result
+def command(data: str, se: str | None, check: bool, **settings: Any) -> Any:
+    """Assess the change over three generations from a table of abundance.
+
+    DATA is a CSV, text, Excel, OpenDocument or R file, usually with a year column and a column for each
+    index or site. R-JARA's argument names work too, as in --GL 8.5 --proj.stoch TRUE.
+
+    \b
+    Example: jara fit counts.csv --model census --generation-length 10 --seed 1
+    """
+    if not check:
+        return jara.fit(data, se=se, progress=show_progress(), **settings)
+    from jara.tables.describe import format_description
+    from jara.trend.fitting import check_input
+
+    description = check_input(data, se, settings)
+    as_json = click.get_current_context().params["as_json"]
+    click.echo(to_json(description) if as_json else format_description(description))
+    return None

@@ -1,0 +1,1 @@
+"""Sampling with JAGS, one process for each chain."""

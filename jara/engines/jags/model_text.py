@@ -1,0 +1,26 @@
+"""The text of a JAGS model: one of ours, or the user's."""
+
+from pathlib import Path
+
+from jinja2 import StrictUndefined, Template
+
+from jara.errors import InputError
+
+
+def packaged_model(name: str, **choices: bool) -> str:
+    """models/NAME.jags with its "#%" conditions settled."""
+    package = Path(__file__).parents[2]
+    # The folder is inside the package in a wheel, and beside it in a checkout.
+    folder = package / "models" if (package / "models").is_dir() else package.parent / "models"
+    text = (folder / f"{name}.jags").read_text(encoding="utf-8")
+    template = Template(
+        text, line_statement_prefix="#%", undefined=StrictUndefined, keep_trailing_newline=True
+    )
+    return template.render(choices)
+
+
+def read_model_file(path: str) -> str:
+    try:
+        return Path(path).read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise InputError(f"The model file {path} cannot be read: {error.strerror}.") from None

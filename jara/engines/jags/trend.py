@@ -1,0 +1,146 @@
+"""The trend model in JAGS, fed and run as R-JARA does it."""
+
+from collections.abc import Generator, Iterable
+from typing import Any
+
+import numpy as np
+
+from jara.engines.jags.chains import open_chains
+from jara.engines.jags.model_text import packaged_model, read_model_file
+from jara.engines.model import LOG_LIMIT, Draws, Schedule, TrendModel
+from jara.engines.r_stream import RStream
+from jara.errors import InputError
+from jara.intervals import Floats
+
+
+def sample(
+    model: TrendModel,
+    schedules: Iterable[Schedule],
+    stream: RStream,
+    *,
+    jobs: int,
+    progress: bool,
+    model_file: str | None = None,
+) -> Generator[Draws, None, None]:
+    """Yield the draws of the first schedule, then of the same chains run on to each longer one."""
+    first, *longer = schedules
+    code = read_model_file(model_file) if model_file else model_code(model)
+    starts = [initial_values(model, stream) for _ in range(first.chains)]
+    with open_chains(first.chains, jobs, progress) as chains:
+        names = _monitors(model, chains.compile(code, jags_data(model), starts), model_file)
+        chains.warm_up(first.adaptation, first.burn_in)
+        draws, thin = _labelled(model, chains.sample(names, first.draws, first.thin)), first.thin
+        yield draws
+        for schedule in longer:
+            kept, thin = draws.thinned(schedule.thin // thin), schedule.thin
+            more = chains.sample(names, schedule.draws - kept.deviance.shape[-1], thin)
+            draws = Draws.join([kept, _labelled(model, more)])
+            yield draws
+
+
+def model_code(model: TrendModel) -> str:
+    return packaged_model(
+        model.kind,
+        fixed_process_error=model.process_error is not None,
+        estimate_variance=model.estimate_variance,
+        ceiling=model.ceiling is not None,
+        stochastic_projection=model.stochastic_projection,
+        uniform_projection_noise=model.uniform_projection_noise,
+    )
+
+
+def jags_data(model: TrendModel) -> dict[str, Any]:
+    """Under R-JARA's names, so that its model files run too."""
+    start = {"logY1": model.first_level} if model.kind == "relative" else {"Ninit": np.exp(model.first_level)}
+    return start | {
+        "y": model.log_observed,
+        "SE2": model.known_variance,
+        "T": model.log_observed.shape[0],
+        "EY": model.fitted_years,
+        "nI": model.log_observed.shape[1],
+        "sets.var": model.variance_group + 1,
+        "nvar": model.group_count,
+        "sigma.fixed": model.process_error or 0,
+        "igamma": model.process_prior,
+        "penSig": 0,
+        "pk.mu": model.depletion_median,
+        "pk.cv": np.full_like(model.depletion_median, model.depletion_spread),
+        "pk.y": model.depletion_rows + 1,
+        "prjr": model.rate_rows + 1,
+        "proc.pen": model.process_limits,
+        "theta": model.theta,
+        "ceiling": model.ceiling or 0,
+        "dr.pr": (0, 0.001 if model.block.any() else 1000),
+        "tbvec": model.block,
+    }
+
+
+def initial_values(model: TrendModel, stream: RStream) -> dict[str, Any]:
+    """One chain's start. R draws these in this order, also those that the model then ignores."""
+    start: dict[str, Any] = {}
+    if model.kind == "census":
+        start["mean.r"] = [stream.normal(0, 0.5) for _ in model.first_level]
+        start["logN.est"] = np.full(model.log_observed.shape, np.nan)
+        start["logN.est"][0] = model.first_level
+    else:
+        start["iq"] = 1 / model.initial_catchability
+    start["isigma2.est"] = stream.uniform(20, 100)
+    start["itau2"] = [stream.uniform(80, 200) for _ in range(model.group_count)]
+    start[".RNG.seed"] = stream.uniform(0, 2**31)
+    return start
+
+
+def _monitors(model: TrendModel, variables: list[str], model_file: str | None) -> list[str]:
+    """JAGS spends random numbers on what feeds a monitor, so these reach the same random nodes as R's."""
+    relative = model.kind == "relative"
+    required = [
+        ("logY.est", "Y.est") if relative else ("logN.est", "N.est"),
+        ("mean.r",),
+        ("sigma",),
+        ("ppd",),
+    ]
+    required += [("observation.error", "TOE"), *([("q",)] if relative else [])]
+    optional = [("mean.dr",), ("r.proj",), ("log.K", "K"), *([("r",)] if relative or model_file else [])]
+    names = ["deviance"]
+    for alternatives in required + optional:
+        found = [name for name in alternatives if name in variables]
+        if not found and alternatives in required:
+            raise InputError(
+                f"{model_file} does not define {alternatives[-1]}, which a {model.kind} model must. "
+                "Check that --model matches the file."
+            )
+        names += found[:1]
+    return names
+
+
+def _labelled(model: TrendModel, samples: dict[str, Floats]) -> Draws:
+    years, series = model.log_observed.shape
+    shape = samples["deviance"].shape[-2:]
+    trends = (len(model.first_level), *shape)
+
+    def logarithm(logged: str, natural: str) -> Floats:
+        if logged in samples:
+            return samples[logged]
+        values = samples.get(natural, np.full(trends, np.nan))
+        return np.log(np.clip(values, np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT)))
+
+    if "observation.error" in samples:
+        observation_error = samples["observation.error"]
+    else:
+        members = np.unique(model.variance_group, return_index=True)[1]
+        total = samples["TOE"].reshape(-1, series, *shape)[0, members] ** 2
+        extra = np.maximum(total - model.known_variance[0, members, None, None], 0)
+        observation_error = np.sqrt(extra) * model.estimate_variance
+    level = logarithm("logY.est", "Y.est") if model.kind == "relative" else logarithm("logN.est", "N.est")
+    return Draws(
+        log_abundance=level.reshape(-1, *trends)[:years],
+        predicted=samples["ppd"].reshape(-1, series, *shape)[:years],
+        mean_rate=samples["mean.r"].reshape(trends),
+        block_effect=samples.get("mean.dr", np.zeros(trends)).reshape(trends),
+        process_error=samples["sigma"].reshape(shape),
+        observation_error=observation_error.reshape(-1, *shape),
+        catchability=samples.get("q", np.ones((series, *shape))).reshape(series, *shape),
+        projection_rate=samples.get("r.proj", np.full(trends, np.nan)).reshape(trends),
+        log_capacity=logarithm("log.K", "K").reshape(trends),
+        deviance=samples["deviance"].reshape(shape),
+    )

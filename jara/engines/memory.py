@@ -1,0 +1,31 @@
+"""Refuse draws that would not fit in memory."""
+
+from pathlib import Path
+
+import psutil
+
+from jara.errors import InputError
+
+# Draws are copied while they are collected, summarised and stored.
+_BYTES_PER_VALUE = 8 * 3
+
+
+def fits_in_memory(values_per_draw: int, draws: int) -> bool:
+    return values_per_draw * draws * _BYTES_PER_VALUE <= _memory()
+
+
+def check_memory(values_per_draw: int, draws: int) -> None:
+    if not fits_in_memory(values_per_draw, draws):
+        raise InputError(
+            f"{draws:,} draws would need about {values_per_draw * draws * _BYTES_PER_VALUE / 1e9:,.1f} GB of memory, "
+            f"and this machine has {_memory() / 1e9:.1f} GB. Keep fewer draws with a larger --thin."
+        )
+
+
+def _memory() -> int:
+    """The machine's memory, or a container's share of it."""
+    total = int(psutil.virtual_memory().total)
+    try:
+        return min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return total

@@ -1,0 +1,74 @@
+"""The settings of a sampler run, which the trend and count models share."""
+
+import os
+import secrets
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from jara import parsers
+from jara.errors import InputError
+from jara.options import Options, option
+
+FEWEST_DRAWS = 20
+
+
+def engine_option(default: str) -> Any:
+    return option(
+        default,
+        parsers.choice("jags", "fast"),
+        "jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker and without JAGS.",
+        metavar="jags|fast",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Seeded(Options):
+    seed: int | None = option(
+        None,
+        parsers.whole(least=1 - 2**31),
+        "Fixes every draw. Otherwise one is drawn and recorded.",
+        metavar="N",
+    )
+
+    def with_seed(self) -> Self:
+        return self if self.seed is not None else replace(self, seed=secrets.randbelow(2**31 - 1) + 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling(Seeded):
+    engine: str = engine_option("jags")
+    jobs: int | None = option(
+        None,
+        parsers.whole(least=1, most=4096),
+        "Cores to use; all by default. Never changes a draw.",
+        metavar="N",
+    )
+    iterations: int = option(
+        9000, parsers.whole(least=1), "Iterations of each chain, burn-in included.", metavar="N", r_name="ni"
+    )
+    burn_in: int = option(
+        2000, parsers.whole(least=0), "Iterations discarded at first.", metavar="N", r_name="nb"
+    )
+    thin: int = option(
+        2, parsers.whole(least=1), "Keep one iteration in this many.", metavar="N", r_name="nt"
+    )
+    chains: int = option(3, parsers.whole(least=1, most=64), "Number of chains.", metavar="N", r_name="nc")
+    strict: bool = option(False, parsers.logical, "Fail, with exit code 3, if the chains have not converged.")
+
+    def __post_init__(self) -> None:
+        if self.draws < FEWEST_DRAWS:
+            raise InputError(
+                f"iterations {self.iterations}, less burn_in {self.burn_in} and thinned by {self.thin}, leaves "
+                f"{max(self.draws, 0)} draws a chain, and at least {FEWEST_DRAWS} are needed. "
+                "Raise --iterations, or lower --burn-in or --thin."
+            )
+
+    @property
+    def draws(self) -> int:
+        """Kept from each chain."""
+        return (self.iterations - self.burn_in) // self.thin
+
+    @property
+    def cores(self) -> int:
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.jobs or available or 1

@@ -1,0 +1,70 @@
+"""From draws of a change to category probabilities and a likely status."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from jara.intervals import Floats, Integers, Interval
+from jara.redlist.rules import Rules
+
+CATEGORY_NAMES = {
+    "LC": "Least Concern",
+    "NT": "Near Threatened",
+    "VU": "Vulnerable",
+    "EN": "Endangered",
+    "CR": "Critically Endangered",
+    "EW": "Extinct in the Wild",
+    "EX": "Extinct",
+    "DD": "Data Deficient",
+}
+
+# A fall from 100 to 80 computes as −19.999999999999996, and must still reach −20.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Risk:
+    """Probabilities are percentages, from LC to CR."""
+
+    change: Interval
+    probabilities: dict[str, float]
+    status: str
+    decline_probability: float
+
+    @property
+    def whole_percentages(self) -> dict[str, int]:
+        """Rounded to sum to 100: the largest remainders go up, the milder category first on a tie."""
+        rounded = {name: round(value) for name, value in self.probabilities.items()}
+        if sum(rounded.values()) == 100:
+            return rounded
+        floors = {name: math.floor(value) for name, value in self.probabilities.items()}
+        by_remainder = sorted(floors, key=lambda name: floors[name] - self.probabilities[name])
+        raised = by_remainder[: 100 - sum(floors.values())]
+        return {name: value + (name in raised) for name, value in floors.items()}
+
+
+def classify(changes: Floats, rules: Rules) -> Integers:
+    """Each change's position in ``rules.categories``. One on a threshold takes the more threatened side."""
+    return np.searchsorted(np.array(list(rules.thresholds.values())) + _ROUNDING, changes)
+
+
+def category_of(change: float, rules: Rules) -> str:
+    return rules.categories[int(classify(np.array([change]), rules)[0])]
+
+
+def assess(changes: Floats, rules: Rules) -> Risk:
+    changes = changes.ravel()
+    counts = np.bincount(classify(changes, rules), minlength=len(rules.categories))
+    shares = {
+        name: int(count) / changes.size * 100 for name, count in zip(rules.categories, counts, strict=True)
+    }
+    status = max(shares, key=shares.__getitem__)
+    if status == "LC" and shares["LC"] < 50:
+        status = rules.weak_least_concern
+    return Risk(
+        Interval.of(changes, rules.credibility),
+        dict(reversed(shares.items())),
+        status,
+        float(np.mean(changes < 0) * 100),
+    )

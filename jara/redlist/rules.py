@@ -1,0 +1,42 @@
+"""The settings that turn a change into a Red List category."""
+
+from dataclasses import dataclass
+
+from jara import parsers
+from jara.options import Options, option
+
+CRITERIA = ("A1", "A2", "A3", "A4")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules(Options):
+    criterion: str = option(
+        "A2",
+        parsers.choice(*CRITERIA),
+        "A1: a past decline whose causes have ceased. A2: any other past decline. A3: a future one. "
+        "A4: one that spans past and future.",
+        metavar="A1..A4",
+        r_name="criteria",
+    )
+    near_threatened: bool = option(
+        False, parsers.logical, "Count the 10 points short of VU as Near Threatened.", r_name="NT_opt"
+    )
+    weak_least_concern: str = option(
+        "NT", parsers.choice("NT", "VU"), "The status when LC leads with under 50%.", metavar="NT|VU"
+    )
+    credibility: float = option(
+        0.95, parsers.number(above=0, below=1), "The probability inside each interval.", metavar="SHARE"
+    )
+
+    @property
+    def thresholds(self) -> dict[str, float]:
+        """The change, in percent, at or below which each category begins. The most threatened is first."""
+        critical, endangered, vulnerable = (
+            (-90.0, -70.0, -50.0) if self.criterion == "A1" else (-80.0, -50.0, -30.0)
+        )
+        band = {"NT": vulnerable + 10} if self.near_threatened else {}
+        return {"CR": critical, "EN": endangered, "VU": vulnerable, **band}
+
+    @property
+    def categories(self) -> list[str]:
+        return [*self.thresholds, "LC"]

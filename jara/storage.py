@@ -1,0 +1,103 @@
+"""fit.nc: ArviZ's layout in netCDF, with all that is needed to rebuild the result."""
+
+import json
+import platform
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from importlib import import_module, metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jara import __version__
+from jara.errors import InputError
+from jara.files import PathLike, to_json
+
+if TYPE_CHECKING:
+    from jara.assessment import Assessment
+
+# Raise this with any change to what is stored, and keep every earlier version opening.
+FORMAT_VERSION = 1
+
+_RESTORERS = {"trend": "jara.trend.stored", "counts": "jara.catch.stored"}
+
+# A variable's named axes and its values. Axes that end in "chain" and "draw" are stored with those first.
+Variable = tuple[tuple[str, ...], NDArray[Any]]
+Groups = Mapping[str, Mapping[str, Variable]]
+
+
+def load(path: PathLike) -> "Assessment":
+    """Open a saved fit: its fit.nc, or the folder that holds it."""
+    import h5netcdf
+
+    file = Path(path) / "fit.nc" if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(
+            f"There is no {file}. Give the folder that jara fit or jara counts wrote, or its fit.nc."
+        )
+    try:
+        with h5netcdf.File(file, "r", decode_vlen_strings=True) as store:
+            version = int(store.attrs["jara_format_version"])
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"{file} has format {version}, and this jara reads up to {FORMAT_VERSION}. Upgrade jara to open it."
+                )
+            restorer, details = _RESTORERS[store.attrs["jara_model"]], json.loads(store.attrs["jara_details"])
+            arrays = {
+                name: _read(each) for group in store.groups.values() for name, each in group.variables.items()
+            }
+        return import_module(restorer).restore(arrays, details)
+    except InputError:
+        raise
+    except (OSError, KeyError, ValueError) as error:
+        raise InputError(f"{file} is damaged, or is not a fit that jara saved ({error}).") from None
+
+
+def write_store(
+    path: Path, model: str, groups: Groups, coordinates: Mapping[str, Sequence[Any]], details: dict[str, Any]
+) -> None:
+    """Variable names must differ across groups. ``details`` is anything that JSON can hold."""
+    import h5netcdf
+    import h5py
+
+    with h5netcdf.File(path, "w") as store:
+        store.attrs.update(
+            jara_format_version=FORMAT_VERSION, jara_model=model, jara_details=to_json(details)
+        )
+        for group_name, variables in groups.items():
+            group = store.create_group(group_name)
+            group.attrs.update(inference_library="jara", inference_library_version=__version__)
+            for name, (axes, values) in variables.items():
+                for axis, size in zip(axes, values.shape, strict=True):
+                    if axis not in group.dimensions:
+                        group.dimensions[axis] = size
+                        labels = np.asarray(coordinates.get(axis, range(size)))
+                        kind = h5py.string_dtype() if labels.dtype.kind == "U" else labels.dtype
+                        group.create_variable(axis, (axis,), kind)[:] = labels.astype(kind)
+                if axes[-2:] == ("chain", "draw"):
+                    axes, values = (*axes[-2:], *axes[:-2]), np.moveaxis(values, (-2, -1), (0, 1))
+                group.create_variable(name, axes, data=values)
+
+
+def tuples(content: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo JSON's turning of tuples into lists."""
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in content.items()}
+
+
+@cache
+def library_versions(engine: str) -> dict[str, str]:
+    versions = {"jara": __version__, "python": platform.python_version()}
+    for name in ("numpy", "scipy", "pandas", *(("pyjags", "pyjags-jw") if engine == "jags" else ("numba",))):
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
+
+
+def _read(variable: Any) -> NDArray[Any]:
+    values = variable[...]
+    if variable.dimensions[:2] == ("chain", "draw"):
+        return np.ascontiguousarray(np.moveaxis(values, (0, 1), (-2, -1)))
+    return np.asarray(values)

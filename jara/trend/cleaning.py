@@ -1,0 +1,126 @@
+"""Zeros, years and unusable series: every change made to a table before it is fitted."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from jara.errors import InputError
+from jara.intervals import Floats, Integers
+from jara.tables.abundance import AbundanceTable
+from jara.trend.faults import RECYCLED_ZEROS, Fault
+from jara.trend.settings import Settings
+from jara.wording import listing, plural, quoted, year_ranges
+
+FEWEST_YEARS = 3
+
+
+@dataclass
+class Remarks:
+    """What the user must be told, gathered along the way."""
+
+    notes: list[str] = field(default_factory=list)
+    faults: list[int] = field(default_factory=list)
+
+    def fault(self, fault: Fault) -> None:
+        if fault.number not in self.faults:
+            self.faults.append(fault.number)
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    years: Integers
+    series: list[str]
+    values: Floats
+    se: Floats | None
+
+    def select(self, rows: slice | np.ndarray = slice(None), columns: list[int] | None = None) -> "Cleaned":
+        columns = list(range(len(self.series))) if columns is None else columns
+        se = None if self.se is None else self.se[rows][:, columns]
+        return Cleaned(self.years[rows], [self.series[i] for i in columns], self.values[rows][:, columns], se)
+
+
+def clean(table: AbundanceTable, settings: Settings, remarks: Remarks) -> Cleaned:
+    se = None if table.se is None else table.se.to_numpy(dtype=float)
+    years, series = table.values.index.to_numpy(dtype=np.int64), list(map(str, table.values.columns))
+    data = Cleaned(years, series, table.values.to_numpy(dtype=float, copy=True), se)
+    data = _leave_out(data, ~(data.values > 0).any(axis=0), "only zeros", table.name, remarks)
+    _replace_zeros(data, settings.as_r, remarks)
+    data = _trim_years(data, settings, table.name, remarks)
+    data = _leave_out(
+        data, np.isnan(data.values).all(axis=0), "no value in the years kept", table.name, remarks
+    )
+    if settings.model != "relative" and not settings.as_r:
+        # Nothing would bound such a site's trend, and it would swamp the total or vanish from it.
+        unbounded = np.isnan(data.values[1:]).all(axis=0)
+        reason = "only a first-year value, which gives no trend (R-JARA keeps such a site)"
+        data = _leave_out(data, unbounded, reason, table.name, remarks)
+        data = _trim_years(data, settings, table.name, remarks) if unbounded.any() else data
+    _note_thin_data(data, remarks)
+    return data
+
+
+def _leave_out(data: Cleaned, unusable: np.ndarray, reason: str, name: str, remarks: Remarks) -> Cleaned:
+    if unusable.all():
+        raise InputError(f"{name}: every series has {reason}, so there is no trend to fit.")
+    if not unusable.any():
+        return data
+    names = [data.series[column] for column in np.flatnonzero(unusable)]
+    remarks.notes.append(f"Left out for having {reason}: {listing(map(quoted, names))}.")
+    return data.select(columns=np.flatnonzero(~unusable).tolist())
+
+
+def _replace_zeros(data: Cleaned, as_r: bool, remarks: Remarks) -> None:
+    columns, rows = np.nonzero(data.values.T == 0)
+    if not columns.size:
+        return
+    tenths = 0.1 * np.nanmean(data.values, axis=0)
+    recycled = np.resize(tenths[np.unique(columns)], columns.size)
+    if (recycled != tenths[columns]).any():
+        remarks.fault(RECYCLED_ZEROS)
+    data.values[rows, columns] = recycled if as_r else tenths[columns]
+    for column in np.unique(columns):
+        own = rows[columns == column]
+        used = listing(f"{value:.4g}" for value in np.unique(data.values[own, column]))
+        remarks.notes.append(
+            f"{quoted(data.series[column])}: {plural(len(own), 'zero')} ({year_ranges(data.years[own])}) became "
+            f"{used}, a tenth of {'a' if as_r else 'the'} series' mean, because the model works on logarithms."
+        )
+
+
+def _trim_years(data: Cleaned, settings: Settings, name: str, remarks: Remarks) -> Cleaned:
+    first, last = data.years[0], data.years[-1]
+    start = first if settings.start_year is None else settings.start_year
+    end = last if settings.end_year is None else settings.end_year
+    wanted = (data.years >= start) & (data.years <= end)
+    observed = wanted & ~np.isnan(data.values).all(axis=1)
+    if observed.sum() < FEWEST_YEARS:
+        remedy = (
+            "" if wanted.all() else f" The table covers {first}–{last}: check --start-year and --end-year."
+        )
+        raise InputError(
+            f"{name} has {plural(int(observed.sum()), 'usable year')} of data, "
+            f"and a trend needs at least {FEWEST_YEARS}.{remedy}"
+        )
+    if not wanted.all():
+        remarks.notes.append(f"Left out, as asked: {year_ranges(data.years[~wanted])}.")
+    leading = wanted & (data.years < data.years[observed][0])
+    if leading.any():
+        remarks.notes.append(f"Dropped {year_ranges(data.years[leading])}: nothing was observed yet.")
+    return data.select(rows=wanted & ~leading)
+
+
+def _note_thin_data(data: Cleaned, remarks: Remarks) -> None:
+    seen = ~np.isnan(data.values)
+    last = data.years[seen.any(axis=1)][-1]
+    if last < data.years[-1]:
+        remarks.notes.append(
+            f"The table runs to {data.years[-1]} but its last observation is in {last}. The empty years still "
+            f"count as assessed years; pass --end-year {last} to stop at the data."
+        )
+    for name, values, known in zip(data.series, data.values.T, seen.T, strict=True):
+        if known.sum() == 1:
+            remarks.notes.append(f"{quoted(name)} has a single value, so it says nothing about the trend.")
+        elif np.ptp(values[known]) == 0:
+            remarks.notes.append(
+                f"{quoted(name)} has the same value in every year. Check that these are data."
+            )

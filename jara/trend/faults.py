@@ -1,0 +1,44 @@
+"""R-JARA's faults, and the line that reports each one where it touches a result."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    number: int
+    in_r: str
+    here: str
+    repeatable: bool = True  # by as_r
+
+    def line(self, as_r: bool) -> str:
+        if as_r and self.repeatable:
+            return f"R-JARA's fault {self.number} is repeated, as asked: it {self.in_r}."
+        return f"Differs from R-JARA (fault {self.number}), which {self.in_r}: here {self.here}."
+
+
+# fmt: off
+RECYCLED_ZEROS = Fault(
+    1, "replaces zeros with values from other columns", "each column's own value is used")
+SHUFFLED_TESTS = Fault(
+    2, "runs the Geweke and Heidelberger-Welch tests on shuffled draws", "they run on each ordered chain")
+REORDERED_GROUPS = Fault(
+    3, "applies variance groups after moving the reference series to the front", "they follow your columns")
+PROJECTION_YEAR = Fault(
+    4, "takes the wrong years when the projection rate starts from a year", "the rates from that year on are used")
+UNIFORM_NOISE = Fault(
+    5, "projects with uniform noise whatever the process error", "the noise has the process error's size")
+INDEX_UNITS = Fault(
+    6, "lets the units of a very small index bias the trend", "that index is rescaled for the fit")
+FORGETFUL_HINDCAST = Fault(
+    7, "forgets the time block and mixed trends when a hindcast drops years", "every setting is kept")
+OBSCURE_STOP = Fault(
+    8, "stops with an error on these settings", "they work", repeatable=False)
+THRESHOLDS = Fault(
+    9, "misplaces changes on a threshold, and some under A1", "the IUCN thresholds apply", repeatable=False)
+CLIPPED_HINDCAST = Fault(
+    10, "moves the highest draws before it tabulates a hindcast's status", "they stay", repeatable=False)
+IGNORED_DEPLETION = Fault(
+    11, "ignores a single pk.i value", "it applies to every site")
+# fmt: on
+
+FAULTS = {fault.number: fault for fault in list(globals().values()) if isinstance(fault, Fault)}

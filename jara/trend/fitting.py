@@ -1,0 +1,83 @@
+"""`jara.fit`: from a table to an assessment."""
+
+from contextlib import closing
+from dataclasses import replace
+from importlib import import_module
+from time import perf_counter
+from typing import Any
+
+from jara.assessment import Provenance
+from jara.engines.r_stream import RStream
+from jara.errors import announce
+from jara.options import command_line, split_options
+from jara.storage import library_versions
+from jara.tables.abundance import AbundanceTable, Source, read_abundance
+from jara.tables.describe import describe_table
+from jara.tables.options import AbundanceOptions
+from jara.trend.preparation import Prepared, prepare
+from jara.trend.result import Fit
+from jara.trend.sampling import open_stream, posteriors
+from jara.trend.settings import Settings
+
+
+def fit(data: Source, *, se: Source | None = None, progress: bool = True, **settings: Any) -> Fit:
+    """Fit the trend model and assess the change over three generations. Writes no file.
+
+    ``data`` is a path or DataFrame with a year column and a column for each series; ``se`` holds their
+    log standard errors. ``settings`` are the options of ``jara fit``, with underscores or under R's names::
+
+        fit = jara.fit("skate.csv", generation_length=12, seed=1)
+        fit.status, fit.change.median
+        fit.save("results")
+
+    Changes to the data and poor convergence are raised as `JaraWarning` and kept in ``fit.warnings``.
+    """
+    chosen, reading = parse_settings(settings)
+    table = read_abundance(data, se, reading)
+    prepared, stream = prepare(table, chosen), open_stream(chosen)
+    announce(prepared.notes)
+    command = command_line("fit", [data], chosen, reading, se=se)
+    result = fit_prepared(table, prepared, chosen, stream, command=command, progress=progress)
+    result._conclude(chosen.strict)
+    return result
+
+
+def check_input(data: Source, se: Source | None, settings: dict[str, Any]) -> dict[str, Any]:
+    """How a table is understood, with every warning and refusal that a fit would give before sampling."""
+    chosen, reading = parse_settings(settings)
+    table = read_abundance(data, se, reading)
+    return describe_table(replace(table, notes=prepare(table, chosen).notes))
+
+
+def parse_settings(given: dict[str, Any]) -> tuple[Settings, AbundanceOptions]:
+    """Check the keywords of a fit, and draw a seed if there is none."""
+    settings, reading = split_options(given, Settings, AbundanceOptions)
+    return Settings.parse(settings).with_seed(), AbundanceOptions.parse(reading)
+
+
+def fit_prepared(
+    table: AbundanceTable,
+    prepared: Prepared,
+    settings: Settings,
+    stream: RStream,
+    *,
+    command: str,
+    progress: bool,
+) -> Fit:
+    """Sample and summarise, without raising any warning."""
+    if settings.engine == "fast":
+        # Loading the compiled sampler is start-up, which the recorded seconds leave out.
+        import_module("jara.engines.fast").compile_kernels(quiet=not progress)
+    provenance = Provenance(command, {}, library_versions(settings.engine))
+    sampling, started = 0.0, perf_counter()
+    with closing(posteriors(prepared, settings, stream, progress)) as rounds:
+        resumed = started
+        for posterior in rounds:
+            sampling += perf_counter() - resumed
+            result = Fit(table, posterior, provenance)
+            if result.convergence.converged:
+                break
+            resumed = perf_counter()
+    result._r_tables  # noqa: B018 (computed now, so that the recorded time covers them)
+    provenance.seconds.update(sampling=sampling, summaries=perf_counter() - started - sampling)
+    return result

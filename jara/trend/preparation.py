@@ -1,0 +1,206 @@
+"""From a table and its settings to the model that an engine samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jara.engines.model import TrendModel
+from jara.errors import InputError
+from jara.intervals import Floats, Integers
+from jara.redlist.windows import Window
+from jara.tables.abundance import AbundanceTable
+from jara.trend import faults, timeline
+from jara.trend.cleaning import Cleaned, Remarks, clean
+from jara.trend.settings import Settings
+from jara.wording import listing, plural, quoted, year_ranges
+
+PROCESS_LIMITS = {"relative": (0.5, np.log(0.5), np.log(2)), "census": (1.0, np.log(0.1), np.log(5))}
+THETAS = {"theta10": 10.0, "logistic": 1.0, "ceiling": 10.0}
+EMPTY_SE = 0.01
+SMALLEST_SHARE = 1 / 500
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prepared:
+    """Series are in the model's order, which puts a relative model's reference first."""
+
+    model: TrendModel
+    years: Integers  # (T,)
+    series: tuple[str, ...]
+    observed: Floats  # (N, I) in their own units, zeros replaced, peeled years included
+    scale: Floats  # (I,) what each series was multiplied by for the fit
+    generation_length: float
+    min_observation_error: float
+    windows: tuple[Window, ...]
+    notes: tuple[str, ...]
+    faults: tuple[int, ...]  # those of R-JARA's that touch this result
+
+
+def prepare(table: AbundanceTable, settings: Settings) -> Prepared:
+    remarks = Remarks(list(table.notes))
+    data = clean(table, settings, remarks)
+    user_order = data.series
+    relative = settings.model == "relative"
+    if relative:
+        reference = int(np.nanargmax(data.values[0]))
+        data = data.select(columns=sorted(range(len(data.series)), key=lambda column: column != reference))
+    generation_length = timeline.generation_length(len(table.values), settings, remarks)
+    windows, years = timeline.windows_and_years(data.years, generation_length, settings, remarks)
+    scale = _scale(data, settings.as_r, remarks) if relative else np.ones(len(data.series))
+    means = np.nanmean(data.values, axis=0) * scale
+    logs = np.log(data.values * scale)
+    first_logs = logs[np.argmax(~np.isnan(logs), axis=0), np.arange(len(data.series))]
+    error = settings.min_observation_error
+    error = error if error is not None else 0.15 if data.se is None else 0.01
+    shape = settings.projection_shape
+    _note_option_faults(settings, remarks)
+    model = TrendModel(
+        kind="relative" if relative else "census",
+        log_observed=_extended(_peeled(logs, data, settings.peel, remarks), len(years), np.nan),
+        known_variance=_extended(_known_variance(data, error, remarks), len(years), 0.001),
+        fitted_years=len(data.years),
+        first_level=first_logs[:1] if relative else first_logs,
+        initial_catchability=means / means[0] if relative else np.ones(len(means)),
+        variance_group=_variance_groups(table, data.series, user_order, settings, remarks),
+        estimate_variance=settings.variance_weighting != "fixed",
+        process_error=settings.process_error,
+        process_prior=settings.process_prior,
+        process_limits=settings.process_limits or PROCESS_LIMITS["relative" if relative else "census"],
+        block=timeline.block(years, len(data.years), settings.timeblock),
+        rate_rows=timeline.rate_rows(data.years, generation_length, settings, remarks),
+        depletion_median=_depletion_medians(table, data.series, settings, remarks),
+        depletion_spread=settings.depletion_prior[1],
+        depletion_rows=timeline.depletion_rows(data.years, settings.depletion_year),
+        theta=THETAS[shape] if isinstance(shape, str) else shape,
+        ceiling=settings.ceiling if shape == "ceiling" else None,
+        stochastic_projection=settings.stochastic_projection,
+        uniform_projection_noise=settings.stochastic_projection and relative and settings.as_r,
+    )
+    remarks.notes += [faults.FAULTS[number].line(settings.as_r) for number in remarks.faults]
+    return Prepared(
+        model=model,
+        years=years,
+        series=tuple(data.series),
+        observed=data.values,
+        scale=scale,
+        generation_length=generation_length,
+        min_observation_error=error,
+        windows=windows,
+        notes=tuple(remarks.notes),
+        faults=tuple(remarks.faults),
+    )
+
+
+def _extended(values: Floats, rows: int, fill: float) -> Floats:
+    return np.vstack([values, np.full((rows - len(values), values.shape[1]), fill)])
+
+
+def _scale(data: Cleaned, as_r: bool, remarks: Remarks) -> Floats:
+    """The gamma prior on 1/q cuts off above about 1000, which would bend the trend to suit the units."""
+    means = np.nanmean(data.values, axis=0)
+    small = means < SMALLEST_SHARE * means[0]
+    if small.any():
+        remarks.fault(faults.INDEX_UNITS)
+    if as_r or not small.any():
+        return np.ones(len(means))
+    names = listing(quoted(data.series[column]) for column in np.flatnonzero(small))
+    remarks.notes.append(
+        f"Rescaled for the fit, being under 1/500 of {quoted(data.series[0])}, and reported in the "
+        f"original units: {names}."
+    )
+    return np.where(small, means[0] / means, 1.0)
+
+
+def _peeled(logs: Floats, data: Cleaned, peel: int, remarks: Remarks) -> Floats:
+    if not peel:
+        return logs
+    logs = logs.copy()
+    logs[-peel:] = np.nan
+    if (~np.isnan(logs)).any(axis=1).sum() < 3:
+        raise InputError(f"A peel of {plural(peel, 'year')} leaves fewer than 3 observed years. Peel fewer.")
+    remarks.notes.append(
+        f"The observations of {year_ranges(data.years[-peel:])} were hidden from the fit, as asked."
+    )
+    emptied = np.flatnonzero(np.isnan(logs).all(axis=0))
+    if emptied.size:
+        logs[0, emptied] = np.nanmean(logs)
+        names = listing(quoted(data.series[column]) for column in emptied)
+        remarks.notes.append(
+            f"The peel emptied {names}. As in R-JARA, a made-up first-year value (the mean of all the others) "
+            "stands in, so the fitted values there mean nothing."
+        )
+    return logs
+
+
+def _known_variance(data: Cleaned, error: float, remarks: Remarks) -> Floats:
+    se = np.zeros_like(data.values) if data.se is None else data.se
+    lacking = np.isnan(se) & ~np.isnan(data.values)
+    if lacking.any():
+        names = listing(quoted(data.series[column]) for column in np.flatnonzero(lacking.any(axis=0)))
+        remarks.notes.append(
+            f"{plural(int(lacking.sum()), 'value')} in {names} had no se, and got {EMPTY_SE}."
+        )
+    return np.maximum(np.nan_to_num(se, nan=EMPTY_SE) ** 2 + error**2, 1e-10)
+
+
+def _by_series(
+    values: tuple[float, ...], setting: str, table: AbundanceTable, kept: list[str]
+) -> dict[str, float]:
+    """Match a list to the user's columns, whether or not it counts those that were left out."""
+    read = list(map(str, table.values.columns))
+    for names in (list(table.listed_series), read, [name for name in read if name in kept]):
+        if len(names) == len(values):
+            return dict(zip(names, values, strict=True))
+    raise InputError(
+        f"{setting} has {plural(len(values), 'value')}, but the table has {len(read)} series "
+        f"({listing(read, most=8)}). Give one for each."
+    )
+
+
+def _variance_groups(
+    table: AbundanceTable, series: list[str], user_order: list[str], settings: Settings, remarks: Remarks
+) -> Integers:
+    weighting = settings.variance_weighting
+    if isinstance(weighting, str):
+        return np.arange(len(series)) if weighting == "model" else np.zeros(len(series), dtype=np.int64)
+    groups = _by_series(weighting, "variance_weighting", table, series)
+    ours, in_r = (np.array([groups[name] for name in names]) for names in (series, user_order))
+    if (ours != in_r).any():
+        remarks.fault(faults.REORDERED_GROUPS)
+    return np.unique(in_r if settings.as_r else ours, return_inverse=True)[1]
+
+
+def _depletion_medians(
+    table: AbundanceTable, series: list[str], settings: Settings, remarks: Remarks
+) -> Floats:
+    given, default = settings.depletion_by_site, settings.depletion_prior[0]
+    trends = 1 if settings.model == "relative" else len(series)
+    if given is None:
+        return np.full(trends, default)
+    if len(given) == 1:
+        if given[0] != default:
+            remarks.fault(faults.IGNORED_DEPLETION)
+        return np.full(trends, default if settings.as_r else given[0])
+    if settings.model == "relative":
+        raise InputError(
+            "depletion_by_site needs sites, and a relative model has none. Use --depletion-prior."
+        )
+    medians = _by_series(given, "depletion_by_site", table, series)
+    return np.array([medians[name] for name in series])
+
+
+def _note_option_faults(settings: Settings, remarks: Remarks) -> None:
+    if settings.model == "relative":
+        if settings.stochastic_projection:
+            remarks.fault(faults.UNIFORM_NOISE)
+    elif settings.stochastic_projection or settings.process_error is not None:
+        remarks.fault(faults.OBSCURE_STOP)
+    idle = (
+        {"ceiling"}
+        if settings.projection_shape != "ceiling"
+        else {"depletion_prior", "depletion_year", "depletion_by_site"}
+    )
+    if settings.model != "mixed.trends":
+        idle |= {"mixed_scale", "no_backcast_before", "threshold"}
+    if unused := sorted(idle & settings.changed().keys()):
+        remarks.notes.append(f"Without effect under this model and projection shape: {listing(unused)}.")

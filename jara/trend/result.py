@@ -1,0 +1,188 @@
+"""The result of a trend fit."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from jara.assessment import Assessment, Provenance
+from jara.diagnostics.convergence import Convergence
+from jara.files import safe_name
+from jara.tables.abundance import AbundanceTable
+from jara.trend import checks, faults, outputs, views
+from jara.trend.posterior import Posterior
+
+if TYPE_CHECKING:
+    from jara.reporting.page import Page
+    from jara.reporting.trend.plots import FitPlots
+
+
+class Fit(Assessment):
+    """A fitted trend. Get one from `jara.fit` or `jara.load`.
+
+    ``posteriors``, ``trajectories``, ``fits``, ``estimates`` and ``goodness_of_fit`` are R-JARA's five tables.
+    """
+
+    def __init__(self, table: AbundanceTable, posterior: Posterior, provenance: Provenance) -> None:
+        self._table = table
+        self._posterior = posterior
+        self.provenance = provenance
+        self.settings = posterior.settings
+        self.name = self.settings.name or table.name
+        self.seed = self.settings.seed
+        self.warnings = (*posterior.prepared.notes, *self._doubts)
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The abundance table as it was read, by year."""
+        return self._table.values.copy()
+
+    @property
+    def generation_length(self) -> float:
+        return self._posterior.prepared.generation_length
+
+    @property
+    def period(self) -> tuple[int, int]:
+        years, window = self._posterior.prepared.years, self._posterior.window
+        return int(years[window.start]), int(years[window.end])
+
+    @cached_property
+    def convergence(self) -> Convergence:
+        return outputs.convergence(self._posterior)
+
+    @cached_property
+    def posteriors(self) -> pd.DataFrame:
+        """The change in percent and the yearly log rates, one row a draw, in R's order."""
+        return outputs.posteriors(self._posterior)
+
+    @cached_property
+    def trajectories(self) -> pd.DataFrame:
+        """The population ("global") and each series, year by year."""
+        return outputs.trajectories(self._posterior, self.name)
+
+    @cached_property
+    def fits(self) -> pd.DataFrame:
+        """Each observation beside its fitted value."""
+        return outputs.fits(self._posterior, self.name)
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        return outputs.estimates(self._posterior, self.convergence)
+
+    @cached_property
+    def goodness_of_fit(self) -> pd.DataFrame:
+        return outputs.goodness_of_fit(self._posterior)
+
+    @property
+    def plot(self) -> "FitPlots":
+        """The figures, such as ``fit.plot.overview()``."""
+        from jara.reporting.trend.plots import FitPlots
+
+        return FitPlots(self)
+
+    def rates(self) -> pd.DataFrame:
+        """The yearly change in percent, over all years and the last generations."""
+        return views.rates(self._posterior)
+
+    def projection_rates(self) -> pd.DataFrame:
+        """The yearly log rate that each trend is projected at."""
+        return views.projection_rates(self._posterior)
+
+    def windows(self) -> pd.DataFrame:
+        """The change over each window that the criterion looks at: one, or many under A4."""
+        return views.windows(self._posterior)
+
+    def state(self, *, reference_years: Iterable[int] | None = None) -> pd.DataFrame:
+        """The current and projected population relative to the reference years (the first three)."""
+        return views.state(self._posterior, reference_years)
+
+    def runs_test(self) -> pd.DataFrame:
+        """For each series, whether its residuals change sign as often as chance would have them."""
+        return checks.runs_test(self._posterior)
+
+    def predictive_check(self) -> pd.DataFrame:
+        """For each series, the share of draws whose simulated data fit worse than the real data."""
+        return checks.predictive_check(self._posterior)
+
+    def joint_index(self) -> pd.DataFrame:
+        """One index from all the series, with a mean trend of 1."""
+        return views.joint_index(self._posterior)
+
+    def timeblock_effect(self) -> pd.DataFrame:
+        """How the yearly change, in percent, shifts within the time block."""
+        return views.timeblock_effect(self._posterior)
+
+    def mixed_trend(self) -> pd.DataFrame:
+        """Yearly quantiles of the average of mixed trends."""
+        return views.mixed_trend(self._posterior)
+
+    def mixed_share(self) -> pd.DataFrame:
+        """Yearly quantiles of the share of mixed trends above each threshold."""
+        return views.mixed_share(self._posterior)
+
+    def __str__(self) -> str:
+        return f"{super().__str__()}\n{faults.SHUFFLED_TESTS.line(self.settings.as_r)}"
+
+    @property
+    def _faults(self) -> list[faults.Fault]:
+        """Those of R-JARA's faults that touch this result."""
+        numbers = {*self._posterior.prepared.faults, faults.SHUFFLED_TESTS.number}
+        return [faults.FAULTS[number] for number in sorted(numbers)]
+
+    @property
+    def _r_tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "Posteriors": self.posteriors,
+            "Trajectories": self.trajectories,
+            "Fits": self.fits,
+            "Estimates": self.estimates,
+            "GoodnessFit": self.goodness_of_fit,
+        }
+
+    def _details(self) -> dict[str, Any]:
+        prepared = self._posterior.prepared
+        years = prepared.years.tolist()
+        return {
+            "generation_length": self.generation_length,
+            "series": prepared.series,
+            "years": {
+                "first": years[0],
+                "last": years[prepared.model.fitted_years - 1],
+                "projected_to": years[-1],
+            },
+            "annual_change": self.rates().to_dict("records"),
+            **({"windows": self.windows().to_dict("records")} if self.settings.criterion == "A4" else {}),
+            "differences_from_r": [fault.line(self.settings.as_r) for fault in self._faults],
+            "schedule": asdict(self._posterior.schedule),
+            "settings": asdict(self.settings),
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        suffix = f"{safe_name(self.name)}_{safe_name(self.settings.scenario)}"
+        tables = {f"{kind}_{suffix}": table for kind, table in self._r_tables.items()} | {
+            "convergence": self.convergence.table,
+            "state": self.state(),
+            "runs_test": self.runs_test(),
+            "predictive_check": self.predictive_check(),
+            "joint_index": self.joint_index(),
+        }
+        if self.settings.criterion == "A4":
+            tables["windows"] = self.windows()
+        if self.settings.timeblock is not None:
+            tables["timeblock"] = self.timeblock_effect()
+        if self.settings.model == "mixed.trends":
+            tables |= {"mixed_trend": self.mixed_trend(), "mixed_share": self.mixed_share()}
+        return {f"{name}.csv": table for name, table in tables.items()}
+
+    def _store(self, path: Path) -> None:
+        from jara.trend.stored import store
+
+        store(self._table, self._posterior, self.provenance, path)
+
+    def _page(self) -> "Page":
+        from jara.reporting.trend.page import fit_page
+
+        return fit_page(self)

@@ -1,0 +1,156 @@
+"""Run the chosen engine on prepared data. Nothing after this module asks which one ran."""
+
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from jara.engines.jags.messages import JagsError, explain
+from jara.engines.memory import check_memory, fits_in_memory
+from jara.engines.model import LOG_LIMIT, Draws, Schedule
+from jara.engines.r_stream import RStream
+from jara.errors import InputError
+from jara.intervals import Integers
+from jara.trend.posterior import Posterior
+from jara.trend.preparation import Prepared
+from jara.trend.settings import Settings
+
+# Beyond this many draws, a longer JAGS run is thinned more instead of growing.
+ENOUGH_DRAWS = 10_000
+
+
+def open_stream(settings: Settings) -> RStream:
+    if not settings.r_state:
+        assert settings.seed is not None
+        return RStream.from_seed(settings.seed)
+    from jara.tables.rfiles import read_r_objects
+
+    objects = read_r_objects(settings.r_state)
+    state = np.ma.filled(
+        np.ma.asanyarray(objects.get(".Random.seed", next(iter(objects.values()), ()))), -(2**31)
+    )
+    if state.dtype.kind not in "iuf":
+        raise InputError(
+            f'{settings.r_state} holds no random state. Save one with saveRDS(.Random.seed, "Seed.rds").'
+        )
+    return RStream.from_state(state.astype(np.int64), settings.r_state)
+
+
+def check_feasible(prepared: Prepared, settings: Settings) -> None:
+    """Refuse, before any sampling, a run that this machine cannot do."""
+    check_memory(_values_per_draw(prepared), settings.chains * settings.draws)
+    if settings.engine == "jags":
+        from jara.engines.jags.chains import require_jags
+
+        require_jags()
+
+
+def posteriors(
+    prepared: Prepared, settings: Settings, stream: RStream, progress: bool
+) -> Generator[Posterior, None, None]:
+    """Yield the posterior, then under ``until_converged`` ever longer ones for as long as the caller asks."""
+    check_feasible(prepared, settings)
+    schedules = list(_schedules(prepared, settings))
+    run = _run_jags if settings.engine == "jags" else _run_fast
+    with closing(run(prepared, settings, schedules, stream, progress)) as runs:
+        for schedule, (draws, order, resample) in zip(schedules, runs, strict=True):
+            yield Posterior(
+                settings=settings,
+                prepared=prepared,
+                schedule=schedule,
+                draws=_in_own_units(draws, prepared),
+                order=order,
+                resample=resample,
+            )
+
+
+Run = Generator[tuple[Draws, Integers, Integers | None], None, None]
+
+
+def _run_jags(
+    prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: bool
+) -> Run:
+    from jara.engines.jags.trend import sample
+
+    series = len(prepared.series)
+    runs = sample(
+        prepared.model,
+        schedules,
+        stream,
+        jobs=settings.cores,
+        progress=progress,
+        model_file=settings.model_file,
+    )
+    try:
+        for draws in runs:
+            order, resample = stream.permutation(draws.deviance.size), None
+            if settings.model == "mixed.trends":
+                # R resamples after its shuffle.
+                resample = stream.indices(series, series * len(order)).reshape(series, -1)[
+                    :, np.argsort(order)
+                ]
+            yield draws, order, resample
+    except JagsError as error:
+        raise explain(error, prepared.years.tolist(), prepared.series, settings.model_file) from None
+    finally:
+        runs.close()
+
+
+def _run_fast(
+    prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: bool
+) -> Run:
+    from jara.engines.fast import sample
+
+    seed, series = stream.new_seed(), len(prepared.series)
+    for schedule in schedules:
+        draws = sample(
+            prepared.model,
+            chains=schedule.chains,
+            draws=schedule.draws,
+            seed=seed,
+            jobs=settings.cores,
+            quiet=not progress,
+        )
+        random, count = np.random.default_rng(stream.new_seed()), draws.deviance.size
+        mixed = settings.model == "mixed.trends"
+        yield (
+            draws,
+            random.permutation(count),
+            random.integers(series, size=(series, count)) if mixed else None,
+        )
+
+
+def _schedules(prepared: Prepared, settings: Settings) -> Iterator[Schedule]:
+    legacy = settings.warmup == "legacy"
+    schedule = Schedule(
+        chains=settings.chains,
+        adaptation=settings.burn_in if legacy else 100,
+        burn_in=0 if legacy else max(settings.burn_in, settings.iterations // 2),
+        draws=settings.draws,
+        thin=settings.thin,
+    )
+    yield schedule
+    while (
+        settings.until_converged
+        and settings.burn_in + 2 * schedule.draws * schedule.thin <= settings.max_iterations
+    ):
+        if settings.engine == "jags" and schedule.chains * schedule.draws >= ENOUGH_DRAWS:
+            schedule = replace(schedule, thin=2 * schedule.thin)
+        else:
+            schedule = replace(schedule, draws=2 * schedule.draws)
+        if not fits_in_memory(_values_per_draw(prepared), schedule.chains * schedule.draws):
+            return
+        yield schedule
+
+
+def _values_per_draw(prepared: Prepared) -> int:
+    return len(prepared.years) * (len(prepared.series) + len(prepared.model.first_level) + 1)
+
+
+def _in_own_units(draws: Draws, prepared: Prepared) -> Draws:
+    np.clip(draws.predicted, np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT), out=draws.predicted)
+    if (prepared.scale == 1).all():
+        return draws
+    scale = prepared.scale[:, None, None]
+    return replace(draws, predicted=draws.predicted / scale, catchability=draws.catchability / scale)

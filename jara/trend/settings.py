@@ -1,0 +1,154 @@
+"""Every setting of a trend fit, declared once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from jara import parsers
+from jara.engines.options import Sampling
+from jara.errors import InputError
+from jara.options import Options, option
+from jara.parsers import choice, either, logical, number, or_off, several, whole, year
+from jara.redlist.rules import Rules
+
+_PUBLISHED = {"projection_shape": "ceiling", "warmup": "legacy"}
+_IUCN = _PUBLISHED | {"near_threatened": True}
+PRESETS: dict[str, dict[str, Any]] = {
+    name: {"chains": chains, "iterations": iterations, "burn_in": burn_in, "thin": thin, **rest}
+    for name, chains, iterations, burn_in, thin, rest in (
+        ("quick", 2, 7_000, 1_000, 1, {}),
+        ("iucn-2018", 3, 220_000, 20_000, 2, _IUCN | {"weak_least_concern": "VU"}),
+        ("iucn-2019", 3, 70_000, 10_000, 6, _IUCN),
+        ("iucn-2020", 2, 11_000, 1_000, 2, _IUCN),
+        ("pacoureau-2021", 3, 55_000, 5_000, 5, _PUBLISHED),
+    )
+}
+
+_positive = number(above=0)
+
+
+def _process_limits(value: Any) -> tuple[float, ...]:
+    limits = several(number(), count=3)(value)
+    if not (limits[0] > 0 and limits[1] < 0 < limits[2]):
+        raise ValueError(
+            "a positive process error, then a negative and a positive bound, such as 0.5,-0.69,0.69"
+        )
+    return limits
+
+
+def _r_logical(value: Any) -> bool:
+    """Takes TRUE or FALSE on the command line, where a plain logical would be a bare flag."""
+    return logical(value)
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class ModelSettings(Options):
+    generation_length: float | None = option(
+        None, _positive, "Generation length in years. Without it, a third of the table's span is used.",
+        metavar="YEARS", r_name="GL")
+    model: str = option(
+        "relative", choice("relative", "census", "mixed.trends"),
+        "relative: indices of one population. census: counts of separate sites, summed. "
+        "mixed.trends: separate populations, averaged.", metavar="MODEL", r_name="model.type")
+    name: str | None = option(
+        None, parsers.text, "Names the assessment and its files; the table's name by default.",
+        metavar="TEXT", r_name="assessment")
+    scenario: str = option("s1", parsers.text, "Names this run of the assessment.", metavar="TEXT")
+    start_year: int | None = option(None, year, "Leave out earlier years.", metavar="YEAR", r_name="start.year")
+    end_year: int | None = option(None, year, "Leave out later years.", metavar="YEAR", r_name="end.year")
+    window: str = option(
+        "jara", choice("jara", "iucn"),
+        "jara: R-JARA's window, a year short of three generations. iucn: the longer of three generations "
+        "and ten years.", metavar="jara|iucn")
+    min_observation_error: float | None = option(
+        None, number(least=0), "Error that every observation has, on the log scale: 0.01 with an se table, "
+        "else 0.15.", metavar="SD", r_name="fixed.obsE")
+    variance_weighting: str | tuple[int, ...] = option(
+        "equal", either(choice("equal", "model", "fixed"), several(whole(least=1))),
+        "Extra observation variance: equal (one for all series), model (one each), fixed (none), or a group "
+        "number for each series.", metavar="HOW", r_name="variance.weighting")
+    process_error: float | None = option(
+        None, or_off(_positive), "Fix the process error instead of estimating it.",
+        metavar="SD", r_name="sigma.proc.fixed")
+    process_limits: tuple[float, float, float] | None = option(
+        None, _process_limits, "Where the penalty on the process error starts, and the bounds of a yearly "
+        "deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5.", metavar="A,B,C", r_name="proc.pen")
+    process_prior: tuple[float, float] = option(
+        (0.001, 0.001), several(_positive, count=2), "Gamma prior of the process precision.", metavar="SHAPE,RATE")
+    timeblock: int | None = option(
+        None, or_off(year), "Let the mean rate differ from this year on.", metavar="YEAR")
+    projection_shape: str | float = option(
+        "theta10", either(choice("theta10", "logistic", "ceiling"), _positive),
+        "How projected growth slows: theta10, logistic, a theta of your own, or ceiling.",
+        metavar="SHAPE", r_name="proj.mod")
+    ceiling: float = option(
+        5.0, number(least=1), "With the ceiling shape, growth stops at this multiple of the peak.", metavar="TIMES")
+    projection_rate: str | int = option(
+        "all", either(choice("all", "GL1"), year),
+        "Project the mean rate of all years, of the last generation (GL1), or of a given year onwards.",
+        metavar="YEARS", r_name="proj.r")
+    projection_years: int | None = option(
+        None, whole(least=1), "Set the generation length so that about this many years are projected.",
+        metavar="N", r_name="proj.yrs.user")
+    stochastic_projection: bool = option(
+        False, logical, "Add process error to the projection.", r_name="proj.stoch")
+    depletion_prior: tuple[float, float] = option(
+        (0.25, 0.1), several(_positive, count=2),
+        "Log-normal prior of peak abundance as a share of carrying capacity.", metavar="MEDIAN,SD", r_name="pk.prior")
+    depletion_year: tuple[int, ...] | None = option(
+        None, several(year), "Take that peak from these years; all by default.", metavar="YEARS", r_name="pk.yr")
+    depletion_by_site: tuple[float, ...] | None = option(
+        None, several(_positive), "That prior's median for each site of a census.", metavar="SHARES", r_name="pk.i")
+    mixed_scale: str = option(
+        "geomean", choice("geomean", "mean", "median"), "How mixed trends are averaged: geomean, mean or median.",
+        metavar="HOW", r_name="mixed.scale")
+    no_backcast_before: int | None = option(
+        None, year, "Before this year, mixed trends use a series only where it was observed.",
+        metavar="YEAR", r_name="backcast.na")
+    threshold: tuple[float, ...] = option(
+        (1.0,), several(_positive), "Mixed trends also report the share of series above these levels.",
+        metavar="LEVELS")
+    peel: int = option(0, whole(least=0), "Hide the last years' observations.", metavar="N", r_name="peels")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Sampling, Rules, ModelSettings):
+    until_converged: bool = option(
+        False, logical, "Keep doubling the chains until they converge or reach --max-iterations.")
+    max_iterations: int = option(
+        250_000, whole(least=1), "The longest chain that --until-converged may run.", metavar="N")
+    preset: str | None = option(
+        None, choice(*PRESETS), f"Settings of published assessments: {', '.join(PRESETS)}.", metavar="NAME")
+    warmup: str = option(
+        "current", choice("current", "legacy"), "legacy: the warm-up of R2jags 0.8-5 and older.",
+        metavar="current|legacy")
+    r_state: str | None = option(
+        None, parsers.path, "An .rds file of R's .Random.seed, in place of a seed.", metavar="FILE")
+    as_r: bool = option(False, logical, "Repeat R-JARA's faults, to compare with its results.")
+    model_file: str | None = option(None, parsers.path, "Run a JAGS model that R-JARA wrote.", metavar="FILE")
+    quickmcmc: bool = option(False, _r_logical, "R's name for --preset quick.", metavar="TRUE|FALSE")
+    do_ppc: bool = option(
+        False, _r_logical, "Accepted for R's sake; the predictive check always runs.",
+        metavar="TRUE|FALSE", r_name="do.ppc")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.seed is not None and self.r_state:
+            raise InputError("seed and r_state both fix the random numbers. Give only one.")
+        if self.model_file and self.engine != "jags":
+            raise InputError("A model_file is JAGS code, so it needs --engine jags.")
+        if self.start_year is not None and self.end_year is not None and self.start_year > self.end_year:
+            raise InputError(f"start_year {self.start_year} is after end_year {self.end_year}. Swap them.")
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """A preset is spelt out into its settings, and those given beside it win."""
+        values = cls.checked(given)
+        quick = values.pop("quickmcmc", False)
+        values.pop("do_ppc", None)
+        return cls(**PRESETS.get(values.pop("preset", "quick" if quick else ""), {}) | values)
+
+    def with_seed(self) -> Self:
+        return self if self.r_state else super().with_seed()

@@ -1,0 +1,139 @@
+"""A trend fit in fit.nc.
+
+The prepared model is stored beside the input, so that a later change to the preparation cannot
+alter what old draws mean.
+"""
+
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jara.assessment import Provenance
+from jara.engines.model import Draws, Schedule, TrendModel
+from jara.redlist.windows import Window
+from jara.storage import Variable, tuples, write_store
+from jara.tables.abundance import AbundanceTable
+from jara.trend.posterior import Posterior
+from jara.trend.preparation import Prepared
+from jara.trend.result import Fit
+from jara.trend.settings import Settings
+
+SAMPLE = ("chain", "draw")
+
+# "trend" stands for "series" in a census, and is left out of a relative model, which has only one.
+DRAW_AXES = {
+    "log_abundance": ("year", "trend"),
+    "mean_rate": ("trend",),
+    "block_effect": ("trend",),
+    "process_error": (),
+    "observation_error": ("variance_group_number",),
+    "catchability": ("series",),
+    "projection_rate": ("trend",),
+    "log_capacity": ("trend",),
+    "predicted": ("year", "series"),
+    "deviance": (),
+}
+MODEL_AXES = {
+    "log_observed": ("year", "series"),
+    "known_variance": ("year", "series"),
+    "first_level": ("trend",),
+    "initial_catchability": ("series",),
+    "variance_group": ("series",),
+    "block": ("year",),
+    "rate_rows": ("rate_row",),
+    "depletion_median": ("trend",),
+    "depletion_rows": ("depletion_row",),
+}
+
+
+def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance, path: Path) -> None:
+    prepared, model = posterior.prepared, posterior.prepared.model
+
+    def labelled(axes: tuple[str, ...], values: Any) -> Variable:
+        if model.kind == "relative" and "trend" in axes:
+            return tuple(axis for axis in axes if axis != "trend"), values.squeeze(axes.index("trend"))
+        return tuple("series" if axis == "trend" else axis for axis in axes), values
+
+    draws = {
+        name: labelled((*DRAW_AXES[name], *SAMPLE), values)
+        for name, values in posterior.draws.arrays().items()
+    }
+    statistics = {"deviance": draws.pop("deviance"), "order": (SAMPLE, posterior.by_chain(posterior.order))}
+    if posterior.resample is not None:
+        statistics["resample"] = (("pick", *SAMPLE), posterior.by_chain(posterior.resample))
+    inputs = {"input_values": table.values, **({} if table.se is None else {"input_se": table.se})}
+    groups = {
+        "posterior_predictive": {"predicted": draws.pop("predicted")},
+        "posterior": draws
+        | {
+            "change": (SAMPLE, posterior.by_chain(posterior.change)),
+            "population": (("year", *SAMPLE), posterior.by_chain(posterior.population)),
+        },
+        "sample_stats": statistics,
+        "observed_data": {"observed": (("fitted_year", "series"), prepared.observed)},
+        "constant_data": {name: labelled(axes, getattr(model, name)) for name, axes in MODEL_AXES.items()}
+        | {
+            name: (("input_year", "input_series"), frame.to_numpy(dtype=float))
+            for name, frame in inputs.items()
+        }
+        | {"scale": (("series",), prepared.scale)},
+    }
+    coordinates = {
+        "year": prepared.years.tolist(),
+        "fitted_year": prepared.years[: model.fitted_years].tolist(),
+        "series": prepared.series,
+        "input_year": table.values.index.tolist(),
+        "input_series": list(map(str, table.values.columns)),
+    }
+    details = {
+        "settings": asdict(posterior.settings),
+        "schedule": asdict(posterior.schedule),
+        "provenance": asdict(provenance),
+        "table": _fields(table, without={"values", "se"}),
+        "model": _fields(model, without=set(MODEL_AXES)),
+        "prepared": _fields(prepared, without={"model", "years", "observed", "scale", "windows"}),
+        "windows": [asdict(window) for window in prepared.windows],
+    }
+    write_store(path, "trend", groups, coordinates, details)
+
+
+def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Fit:
+    def unlabelled(name: str, axes: tuple[str, ...]) -> Any:
+        squeezed = details["model"]["kind"] == "relative" and "trend" in axes
+        return np.expand_dims(arrays[name], axes.index("trend")) if squeezed else arrays[name]
+
+    def frame(name: str) -> pd.DataFrame:
+        return pd.DataFrame(
+            arrays[name], pd.Index(arrays["input_year"], name="year"), list(arrays["input_series"])
+        )
+
+    table = AbundanceTable(
+        values=frame("input_values"),
+        se=frame("input_se") if "input_se" in arrays else None,
+        **tuples(details["table"]),
+    )
+    model_arrays = {name: unlabelled(name, axes) for name, axes in MODEL_AXES.items()}
+    prepared = Prepared(
+        model=TrendModel(**model_arrays, **tuples(details["model"])),
+        years=arrays["year"],
+        observed=arrays["observed"],
+        scale=arrays["scale"],
+        windows=tuple(Window(**window) for window in details["windows"]),
+        **tuples(details["prepared"]),
+    )
+    posterior = Posterior(
+        settings=Settings(**tuples(details["settings"])),
+        prepared=prepared,
+        schedule=Schedule(**details["schedule"]),
+        draws=Draws(**{name: unlabelled(name, axes) for name, axes in DRAW_AXES.items()}),
+        order=arrays["order"].ravel(),
+        resample=arrays["resample"].reshape(len(prepared.series), -1) if "resample" in arrays else None,
+    )
+    return Fit(table, posterior, Provenance(**details["provenance"]))
+
+
+def _fields(record: Any, without: set[str]) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name) for field in fields(record) if field.name not in without}

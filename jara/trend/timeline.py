@@ -1,0 +1,121 @@
+"""Which years a fit models, and the part that each plays."""
+
+import numpy as np
+
+from jara.errors import InputError
+from jara.intervals import Floats, Integers
+from jara.redlist.windows import (
+    LONGEST_FUTURE,
+    SHORTEST_SPAN,
+    Window,
+    choose_windows,
+    modelled_years,
+    red_list_span,
+    three_generations,
+)
+from jara.trend import faults
+from jara.trend.cleaning import Remarks
+from jara.trend.settings import Settings
+from jara.wording import plural
+
+MOST_YEARS = 1000
+
+
+def generation_length(rows: int, settings: Settings, remarks: Remarks) -> float:
+    if settings.projection_years is not None:
+        length = max((rows + settings.projection_years - 1) // 3, 1)
+        replaced = f", in place of {settings.generation_length:g}" if settings.generation_length else ""
+        remarks.notes.append(f"projection_years sets the generation length to {length}{replaced}.")
+        return float(length)
+    if settings.generation_length is None:
+        length = max((rows - 3) // 3, 1)
+        remarks.notes.append(
+            f"No generation length was given, so {length} was taken from the table's span. The category means "
+            "little without the species' own: pass --generation-length."
+        )
+        return float(length)
+    return settings.generation_length
+
+
+def windows_and_years(
+    fitted: Integers, length: float, settings: Settings, remarks: Remarks
+) -> tuple[tuple[Window, ...], Integers]:
+    past = settings.criterion in ("A1", "A2")
+    generations = three_generations(min(length, 1e6))
+    if past and settings.window == "jara" and generations < 2:
+        raise InputError(
+            f"A generation length of {length:g} years gives a window with no length. "
+            "Pass --window iucn, which uses the Red List's minimum of ten years."
+        )
+    windows = choose_windows(len(fitted), min(length, 1e6), settings.criterion, settings.window)
+    count = modelled_years(len(fitted), windows)
+    if count > MOST_YEARS:
+        raise InputError(
+            f"{plural(len(fitted), 'year')} of data and a generation length of {length:g} need {count:,} modelled "
+            f"years, and the limit is {MOST_YEARS:,}. Check that the generation length is in years."
+        )
+    if generations < SHORTEST_SPAN:
+        remedy = "Pass --window iucn to use ten." if past and settings.window == "jara" else "Ten are used."
+        remarks.notes.append(
+            f"Three generations are {plural(generations, 'year')}, and the Red List asks for at least ten. {remedy}"
+        )
+    if not past and windows[-1].end - windows[-1].start < red_list_span(length):
+        remarks.notes.append(f"The window stops {LONGEST_FUTURE} years ahead, the Red List's limit.")
+    if len(fitted) < length:
+        remarks.notes.append(
+            f"The data cover {len(fitted)} years, less than one generation of {length:g}. "
+            "The change rests mostly on projection."
+        )
+    return windows, fitted[0] + np.arange(count)
+
+
+def block(years: Integers, fitted_years: int, start: int | None) -> Floats:
+    if start is None:
+        return np.zeros(len(years))
+    earliest, latest = years[0] + 1, years[fitted_years - 1] - 2
+    if not earliest <= start <= latest:
+        remedy = (
+            f"Choose a year from {earliest} to {latest}."
+            if earliest <= latest
+            else "These data are too short."
+        )
+        raise InputError(
+            f"timeblock is {start}, but a time block needs data on both sides: it must start after the first "
+            f"year ({years[0]}) and at least 2 years before the last ({latest + 2}). {remedy}"
+        )
+    return (years >= start).astype(float)
+
+
+def rate_rows(fitted: Integers, length: float, settings: Settings, remarks: Remarks) -> Integers:
+    count, choice = len(fitted), settings.projection_rate
+    if settings.timeblock is not None:
+        if choice != "all":
+            remarks.notes.append(f"The projection uses the time block's rates, not projection_rate {choice}.")
+        return np.flatnonzero(fitted >= settings.timeblock)
+    if choice == "all":
+        return np.arange(count)
+    if isinstance(choice, str):
+        if length >= count:
+            remarks.notes.append(
+                "The last generation is longer than the data, so all years' rates are projected."
+            )
+            remarks.fault(faults.OBSCURE_STOP)
+        return np.arange(max(count - max(round(length), 1), 0), count)
+    ours, in_r = _row(choice, "projection_rate", fitted), int(fitted[-1]) - choice
+    if ours != in_r:
+        remarks.fault(faults.PROJECTION_YEAR)
+    return np.arange(in_r if settings.as_r else ours, count)
+
+
+def depletion_rows(fitted: Integers, years: tuple[int, ...] | None) -> Integers:
+    if years is None:
+        return np.arange(len(fitted))
+    return np.array([_row(year, "depletion_year", fitted) for year in years])
+
+
+def _row(year: int, setting: str, fitted: Integers) -> int:
+    if not fitted[0] <= year <= fitted[-1]:
+        raise InputError(
+            f"{setting} is {year}, outside the data. Choose a year from {fitted[0]} to {fitted[-1]}."
+        )
+    return year - int(fitted[0])

@@ -1,0 +1,138 @@
+"""Further tables from a fit: its state, rates, joint index, time block, windows and mixed trends."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from jara.errors import InputError
+from jara.intervals import Floats, Interval, summarise
+from jara.redlist.categories import assess
+from jara.trend.posterior import Posterior, pooled
+
+RATE_PERIODS = {0: "All years", 1: "Last generation", 2: "Last 2 generations", 3: "Last 3 generations"}
+QUANTILES = (2.5, 25, 50, 75, 97.5)
+NEARLY_EXTINCT = 0.01
+
+
+def annual_changes(posterior: Posterior) -> dict[str, Floats]:
+    """Draws of the yearly change in percent, by period."""
+    return {RATE_PERIODS[key]: 100 * np.expm1(np.minimum(rate, 200)) for key, rate in posterior.rates.items()}
+
+
+def rates(posterior: Posterior) -> pd.DataFrame:
+    credibility = posterior.settings.credibility
+    changes = annual_changes(posterior).items()
+    return pd.DataFrame(
+        [{"period": period, **asdict(Interval.of(draws, credibility))} for period, draws in changes]
+    )
+
+
+def projection_rates(posterior: Posterior) -> pd.DataFrame:
+    band = summarise(pooled(posterior.draws.projection_rate), posterior.settings.credibility)
+    names = ["global"] if posterior.settings.model == "relative" else posterior.prepared.series
+    return pd.DataFrame({"series": names, **band._asdict()})
+
+
+def state_draws(posterior: Posterior, reference_years: Iterable[int] | None) -> dict[int, Floats]:
+    """The last fitted and last projected years' populations, relative to the reference years'."""
+    years = posterior.prepared.years
+    wanted = years[:3].tolist() if reference_years is None else list(reference_years)
+    if not wanted or not np.isin(wanted, years).all():
+        raise InputError(
+            f"reference_years is {wanted}, but it must hold years from {years[0]} to {years[-1]}."
+        )
+    reference = posterior.population[np.isin(years, wanted)].mean(axis=0)
+    with np.errstate(over="ignore"):
+        rows = (posterior.prepared.model.fitted_years - 1, -1)
+        return {int(years[row]): np.minimum(posterior.population[row] / reference, 1e100) for row in rows}
+
+
+def state(posterior: Posterior, reference_years: Iterable[int] | None) -> pd.DataFrame:
+    (now, current), (end, projected) = state_draws(posterior, reference_years).items()
+    extinction = float(np.mean(projected < NEARLY_EXTINCT)) if end - now >= 3 else np.nan
+    return pd.DataFrame(
+        {
+            "state": ["current", "projected"],
+            "year": [now, end],
+            **summarise(np.array([current, projected]))._asdict(),
+            "extinction_probability": [np.nan, extinction],
+        }
+    )
+
+
+def joint_index(posterior: Posterior) -> pd.DataFrame:
+    fitted = posterior.prepared.model.fitted_years
+    medians = np.median(posterior.population, axis=-1)
+    mean_residuals = pd.DataFrame(posterior.residuals).mean(axis=1).to_numpy()
+    index = posterior.population[:fitted] * np.exp(mean_residuals)[:, None] / medians.mean()
+    band = summarise(index)
+    return pd.DataFrame(
+        {
+            "year": posterior.prepared.years[:fitted],
+            "trend": medians[:fitted] / medians.mean(),
+            "index": band.median,
+            "log_se": np.log(np.maximum(index, 1e-300)).std(axis=-1, ddof=1),
+            "lower": band.lower,
+            "upper": band.upper,
+        }
+    )
+
+
+def timeblock_draws(posterior: Posterior) -> Floats:
+    if posterior.settings.timeblock is None:
+        raise InputError("This fit has no time block. Fit it again with timeblock=YEAR.")
+    return 100 * np.expm1(pooled(posterior.draws.block_effect).mean(axis=0))
+
+
+def timeblock_effect(posterior: Posterior) -> pd.DataFrame:
+    draws = timeblock_draws(posterior)
+    probability = float(np.mean(np.sign(draws) == np.sign(draws.mean())))
+    return pd.DataFrame(
+        [{"year": posterior.settings.timeblock, **asdict(Interval.of(draws)), "probability": probability}]
+    )
+
+
+def windows(posterior: Posterior) -> pd.DataFrame:
+    years, rows = posterior.prepared.years, []
+    for window, changes in posterior.window_changes.items():
+        risk = assess(changes, posterior.settings)
+        ends = {"start_year": years[window.start], "end_year": years[window.end]}
+        outcome = {"status": risk.status, "worst": window == posterior.window}
+        rows.append(ends | asdict(risk.change) | risk.probabilities | outcome)
+    return pd.DataFrame(rows)
+
+
+def mixed_trend(posterior: Posterior) -> pd.DataFrame:
+    _require_mixed(posterior)
+    return _yearly_quantiles(posterior, posterior.population)
+
+
+def mixed_share(posterior: Posterior) -> pd.DataFrame:
+    _require_mixed(posterior)
+    levels = posterior.settings.threshold
+    tables = [
+        _yearly_quantiles(posterior, posterior.share_above(level)).assign(threshold=level) for level in levels
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def _require_mixed(posterior: Posterior) -> None:
+    if posterior.settings.model != "mixed.trends":
+        raise InputError('This needs a fit with model="mixed.trends".')
+
+
+def _yearly_quantiles(posterior: Posterior, draws: Floats) -> pd.DataFrame:
+    observed = posterior.prepared.observed
+    counts = (~np.isnan(observed)).sum(axis=1)
+    rows = np.flatnonzero(counts)
+    quantiles = zip(QUANTILES, np.percentile(draws[rows], QUANTILES, axis=-1), strict=True)
+    return pd.DataFrame(
+        {
+            "year": posterior.prepared.years[rows],
+            "observed": posterior.mixed_average(observed[rows].T),
+            "observations": counts[rows],
+            **{f"{percent:g}%": values for percent, values in quantiles},
+        }
+    )
