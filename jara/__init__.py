@@ -14,6 +14,14 @@ __version__ = "0.1.0"
 _HOMES = {
     "fit": "jara.trend.fitting",
     "load": "jara.storage",
+    "report": "jara.reporting.redraw",
+    "hindcast": "jara.trend.hindcasting",
+    "run": "jara.workflows.regions",
+    "audit": "jara.workflows.auditing",
+    "batch": "jara.workflows.batches",
+    "counts": "jara.catch.fitting",
+    "lpi": "jara.indicators.lpi",
+    "rfp": "jara.indicators.rfp",
     "rli": "jara.indicators.rli",
     "stocks": "jara.indicators.stocks",
 }

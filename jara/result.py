@@ -17,6 +17,13 @@ if TYPE_CHECKING:
 FIGURE_FORMATS = ("png", "pdf", "svg")
 
 
+def checked_formats(formats: Sequence[str]) -> tuple[str, ...]:
+    try:
+        return parsers.several(parsers.choice(*FIGURE_FORMATS))(formats)
+    except ValueError as error:
+        raise InputError(f"formats is {formats!r}, but it must be {error}.") from None
+
+
 class Result(ABC):
     """Base of all results. ``warnings`` lists each change made to the data and each doubt."""
 
@@ -35,10 +42,7 @@ class Result(ABC):
 
         ``formats`` may add "pdf" and "svg". If anything fails, the folder stays as it was.
         """
-        try:
-            formats = parsers.several(parsers.choice(*FIGURE_FORMATS))(formats)
-        except ValueError as error:
-            raise InputError(f"formats is {formats!r}, but it must be {error}.") from None
+        formats = checked_formats(formats)
         with staged_folder(folder) as stage:
             self._write_data(stage)
             if figures:

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from jara import parsers
 from jara.errors import NotConvergedError
 from jara.files import check_folder, to_json
 from jara.options import Declaration, Options, as_text, flag
-from jara.result import FIGURE_FORMATS
+from jara.result import checked_formats
 
 if TYPE_CHECKING:
     from jara.result import Result
@@ -69,20 +68,13 @@ def show_progress() -> bool:
     return not click.get_current_context().params.get("quiet")
 
 
-def _parse_formats(context: click.Context, parameter: click.Parameter, value: str) -> tuple[str, ...]:
-    try:
-        return parsers.several(parsers.choice(*FIGURE_FORMATS))(value)
-    except ValueError as error:
-        raise click.BadParameter(f"{value!r} must be {error}.") from None
-
-
 se_option = click.option("--se", metavar="FILE", help="A table of the observations' log standard errors.")
 
 formats_option = click.option(
     "--formats",
     default="png",
     metavar="LIST",
-    callback=_parse_formats,
+    callback=lambda context, parameter, value: checked_formats(value),
     help="Figure formats besides PNG: pdf, svg.",
 )
 

@@ -64,14 +64,14 @@ def state(posterior: Posterior, reference_years: Iterable[int] | None) -> pd.Dat
 
 def joint_index(posterior: Posterior) -> pd.DataFrame:
     fitted = posterior.prepared.model.fitted_years
-    medians = np.median(posterior.population, axis=-1)
+    medians = np.median(posterior.population[:fitted], axis=-1)
     mean_residuals = pd.DataFrame(posterior.residuals).mean(axis=1).to_numpy()
     index = posterior.population[:fitted] * np.exp(mean_residuals)[:, None] / medians.mean()
     band = summarise(index)
     return pd.DataFrame(
         {
             "year": posterior.prepared.years[:fitted],
-            "trend": medians[:fitted] / medians.mean(),
+            "trend": medians / medians.mean(),
             "index": band.median,
             "log_se": np.log(np.maximum(index, 1e-300)).std(axis=-1, ddof=1),
             "lower": band.lower,

@@ -1,0 +1,101 @@
+"""What a report holds, and writing it out with its figures."""
+
+import base64
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from jara import __version__
+from jara.errors import announce
+from jara.reporting.style import styled
+
+MOST_ROWS = 150
+
+
+@dataclass(frozen=True)
+class PageFigure:
+    name: str  # the file's stem in figures/
+    caption: str | None  # None saves the file but keeps it off the page
+    draw: Callable[[], Figure]
+
+
+@dataclass(frozen=True)
+class PageTable:
+    title: str
+    table: pd.DataFrame
+    caption: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    """All text is plain; the template escapes it."""
+
+    title: str
+    headline: str  # the result in a sentence
+    verdict: str = ""  # how far it can be trusted
+    verdict_is_good: bool = True
+    caveat: str = ""
+    figures: Sequence[PageFigure] = ()
+    tables: Sequence[PageTable] = ()
+    warnings: Sequence[str] = ()
+    methods: str
+    command: str
+    versions: Mapping[str, str] = field(default_factory=lambda: {"jara": __version__})
+
+
+def write_report(page: Page, folder: Path, formats: Sequence[str]) -> None:
+    """Write figures/ and a self-contained report.html."""
+    with warnings.catch_warnings(record=True) as caught:
+        images = [_save(figure, folder / "figures", formats) for figure in page.figures]
+    for warning in caught:
+        if "missing from font" not in str(warning.message):
+            warnings.warn(warning.message, stacklevel=2)
+    if any("missing from font" in str(warning.message) for warning in caught):
+        announce(
+            [
+                "No installed font has all the letters of some names, so figures show boxes. Install Noto Sans CJK."
+            ]
+        )
+    environment = Environment(
+        loader=PackageLoader("jara.reporting", "."), autoescape=True, undefined=StrictUndefined
+    )
+    shown = [
+        (figure.caption, image) for figure, image in zip(page.figures, images, strict=True) if figure.caption
+    ]
+    html = environment.get_template("report.html").render(
+        page=page, figures=shown, cell=_cell, heading=_heading, most_rows=MOST_ROWS
+    )
+    (folder / "report.html").write_text(html, encoding="utf-8")
+
+
+@styled
+def _save(entry: PageFigure, folder: Path, formats: Sequence[str]) -> str:
+    """Return the PNG, encoded for the page."""
+    folder.mkdir(exist_ok=True)
+    figure, image = entry.draw(), folder / f"{entry.name}.png"
+    figure.savefig(image, dpi="figure", pil_kwargs={"compress_level": 3})
+    for extension in set(formats) - {"png"}:
+        figure.savefig(folder / f"{entry.name}.{extension}")
+    return base64.b64encode(image.read_bytes()).decode()
+
+
+def _heading(name: object) -> str:
+    """start_year reads as "Start year"."""
+    return str(name)[:1].upper() + str(name)[1:].replace("_", " ")
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    if isinstance(value, float):
+        return (f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value + 0.0:.4g}").replace("-", "−")
+    return str(value)
