@@ -12,7 +12,7 @@ from jara.tables.options import AbundanceOptions
 from jara.tables.records import Records
 from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
 from jara.tables.sources import Source, open_grid
-from jara.tables.standard_errors import attach_errors
+from jara.tables.standard_errors import ErrorTable
 
 __all__ = ["AbundanceTable", "Source", "read_abundance"]
 
@@ -28,23 +28,20 @@ def read_abundance(source: Source, se: Source | None, options: AbundanceOptions)
         raise InputError(problem)
     _note_mixture(layout, entries)
     description, notes = layout.description, layout.records.notes
-    if errors := open_errors(source, grid, se, options):
-        series = attach_errors(series, layout, errors)
+    if errors := open_errors(source, grid, layout, se, options):
+        series = errors.attach(series)
         description += f"; standard errors from {errors.records.source}"
         notes += errors.records.notes
     if are_short_names_clear:
-        series = [
-            dataclasses.replace(each, name=entry.short_name)
-            for each, entry in zip(series, entries, strict=True)
-        ]
+        series = [dataclasses.replace(each, name=entry.short_name) for each, entry in zip(series, entries, strict=True)]
     return tabulate(series, grid.name, grid.source, description, notes)
 
 
-def open_errors(source: Source, data: Grid, se: Source | None, options: AbundanceOptions) -> Layout | None:
+def open_errors(
+    source: Source, data: Grid, layout: Layout, se: Source | None, options: AbundanceOptions
+) -> ErrorTable | None:
     """The table of standard errors: another file, another part of the same file, or none."""
-    own = dataclasses.replace(
-        options, sheet=options.se_sheet, object=options.se_object, series=(), log_scale=()
-    )
+    own = dataclasses.replace(options, sheet=options.se_sheet, object=options.se_object, series=(), log_scale=())
     grid = data.errors
     if se is not None or own.sheet or own.object:
         is_same_file = se is None or (
@@ -60,7 +57,7 @@ def open_errors(source: Source, data: Grid, se: Source | None, options: Abundanc
                 f"{data.source} is given as both the data and their standard errors. "
                 "Point --se, --se-sheet or --se-object at the table of errors."
             )
-    return None if grid is None else Layout(Records(grid, own), own, for_errors=True)
+    return None if grid is None else ErrorTable(Layout(Records(grid, own), own, for_errors=True), layout)
 
 
 def _trim_if_picked(series: list[Series], layout: Layout, entries: list[Entry]) -> list[Series]:
@@ -73,7 +70,7 @@ def _trim_if_picked(series: list[Series], layout: Layout, entries: list[Entry]) 
     before, after = (np.concatenate([each.years for each in group]) for group in (series, shorter))
     if after.size and np.ptp(after) < np.ptp(before):
         layout.records.note(
-            f"{layout.records.source}: the empty years before {after.min()} and after {after.max()} were left out."
+            f"{layout.records.source}: the empty years outside {after.min()} to {after.max()} were left out."
         )
     return shorter
 

@@ -4,7 +4,6 @@ import codecs
 import re
 
 from jara.errors import InputError
-from jara.tables.wording import shortened
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,8 +34,8 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str,
         text, guess = _guess(content)
     example = re.search(r'[^\s,;"]{0,20}[^\x00-\x7f][^\s,;"]{0,20}', text)
     note = (
-        f'{source} is not UTF-8. It was read as {guess}, which gives "{shortened(example[0] if example else "")}". '
-        "If that is misspelt, pass --encoding."
+        f"{source} is not UTF-8. It was read as {guess}, which gives "
+        f'"{example[0] if example else ""}". If that is misspelt, pass --encoding.'
     )
     return text, guess, [note]
 

@@ -22,7 +22,7 @@ def split_rows(text: str, source: str) -> tuple[list[list[str]], str]:
     """The rows, with blank ones kept so that they number as in a spreadsheet, and the separator."""
     if re.match(r"\s*(<(!doctype|html|\?xml|table)|\{\s*\"|\[\s*[{\[]|\{\\rtf)", text[:200], re.IGNORECASE):
         raise InputError(f"{source} is a web page or document, not a table. Save the table as CSV or .xlsx.")
-    text = text.rstrip("\x1a\x00")
+    text = text.rstrip("\x1a").replace("\x00", "")
     if "```" in text or "---" in text:
         text = _MARKDOWN_RULE.sub("", text)
     if declared := _DECLARATION.match(text):

@@ -87,11 +87,7 @@ def _doubts(series: dict[str, Any], has_errors: bool) -> list[str]:
     elif series["min"] == series["max"]:
         doubts.append(f'"{name}" has the same value in every year.')
     elif zeros:
-        doubts.append(
-            f'"{name}" has {counted(zeros, "zero")}, which a fit replaces with a tenth of its mean.'
-        )
+        doubts.append(f'"{name}" has {counted(zeros, "zero")}, which a fit replaces with a tenth of its mean.')
     if has_errors and series["se_observations"] < count:
-        doubts.append(
-            f'"{name}" has {counted(count - series["se_observations"], "observation")} with no standard error.'
-        )
+        doubts.append(f'"{name}" has {counted(count - series["se_observations"], "observation")} with no se.')
     return doubts

@@ -47,9 +47,7 @@ def as_cell(value: Any) -> Cell:
 
 
 def frame_grid(frame: pd.DataFrame, source: str, name: str, format: str) -> Grid:
-    header = [
-        " ".join(map(str, label)) if isinstance(label, tuple) else as_cell(label) for label in frame.columns
-    ]
+    header = [" ".join(map(str, label)) if isinstance(label, tuple) else as_cell(label) for label in frame.columns]
     columns = [list(map(as_cell, frame.iloc[:, position].tolist())) for position in range(frame.shape[1])]
     has_years = any(key(str(label)) in vocabulary.YEAR for label in header)
     for level in reversed(range(frame.index.nlevels)):

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,9 @@ import pandas as pd
 
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, key
-from jara.tables.numerals import parse_number
 from jara.tables.records import Records
 from jara.tables.roles import Labels
+from jara.tables.wording import quoted
 
 
 class Owner(NamedTuple):
@@ -42,29 +43,24 @@ def describe_populations(
 ) -> dict[str, dict[str, str]]:
     """For each population, the columns outside ``used`` that hold one value in all its rows."""
     attributes: dict[str, dict[str, str]] = {name: {} for name in members}
-    positions = [rows.tolist() for rows in members.values()]
+    rows = np.concatenate(list(members.values()))
+    starts = np.cumsum([0, *map(len, members.values())])[:-1]
     for column in records.columns:
         if column in used:
             continue
         name = _attribute_name(column, labels)
         if column == labels.species:
-            texts: list[str | None] = [owner.species for owner in owners]
+            texts: Sequence[str | None] = [owner.species for owner in owners]
         else:
-            texts = (
-                list(_label_texts(records, column))
-                if column in labels.columns
-                else _plain_numbers(records, column)
-            )
-        varying = 0
-        for found, rows in zip(attributes.values(), positions, strict=True):
-            values = {text for row in rows if (text := texts[row])}
-            varying += len(values) > 1
-            if len(values) == 1:
-                found.setdefault(name, values.pop())
-        if varying and name == "generation_length":
-            records.note(
-                f'{records.source}: "{column}" differs within {varying} of the populations, and is not used for them.'
-            )
+            texts = _label_texts(records, column) if column in labels.columns else _plain_numbers(records, column)
+        codes, values = pd.factorize(np.array([text or None for text in texts], dtype=object)[rows])
+        # Empty cells have the code -1, and count for neither extreme.
+        highest = np.maximum.reduceat(codes, starts)
+        is_constant = highest == np.minimum.reduceat(np.where(codes < 0, len(values), codes), starts)
+        for found, value in zip(compress(attributes.values(), is_constant), values[highest[is_constant]], strict=True):
+            found.setdefault(name, value)
+        if name == "generation_length" and (varying := list(compress(members, ~is_constant & (highest >= 0)))):
+            records.note(f'{records.source}: "{column}" differs within {quoted(varying)}, so is not used there.')
     return attributes
 
 
@@ -75,9 +71,7 @@ def _owner(row: dict[str, str], labels: Labels) -> Owner:
     if genus and species and not re.search("[ _]", species):
         species = f"{genus} {species}"
     places = tuple(row[column] for column in labels.places if row[column])
-    population = (
-        f"{species} {identifier}".strip() if identifier else ", ".join(filter(None, [species, *places]))
-    )
+    population = f"{species} {identifier}".strip() if identifier else ", ".join(filter(None, [species, *places]))
     series = ", ".join(row[column] for column in labels.series if row[column])
     return Owner(population, series, species, identifier, places)
 
@@ -113,12 +107,9 @@ def _plain_numbers(records: Records, column: str) -> list[str | None]:
     """The column's text, with numbers in Python's syntax. Codes such as 007 stay as they are."""
     texts = records.text(column)
     present = set(filter(None, texts))
-    if any(re.match(r"0\d", text) for text in present):
-        return texts
-    if all(parse_number(text, "point") is None and parse_number(text, "comma") is None for text in present):
+    if 2 * sum(text[-1].isdigit() for text in present) < len(present) or any(
+        re.match(r"0\d", text) for text in present
+    ):
         return texts
     values = records.number_reader.read_quietly(column).tolist()
-    return [
-        text if np.isnan(value) or abs(value) > 2**53 else as_text(value)
-        for text, value in zip(texts, values, strict=True)
-    ]
+    return [as_text(value) if text and abs(value) < 2**53 else text for text, value in zip(texts, values, strict=True)]

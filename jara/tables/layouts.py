@@ -14,7 +14,7 @@ from jara.tables.extraction import Extractor
 from jara.tables.labels import Owner, row_owners
 from jara.tables.options import AbundanceOptions
 from jara.tables.records import Records
-from jara.tables.roles import Labels, distinct, find_labels, find_year_column
+from jara.tables.roles import Labels, find_labels, find_year_column
 from jara.tables.series import Series
 from jara.tables.value_columns import find_value_columns
 from jara.tables.wording import quoted
@@ -59,10 +59,12 @@ class Layout:
                 records, self.year_column, self.labels.columns, groups, options.series, for_errors
             )
             self.used |= {*columns, *filter(None, columns.values())}
-        self.entries = _entries(dict(zip(numbering, rows, strict=True)), list(columns))
+        self.entries = _entries(dict(zip(numbering, rows, strict=True)), list(columns) or [None])
         self._extractor = Extractor(records, self.year_column, across, columns, for_errors)
         self._logged = {entry.name for entry in self.pick(options.log_scale, "--log-scale")}
         self._unlabelled = _unlabelled_rows(records, self.labels, self.entries)
+        if not for_errors and not options.series:
+            self._note_doubtful_series()
 
     @property
     def description(self) -> str:
@@ -73,7 +75,7 @@ class Layout:
         else:
             shape = f'a column for each series, with years in "{self.year_column}"'
         if self.labels.columns:
-            shape += f" and names in {quoted(self.labels.columns)}"
+            shape += f"; names in {quoted(self.labels.columns)}"
         comma = ", with decimal commas" if self.records.number_reader.decimal == "comma" else ""
         return f"{self.records.format}{comma}; {shape}"
 
@@ -93,6 +95,26 @@ class Layout:
             chosen.update(entry.name for entry in matches)
         return [entry for entry in self.entries if entry.name in chosen]
 
+    def _note_doubtful_series(self) -> None:
+        records, names = self.records, [entry.owner.series or entry.column or "" for entry in self.entries]
+        keys = set(map(key, set(names)))
+        odd = [
+            name
+            for name in dict.fromkeys(names)
+            if name == "n" or key(name) in vocabulary.TOTALS or vocabulary.names_error(name, keys)
+        ]
+        if odd and len(keys) > 1:
+            records.note(
+                f"{records.source}: {quoted(odd)} was taken as abundance. If it is a total, an error or "
+                "a sample size, remove it or pick the other series with --series."
+            )
+        is_split = self.labels.series and len({owner.series for owner in self.owners}) > 1
+        if is_split and self.year_column and len(records.distinct(self.year_column)) == len(records):
+            records.note(
+                f"{records.source}: the rows were split into series by {quoted(self.labels.series)}, "
+                "though no year repeats. If they are one series, remove that column."
+            )
+
     def series(self, entry: Entry, name: str) -> Series:
         if problem := self._unlabelled.get(entry.name):
             return Series(name, np.array([], dtype=int), np.array([]), problem=problem)
@@ -105,7 +127,7 @@ def _years_across(records: Records) -> dict[int, str]:
     positions = [position for position, column in enumerate(records.columns) if column in across.values()]
     for position, column in enumerate(records.columns):
         is_amid = positions[0] < position < positions[-1] or re.match(r"[XxYy]?\d{3}", column)
-        if position not in positions and is_amid and distinct(records, column):
+        if position not in positions and is_amid and records.distinct(column):
             raise InputError(
                 f'{records.source}: the heading "{column}" lies among the years but is not one. '
                 "Write it as 1998 or 1998/99, or remove the column."
@@ -113,25 +135,22 @@ def _years_across(records: Records) -> dict[int, str]:
     return across
 
 
-def _entries(groups: dict[Owner, np.ndarray], columns: list[str]) -> list[Entry]:
+def _entries(groups: dict[Owner, np.ndarray], columns: Sequence[str | None]) -> list[Entry]:
     parts = []
     for owner, rows in groups.items():
-        for column in columns or [None]:
-            names_series = len(columns) > 1 or (
-                len(groups) == 1
-                and not owner.series
-                and not (owner.population and key(column or "") in vocabulary.VALUE)
-            )
-            own = " ".join(filter(None, [owner.series, column if names_series else None]))
+        for column in columns:
+            has_better_name = owner.series or (owner.population and key(column or "") in vocabulary.VALUE)
+            is_named_by_column = len(columns) > 1 or (len(groups) == 1 and not has_better_name)
+            own = " ".join(filter(None, [owner.series, column if is_named_by_column else None]))
             parts.append((owner, rows, column, own))
     uses = Counter(own for *_, own in parts)
-    entries = []
+    entries: dict[str, Entry] = {}
     for owner, rows, column, own in parts:
-        name = (
-            own if own and uses[own] == 1 else ", ".join(filter(None, [owner.population, own])) or "unnamed"
-        )
-        entries.append(Entry(name, own or name, owner.population or name, owner, rows, column))
-    return entries
+        name = own if own and uses[own] == 1 else ", ".join(filter(None, [owner.population, own])) or "unnamed"
+        while name in entries:
+            name = own = f"{name} (again)"
+        entries[name] = Entry(name, own or name, owner.population or name, owner, rows, column)
+    return list(entries.values())
 
 
 def _unlabelled_rows(records: Records, labels: Labels, entries: list[Entry]) -> dict[str, str]:
@@ -149,6 +168,6 @@ def _unlabelled_rows(records: Records, labels: Labels, entries: list[Entry]) -> 
         }
         if column := next((column for column, is_lacking in lacks.items() if column and is_lacking), None):
             problems[entry.name] = (
-                f"{records.where(entry.rows[0], column)}: the name is empty. Fill it in on every row, or remove the row."
+                f"{records.where(entry.rows[0], column)}: the name is empty. Fill it in on every row."
             )
     return problems

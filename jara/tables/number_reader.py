@@ -35,9 +35,7 @@ class NumberReader:
             absent |= np.isin(values, [number for number in typed if number is not None])
             marked = absent & ~np.array([is_missing(cell) for cell in cells])
             if count := int(marked[codes].sum()):
-                records.note(
-                    f"{records.source}: {counted(count, 'cell')} with {listing(marks)} taken as missing."
-                )
+                records.note(f"{records.source}: {counted(count, 'cell')} with {listing(marks)} taken as missing.")
         faulty = np.isnan(values) & ~absent
         values[absent] = np.nan
         return values[codes].reshape(block.shape), faulty[codes].reshape(block.shape)
@@ -56,11 +54,11 @@ class NumberReader:
         place, text = self._records.where(position, column), shortened(as_text(cell))
         if is_number(cell):
             return (
-                f'{place}: "{text}" is not a number with a decimal {self.decimal}, which the table was taken to '
-                "use. Write all numbers the same way, or pass --decimal point or --decimal comma."
+                f'{place}: "{text}" is not a number with a decimal {self.decimal or "point"}. '
+                "Write all numbers the same way, or set the mark with --decimal."
             )
         if text.startswith("="):
-            return f'{place}: the formula "{text}" has no saved value. Open the file in a spreadsheet and save it.'
+            return f'{place}: the formula "{text}" has no saved value. Open and save the workbook.'
         return (
             f'{place}: "{text}" is not a number. Correct the cell or, if it marks a missing value, '
             f'pass --missing "{text}".'
@@ -75,22 +73,20 @@ class NumberReader:
         shown = evidence.shown or self.decimal or self._shown_elsewhere(columns)
         decimal = shown or evidence.likely(self._separator)
         grouped = [cell for cell in evidence.doubtful if ("," if decimal == "point" else ".") in cell]
-        example = (grouped or evidence.doubtful)[0]
+        example = (grouped if decimal and grouped else evidence.doubtful)[0]
         column = next(column for column in columns if (records.cells(column) == example).any())
         place = records.where(int((records.cells(column) == example).argmax()), column)
         readings = {mark: as_text(parse_number(example, mark) or 0.0) for mark in ("point", "comma")}
         if decimal is None:
             raise InputError(
-                f'{place}: "{as_text(example)}" could be {readings["point"]} or {readings["comma"]}, and no other '
-                "cell shows which. Pass --decimal point for the first, or --decimal comma for the second."
+                f'{place}: "{as_text(example)}" could be {readings["point"]} or {readings["comma"]}, and '
+                "no cell shows which. Pass --decimal point for the first, or --decimal comma for the second."
             )
-        is_plain_csv = self._separator == "," and (
-            evidence.has_ungrouped_thousands or not evidence.has_hundreds
-        )
+        is_plain_csv = self._separator == "," and (evidence.has_ungrouped_thousands or not evidence.has_hundreds)
         if grouped or not (shown or is_plain_csv):
             other = "comma" if decimal == "point" else "point"
             records.note(
-                f'{place}: "{as_text(example)}" was read as {readings[decimal]}, and others like it the same way. '
+                f'{place}: "{as_text(example)}" was read as {readings[decimal]}, as were others like it. '
                 f"If it means {readings[other]}, pass --decimal {other}."
             )
         self.decimal = shown
@@ -101,7 +97,7 @@ class NumberReader:
         records = self._records
         cells = []
         for column in set(records.columns).difference(columns):
-            present = [cell for cell in pd.unique(records.cells(column)) if not records.is_missing(cell)]
+            present = records.distinct(column)
             if all(map(is_number, present)):
                 cells += present
         evidence = Evidence.gather(cells)

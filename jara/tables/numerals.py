@@ -20,18 +20,20 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     )
 
 
+# A short cut for nearly every cell of a large table.
+_USUAL = {"point": re.compile(r"[0-9]+(?:\.[0-9]+)?"), "comma": re.compile(r"[0-9]+(?:,[0-9]+)?")}
 _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
 
 
 def parse_number(cell: Cell, decimal: str) -> float | None:
     """The correctly rounded value with a decimal "point" or "comma", or None if it is no finite number."""
-    if isinstance(cell, str):
+    if isinstance(cell, str) and _USUAL[decimal].fullmatch(cell):
+        cell = float(cell.replace(",", "."))
+    elif isinstance(cell, str):
         text = _plain(cell)
         if not _GRAMMARS[decimal].fullmatch(text):
             return None
-        cell = float(
-            text.replace(_GROUP_MARKS[decimal], "").replace(" ", "").replace("'", "").replace(",", ".")
-        )
+        cell = float(text.replace(_GROUP_MARKS[decimal], "").replace(" ", "").replace("'", "").replace(",", "."))
     return cell if math.isfinite(cell) else None
 
 

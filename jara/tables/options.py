@@ -22,9 +22,7 @@ def _encoding(value: Any) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(Options):
-    sheet: str | None = option(
-        None, parsers.text, "The sheet of a workbook, by name or number.", metavar="NAME"
-    )
+    sheet: str | None = option(None, parsers.text, "The sheet of a workbook, by name or number.", metavar="NAME")
     object: str | None = option(None, parsers.text, "The table inside an R data file.", metavar="NAME")
     missing: tuple[str, ...] = option(
         (), parsers.texts, "Another mark of a missing value, such as -999.", metavar="MARK", repeatable=True
@@ -51,9 +49,5 @@ class AbundanceOptions(ReadOptions):
     log_scale: tuple[str, ...] = option(
         (), parsers.texts, "A series that holds natural logarithms.", metavar="SERIES", repeatable=True
     )
-    se_sheet: str | None = option(
-        None, parsers.text, "The sheet that holds the standard errors.", metavar="NAME"
-    )
-    se_object: str | None = option(
-        None, parsers.text, "The R table that holds the standard errors.", metavar="NAME"
-    )
+    se_sheet: str | None = option(None, parsers.text, "The sheet that holds the standard errors.", metavar="NAME")
+    se_object: str | None = option(None, parsers.text, "The R table that holds the standard errors.", metavar="NAME")

@@ -14,7 +14,7 @@ from jara.tables.options import AbundanceOptions
 from jara.tables.records import Records
 from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
 from jara.tables.sources import Source, open_grid
-from jara.tables.standard_errors import attach_errors
+from jara.tables.standard_errors import ErrorTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def read_populations(source: Source, options: AbundanceOptions) -> PopulationTab
     grid = open_grid(source, options)
     records = Records(grid, options)
     layout = Layout(records, options)
-    errors = open_errors(source, grid, None, options)
+    errors = open_errors(source, grid, layout, None, options)
     members: dict[str, list[Entry]] = {}
     for entry in layout.pick(options.series, "--series") if options.series else layout.entries:
         members.setdefault(entry.population, []).append(entry)
@@ -64,13 +64,14 @@ def read_populations(source: Source, options: AbundanceOptions) -> PopulationTab
 
 
 def _checked_series(
-    name: str, entries: list[Entry], layout: Layout, errors: Layout | None
+    name: str, entries: list[Entry], layout: Layout, errors: ErrorTable | None
 ) -> tuple[tuple[Series, ...], str | None]:
     series = [layout.series(entry, entry.name) for entry in entries]
-    problem = find_problem(trimmed_series := trimmed(series), f'{layout.records.source}: "{name}"')
+    trimmed_series = trimmed(series)
+    problem = find_problem(trimmed_series, f'{layout.records.source}: "{name}"')
     if errors and not problem:
         try:
-            trimmed_series = trimmed(attach_errors(series, layout, errors))
+            trimmed_series = trimmed(errors.attach(series))
         except InputError as error:
             problem = str(error)
     if problem:

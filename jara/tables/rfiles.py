@@ -15,9 +15,7 @@ from jara.tables.grid import Grid, frame_grid
 from jara.tables.unpacking import read_bytes
 
 _WORKSPACE = re.compile(rb"RD[XAB][23]\r?\n")
-_SINGLE_OBJECT = re.compile(
-    rb"[XB]\n(\x00\x00\x00[\x02\x03]|[\x02\x03]\x00\x00\x00)|A\r?\n[23]\r?\n\d{6}\r?\n"
-)
+_SINGLE_OBJECT = re.compile(rb"[XB]\n(\x00\x00\x00[\x02\x03]|[\x02\x03]\x00\x00\x00)|A\r?\n[23]\r?\n\d{6}\r?\n")
 
 
 def read_r_objects(path: PathLike) -> dict[str, Any]:
@@ -73,9 +71,7 @@ def _parse(content: bytes, path: Path) -> dict[str, Any]:
         except Exception as error:  # The parser meets damage with errors of every type.
             failure = error
         else:
-            return (
-                _plain_names(converted) if _WORKSPACE.match(content) else {path.stem: _plain_names(converted)}
-            )
+            return _plain_names(converted) if _WORKSPACE.match(content) else {path.stem: _plain_names(converted)}
     raise InputError(
         f"{path.name} is damaged, or holds a kind of R object that cannot be read. "
         "In R, save only the table with saveRDS() or write.csv()."
@@ -135,8 +131,6 @@ def _choose(wanted: str | None, choices: list[str], tables: list[str], source: s
     shown = matches if matches and set(matches) <= set(choices) else choices
     listed = "".join(f"\n[{choices.index(name) + 1}] {name}" for name in shown[:50])
     endings = [name.split("$")[-1] for name in choices]
-    trouble = (
-        "holds several tables." if matches else f'has no table "{wanted}".{suggestion(wanted or "", endings)}'
-    )
+    trouble = "holds several tables." if matches else f'has no table "{wanted}".{suggestion(wanted or "", endings)}'
     # A shell would expand $name, so the example is quoted.
     raise InputError(f"{source} {trouble} Choose one by name or number, as in {flag} '{shown[0]}':{listed}")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from jara.errors import InputError
 from jara.tables import vocabulary
-from jara.tables.cells import Cell, as_text, heading_year, is_calendar_year, key, parse_year
+from jara.tables.cells import as_text, heading_year, is_calendar_year, key, parse_year
 from jara.tables.numerals import is_number
 from jara.tables.records import Records
 from jara.tables.wording import quoted
@@ -27,21 +27,15 @@ class Labels:
         return [*filter(None, [self.identifier, self.genus, self.species]), *self.places, *self.series]
 
 
-def distinct(records: Records, column: str) -> list[Cell]:
-    return [cell for cell in pd.unique(records.cells(column)) if not records.is_missing(cell)]
-
-
 def is_text(records: Records, column: str) -> bool:
-    cells = distinct(records, column)
+    cells = records.distinct(column)
     return bool(cells) and not any(map(is_number, cells))
 
 
 def holds_years(records: Records, column: str, *, calendar: bool = True) -> bool:
     """Most cells are years. The rest are refused later, each by name."""
-    cells = distinct(records, column)
-    return (
-        sum(bool(is_calendar_year(cell) if calendar else parse_year(cell)) for cell in cells) > len(cells) / 2
-    )
+    cells = records.distinct(column)
+    return sum(bool(is_calendar_year(cell) if calendar else parse_year(cell)) for cell in cells) > len(cells) / 2
 
 
 def find_year_column(records: Records) -> str | None:
@@ -52,23 +46,17 @@ def find_year_column(records: Records) -> str | None:
     if len(across) > 1:
         # Sites may be numbered 2001 and 2002, and a database may give each source's year.
         others = [column for column in records.columns if column not in across]
-        if not named or any(
-            is_text(records, column) for column in others[: records.columns.index(across[0])]
-        ):
+        if not named or any(is_text(records, column) for column in others[: records.columns.index(across[0])]):
             return None
     named = named or [column for column in present if holds_years(records, column, calendar=False)]
     named = named or [
-        column
-        for column in records.columns
-        if vocabulary.names_years(column) and holds_years(records, column)
+        column for column in records.columns if vocabulary.names_years(column) and holds_years(records, column)
     ]
     if named or (present and key(present[0]) in vocabulary.YEAR[:2]):
         return (named or present)[0]
     likely = [column for column in records.columns if holds_years(records, column)]
     if len(likely) == 1 or likely[:1] == [records.columns[0]]:
-        records.note(
-            f'{records.source}: no column is headed "Year", so "{likely[0]}" was taken as the years.'
-        )
+        records.note(f'{records.source}: no column is headed "Year", so "{likely[0]}" was taken as the years.')
         return likely[0]
     raise InputError(
         f"{records.source} has no years: its columns are {quoted(records.columns)}. "
@@ -79,28 +67,14 @@ def find_year_column(records: Records) -> str | None:
 def find_labels(records: Records, year_column: str | None, candidates: list[str]) -> Labels:
     """Labels among ``candidates``, by heading, and then any text needed to tell repeated rows apart."""
     years = [] if year_column is None else [year_column]
-    has_value = records.find(*vocabulary.VALUE) is not None
-    years_repeat = _repeats(records, years) > 0
-
-    def can_label(column: str) -> bool:
-        count = len(distinct(records, column))
-        if year_column is None or count == 0:
-            return count > 0
-        if has_value:
-            return count < len(records) or is_text(records, column)
-        # Under a heading such as Survey or Population, numbers are more often abundance than names.
-        is_identifier = key(column) in vocabulary.IDENTIFIER
-        is_repeated = count <= max(1, len(records) / 2)
-        return is_repeated and (
-            is_text(records, column) or is_identifier or _settles_most(records, years, column, years_repeat)
-        )
 
     def present(aliases: tuple[str, ...]) -> list[str]:
-        found = dict.fromkeys(map(records.find, aliases))
-        return [column for column in found if column and column in candidates and can_label(column)]
+        found = [column for column in dict.fromkeys(map(records.find, aliases)) if column in candidates]
+        return [column for column in found if column and _can_label(records, year_column, column)]
 
     labels = Labels(
-        *(next(iter(present(names)), None) for names in (vocabulary.IDENTIFIER, vocabulary.SPECIES))
+        identifier=next(iter(present(vocabulary.IDENTIFIER)), None),
+        species=next(iter(present(vocabulary.SPECIES)), None),
     )
     if labels.species and key(labels.species) == "species":
         labels.genus = next(iter(present(("genus",))), None)
@@ -109,19 +83,42 @@ def find_labels(records: Records, year_column: str | None, candidates: list[str]
     series = present(vocabulary.SERIES)
     if labels.identifier is None or _repeats(records, years + labels.columns):
         labels.series = series[:1]
+    if labels.identifier is not None:
+        return labels
     texts = [
         column
         for column in candidates
-        if key(column) not in vocabulary.REMARKS and is_text(records, column) and can_label(column)
+        if key(column) not in vocabulary.REMARKS
+        and is_text(records, column)
+        and _can_label(records, year_column, column)
     ]
     if year_column is None and not labels.columns:
         labels.series = (texts or candidates)[:1]
     for column in [*series, *texts]:
         used = years + labels.columns
-        if labels.identifier is None and column not in used and _settles_most(records, used, column, True):
-            if year_column is None or _repeats(records, used) > 1:
-                labels.series.append(column)
+        repeats = _repeats(records, used)
+        # The odd year given twice is a slip, which a column such as Weather must not explain away.
+        slips = min(2, len(records) / 4) if years else 0
+        if repeats > slips and _repeats(records, [*used, column]) < repeats:
+            labels.series.append(column)
     return labels
+
+
+def _can_label(records: Records, year_column: str | None, column: str) -> bool:
+    """Under a heading such as Survey or Population, numbers are more often abundance than names."""
+    cells = records.distinct(column)
+    if year_column is None or not cells:
+        return bool(cells)
+    has_value = records.find(*vocabulary.VALUE) is not None
+    is_repeated = len(cells) <= max(1, len(records) / 2)
+    repeats = _repeats(records, [year_column])
+    if is_text(records, column):
+        is_filled = all(map(as_text, records.cells(column)))
+        return has_value or (is_repeated and is_filled) or (repeats > 0 and len(cells) < len(records))
+    if key(column) in (*vocabulary.IDENTIFIER, *vocabulary.SPECIES):
+        return is_repeated or (has_value and len(cells) < len(records))
+    are_codes = not any(is_number(cell) and not as_text(cell).removesuffix(".0").isdecimal() for cell in cells)
+    return are_codes and is_repeated and (has_value or repeats >= len(records) / 4)
 
 
 def _repeats(records: Records, columns: list[str]) -> int:
@@ -130,17 +127,3 @@ def _repeats(records: Records, columns: list[str]) -> int:
         return len(records) - 1
     codes = {position: pd.factorize(records.cells(column))[0] for position, column in enumerate(columns)}
     return int(pd.DataFrame(codes).duplicated().sum())
-
-
-def _settles_most(records: Records, used: list[str], column: str, may_repeat: bool) -> bool:
-    """Whether the column tells apart rows that repeat too often for the repeats to be slips."""
-    before = _repeats(records, used) if may_repeat else 0
-    if before == 0:
-        return False
-    is_widespread = before >= len(records) / 4 or not any(map(vocabulary.names_years, used))
-    is_name = is_text(records, column) or all(as_text(cell).isdecimal() for cell in distinct(records, column))
-    return (
-        (is_widespread or (before > 2 and is_text(records, column)))
-        and is_name
-        and _repeats(records, [*used, column]) < before
-    )

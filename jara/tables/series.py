@@ -11,6 +11,7 @@ from jara.tables.wording import counted, quoted, spans
 FEWEST_OBSERVED_YEARS = 3
 MOST_SERIES = 500
 MOST_YEARS = 1000
+_LARGEST_USUAL_ERROR = 2
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,13 @@ class Series:
 def trimmed(series: Sequence[Series]) -> list[Series]:
     """Without the years before the first observation and after the last."""
     observed = np.concatenate([each.observed_years for each in series])
-    return (
-        [each.between(observed.min(), observed.max()) for each in series] if observed.size else list(series)
-    )
+    return [each.between(observed.min(), observed.max()) for each in series] if observed.size else list(series)
 
 
 def find_problem(series: Sequence[Series], subject: str) -> str | None:
     """Why these series cannot be fitted together, if they cannot."""
-    count = sum(each.observed_years.size > 0 for each in series)
+    observed_years = [each.observed_years.tolist() for each in series]
+    count = sum(map(bool, observed_years))
     if count > MOST_SERIES:
         return (
             f"{subject} has {count:,} series, and one fit takes at most {MOST_SERIES}. Pick some by name, "
@@ -66,7 +66,7 @@ def find_problem(series: Sequence[Series], subject: str) -> str | None:
         )
     if problem := next((each.problem for each in series if each.problem), None):
         return problem
-    observed = sorted({year for each in series for year in each.observed_years.tolist()})
+    observed = sorted({year for years in observed_years for year in years})
     if len(observed) < FEWEST_OBSERVED_YEARS:
         which = f" ({spans(observed)})" if observed else ""
         return (
@@ -76,15 +76,13 @@ def find_problem(series: Sequence[Series], subject: str) -> str | None:
     years = np.concatenate([each.years for each in series])
     if years.max() - years.min() >= MOST_YEARS:
         return (
-            f"{subject} runs from {years.min()} to {years.max()}, and one fit takes at most {MOST_YEARS:,} years. "
-            "Correct the year that is mistyped, or remove the earliest rows."
+            f"{subject} runs from {years.min()} to {years.max()}, and one fit takes at most "
+            f"{MOST_YEARS:,} years. Correct the year that is mistyped, or remove the earliest rows."
         )
     return None
 
 
-def tabulate(
-    series: Sequence[Series], name: str, source: str, layout: str, notes: Sequence[str]
-) -> AbundanceTable:
+def tabulate(series: Sequence[Series], name: str, source: str, layout: str, notes: Sequence[str]) -> AbundanceTable:
     """Lay out series in which `find_problem` found nothing."""
     listed = np.unique(np.concatenate([each.years for each in series]))
     index = pd.Index(np.arange(listed[0], listed[-1] + 1), name="year")
@@ -94,9 +92,7 @@ def tabulate(
         verb = "has no values, and was" if len(empty) == 1 else "have no values, and were"
         notes.append(f"{source}: {quoted(empty, MOST_SERIES)} {verb} left out.")
     if absent := np.setdiff1d(index, listed).tolist():
-        notes.append(
-            f"{source} does not list {spans(absent)}, taken as {counted(len(absent), 'year')} with no observation."
-        )
+        notes.append(f"{source} does not list {spans(absent)}: {counted(len(absent), 'year')} taken as unobserved.")
 
     def frame(columns: list[np.ndarray | None]) -> pd.DataFrame:
         block = np.full((len(index), len(kept)), np.nan)
@@ -110,4 +106,9 @@ def tabulate(
     if se is not None and se.isna().all(axis=None):
         se = None
         notes.append(f"{source}: the standard errors are all empty, so none are used.")
+    if se is not None and (large := [name for name in se if se[name].dropna().gt(_LARGEST_USUAL_ERROR).mean() > 0.5]):
+        notes.append(
+            f"The standard errors of {quoted(large)} are mostly above {_LARGEST_USUAL_ERROR}, which is "
+            "very large on the log scale. If they are in the units of the series, divide each by its value."
+        )
     return AbundanceTable(name, values, se, tuple(notes), source, layout, tuple(each.name for each in series))

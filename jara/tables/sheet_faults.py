@@ -1,4 +1,4 @@
-"""What the workbook library hides in an .xlsx sheet: it gives #DIV/0! and uncalculated formulas as empty."""
+"""What the workbook library hides: it gives #DIV/0! and uncalculated formulas as empty cells."""
 
 import html
 import io
@@ -12,15 +12,31 @@ from jara.tables.wording import column_letters
 # The library holds a sheet as a full rectangle, at some 32 bytes a cell.
 MOST_CELLS = 30_000_000
 
-_FILLED_CELL = re.compile(
-    rb'<(?:\w+:)?c ([^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL
-)
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
+_EMPTY_ERROR_VALUE = re.compile(rb' office:string-value=""(?=[^<>]*calcext:value-type="error")')
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 _FORMULA = re.compile(rb"<(?:\w+:)?f\b[^>]*>([^<]*)")
 
 
+def with_errors_as_text(content: bytes) -> bytes:
+    """An .ods error cell has an empty value beside its text. Without that value, the text is read."""
+    if not content.startswith(b"PK"):
+        return content
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if "content.xml" not in archive.namelist():
+        return content
+    markup, count = _EMPTY_ERROR_VALUE.subn(b"", archive.read("content.xml"))
+    if not count:
+        return content
+    mended = io.BytesIO()
+    with zipfile.ZipFile(mended, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, markup if name == "content.xml" else archive.read(name))
+    return mended.getvalue()
+
+
 def faulty_cells(content: bytes, sheet: str, source: str) -> dict[tuple[int, int], str]:
-    """The text of each such cell by row and column, counted from 0. Refuses a sheet too wide to hold."""
+    """The text of each such .xlsx cell by row and column, counted from 0. Refuses a vast sheet."""
     faults: dict[tuple[int, int], str] = {}
     last_row, letters_seen = 0, {b"A"}
     for match in _FILLED_CELL.finditer(_sheet_markup(content, sheet)):
@@ -29,12 +45,8 @@ def faulty_cells(content: bytes, sheet: str, source: str) -> dict[tuple[int, int
         letters_seen.add(letters)
         if b't="e"' in attributes and (value := _VALUE.search(inside)):
             faults[int(row) - 1, _position(letters)] = value[1].decode(errors="replace")
-        elif (
-            b't="str"' not in attributes and (formula := _FORMULA.match(inside)) and not _VALUE.search(inside)
-        ):
-            faults[int(row) - 1, _position(letters)] = "=" + html.unescape(
-                formula[1].decode(errors="replace")
-            )
+        elif b't="str"' not in attributes and (formula := _FORMULA.match(inside)) and not _VALUE.search(inside):
+            faults[int(row) - 1, _position(letters)] = "=" + html.unescape(formula[1].decode(errors="replace"))
     last_column = max(map(_position, letters_seen))
     if last_row * (last_column + 1) > MOST_CELLS:
         raise InputError(

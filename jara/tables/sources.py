@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from jara.tables.rfiles import is_r_data, r_grid
 from jara.tables.unpacking import read_bytes
 from jara.tables.workbooks import is_workbook, workbook_grid
 
-Source = PathLike | pd.DataFrame
+Source: TypeAlias = PathLike | pd.DataFrame
 
 
 def open_grid(source: Source, options: ReadOptions, *, for_errors: bool = False) -> Grid:

@@ -66,7 +66,7 @@ def _read_file(path: Path) -> bytes:
         raise InputError(f"There is no file {path}.{suggestion(path.name, neighbours)}") from None
     except OSError as error:
         raise InputError(
-            f"{path} cannot be opened: {error.strerror}. Check its permissions, and close it in other programs."
+            f"{path} cannot be opened: {error.strerror}. Check its permissions, or close it elsewhere."
         ) from None
 
 

@@ -8,11 +8,14 @@ import pandas as pd
 
 from jara.errors import InputError
 from jara.tables import vocabulary
-from jara.tables.cells import as_text, key, parse_year
-from jara.tables.numerals import is_number
+from jara.tables.cells import as_text, key, parse_year, words
+from jara.tables.companions import find_summaries, pair_errors
 from jara.tables.records import Records
-from jara.tables.roles import distinct, holds_years
+from jara.tables.roles import holds_years, is_text
 from jara.tables.wording import quoted
+
+# Cells such as "12 kg", "<5" or "#REF!" are meant as numbers, so they are refused and not dropped.
+_MEANT_AS_NUMBER = re.compile(r"[<>~≈±-]* ?\d|#\w+.*[!?]|=")
 
 
 def find_value_columns(
@@ -31,118 +34,74 @@ def find_value_columns(
     picked = {column for column in others if key(column) in map(key, picks)}
     is_long = bool(labels) and (groups.max() > 0 or records.find(*vocabulary.VALUE) is not None)
     reasons = {column: _why_not(records, year_column, column) for column in others if column not in picked}
+    if labels and not is_long:
+        # A table of one species may give its traits, which come with the labels before the year.
+        leading = set(records.columns[: records.columns.index(year_column)]).intersection(reasons)
+        reasons |= {column: "not abundance" for column in leading if len(records.distinct(column)) == 1}
     columns = [column for column in others if not reasons.get(column)]
-    if for_errors:
-        errors = {}
-        if is_long:
-            columns = [column for column in columns if vocabulary.error_stem(column) == ""] or columns
-    else:
-        errors = _pair_errors([column for column in columns], picked)
-        keys = set(map(key, columns))
-        for column in set(columns) - picked:
-            if vocabulary.names_spread(column, keys - {key(column)}) and len(columns) > 1:
-                reasons[column] = "a measure of spread (only a column headed se is used as the error)"
-        columns = [column for column in columns if column not in errors.values() and not reasons.get(column)]
+    errors: dict[str, str] = {}
+    if not for_errors:
+        errors = pair_errors(records, columns, picked)
+        columns = [column for column in columns if column not in errors.values()]
+        reasons |= {column: why for column, why in find_summaries(records, columns).items() if column not in picked}
+        columns = [column for column in columns if not reasons.get(column)]
+    elif is_long:
+        columns = [column for column in columns if vocabulary.error_stem(column) == ""] or columns
     if is_long and len(columns) > 1:
         chosen = [column for column in columns if column in picked] or _long_values(records, columns, groups)
-        reasons |= {column: "not the abundance" for column in columns if column not in chosen}
+        reasons |= {column: "not abundance" for column in columns if column not in chosen}
         columns = chosen
-    elif (total := _total(records, columns)) and total not in picked:
-        reasons[total] = "the sum of the other columns"
-        columns.remove(total)
-    for column in records.unnamed.intersection(columns) - picked:
-        if not picks:
-            raise InputError(
-                f"{records.source}: {column} holds numbers but has no heading. Name it or delete it, "
-                "or pick the other columns with --series."
-            )
-    for reason in dict.fromkeys(filter(None, reasons.values())):
-        # In a long table a column that is constant for each series describes it, and loses nothing.
-        left = [
-            column
-            for column in others
-            if reasons.get(column) == reason and not (is_long and _is_constant(records, column, groups))
-        ]
-        if left:
-            records.note(
-                f"{records.source}: column{'s' * (len(left) > 1)} {quoted(left, 50)} left out as {reason}."
-            )
+    if not picks and (unnamed := [column for column in columns if not records.heading(column)]):
+        raise InputError(
+            f"{records.source}: {unnamed[0]} holds numbers but has no heading. Name it or delete it, "
+            "or pick the other columns with --series."
+        )
     if not columns:
         raise InputError(
             f'{records.source} has no column of numbers beside "{year_column}": its columns are '
             f"{quoted(records.columns)}. Add a column of abundance."
         )
+    # A column that is constant for each named series describes it, and nothing is lost.
+    lost = [each for each in others if reasons.get(each) and not (labels and _is_constant(records, each, groups))]
+    for reason in dict.fromkeys(reasons[column] for column in lost):
+        left = [column for column in lost if reasons[column] == reason]
+        records.note(f"{records.source}: {quoted(left, 50)} {'were' if left[1:] else 'was'} left out as {reason}.")
     return {column: errors.get(column) for column in columns}
 
 
 def _why_not(records: Records, year_column: str, column: str) -> str | None:
-    cells = distinct(records, column)
-    if vocabulary.names_years(column) and holds_years(records, column):
-        pairs = zip(records.cells(year_column), records.cells(column), strict=True)
-        if key(column).startswith(key(year_column)) and any(parse_year(a) != parse_year(b) for a, b in pairs):
+    if vocabulary.names_years(records.heading(column)) and holds_years(records, column):
+        years, own = (list(map(parse_year, records.cells(each))) for each in (year_column, column))
+        if key(records.heading(column)) == key(year_column) and years != own:
             raise InputError(
                 f'{records.source} has different years in "{year_column}" and "{column}". '
                 "Put all the series beside one column of years."
             )
-        return "another column of years"
+        # Counts of "First year birds" may look like years too.
+        is_close = all(abs(one[0] - other[0]) <= 1 for one, other in zip(years, own, strict=True) if one and other)
+        if is_close or key(records.heading(column)) in vocabulary.YEAR or words(column)[-1] == "year":
+            return "another column of years"
     if key(column) in vocabulary.NOT_ABUNDANCE or _numbers_rows(records, year_column, column):
         return "not abundance"
     if key(column) in vocabulary.REMARKS:
-        return "text"
-    # Cells such as "12 kg" or "<5" are meant as numbers, so they are refused and not dropped.
-    meant = sum(
-        bool(re.match(r"[<>~≈=±-]* ?\d|#\w+.*[!?]|=", as_text(cell))) and not parse_year(cell)
-        for cell in cells
-    )
-    return "text" if cells and not any(map(is_number, cells)) and meant <= len(cells) / 2 else None
+        return "remarks"
+    if not is_text(records, column):
+        return None
+    cells = records.distinct(column)
+    meant = sum(bool(_MEANT_AS_NUMBER.match(as_text(cell))) and not parse_year(cell) for cell in cells)
+    return "text" if meant <= len(cells) / 2 else None
 
 
 def _numbers_rows(records: Records, year_column: str, column: str) -> bool:
-    if records.columns.index(column) > records.columns.index(year_column):
+    if column != records.columns[0] or year_column != records.columns[1] or len(records.columns) < 3:
         return False
-    texts = [as_text(cell) for cell in records.cells(column)]
+    texts = list(map(as_text, records.cells(column)))
     return any(texts == [str(start + row) for row in range(len(texts))] for start in (0, 1))
 
 
-def _pair_errors(columns: list[str], picked: set[str]) -> dict[str, str]:
-    """A column such as "SE" or "Trawl_se" belongs to the series it names, or else to the one on its left."""
-    stems = {column: vocabulary.error_stem(column) for column in columns if column not in picked}
-    series = [column for column in columns if stems.get(column) is None]
-    by_key = {key(column): column for column in series}
-    errors: dict[str, str] = {}
-    for position, column in enumerate(columns):
-        stem = stems.get(column)
-        if stem is None or _is_compass_point(column, columns):
-            continue
-        left = [
-            each
-            for each in columns[:position]
-            if each in series and not vocabulary.names_spread(each, set(by_key))
-        ]
-        owner = by_key.get(stem)
-        if not stem:
-            owner = next((by_key[name] for name in vocabulary.VALUE if name in by_key), None)
-            owner = owner or (left or series or [""])[-1]
-        elif (
-            owner is None
-            and left
-            and key(left[-1]).startswith(stem)
-            and key(left[-1])[len(stem) :] in (*vocabulary.ABUNDANCE, *vocabulary.VALUE, "mean")
-        ):
-            owner = left[-1]
-        if owner and owner not in errors:
-            errors[owner] = column
-    return errors
-
-
-def _is_compass_point(column: str, columns: list[str]) -> bool:
-    """Beside NW or SW, SE is the south-east."""
-    return any(key(column).replace("se", point) in map(key, columns) for point in ("ne", "nw", "sw"))
-
-
 def _long_values(records: Records, columns: list[str], groups: np.ndarray) -> list[str]:
-    if (value := records.find(*vocabulary.VALUE)) in columns:
-        return [str(value)]
+    if (value := records.find(*vocabulary.VALUE)) and value in columns:
+        return [value]
     varying = [column for column in columns if not _is_constant(records, column, groups)] or columns
     named = [column for column in varying if key(column) in vocabulary.ABUNDANCE]
     return named if len(named) == 1 else varying
@@ -150,16 +109,3 @@ def _long_values(records: Records, columns: list[str], groups: np.ndarray) -> li
 
 def _is_constant(records: Records, column: str, groups: np.ndarray) -> bool:
     return bool(pd.Series(records.text(column), dtype=object).groupby(groups).nunique().max() <= 1)
-
-
-def _total(records: Records, columns: list[str]) -> str | None:
-    """A column headed Total that adds up the others, and would count every animal twice."""
-    total = next((column for column in columns if key(column) in vocabulary.TOTALS), None)
-    if total is None or len(columns) < 3:
-        return None
-    values, _ = records.number_reader.read([total, *(column for column in columns if column != total)])
-    given = ~np.isnan(values[:, 0])
-    if given.any() and np.allclose(values[given, 0], np.nansum(values[given, 1:], axis=1), rtol=0.01, atol=0):
-        return total
-    records.note(f'{records.source}: "{total}" is not the sum of the other columns, and is used as a series.')
-    return None

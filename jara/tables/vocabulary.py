@@ -1,5 +1,7 @@
 """The headings and labels that the reader recognises, spelt as `cells.key` gives them."""
 
+from collections.abc import Collection
+
 from jara.tables.cells import key, words
 
 
@@ -16,7 +18,7 @@ POPULATION = _keys("population population_name subpopulation pop stock")
 REGION = _keys("region dataset_location ocean")
 SERIES = _keys(
     "series series_name series_id index index_name site site_name site_id colony survey fleet gear "
-    "author_year location area name variable"
+    "station plot transect author_year location area name variable"
 )
 VALUE = _keys("value popvalue values")
 ABUNDANCE = _keys("abundance count counts cpue biomass index estimate density number pairs population n")
@@ -25,7 +27,7 @@ GENERATION_LENGTH = _keys(
     "generation_length_yrs generation_length_y gl_years gl_yr gl_yrs"
 )
 REMARKS = _keys("remarks remark notes note comments comment source reference references flag observer")
-ROW_NUMBERS = ("", "x", "x1", "1", "unnamed0", "row", "rownames")
+ROW_NUMBERS = ("", "x", "x1", "unnamed0", "row", "rownames")
 NOT_ABUNDANCE = (
     *IDENTIFIER,
     *GENERATION_LENGTH,
@@ -37,7 +39,8 @@ SUMMARIES = (*TOTALS, *_keys("mean average median min max minimum maximum sd moy
 _ERROR_WORDS = frozenset(_keys("se logse selog stderr"))
 _ERROR_NAMES = _keys("standard_error standard_errors std_error std_err se ses errors")
 _SPREAD_WORDS = frozenset(_keys("cv sd ci lci uci lcl ucl lwr upr stdev variance"))
-_LIMIT_NAMES = _keys("lower upper lower95 upper95 lower_limit upper_limit lower_bound upper_bound")
+LOWER_LIMITS = _keys("lower lower95 lower_limit lower_bound low min minimum")
+UPPER_LIMITS = _keys("upper upper95 upper_limit upper_bound high max maximum")
 
 
 def names_years(heading: str) -> bool:
@@ -55,12 +58,20 @@ def error_stem(heading: str) -> str | None:
     return "".join(part for part in parts if part not in _ERROR_WORDS and part != "log")
 
 
-def names_spread(heading: str, others: set[str]) -> bool:
-    """Whether a heading is a CV, SD or interval limit, alone or of a column whose key is in ``others``."""
-    parts = [part for part in words(heading) if part not in ("95", "90")]
-    rest = [part for part in parts if part not in _SPREAD_WORDS and part not in ("lower", "upper")]
-    if key(heading) in _LIMIT_NAMES:
-        return len(others.difference(_LIMIT_NAMES)) > 0
-    return len(rest) < len(parts) and (
-        not rest or ("".join(rest) in others and not _SPREAD_WORDS.isdisjoint(parts))
+def names_spread(heading: str, others: Collection[str]) -> bool:
+    """Whether a heading is a CV, SD or interval, alone or of a column whose key is in ``others``."""
+    parts = words(heading)
+    rest = "".join(part for part in parts if part not in {*_SPREAD_WORDS, "lower", "upper", "95", "90"})
+    is_limit = rest != key(heading) and rest and f"{rest}lower" in others and f"{rest}upper" in others
+    return bool(is_limit or not _SPREAD_WORDS.isdisjoint(parts)) and (not rest or rest in others)
+
+
+def names_error(heading: str, keys: Collection[str]) -> bool:
+    """Whether a heading is of standard errors. Beside NW or SW, among ``keys``, SE is the south-east."""
+    if error_stem(heading) is None:
+        return False
+    return not any(
+        "".join(point if part == "se" else part for part in words(heading)) in keys
+        for point in ("ne", "nw", "sw")
+        if "se" in words(heading)
     )

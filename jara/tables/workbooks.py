@@ -9,7 +9,7 @@ from jara.tables import vocabulary
 from jara.tables.cells import Cell, as_text, heading_year, key
 from jara.tables.grid import Grid, as_cell
 from jara.tables.numerals import is_number
-from jara.tables.sheet_faults import faulty_cells
+from jara.tables.sheet_faults import faulty_cells, with_errors_as_text
 from jara.tables.wording import quoted
 
 
@@ -22,20 +22,21 @@ def workbook_grid(content: bytes, path: Path, sheet: str | None, *, for_errors: 
 
     flag = "--se-sheet" if for_errors else "--sheet"
     try:
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(with_errors_as_text(content)))
         sheets = [each for each in book.sheets_metadata if each.typ == calamine.SheetTypeEnum.WorkSheet]
         names = [each.name for each in sheets]
         visible = [each.name for each in sheets if each.visible == calamine.SheetVisibleEnum.Visible]
         wanted = [_named(sheet, names, path.name, flag)] if sheet else visible
         contents = {name: _rows(book, content, name, path.name) for name in wanted}
-    except calamine.CalamineError as error:
+    except BaseException as error:
+        # Some damage makes the library panic, with an exception that cannot be imported.
+        if not isinstance(error, calamine.CalamineError) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
             f"{path.name} cannot be opened as a workbook ({error}). "
             "Remove any password, and save it again as .xlsx or CSV."
         ) from None
-    filled = {
-        name: rows for name, rows in contents.items() if any(cell != "" for row in rows for cell in row)
-    }
+    filled = {name: rows for name, rows in contents.items() if any(cell != "" for row in rows for cell in row)}
     if not filled:
         place = f'{path.name}, sheet "{wanted[0]}",' if sheet else path.name
         raise InputError(f"{place} is empty. Give a table with a header row and data.")
@@ -43,8 +44,10 @@ def workbook_grid(content: bytes, path: Path, sheet: str | None, *, for_errors: 
     source = f'{path.name}, sheet "{chosen}"' if len(names) > 1 else path.name
     grid = Grid(source, path.stem, f'workbook, sheet "{chosen}"', filled.pop(chosen))
     if filled:
+        role = "errors" if for_errors else "data"
         grid.notes.append(
-            f'Sheet "{chosen}" of {path.name} was read, and not {quoted(filled)}. To choose, pass {flag}.'
+            f'{path.name} also has {quoted(filled)}, but "{chosen}" was taken as the {role}. '
+            "To choose, pass --sheet for the data and --se-sheet for standard errors."
         )
     return grid
 
@@ -78,8 +81,7 @@ def _only_table(sheets: dict[str, list[list[Cell]]], source: str, flag: str, for
     fitting = [name for name in tables if (vocabulary.error_stem(name) is not None) == for_errors] or tables
     if len(fitting) > 1:
         raise InputError(
-            f"{source} has tables in the sheets {quoted(fitting, 30)}. "
-            f'Choose one, as in {flag} "{fitting[0]}".'
+            f'{source} has tables in the sheets {quoted(fitting, 30)}. Choose one, as in {flag} "{fitting[0]}".'
         )
     return fitting[0]
 
