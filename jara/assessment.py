@@ -24,9 +24,35 @@ class Provenance:
     versions: dict[str, str]
 
 
-class Assessment(Result):
+class Categorised(Result):
+    """A result that ends in a Red List category."""
+
     name: str
     seed: int | None
+
+    @property
+    def change(self) -> Interval:
+        """The change in percent: ``median``, ``lower`` and ``upper``."""
+        return self._risk.change
+
+    @property
+    def probabilities(self) -> dict[str, float]:
+        """Each category's probability in percent."""
+        return self._risk.probabilities
+
+    @property
+    def status(self) -> str:
+        """The likely category. It informs an assessor's decision and is not that decision."""
+        return self._risk.status
+
+    @property
+    @abstractmethod
+    def _risk(self) -> Risk: ...
+
+
+class Assessment(Categorised):
+    """One fitted model."""
+
     provenance: Provenance
 
     @property
@@ -40,24 +66,9 @@ class Assessment(Result):
         """The years between which the change is measured."""
 
     @property
-    def change(self) -> Interval:
-        """The change in percent: ``median``, ``lower`` and ``upper``."""
-        return self._risk.change
-
-    @property
     def change_draws(self) -> Floats:
         """The change in percent, as (chain, draw)."""
         return self.convergence.chains[CHANGE]
-
-    @property
-    def probabilities(self) -> dict[str, float]:
-        """Each category's probability in percent."""
-        return self._risk.probabilities
-
-    @property
-    def status(self) -> str:
-        """The likely category. It informs an assessor's decision and is not that decision."""
-        return self._risk.status
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -74,9 +85,6 @@ class Assessment(Result):
     def __str__(self) -> str:
         lines = [self._headline, probability_line(self._risk), self._verdict_line]
         return "\n".join([*lines, f"Seed: {self.seed}"] if self.seed is not None else lines)
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self._headline}>"
 
     @property
     def _rules(self) -> Rules:
@@ -102,7 +110,7 @@ class Assessment(Result):
     def _conclude(self, strict: bool) -> None:
         announce(self._doubts)
         if strict and not self.convergence.converged:
-            raise NotConvergedError("The chains have not converged, and strict is set.", self)
+            raise NotConvergedError(result=self)
 
     def _write_data(self, folder: Path) -> None:
         super()._write_data(folder)
@@ -126,6 +134,11 @@ def risk_summary(risk: Risk, rules: Rules) -> dict[str, Any]:
         "credibility": rules.credibility,
         "decline_probability": risk.decline_probability,
     }
+
+
+def risk_row(risk: Risk) -> dict[str, Any]:
+    """The columns that a table of several results gives to each."""
+    return asdict(risk.change) | risk.probabilities | {"status": risk.status}
 
 
 def headline(name: str, risk: Risk, rules: Rules, period: str) -> str:

@@ -3,6 +3,7 @@
 import difflib
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 
 class JaraError(Exception):
@@ -26,7 +27,7 @@ class NotConvergedError(JaraError):
 
     exit_code = 3
 
-    def __init__(self, message: str, result: object = None) -> None:
+    def __init__(self, message: str = "Some chains have not converged, and strict is set.", result: Any = None) -> None:
         super().__init__(message)
         self.result = result
 

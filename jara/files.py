@@ -29,9 +29,7 @@ def safe_name(text: str) -> str:
 
 def check_folder(folder: PathLike) -> None:
     """Refuse an output folder that cannot be written, before any work is spent."""
-    nearest = next(
-        each for each in (Path(folder).absolute(), *Path(folder).absolute().parents) if each.exists()
-    )
+    nearest = next(each for each in (Path(folder).absolute(), *Path(folder).absolute().parents) if each.exists())
     if not nearest.is_dir():
         raise InputError(f"Results cannot go into {folder}: {nearest} is a file. Choose another --out.")
     if not os.access(nearest, os.W_OK | os.X_OK):
@@ -52,9 +50,7 @@ def staged_folder(folder: PathLike) -> Iterator[Path]:
         for destination in moves.values():
             check_folder(destination.parent)
             if destination.is_dir():
-                raise InputError(
-                    f"{destination} is a folder, but a result has that name. Choose another --out."
-                )
+                raise InputError(f"{destination} is a folder, but a result has that name. Choose another --out.")
         with _uninterrupted():
             for file, destination in moves.items():
                 destination.parent.mkdir(parents=True, exist_ok=True)

@@ -7,7 +7,7 @@ NumPy, because the command line reads these declarations to build its help.
 import dataclasses
 import os
 import shlex
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -32,6 +32,13 @@ class Declaration:
     @property
     def is_switch(self) -> bool:
         return self.parse is parsers.logical
+
+    @property
+    def default_text(self) -> str:
+        """Empty where there is no default, or the option is simply off."""
+        if self.default is None or self.default is False:
+            return ""
+        return "on" if self.default is True else as_text(self.default)
 
     @property
     def spellings(self) -> set[str]:
@@ -95,10 +102,13 @@ class Options:
 
     def flags(self) -> list[str]:
         """The command-line words that give these options."""
-        changed = self.changed()
+        return self.flags_for(self.changed())
+
+    @classmethod
+    def flags_for(cls, values: Mapping[str, Any]) -> list[str]:
         words: list[str] = []
-        for entry in self.declarations():
-            value = changed.get(entry.name)
+        for entry in cls.declarations():
+            value = values.get(entry.name)
             if value is None:
                 continue
             if entry.is_switch:
@@ -109,9 +119,20 @@ class Options:
         return words
 
 
-def split_options(given: Mapping[str, Any], *groups: type[Options]) -> list[dict[str, Any]]:
+def declared(groups: Iterable[type[Options]], without: Collection[str] = ()) -> list[list[Declaration]]:
+    """Each group's options. A name that several declare belongs to the first."""
+    taken, result = set(without), []
+    for group in groups:
+        result.append([entry for entry in group.declarations() if entry.name not in taken])
+        taken.update(entry.name for entry in result[-1])
+    return result
+
+
+def split_options(
+    given: Mapping[str, Any], *groups: type[Options], without: Collection[str] = ()
+) -> list[dict[str, Any]]:
     """Deal keyword arguments out to the groups that declare them, and refuse any that none does."""
-    spellings = [{name for entry in group.declarations() for name in entry.spellings} for group in groups]
+    spellings = [{name for entry in entries for name in entry.spellings} for entries in declared(groups, without)]
     known = set().union(*spellings)
     for key in given:
         if key not in known:

@@ -29,6 +29,11 @@ class Result(ABC):
 
     warnings: tuple[str, ...]
 
+    @property
+    def failed(self) -> bool:
+        """Whether an audit differs or some fit failed, which the command line reports with exit code 1."""
+        return False
+
     @abstractmethod
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
@@ -36,6 +41,9 @@ class Result(ABC):
     @abstractmethod
     def __str__(self) -> str:
         """The result in a few plain lines."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {str(self).splitlines()[0]}>"
 
     def save(self, folder: PathLike, *, figures: bool = True, formats: Sequence[str] = ("png",)) -> Path:
         """Write the tables and summary.json, and with ``figures`` also figures/ and report.html.

@@ -35,9 +35,7 @@ def load(path: PathLike) -> "Assessment":
 
     file = Path(path) / "fit.nc" if Path(path).is_dir() else Path(path)
     if not file.is_file():
-        raise InputError(
-            f"There is no {file}. Give the folder that jara fit or jara counts wrote, or its fit.nc."
-        )
+        raise InputError(f"There is no {file}. Give the folder that jara fit or jara counts wrote, or its fit.nc.")
     try:
         with h5netcdf.File(file, "r", decode_vlen_strings=True) as store:
             version = int(store.attrs["jara_format_version"])
@@ -46,9 +44,7 @@ def load(path: PathLike) -> "Assessment":
                     f"{file} has format {version}, and this jara reads up to {FORMAT_VERSION}. Upgrade jara to open it."
                 )
             restorer, details = _RESTORERS[store.attrs["jara_model"]], json.loads(store.attrs["jara_details"])
-            arrays = {
-                name: _read(each) for group in store.groups.values() for name, each in group.variables.items()
-            }
+            arrays = {name: _read(each) for group in store.groups.values() for name, each in group.variables.items()}
         return import_module(restorer).restore(arrays, details)
     except InputError:
         raise
@@ -64,9 +60,7 @@ def write_store(
     import h5py
 
     with h5netcdf.File(path, "w") as store:
-        store.attrs.update(
-            jara_format_version=FORMAT_VERSION, jara_model=model, jara_details=to_json(details)
-        )
+        store.attrs.update(jara_format_version=FORMAT_VERSION, jara_model=model, jara_details=to_json(details))
         for group_name, variables in groups.items():
             group = store.create_group(group_name)
             group.attrs.update(inference_library="jara", inference_library_version=__version__)

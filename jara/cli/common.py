@@ -8,7 +8,7 @@ import click
 
 from jara.errors import NotConvergedError
 from jara.files import check_folder, to_json
-from jara.options import Declaration, Options, as_text, flag
+from jara.options import Declaration, Options, declared, flag
 from jara.result import checked_formats
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ Command = Callable[..., Any]
 
 def options_from(*groups: type[Options], without: Collection[str] = ()) -> Callable[[Command], Command]:
     """Add a flag for each declared option. The command gets, as keywords, only those that were typed."""
-    entries = [entry for group in groups for entry in group.declarations() if entry.name not in without]
+    entries = [entry for own in declared(groups, without) for entry in own]
 
     def decorate(command: Command) -> Command:
         for entry in reversed(entries):
@@ -32,23 +32,19 @@ def options_from(*groups: type[Options], without: Collection[str] = ()) -> Calla
 def saves_result(command: Command) -> Command:
     """For a command that returns a result: add --out and its companions, then save and print it."""
 
-    @click.option(
-        "--out", default="jara-results", show_default=True, metavar="DIR", help="Folder for the results."
-    )
+    @click.option("--out", default="jara-results", show_default=True, metavar="DIR", help="Folder for the results.")
     @click.option("--json", "as_json", is_flag=True, help="Print only summary.json on stdout.")
     @click.option("--no-figures", is_flag=True, help="Skip the figures and the report.")
     @formats_option
     @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
     @functools.wraps(command)
-    def run(
-        out: str, as_json: bool, no_figures: bool, formats: tuple[str, ...], quiet: bool, **given: Any
-    ) -> None:
+    def run(out: str, as_json: bool, no_figures: bool, formats: tuple[str, ...], quiet: bool, **given: Any) -> None:
         check_folder(out)
         refusal = None
         try:
             result: Result | None = command(**given)
         except NotConvergedError as error:
-            result, refusal = error.result, error  # type: ignore[assignment]
+            result, refusal = error.result, error
         if result is not None:
             result.save(out, figures=not no_figures, formats=formats)
             if as_json:
@@ -57,7 +53,7 @@ def saves_result(command: Command) -> Command:
                 click.echo(f"{result}\nResults are in {out}" + ("." if no_figures else ": open report.html."))
         if refusal:
             raise refusal
-        if getattr(result, "failed", False):
+        if result is not None and result.failed:
             raise SystemExit(1)
 
     return run
@@ -87,15 +83,16 @@ def _add_flags(entry: Declaration, command: Command) -> Command:
 
         return {"callback": callback, "expose_value": False, "default": None}
 
-    remarks = [f"R: {entry.r_name}"] if entry.r_name and entry.r_name != entry.name else []
-    if remarks and entry.r_name and flag(entry.name) != f"--{entry.r_name}":
-        identifier = "r_" + entry.name
-        command = click.option(f"--{entry.r_name}", identifier, hidden=True, **keep(entry.r_name))(command)
-    if entry.default not in (None, False, ()) or (entry.default == 0 and entry.default is not False):
-        remarks.insert(0, f"default: {'on' if entry.default is True else as_text(entry.default)}")
+    remarks = [f"default: {entry.default_text}"] if entry.default_text else []
+    if entry.r_name == entry.name and entry.is_switch:
+        # One flag serves both --speedup and R's --speedup FALSE.
+        off = click.option(flag(f"no_{entry.name}"), "not_" + entry.name, flag_value="FALSE", **keep(entry.name))
+        details = keep(entry.name) | {"help": f"{entry.help}  [{remarks[0]}]", "metavar": "[TRUE|FALSE]"}
+        return click.option(entry.flag, is_flag=False, flag_value="TRUE", **details)(off(command))
+    if entry.r_name and entry.r_name != entry.name:
+        remarks.append(f"R: {entry.r_name}")
+        command = click.option(f"--{entry.r_name}", "r_" + entry.name, hidden=True, **keep(entry.r_name))(command)
     details = keep(entry.name) | {"help": entry.help + (f"  [{'; '.join(remarks)}]" if remarks else "")}
     if entry.is_switch:
         return click.option(f"{entry.flag}/{flag('no_' + entry.name)}", entry.name, **details)(command)
-    return click.option(entry.flag, entry.name, metavar=entry.metavar, multiple=entry.repeatable, **details)(
-        command
-    )
+    return click.option(entry.flag, entry.name, metavar=entry.metavar, multiple=entry.repeatable, **details)(command)

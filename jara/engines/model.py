@@ -74,14 +74,10 @@ class Draws:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def thinned(self, step: int) -> "Draws":
-        return Draws(
-            **{name: np.ascontiguousarray(array[..., ::step]) for name, array in self.arrays().items()}
-        )
+        return Draws(**{name: np.ascontiguousarray(array[..., ::step]) for name, array in self.arrays().items()})
 
     @classmethod
     def join(cls, parts: Sequence["Draws"]) -> "Draws":
         """Append later draws of the same chains."""
         names = parts[0].arrays()
-        return cls(
-            **{name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names}
-        )
+        return cls(**{name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names})

@@ -1,5 +1,6 @@
 """The settings of a sampler run, which the trend and count models share."""
 
+import hashlib
 import os
 import secrets
 from dataclasses import dataclass, replace
@@ -19,6 +20,12 @@ def engine_option(default: str) -> Any:
         "jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker and without JAGS.",
         metavar="jags|fast",
     )
+
+
+def derived_seed(seed: int | None, name: str) -> int:
+    """A seed for one named part of a run, which does not depend on the other parts or their order."""
+    digest = hashlib.sha256(f"{seed}:{name}".encode()).digest()
+    return int.from_bytes(digest[:8]) % (2**31 - 1) + 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,12 +53,8 @@ class Sampling(Seeded):
     iterations: int = option(
         9000, parsers.whole(least=1), "Iterations of each chain, burn-in included.", metavar="N", r_name="ni"
     )
-    burn_in: int = option(
-        2000, parsers.whole(least=0), "Iterations discarded at first.", metavar="N", r_name="nb"
-    )
-    thin: int = option(
-        2, parsers.whole(least=1), "Keep one iteration in this many.", metavar="N", r_name="nt"
-    )
+    burn_in: int = option(2000, parsers.whole(least=0), "Iterations discarded at first.", metavar="N", r_name="nb")
+    thin: int = option(2, parsers.whole(least=1), "Keep one iteration in this many.", metavar="N", r_name="nt")
     chains: int = option(3, parsers.whole(least=1, most=64), "Number of chains.", metavar="N", r_name="nc")
     strict: bool = option(False, parsers.logical, "Fail, with exit code 3, if the chains have not converged.")
 

@@ -56,9 +56,7 @@ def category_of(change: float, rules: Rules) -> str:
 def assess(changes: Floats, rules: Rules) -> Risk:
     changes = changes.ravel()
     counts = np.bincount(classify(changes, rules), minlength=len(rules.categories))
-    shares = {
-        name: int(count) / changes.size * 100 for name, count in zip(rules.categories, counts, strict=True)
-    }
+    shares = {name: int(count) / changes.size * 100 for name, count in zip(rules.categories, counts, strict=True)}
     status = max(shares, key=shares.__getitem__)
     if status == "LC" and shares["LC"] < 50:
         status = rules.weak_least_concern

@@ -31,9 +31,7 @@ class Rules(Options):
     @property
     def thresholds(self) -> dict[str, float]:
         """The change, in percent, at or below which each category begins. The most threatened is first."""
-        critical, endangered, vulnerable = (
-            (-90.0, -70.0, -50.0) if self.criterion == "A1" else (-80.0, -50.0, -30.0)
-        )
+        critical, endangered, vulnerable = (-90.0, -70.0, -50.0) if self.criterion == "A1" else (-80.0, -50.0, -30.0)
         band = {"NT": vulnerable + 10} if self.near_threatened else {}
         return {"CR": critical, "EN": endangered, "VU": vulnerable, **band}
 

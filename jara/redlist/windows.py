@@ -20,9 +20,13 @@ class Window:
 
     def change(self, population: Floats) -> Floats:
         """The change in percent, for a population with years along its first axis."""
-        first, last = (self._level(population[row - 1 : row + 2]) for row in (self.start, self.end))
+        first, last = self.ends(population)
         with np.errstate(over="ignore"):
             return 100 * (np.minimum(last / first, 1e100) - 1)
+
+    def ends(self, population: Floats) -> list[Floats]:
+        """The two levels that are compared."""
+        return [self._level(population[row - 1 : row + 2]) for row in (self.start, self.end)]
 
     def _level(self, years: Floats) -> Floats:
         if not self.by_median:
@@ -39,9 +43,7 @@ def red_list_span(generation_length: float) -> int:
     return max(SHORTEST_SPAN, three_generations(generation_length))
 
 
-def choose_windows(
-    fitted_years: int, generation_length: float, criterion: str, style: str
-) -> tuple[Window, ...]:
+def choose_windows(fitted_years: int, generation_length: float, criterion: str, style: str) -> tuple[Window, ...]:
     """One window, or under A4 all that span the last fitted year."""
     now, span = fitted_years - 1, red_list_span(generation_length)
     if criterion == "A3":

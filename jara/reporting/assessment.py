@@ -11,7 +11,8 @@ from jara.assessment import Assessment
 from jara.errors import InputError, suggestion
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.reporting.canvas import MOST_PANELS, GivenAxes, canvas, multiples
-from jara.reporting.marks import category_posterior, reference_line
+from jara.reporting.categories import category_posterior
+from jara.reporting.marks import reference_line
 from jara.reporting.page import Page, PageFigure, PageTable
 from jara.reporting.style import colour, line_style, styled
 
@@ -19,9 +20,7 @@ CAVEAT = (
     "The likely status informs an assessor's decision and is not that decision. A Red List assessment also "
     "weighs how well the data represent the whole population, the threats, and the other criteria."
 )
-CHANGE_CAPTION = (
-    "The posterior of the change over the Red List categories, with their probabilities and the median."
-)
+CHANGE_CAPTION = "The posterior of the change over the Red List categories, with their probabilities and the median."
 
 
 class AssessmentPlots:
@@ -57,17 +56,13 @@ class AssessmentPlots:
         """Where each chain's draws rank among all of them. Chains that have mixed lie flat at 1."""
         chains = self._result.convergence.chains
         names = chosen(parameters, list(chains))
-        drawing = multiples(
-            axes, names, "Rank among all draws (%)", "Relative frequency", legend=self._chain_names
-        )
+        drawing = multiples(axes, names, "Rank among all draws (%)", "Relative frequency", legend=self._chain_names)
         edges = np.linspace(0, 100, 21)
         for panel, name in zip(drawing.panels, names, strict=True):
             limits, lines = np.percentile(chains[name], edges), []
             for position, chain in enumerate(chains[name]):
                 shares = np.histogram(chain, limits)[0] / chain.size * 20
-                lines += panel.plot(
-                    edges, [*shares, shares[-1]], drawstyle="steps-post", lw=1, **line_style(position)
-                )
+                lines += panel.plot(edges, [*shares, shares[-1]], drawstyle="steps-post", lw=1, **line_style(position))
             reference_line(panel, y=1)
             panel.set_ylim(0, max(2, panel.get_ylim()[1]))
         drawing.legend(lines, self._chain_names)
@@ -86,16 +81,12 @@ def chosen(wanted: Sequence[str] | None, known: Sequence[str]) -> list[str]:
     return names
 
 
-def paged(
-    name: str, caption: str, draw: Callable[..., Figure], **items: Sequence[str]
-) -> Iterator[PageFigure]:
+def paged(name: str, caption: str, draw: Callable[..., Figure], **items: Sequence[str]) -> Iterator[PageFigure]:
     """Spread many panels over several figures. The one keyword is what ``draw`` calls its list of panels."""
     ((keyword, names),) = items.items()
     for page, start in enumerate(range(0, len(names), MOST_PANELS), start=1):
         part = partial(draw, **{keyword: names[start : start + MOST_PANELS]})
-        yield PageFigure(
-            name if page == 1 else f"{name}_{page}", caption if page == 1 else "Continued.", part
-        )
+        yield PageFigure(name if page == 1 else f"{name}_{page}", caption if page == 1 else "Continued.", part)
 
 
 def assessment_page(
@@ -111,9 +102,7 @@ def assessment_page(
         {
             "Category": [f"{CATEGORY_NAMES[name]} ({name})" for name in result.probabilities],
             "Probability (%)": [f"{share:.1f}" for share in result.probabilities.values()],
-            "Monte Carlo error (points)": [
-                f"{error:.1f}" for error in convergence.probability_errors.values()
-            ],
+            "Monte Carlo error (points)": [f"{error:.1f}" for error in convergence.probability_errors.values()],
         }
     )
     diagnostics = convergence.table.round({"ess": 0, "geweke_p": 3, "heidelberger_p": 3}).set_axis(

@@ -80,9 +80,7 @@ def canvas(
     return Canvas(figure, panels, is_ours=True)
 
 
-def multiples(
-    axes: GivenAxes, titles: Sequence[str], across: str, up: str, legend: Sequence[str] = ()
-) -> Canvas:
+def multiples(axes: GivenAxes, titles: Sequence[str], across: str, up: str, legend: Sequence[str] = ()) -> Canvas:
     """A small titled panel for each name, under shared axis labels."""
     count = len(titles)
     columns = 1 if count == 1 else 2 if count <= 6 else 3 if count <= 12 else 4

@@ -1,18 +1,14 @@
-"""Marks that many figures draw: bands, densities and the posterior over the categories."""
+"""Marks that many figures draw: bands, reference lines and densities."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
 
 from jara.intervals import Floats
-from jara.redlist.categories import Risk
-from jara.redlist.rules import Rules
 from jara.reporting.canvas import dress
-from jara.reporting.style import BLUE, CATEGORY_COLOURS, GREY, INK, colour, line_style
-from jara.wording import signed_percent
+from jara.reporting.style import BLUE, GREY, colour, line_style
 
 
 def band(panel: Axes, years: Any, centre: Any, lower: Any, upper: Any, color: str = BLUE, **line: Any) -> Any:
@@ -65,57 +61,3 @@ def densities(panel: Axes, draws: Mapping[str, Floats], label: str, *, reference
     panel.set(xlim=(low - margin, high + margin), ylim=(0, tallest * (1.15 + 0.1 * len(draws))), yticks=[])
     reference_line(panel, x=reference)
     panel.legend(loc="upper left", frameon=True, edgecolor="none", framealpha=0.85, borderaxespad=0.2)
-
-
-def category_posterior(panel: Axes, changes: Floats, risk: Risk, rules: Rules) -> None:
-    """The change's posterior, coloured by category, with the probabilities and the median."""
-    median = risk.change.median
-    high = max(20.0, min(float(np.percentile(changes, 99.5)), max(300.0, 3 * median)))
-    grid, heights = density(changes, -100, high, floor=-100)
-    top, edges = 1.6 * heights.max(), [-100.0, *rules.thresholds.values(), high]
-    for name, start, end in zip(rules.categories, edges, edges[1:], strict=False):
-        within = np.concatenate([[start], grid[(grid > start) & (grid < end)], [end]])
-        panel.fill_between(
-            within, np.interp(within, grid, heights), color=CATEGORY_COLOURS[name], linewidth=0
-        )
-        panel.fill_between([start, end], -0.08 * top, 0, facecolor=CATEGORY_COLOURS[name], edgecolor="white")
-        if (end - start) / (high + 100) > 0.04:
-            ink = "white" if name == "CR" else INK
-            panel.text((start + end) / 2, -0.043 * top, name, ha="center", va="center", fontsize=7, color=ink)
-    panel.vlines(edges[1:-1], 0, np.interp(edges[1:-1], grid, heights), color=INK, linewidth=0.5)
-    panel.plot(grid, heights, color=INK, linewidth=0.9)
-    panel.vlines(median, 0, 0.67 * top, color=INK, linewidth=1.2, linestyle="--")
-    position = (median + 100) / (high + 100)
-    side = "left" if position < 0.2 else "right" if position > 0.8 else "center"
-    panel.text(median, 0.68 * top, f"median {signed_percent(median)}", ha=side, va="bottom", fontsize=8.5)
-    beyond = float(np.mean(changes > high))
-    dress(
-        panel,
-        "Change (%)" + (f"; {beyond:.0%} of draws lie further right" if beyond > 0.01 else ""),
-        "Posterior density",
-    )
-    panel.set(xlim=(-100, high), ylim=(-0.08 * top, top), yticks=[])
-    shares = risk.whole_percentages
-    panel.legend(
-        [Patch(facecolor=CATEGORY_COLOURS[name], edgecolor=INK, linewidth=0.4) for name in rules.categories],
-        [f"{name}\n{shares[name]}%" for name in rules.categories],
-        loc="upper center",
-        ncols=len(shares),
-        handlelength=0.9,
-        handletextpad=0.35,
-        columnspacing=0.9,
-        borderaxespad=0,
-        title=f"Likely status: {risk.status} (criterion {rules.criterion})",
-        title_fontsize=8.5,
-    )
-
-
-def category_lines(panel: Axes, rules: Rules, highest: float) -> None:
-    """Shade the categories behind a change that runs up the panel."""
-    edges = [-100.0, *rules.thresholds.values(), max(highest, 0) + 10]
-    for name, start, end in zip(rules.categories, edges, edges[1:], strict=False):
-        panel.axhspan(start, end, color=CATEGORY_COLOURS[name], alpha=0.3, linewidth=0, zorder=0)
-        panel.text(
-            0.995, (start + end) / 2, name, transform=panel.get_yaxis_transform(), ha="right", va="center"
-        )
-    panel.set_ylim(edges[0], edges[-1])

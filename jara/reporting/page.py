@@ -58,17 +58,9 @@ def write_report(page: Page, folder: Path, formats: Sequence[str]) -> None:
         if "missing from font" not in str(warning.message):
             warnings.warn(warning.message, stacklevel=2)
     if any("missing from font" in str(warning.message) for warning in caught):
-        announce(
-            [
-                "No installed font has all the letters of some names, so figures show boxes. Install Noto Sans CJK."
-            ]
-        )
-    environment = Environment(
-        loader=PackageLoader("jara.reporting", "."), autoescape=True, undefined=StrictUndefined
-    )
-    shown = [
-        (figure.caption, image) for figure, image in zip(page.figures, images, strict=True) if figure.caption
-    ]
+        announce(["No installed font has all the letters of some names, so figures show boxes. Install Noto Sans CJK."])
+    environment = Environment(loader=PackageLoader("jara.reporting", "."), autoescape=True, undefined=StrictUndefined)
+    shown = [(figure.caption, image) for figure, image in zip(page.figures, images, strict=True) if figure.caption]
     html = environment.get_template("report.html").render(
         page=page, figures=shown, cell=_cell, heading=_heading, most_rows=MOST_ROWS
     )

@@ -46,9 +46,7 @@ def clean(table: AbundanceTable, settings: Settings, remarks: Remarks) -> Cleane
     data = _leave_out(data, ~(data.values > 0).any(axis=0), "only zeros", table.name, remarks)
     _replace_zeros(data, settings.as_r, remarks)
     data = _trim_years(data, settings, table.name, remarks)
-    data = _leave_out(
-        data, np.isnan(data.values).all(axis=0), "no value in the years kept", table.name, remarks
-    )
+    data = _leave_out(data, np.isnan(data.values).all(axis=0), "no value in the years kept", table.name, remarks)
     if settings.model != "relative" and not settings.as_r:
         # Nothing would bound such a site's trend, and it would swamp the total or vanish from it.
         unbounded = np.isnan(data.values[1:]).all(axis=0)
@@ -94,9 +92,7 @@ def _trim_years(data: Cleaned, settings: Settings, name: str, remarks: Remarks) 
     wanted = (data.years >= start) & (data.years <= end)
     observed = wanted & ~np.isnan(data.values).all(axis=1)
     if observed.sum() < FEWEST_YEARS:
-        remedy = (
-            "" if wanted.all() else f" The table covers {first}–{last}: check --start-year and --end-year."
-        )
+        remedy = "" if wanted.all() else f" The table covers {first}–{last}: check --start-year and --end-year."
         raise InputError(
             f"{name} has {plural(int(observed.sum()), 'usable year')} of data, "
             f"and a trend needs at least {FEWEST_YEARS}.{remedy}"
@@ -121,6 +117,4 @@ def _note_thin_data(data: Cleaned, remarks: Remarks) -> None:
         if known.sum() == 1:
             remarks.notes.append(f"{quoted(name)} has a single value, so it says nothing about the trend.")
         elif np.ptp(values[known]) == 0:
-            remarks.notes.append(
-                f"{quoted(name)} has the same value in every year. Check that these are data."
-            )
+            remarks.notes.append(f"{quoted(name)} has the same value in every year. Check that these are data.")

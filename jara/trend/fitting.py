@@ -16,7 +16,7 @@ from jara.tables.describe import describe_table
 from jara.tables.options import AbundanceOptions
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
-from jara.trend.sampling import open_stream, posteriors
+from jara.trend.sampling import check_feasible, open_stream, posteriors
 from jara.trend.settings import Settings
 
 
@@ -35,9 +35,13 @@ def fit(data: Source, *, se: Source | None = None, progress: bool = True, **sett
     chosen, reading = parse_settings(settings)
     table = read_abundance(data, se, reading)
     prepared, stream = prepare(table, chosen), open_stream(chosen)
+    check_feasible(prepared, chosen)
     announce(prepared.notes)
     command = command_line("fit", [data], chosen, reading, se=se)
     result = fit_prepared(table, prepared, chosen, stream, command=command, progress=progress)
+    started = perf_counter()
+    result._r_tables  # noqa: B018 (computed now, so that the recorded time covers them)
+    result.provenance.seconds["summaries"] += perf_counter() - started
     result._conclude(chosen.strict)
     return result
 
@@ -78,6 +82,5 @@ def fit_prepared(
             if result.convergence.converged:
                 break
             resumed = perf_counter()
-    result._r_tables  # noqa: B018 (computed now, so that the recorded time covers them)
     provenance.seconds.update(sampling=sampling, summaries=perf_counter() - started - sampling)
     return result

@@ -12,9 +12,7 @@ RATE_COLUMNS = {0: "r.All.yrs", 1: "r.1GL", 2: "r.2GL", 3: "r.3GL"}
 
 
 def posteriors(posterior: Posterior) -> pd.DataFrame:
-    columns = {"pop.change": posterior.change} | {
-        RATE_COLUMNS[key]: rate for key, rate in posterior.rates.items()
-    }
+    columns = {"pop.change": posterior.change} | {RATE_COLUMNS[key]: rate for key, rate in posterior.rates.items()}
     return pd.DataFrame({name: values[posterior.order] for name, values in columns.items()})
 
 

@@ -90,9 +90,7 @@ class Posterior:
     @cached_property
     def parameters(self) -> list[Parameter]:
         draws, model, series = self.draws, self.prepared.model, self.prepared.series
-        process = Parameter(
-            "process error", "sigma.proc", draws.process_error, model.process_error is not None
-        )
+        process = Parameter("process error", "sigma.proc", draws.process_error, model.process_error is not None)
         observation = [
             Parameter("observation error" + f" of group {group}" * (model.group_count > 1), None, values)
             for group, values in enumerate(draws.observation_error, start=1)
@@ -117,9 +115,7 @@ class Posterior:
     def population_band(self) -> Band:
         """(T,) A census total is summarised by its mean, as in R-JARA."""
         band = summarise(self.population, self.settings.credibility)
-        return (
-            band._replace(median=self.population.mean(axis=-1)) if self.settings.model == "census" else band
-        )
+        return band._replace(median=self.population.mean(axis=-1)) if self.settings.model == "census" else band
 
     @cached_property
     def series_band(self) -> Band:
@@ -148,9 +144,7 @@ class Posterior:
     def share_above(self, threshold: float) -> Floats:
         """(T, draws) the share of each draw's mixed series that are above a level."""
         years = map(self._resampled, range(len(self.abundance)))
-        return np.array(
-            [(values > threshold).sum(axis=0) / (~np.isnan(values)).sum(axis=0) for values in years]
-        )
+        return np.array([(values > threshold).sum(axis=0) / (~np.isnan(values)).sum(axis=0) for values in years])
 
     def mixed_average(self, values: Floats) -> Floats:
         """Average along the first axis, passing over NaN."""
@@ -168,6 +162,4 @@ class Posterior:
         if limit is None or self.prepared.years[row] >= limit or not seen.any():
             return np.take_along_axis(values, self.resample, axis=0)
         values = np.where(seen[:, None], values, np.nan)
-        return np.where(
-            seen[self.resample].any(axis=0), np.take_along_axis(values, self.resample, axis=0), values
-        )
+        return np.where(seen[self.resample].any(axis=0), np.take_along_axis(values, self.resample, axis=0), values)

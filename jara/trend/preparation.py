@@ -36,7 +36,8 @@ class Prepared:
     faults: tuple[int, ...]  # those of R-JARA's that touch this result
 
 
-def prepare(table: AbundanceTable, settings: Settings) -> Prepared:
+def prepare(table: AbundanceTable, settings: Settings, *, trajectory_to: int | None = None) -> Prepared:
+    """With ``trajectory_to``, the model only has to reach that year, and no Red List window applies."""
     remarks = Remarks(list(table.notes))
     data = clean(table, settings, remarks)
     user_order = data.series
@@ -44,8 +45,13 @@ def prepare(table: AbundanceTable, settings: Settings) -> Prepared:
     if relative:
         reference = int(np.nanargmax(data.values[0]))
         data = data.select(columns=sorted(range(len(data.series)), key=lambda column: column != reference))
-    generation_length = timeline.generation_length(len(table.values), settings, remarks)
-    windows, years = timeline.windows_and_years(data.years, generation_length, settings, remarks)
+    needs_length = trajectory_to is None or settings.projection_rate == "GL1"
+    generation_length = timeline.generation_length(len(table.values), settings, remarks if needs_length else Remarks())
+    if trajectory_to is None:
+        windows = timeline.red_list_windows(data.years, generation_length, settings, remarks)
+    else:
+        windows = (Window(1, max(len(data.years), trajectory_to - int(data.years[0])) - 1),)
+    years = timeline.years(data.years, windows)
     scale = _scale(data, settings.as_r, remarks) if relative else np.ones(len(data.series))
     means = np.nanmean(data.values, axis=0) * scale
     logs = np.log(data.values * scale)
@@ -118,9 +124,7 @@ def _peeled(logs: Floats, data: Cleaned, peel: int, remarks: Remarks) -> Floats:
     logs[-peel:] = np.nan
     if (~np.isnan(logs)).any(axis=1).sum() < 3:
         raise InputError(f"A peel of {plural(peel, 'year')} leaves fewer than 3 observed years. Peel fewer.")
-    remarks.notes.append(
-        f"The observations of {year_ranges(data.years[-peel:])} were hidden from the fit, as asked."
-    )
+    remarks.notes.append(f"The observations of {year_ranges(data.years[-peel:])} were hidden from the fit, as asked.")
     emptied = np.flatnonzero(np.isnan(logs).all(axis=0))
     if emptied.size:
         logs[0, emptied] = np.nanmean(logs)
@@ -137,15 +141,11 @@ def _known_variance(data: Cleaned, error: float, remarks: Remarks) -> Floats:
     lacking = np.isnan(se) & ~np.isnan(data.values)
     if lacking.any():
         names = listing(quoted(data.series[column]) for column in np.flatnonzero(lacking.any(axis=0)))
-        remarks.notes.append(
-            f"{plural(int(lacking.sum()), 'value')} in {names} had no se, and got {EMPTY_SE}."
-        )
+        remarks.notes.append(f"{plural(int(lacking.sum()), 'value')} in {names} had no se, and got {EMPTY_SE}.")
     return np.maximum(np.nan_to_num(se, nan=EMPTY_SE) ** 2 + error**2, 1e-10)
 
 
-def _by_series(
-    values: tuple[float, ...], setting: str, table: AbundanceTable, kept: list[str]
-) -> dict[str, float]:
+def _by_series(values: tuple[float, ...], setting: str, table: AbundanceTable, kept: list[str]) -> dict[str, float]:
     """Match a list to the user's columns, whether or not it counts those that were left out."""
     read = list(map(str, table.values.columns))
     for names in (list(table.listed_series), read, [name for name in read if name in kept]):
@@ -170,9 +170,7 @@ def _variance_groups(
     return np.unique(in_r if settings.as_r else ours, return_inverse=True)[1]
 
 
-def _depletion_medians(
-    table: AbundanceTable, series: list[str], settings: Settings, remarks: Remarks
-) -> Floats:
+def _depletion_medians(table: AbundanceTable, series: list[str], settings: Settings, remarks: Remarks) -> Floats:
     given, default = settings.depletion_by_site, settings.depletion_prior[0]
     trends = 1 if settings.model == "relative" else len(series)
     if given is None:
@@ -182,9 +180,7 @@ def _depletion_medians(
             remarks.fault(faults.IGNORED_DEPLETION)
         return np.full(trends, default if settings.as_r else given[0])
     if settings.model == "relative":
-        raise InputError(
-            "depletion_by_site needs sites, and a relative model has none. Use --depletion-prior."
-        )
+        raise InputError("depletion_by_site needs sites, and a relative model has none. Use --depletion-prior.")
     medians = _by_series(given, "depletion_by_site", table, series)
     return np.array([medians[name] for name in series])
 

@@ -99,6 +99,10 @@ class Fit(Assessment):
         """The current and projected population relative to the reference years (the first three)."""
         return views.state(self._posterior, reference_years)
 
+    def simple_estimates(self) -> pd.DataFrame:
+        """Each series' change in percent by the two-point and regression methods, for comparison."""
+        return views.simple_estimates(self._posterior)
+
     def runs_test(self) -> pd.DataFrame:
         """For each series, whether its residuals change sign as often as chance would have them."""
         return checks.runs_test(self._posterior)
@@ -168,6 +172,7 @@ class Fit(Assessment):
             "runs_test": self.runs_test(),
             "predictive_check": self.predictive_check(),
             "joint_index": self.joint_index(),
+            "simple_estimates": self.simple_estimates(),
         }
         if self.settings.criterion == "A4":
             tables["windows"] = self.windows()

@@ -27,13 +27,9 @@ def open_stream(settings: Settings) -> RStream:
     from jara.tables.rfiles import read_r_objects
 
     objects = read_r_objects(settings.r_state)
-    state = np.ma.filled(
-        np.ma.asanyarray(objects.get(".Random.seed", next(iter(objects.values()), ()))), -(2**31)
-    )
+    state = np.ma.filled(np.ma.asanyarray(objects.get(".Random.seed", next(iter(objects.values()), ()))), -(2**31))
     if state.dtype.kind not in "iuf":
-        raise InputError(
-            f'{settings.r_state} holds no random state. Save one with saveRDS(.Random.seed, "Seed.rds").'
-        )
+        raise InputError(f'{settings.r_state} holds no random state. Save one with saveRDS(.Random.seed, "Seed.rds").')
     return RStream.from_state(state.astype(np.int64), settings.r_state)
 
 
@@ -87,9 +83,7 @@ def _run_jags(
             order, resample = stream.permutation(draws.deviance.size), None
             if settings.model == "mixed.trends":
                 # R resamples after its shuffle.
-                resample = stream.indices(series, series * len(order)).reshape(series, -1)[
-                    :, np.argsort(order)
-                ]
+                resample = stream.indices(series, series * len(order)).reshape(series, -1)[:, np.argsort(order)]
             yield draws, order, resample
     except JagsError as error:
         raise explain(error, prepared.years.tolist(), prepared.series, settings.model_file) from None
@@ -131,10 +125,7 @@ def _schedules(prepared: Prepared, settings: Settings) -> Iterator[Schedule]:
         thin=settings.thin,
     )
     yield schedule
-    while (
-        settings.until_converged
-        and settings.burn_in + 2 * schedule.draws * schedule.thin <= settings.max_iterations
-    ):
+    while settings.until_converged and settings.burn_in + 2 * schedule.draws * schedule.thin <= settings.max_iterations:
         if settings.engine == "jags" and schedule.chains * schedule.draws >= ENOUGH_DRAWS:
             schedule = replace(schedule, thin=2 * schedule.thin)
         else:

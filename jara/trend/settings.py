@@ -30,9 +30,7 @@ _positive = number(above=0)
 def _process_limits(value: Any) -> tuple[float, ...]:
     limits = several(number(), count=3)(value)
     if not (limits[0] > 0 and limits[1] < 0 < limits[2]):
-        raise ValueError(
-            "a positive process error, then a negative and a positive bound, such as 0.5,-0.69,0.69"
-        )
+        raise ValueError("a positive process error, then a negative and a positive bound, such as 0.5,-0.69,0.69")
     return limits
 
 

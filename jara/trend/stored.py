@@ -57,10 +57,7 @@ def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance, p
             return tuple(axis for axis in axes if axis != "trend"), values.squeeze(axes.index("trend"))
         return tuple("series" if axis == "trend" else axis for axis in axes), values
 
-    draws = {
-        name: labelled((*DRAW_AXES[name], *SAMPLE), values)
-        for name, values in posterior.draws.arrays().items()
-    }
+    draws = {name: labelled((*DRAW_AXES[name], *SAMPLE), values) for name, values in posterior.draws.arrays().items()}
     statistics = {"deviance": draws.pop("deviance"), "order": (SAMPLE, posterior.by_chain(posterior.order))}
     if posterior.resample is not None:
         statistics["resample"] = (("pick", *SAMPLE), posterior.by_chain(posterior.resample))
@@ -75,10 +72,7 @@ def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance, p
         "sample_stats": statistics,
         "observed_data": {"observed": (("fitted_year", "series"), prepared.observed)},
         "constant_data": {name: labelled(axes, getattr(model, name)) for name, axes in MODEL_AXES.items()}
-        | {
-            name: (("input_year", "input_series"), frame.to_numpy(dtype=float))
-            for name, frame in inputs.items()
-        }
+        | {name: (("input_year", "input_series"), frame.to_numpy(dtype=float)) for name, frame in inputs.items()}
         | {"scale": (("series",), prepared.scale)},
     }
     coordinates = {
@@ -106,9 +100,7 @@ def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Fit:
         return np.expand_dims(arrays[name], axes.index("trend")) if squeezed else arrays[name]
 
     def frame(name: str) -> pd.DataFrame:
-        return pd.DataFrame(
-            arrays[name], pd.Index(arrays["input_year"], name="year"), list(arrays["input_series"])
-        )
+        return pd.DataFrame(arrays[name], pd.Index(arrays["input_year"], name="year"), list(arrays["input_series"]))
 
     table = AbundanceTable(
         values=frame("input_values"),

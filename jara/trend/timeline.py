@@ -37,9 +37,7 @@ def generation_length(rows: int, settings: Settings, remarks: Remarks) -> float:
     return settings.generation_length
 
 
-def windows_and_years(
-    fitted: Integers, length: float, settings: Settings, remarks: Remarks
-) -> tuple[tuple[Window, ...], Integers]:
+def red_list_windows(fitted: Integers, length: float, settings: Settings, remarks: Remarks) -> tuple[Window, ...]:
     past = settings.criterion in ("A1", "A2")
     generations = three_generations(min(length, 1e6))
     if past and settings.window == "jara" and generations < 2:
@@ -48,12 +46,6 @@ def windows_and_years(
             "Pass --window iucn, which uses the Red List's minimum of ten years."
         )
     windows = choose_windows(len(fitted), min(length, 1e6), settings.criterion, settings.window)
-    count = modelled_years(len(fitted), windows)
-    if count > MOST_YEARS:
-        raise InputError(
-            f"{plural(len(fitted), 'year')} of data and a generation length of {length:g} need {count:,} modelled "
-            f"years, and the limit is {MOST_YEARS:,}. Check that the generation length is in years."
-        )
     if generations < SHORTEST_SPAN:
         remedy = "Pass --window iucn to use ten." if past and settings.window == "jara" else "Ten are used."
         remarks.notes.append(
@@ -66,7 +58,17 @@ def windows_and_years(
             f"The data cover {len(fitted)} years, less than one generation of {length:g}. "
             "The change rests mostly on projection."
         )
-    return windows, fitted[0] + np.arange(count)
+    return windows
+
+
+def years(fitted: Integers, windows: tuple[Window, ...]) -> Integers:
+    count = modelled_years(len(fitted), windows)
+    if count > MOST_YEARS:
+        raise InputError(
+            f"{plural(len(fitted), 'year')} of data and their projection make {count:,} modelled years, and the "
+            f"limit is {MOST_YEARS:,}. Check the years, and that the generation length is in years."
+        )
+    return fitted[0] + np.arange(count)
 
 
 def block(years: Integers, fitted_years: int, start: int | None) -> Floats:
@@ -74,11 +76,7 @@ def block(years: Integers, fitted_years: int, start: int | None) -> Floats:
         return np.zeros(len(years))
     earliest, latest = years[0] + 1, years[fitted_years - 1] - 2
     if not earliest <= start <= latest:
-        remedy = (
-            f"Choose a year from {earliest} to {latest}."
-            if earliest <= latest
-            else "These data are too short."
-        )
+        remedy = f"Choose a year from {earliest} to {latest}." if earliest <= latest else "These data are too short."
         raise InputError(
             f"timeblock is {start}, but a time block needs data on both sides: it must start after the first "
             f"year ({years[0]}) and at least 2 years before the last ({latest + 2}). {remedy}"
@@ -96,9 +94,7 @@ def rate_rows(fitted: Integers, length: float, settings: Settings, remarks: Rema
         return np.arange(count)
     if isinstance(choice, str):
         if length >= count:
-            remarks.notes.append(
-                "The last generation is longer than the data, so all years' rates are projected."
-            )
+            remarks.notes.append("The last generation is longer than the data, so all years' rates are projected.")
             remarks.fault(faults.OBSCURE_STOP)
         return np.arange(max(count - max(round(length), 1), 0), count)
     ours, in_r = _row(choice, "projection_rate", fitted), int(fitted[-1]) - choice
@@ -115,7 +111,5 @@ def depletion_rows(fitted: Integers, years: tuple[int, ...] | None) -> Integers:
 
 def _row(year: int, setting: str, fitted: Integers) -> int:
     if not fitted[0] <= year <= fitted[-1]:
-        raise InputError(
-            f"{setting} is {year}, outside the data. Choose a year from {fitted[0]} to {fitted[-1]}."
-        )
+        raise InputError(f"{setting} is {year}, outside the data. Choose a year from {fitted[0]} to {fitted[-1]}.")
     return year - int(fitted[0])

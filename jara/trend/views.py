@@ -6,9 +6,11 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from jara.assessment import risk_row
 from jara.errors import InputError
 from jara.intervals import Floats, Interval, summarise
 from jara.redlist.categories import assess
+from jara.redlist.estimators import METHODS
 from jara.trend.posterior import Posterior, pooled
 
 RATE_PERIODS = {0: "All years", 1: "Last generation", 2: "Last 2 generations", 3: "Last 3 generations"}
@@ -24,9 +26,7 @@ def annual_changes(posterior: Posterior) -> dict[str, Floats]:
 def rates(posterior: Posterior) -> pd.DataFrame:
     credibility = posterior.settings.credibility
     changes = annual_changes(posterior).items()
-    return pd.DataFrame(
-        [{"period": period, **asdict(Interval.of(draws, credibility))} for period, draws in changes]
-    )
+    return pd.DataFrame([{"period": period, **asdict(Interval.of(draws, credibility))} for period, draws in changes])
 
 
 def projection_rates(posterior: Posterior) -> pd.DataFrame:
@@ -40,9 +40,7 @@ def state_draws(posterior: Posterior, reference_years: Iterable[int] | None) -> 
     years = posterior.prepared.years
     wanted = years[:3].tolist() if reference_years is None else list(reference_years)
     if not wanted or not np.isin(wanted, years).all():
-        raise InputError(
-            f"reference_years is {wanted}, but it must hold years from {years[0]} to {years[-1]}."
-        )
+        raise InputError(f"reference_years is {wanted}, but it must hold years from {years[0]} to {years[-1]}.")
     reference = posterior.population[np.isin(years, wanted)].mean(axis=0)
     with np.errstate(over="ignore"):
         rows = (posterior.prepared.model.fitted_years - 1, -1)
@@ -97,11 +95,19 @@ def timeblock_effect(posterior: Posterior) -> pd.DataFrame:
 def windows(posterior: Posterior) -> pd.DataFrame:
     years, rows = posterior.prepared.years, []
     for window, changes in posterior.window_changes.items():
-        risk = assess(changes, posterior.settings)
         ends = {"start_year": years[window.start], "end_year": years[window.end]}
-        outcome = {"status": risk.status, "worst": window == posterior.window}
-        rows.append(ends | asdict(risk.change) | risk.probabilities | outcome)
+        rows.append(ends | risk_row(assess(changes, posterior.settings)) | {"worst": window == posterior.window})
     return pd.DataFrame(rows)
+
+
+def simple_estimates(posterior: Posterior) -> pd.DataFrame:
+    prepared = posterior.prepared
+    columns = zip(prepared.series, prepared.observed.T, strict=True)
+    return pd.DataFrame(
+        {"series": name}
+        | {method: estimate(values, prepared.generation_length) for method, estimate in METHODS.items()}
+        for name, values in columns
+    )
 
 
 def mixed_trend(posterior: Posterior) -> pd.DataFrame:
@@ -112,9 +118,7 @@ def mixed_trend(posterior: Posterior) -> pd.DataFrame:
 def mixed_share(posterior: Posterior) -> pd.DataFrame:
     _require_mixed(posterior)
     levels = posterior.settings.threshold
-    tables = [
-        _yearly_quantiles(posterior, posterior.share_above(level)).assign(threshold=level) for level in levels
-    ]
+    tables = [_yearly_quantiles(posterior, posterior.share_above(level)).assign(threshold=level) for level in levels]
     return pd.concat(tables, ignore_index=True)
 
 

@@ -29,8 +29,7 @@ def _model(posterior: Posterior) -> str:
         "relative": "one index of relative abundance"
         if count == 1
         else f'{count} indices of relative abundance, each with its own catchability relative to "{prepared.series[0]}"',
-        "census": f"counts at {plural(count, 'site')}"
-        + ", each with its own trend, which were summed" * (count > 1),
+        "census": f"counts at {plural(count, 'site')}" + ", each with its own trend, which were summed" * (count > 1),
         "mixed.trends": f"{count} series with their own trends, resampled in each draw and combined by their "
         + AVERAGES[settings.mixed_scale],
     }[settings.model]
@@ -95,9 +94,7 @@ def _window(posterior: Posterior) -> str:
 def _sampling(posterior: Posterior) -> str:
     settings, schedule = posterior.settings, posterior.schedule
     start = f"R's random state in {settings.r_state}" if settings.r_state else f"seed {settings.seed}"
-    total = (
-        f"{plural(schedule.chains, 'chain')} from {start}, keeping {schedule.chains * schedule.draws:,} draws"
-    )
+    total = f"{plural(schedule.chains, 'chain')} from {start}, keeping {schedule.chains * schedule.draws:,} draws"
     if settings.engine == "fast":
         return f"jara's fast sampler ran {total}."
     return (

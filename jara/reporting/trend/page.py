@@ -15,9 +15,7 @@ OVERVIEW_CAPTION = (
 
 
 def fit_page(fit: Fit) -> Page:
-    methods = " ".join(
-        [describe_methods(fit._posterior), *(fault.line(fit.settings.as_r) for fault in fit._faults)]
-    )
+    methods = " ".join([describe_methods(fit._posterior), *(fault.line(fit.settings.as_r) for fault in fit._faults)])
     return assessment_page(fit, fit.plot, list(_figures(fit)), list(_tables(fit)), methods)
 
 
@@ -30,32 +28,20 @@ def _figures(fit: Fit) -> Iterator[PageFigure]:
     if settings.criterion == "A4":
         yield PageFigure("windows", f"The change over each window, with {interval} intervals.", plot.windows)
     if settings.model == "mixed.trends":
-        yield PageFigure(
-            "mixed_trend", "The average of the series, resampled in each draw.", plot.mixed_trend
-        )
+        yield PageFigure("mixed_trend", "The average of the series, resampled in each draw.", plot.mixed_trend)
         yield PageFigure("mixed_share", "The share of the series above the threshold.", plot.mixed_share)
     if settings.timeblock is not None:
         yield PageFigure("timeblock", "How the annual change shifts within the time block.", plot.timeblock)
     yield PageFigure("indices", "The input series, after the changes listed below.", plot.indices)
     hidden = " Open circles were hidden from the fit." * bool(settings.peel)
-    yield from paged(
-        "fits", f"Each series and its fit, with {interval} intervals.{hidden}", plot.fits, series=series
-    )
+    yield from paged("fits", f"Each series and its fit, with {interval} intervals.{hidden}", plot.fits, series=series)
     yield from paged("log_fits", "The same fits on a log scale.", plot.log_fits, series=series)
     yield PageFigure("joint_index", "One index from all the series, with 95% intervals.", plot.joint_index)
-    yield PageFigure(
-        "state", "The current and projected population relative to the start, with medians.", plot.state
-    )
-    yield PageFigure(
-        "residuals", "Residuals. A long stretch on one side of zero is a sign of misfit.", plot.residuals
-    )
-    caption = (
-        "Runs test of the residuals' signs. The band holds three standard deviations; crosses lie outside it."
-    )
+    yield PageFigure("state", "The current and projected population relative to the start, with medians.", plot.state)
+    yield PageFigure("residuals", "Residuals. A long stretch on one side of zero is a sign of misfit.", plot.residuals)
+    caption = "Runs test of the residuals' signs. The band holds three standard deviations; crosses lie outside it."
     yield from paged("runs_test", caption, plot.runs_test, series=series)
-    caption = (
-        "Posterior predictive check. p is the share of draws above the line; near 0 or 1 it signals misfit."
-    )
+    caption = "Posterior predictive check. p is the share of draws above the line; near 0 or 1 it signals misfit."
     yield from paged("predictive_check", caption, plot.predictive_check, series=series)
 
 
@@ -70,9 +56,7 @@ def _tables(fit: Fit) -> Iterator[PageTable]:
     estimates["Parameter"] = [each.name for each in fit._posterior.parameters if each.r_name]
     yield PageTable("Estimates", estimates, "Rates and the process error are on the log scale, per year.")
     predictive = fit.predictive_check().iloc[:-1]
-    checks = fit.runs_test().assign(
-        observations=predictive["observations"], predictive=predictive["p"].round(3)
-    )
+    checks = fit.runs_test().assign(observations=predictive["observations"], predictive=predictive["p"].round(3))
     headings = {
         "series": "Series",
         "observations": "Observations",

@@ -115,9 +115,7 @@ class FitPlots(AssessmentPlots):
         return drawing.figure
 
     @styled
-    def _single(
-        self, axes: GivenAxes, draw: Callable[[Axes, Posterior], Any], legend: Sequence[str] = ()
-    ) -> Figure:
+    def _single(self, axes: GivenAxes, draw: Callable[[Axes, Posterior], Any], legend: Sequence[str] = ()) -> Figure:
         drawing = canvas(axes, legend=legend)
         drawing.legend(draw(drawing.panels[0], self._posterior), legend)
         return drawing.figure

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from jara.reporting.canvas import dress, log_scale
-from jara.reporting.marks import band, category_lines, densities, from_zero, reference_line
+from jara.reporting.categories import category_lines
+from jara.reporting.marks import band, densities, from_zero, reference_line
 from jara.reporting.style import BLUE, GREY, INK, VERMILION, colour, point_style
 from jara.trend import views
 from jara.trend.posterior import Posterior
@@ -20,9 +21,7 @@ def joint_fit(panel: Axes, posterior: Posterior) -> list[Any]:
     prepared = posterior.prepared
     fitted = slice(prepared.model.fitted_years)
     years, observed = prepared.years[fitted], prepared.observed / posterior.median_catchability
-    handles = [
-        panel.plot(years, column, linestyle="", **point_style(i))[0] for i, column in enumerate(observed.T)
-    ]
+    handles = [panel.plot(years, column, linestyle="", **point_style(i))[0] for i, column in enumerate(observed.T)]
     if prepared.model.kind == "relative" or len(prepared.series) == 1:
         centre, lower, upper = (part[fitted] for part in posterior.population_band)
         band(panel, years, centre, lower, upper, INK)
@@ -51,9 +50,7 @@ def trajectory(panel: Axes, posterior: Posterior) -> None:
     dress(panel, "Year", UNITS[posterior.settings.model])
     from_zero(panel, parts.median, parts.upper)
     panel.set_ylim(top=panel.get_ylim()[1] * 1.2)
-    marks = {
-        years[last] + step * prepared.generation_length: f"{step:+d} GL" for step in (-3, -2, -1, 1, 2, 3)
-    }
+    marks = {years[last] + step * prepared.generation_length: f"{step:+d} GL" for step in (-3, -2, -1, 1, 2, 3)}
     for year, label in (marks | {years[last]: str(years[last])}).items():
         is_legible = prepared.generation_length > 0.04 * len(years) or year == years[last]
         if years[0] <= year <= years[-1] and is_legible:
@@ -61,9 +58,7 @@ def trajectory(panel: Axes, posterior: Posterior) -> None:
             place = {"transform": panel.get_xaxis_transform(), "rotation": 90, "ha": "right", "va": "top"}
             panel.text(year, 0.88, label.replace("-", "−"), fontsize=7, color=GREY, **place)
     ends = [posterior.window.start, posterior.window.end]
-    window = panel.plot(
-        years[ends], parts.median[ends], "o", color=INK, markerfacecolor="white", markersize=5
-    )[0]
+    window = panel.plot(years[ends], parts.median[ends], "o", color=INK, markerfacecolor="white", markersize=5)[0]
     labels = ["Fit", "Projection", "Years compared"]
     panel.legend(
         [fit, projection, window],
@@ -105,9 +100,7 @@ def windows(panel: Axes, posterior: Posterior) -> None:
     panel.vlines(table["end_year"], table["lower"], table["upper"], color=INK, linewidth=0.8)
     panel.plot(table["end_year"], table["median"], "o-", color=INK, markersize=3.5)
     label = f"Worst window, {worst['start_year']}–{worst['end_year']}: {signed_percent(worst['median'])}"
-    panel.plot(
-        worst["end_year"], worst["median"], "D", color=INK, markerfacecolor="white", markersize=8, label=label
-    )
+    panel.plot(worst["end_year"], worst["median"], "D", color=INK, markerfacecolor="white", markersize=8, label=label)
     dress(panel, "Year", "Change over the window (%)")
     panel.set_xlabel(f"Last year of the {worst['end_year'] - worst['start_year']}-year window")
     category_lines(panel, posterior.settings, min(table["upper"].max(), 100 + 2 * abs(table["median"].max())))
@@ -134,8 +127,6 @@ def mixed_share(panel: Axes, posterior: Posterior, threshold: float) -> None:
 
 def _fan(panel: Axes, table: Any, label: str) -> None:
     for lower, upper, name, opacity in (("2.5%", "97.5%", "95%", 0.18), ("25%", "75%", "50%", 0.35)):
-        panel.fill_between(
-            table["year"], table[lower], table[upper], color=BLUE, alpha=opacity, lw=0, label=name
-        )
+        panel.fill_between(table["year"], table[lower], table[upper], color=BLUE, alpha=opacity, lw=0, label=name)
     panel.plot(table["year"], table["50%"], color=BLUE, label="Median")
     dress(panel, "Year", label)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from jara.intervals import Floats
 from jara.reporting.canvas import dress, log_scale
 from jara.reporting.marks import band, from_zero, reference_line
-from jara.reporting.style import BLUE, GREEN, INK, VERMILION, point_style
+from jara.reporting.style import BLUE, GREEN, GREY, INK, VERMILION, point_style
 from jara.trend.posterior import Posterior
 
 FIT_LEGEND = ["Observed", "Fit and its interval", "Interval of new observations"]
@@ -52,9 +52,7 @@ def fit(panel: Axes, posterior: Posterior, column: int, *, logarithmic: bool) ->
 def residuals(panel: Axes, posterior: Posterior) -> list[Any]:
     """Returns a handle for each series, then one for the yearly mean."""
     years, columns = posterior.prepared.years[: len(posterior.residuals)], enumerate(posterior.residuals.T)
-    handles = [
-        panel.plot(years, values, linestyle="", **point_style(position))[0] for position, values in columns
-    ]
+    handles = [panel.plot(years, values, linestyle="", **point_style(position))[0] for position, values in columns]
     means = pd.DataFrame(posterior.residuals, years).mean(axis=1).dropna()
     dress(panel, "Year", "Residual, log(observed / fitted)")
     reference_line(panel, y=0)
@@ -65,7 +63,7 @@ def runs_test(panel: Axes, posterior: Posterior, column: int, test: pd.Series) -
     values = posterior.residuals[:, column]
     years = posterior.prepared.years[: len(values)]
     if np.isfinite(test["upper"]):
-        shade = GREEN if test["outcome"] == "passed" else VERMILION
+        shade = {"passed": GREEN, "failed": VERMILION}.get(test["outcome"], GREY)
         panel.axhspan(test["lower"], test["upper"], color=shade, alpha=0.15, linewidth=0)
     panel.vlines(years, 0, np.nan_to_num(values), color=INK, linewidth=0.6)
     panel.plot(years, values, "o", color=INK, markersize=2.8)
@@ -78,9 +76,7 @@ def runs_test(panel: Axes, posterior: Posterior, column: int, test: pd.Series) -
 
 def predictive_check(panel: Axes, realised: Floats, replicated: Floats, p: float) -> None:
     step = max(len(realised) // 700, 1)
-    panel.plot(
-        realised[::step], replicated[::step], ".", color=BLUE, markersize=2.5, alpha=0.4, markeredgewidth=0
-    )
+    panel.plot(realised[::step], replicated[::step], ".", color=BLUE, markersize=2.5, alpha=0.4, markeredgewidth=0)
     limit = float(np.percentile([realised, replicated], 99.5))
     panel.plot([0, limit], [0, limit], color=INK, linewidth=0.8)
     panel.set(xlim=(0, limit), ylim=(0, 1.2 * limit))

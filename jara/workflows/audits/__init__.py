@@ -1,0 +1,1 @@
+"""Refit saved results and compare."""
