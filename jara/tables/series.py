@@ -106,6 +106,8 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
     if se is not None and se.isna().all(axis=None):
         se = None
         notes.append(f"{source}: the standard errors are all empty, so none are used.")
+    if se is not None and (lacking := [name for name in se if se[name].isna().all()]):
+        notes.append(f"{source}: no standard error is given for {quoted(lacking)}.")
     if se is not None and (large := [name for name in se if se[name].dropna().gt(_LARGEST_USUAL_ERROR).mean() > 0.5]):
         notes.append(
             f"The standard errors of {quoted(large)} are mostly above {_LARGEST_USUAL_ERROR}, which is "

@@ -13,19 +13,19 @@ from jara.tables.wording import column_letters
 MOST_CELLS = 30_000_000
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
-_EMPTY_ERROR_VALUE = re.compile(rb' office:string-value=""(?=[^<>]*calcext:value-type="error")')
+_ERROR_MARKS = re.compile(rb'(?: office:string-value="")? calcext:value-type="error"')
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 _FORMULA = re.compile(rb"<(?:\w+:)?f\b[^>]*>([^<]*)")
 
 
 def with_errors_as_text(content: bytes) -> bytes:
-    """An .ods error cell has an empty value beside its text. Without that value, the text is read."""
+    """An .ods error cell has a mark and an empty value beside its text. Without them, the text is read."""
     if not content.startswith(b"PK"):
         return content
     archive = zipfile.ZipFile(io.BytesIO(content))
     if "content.xml" not in archive.namelist():
         return content
-    markup, count = _EMPTY_ERROR_VALUE.subn(b"", archive.read("content.xml"))
+    markup, count = _ERROR_MARKS.subn(b"", archive.read("content.xml"))
     if not count:
         return content
     mended = io.BytesIO()

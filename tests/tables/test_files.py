@@ -92,12 +92,12 @@ def test_a_stray_cell_in_the_far_corner(refusal):
 
 
 def test_open_document(read, tmp_path):
-    FRAME.to_excel(tmp_path / "skate.ods", index=False)
+    FRAME.to_excel(tmp_path / "skate.ods", index=False, engine="odf")
     assert read(tmp_path / "skate.ods").values["Trawl"].tolist() == [1.5, 2, 3]
 
 
 def test_an_error_cell_in_open_document(refusal, tmp_path):
-    FRAME.to_excel(tmp_path / "skate.ods", index=False)
+    FRAME.to_excel(tmp_path / "skate.ods", index=False, engine="odf")
     error = (
         b'<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error">'
         b"<text:p>#DIV/0!</text:p></table:table-cell>"

@@ -67,5 +67,10 @@ def test_errors_on_the_scale_of_the_counts_are_doubted(read):
     assert "divide" in table.notes[-1]
 
 
+def test_a_series_with_no_errors_is_named(read):
+    table = read(DATA, "Year,Long line,Trawl\n2000,.1,\n2001,.2,\n2002,.3,\n")
+    assert table.notes == ('counts.csv: no standard error is given for "Trawl".',)
+
+
 def test_the_data_are_not_their_own_errors(refusal, saved):
     assert "both the data and" in refusal(saved(DATA), saved(DATA))
