@@ -2,7 +2,6 @@
 
 from contextlib import closing
 from dataclasses import replace
-from importlib import import_module
 from time import perf_counter
 from typing import Any
 
@@ -16,7 +15,7 @@ from jara.tables.describe import describe_table
 from jara.tables.options import AbundanceOptions
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
-from jara.trend.sampling import check_feasible, open_stream, posteriors
+from jara.trend.sampling import check_feasible, load_engine, open_stream, posteriors
 from jara.trend.settings import Settings
 
 
@@ -63,15 +62,14 @@ def fit_prepared(
     table: AbundanceTable,
     prepared: Prepared,
     settings: Settings,
-    stream: RStream,
+    stream: RStream | None = None,
     *,
-    command: str,
-    progress: bool,
+    command: str = "",
+    progress: bool = False,
 ) -> Fit:
-    """Sample and summarise, without raising any warning."""
-    if settings.engine == "fast":
-        # Loading the compiled sampler is start-up, which the recorded seconds leave out.
-        import_module("jara.engines.fast").compile_kernels(quiet=not progress)
+    """Sample, without raising any warning. The settings' own random stream is used unless one is given."""
+    stream = stream or open_stream(settings)
+    load_engine(settings, progress)
     provenance = Provenance(command, {}, library_versions(settings.engine))
     sampling, started = 0.0, perf_counter()
     with closing(posteriors(prepared, settings, stream, progress)) as rounds:

@@ -36,10 +36,18 @@ def open_stream(settings: Settings) -> RStream:
 def check_feasible(prepared: Prepared, settings: Settings) -> None:
     """Refuse, before any sampling, a run that this machine cannot do."""
     check_memory(_values_per_draw(prepared), settings.chains * settings.draws)
+
+
+def load_engine(settings: Settings, progress: bool) -> None:
+    """The start-up that all fits in a process share, and that their recorded seconds leave out."""
     if settings.engine == "jags":
         from jara.engines.jags.chains import require_jags
 
         require_jags()
+    else:
+        from jara.engines.fast import compile_kernels
+
+        compile_kernels(quiet=not progress)
 
 
 def posteriors(

@@ -59,7 +59,9 @@ class SimulationOptions(Options):
 
 # Settings that make sense only for a single fit.
 SINGLE_FIT_ONLY = ("name", "scenario", "r_state", "peel", "quickmcmc", "do_ppc")
-SIMULATION_SETTINGS = (
+
+_SIMULATED = {
     "generation_length", "seed", "engine", "jobs", "iterations", "burn_in", "thin", "chains",
     "criterion", "near_threatened", "window", "min_observation_error",
-)  # fmt: skip
+}  # fmt: skip
+NOT_SIMULATED = tuple(entry.name for entry in Settings.declarations() if entry.name not in _SIMULATED)

@@ -28,7 +28,7 @@ def _model(posterior: Posterior) -> str:
     data = {
         "relative": "one index of relative abundance"
         if count == 1
-        else f'{count} indices of relative abundance, each with its own catchability relative to "{prepared.series[0]}"',
+        else f'{count} indices of relative abundance, each with a catchability relative to "{prepared.series[0]}"',
         "census": f"counts at {plural(count, 'site')}" + ", each with its own trend, which were summed" * (count > 1),
         "mixed.trends": f"{count} series with their own trends, resampled in each draw and combined by their "
         + AVERAGES[settings.mixed_scale],

@@ -1,0 +1,26 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+import jara
+from jara.cli.common import options_from, saves_result, show_progress
+from jara.tables.options import AbundanceOptions
+from jara.workflows.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
+
+
+@click.command("batch", short_help="Assess every population in a table.")
+@click.argument("table")
+@options_from(BatchSettings, ClusterOptions, AbundanceOptions, without=SINGLE_FIT_ONLY)
+@saves_result
+def command(table: str, **settings: Any) -> Any:
+    """Assess every population of a long or wide TABLE, into results.csv.
+
+    A generation_length column overrides --generation-length. Run an interrupted batch again, and it goes on
+    where it stopped. The exit code is 1 if some population could not be fitted.
+
+    \b
+    Example: jara batch populations.csv --seed 1
+    """
+    journal = Path(click.get_current_context().params["out"]) / "journal.jsonl"
+    return jara.batch(table, journal=journal, progress=show_progress(), **settings)
