@@ -1,0 +1,1 @@
+"""The catch-and-effort model behind `jara.counts`."""

@@ -1,0 +1,50 @@
+"""`jara.counts`: from catch and effort to an assessment."""
+
+from importlib import metadata
+from time import perf_counter
+from typing import Any
+
+from jara.assessment import Provenance
+from jara.catch.preparation import prepare
+from jara.catch.result import CountFit
+from jara.catch.sampling import sample
+from jara.catch.sensitivity import choose_subsets, sensitivity_table
+from jara.catch.settings import CountSettings
+from jara.catch.table import read_catches
+from jara.errors import announce
+from jara.options import command_line, split_options
+from jara.storage import library_versions
+from jara.tables.options import ReadOptions
+from jara.tables.sources import Source
+
+
+def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:
+    """Fit a trend to raw catches, zeros included, and assess its change. Writes no file.
+
+    ``data`` is a path or DataFrame with year, catch and effort, and optionally region and gear.
+    ``settings`` are the options of ``jara counts``, with underscores::
+
+        fit = jara.counts("catches.csv", r_max=0.24, generation_length=11, seed=1)
+        fit.status, fit.change.median
+        fit.save("results")
+
+    Changes to the data and doubts about the fit are raised as `JaraWarning` and kept in ``fit.warnings``.
+    """
+    own, of_reader = split_options(settings, CountSettings, ReadOptions)
+    chosen, reading = CountSettings.parse(own).with_seed(), ReadOptions.parse(of_reader)
+    prepared = prepare(read_catches(data, reading), chosen)
+    subsets = choose_subsets(prepared.model, chosen) if chosen.sensitivity else None
+    announce(prepared.notes)
+
+    started = perf_counter()
+    posterior = sample(prepared.model, chosen, progress)
+    sensitivity = sensitivity_table(prepared, posterior, subsets, chosen, progress) if subsets else None
+    sampled = perf_counter()
+    versions = {name: version for name, version in library_versions(chosen.engine).items() if name != "numba"}
+    if subsets:
+        versions |= {name: metadata.version(name) for name in ("arviz-stats", "statsmodels")}
+    provenance = Provenance(command_line("counts", [data], chosen, reading), {}, versions)
+    result = CountFit(prepared, posterior, chosen, sensitivity, provenance)
+    provenance.seconds.update(sampling=sampled - started, summaries=perf_counter() - sampled)
+    result._conclude(chosen.strict)
+    return result

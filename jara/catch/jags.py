@@ -1,0 +1,66 @@
+"""The count model in JAGS."""
+
+from typing import Any
+
+import numpy as np
+
+from jara.catch import priors
+from jara.catch.model import CountModel
+from jara.catch.posterior import Posterior
+from jara.catch.settings import CountSettings
+from jara.engines.jags.chains import open_chains
+from jara.engines.jags.messages import JagsError
+from jara.engines.jags.model_text import packaged_model
+from jara.errors import FitError
+
+
+def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool) -> Posterior:
+    random = np.random.default_rng(seed)
+    starts = [_initial_values(model, random) for _ in range(settings.chains)]
+    scales = {name: name.replace("_", ".") for name in model.scale_names}
+    blocks = ["level", *["gear.effect"] * (len(model.gears) > 1), *["region.effect"] * (len(model.regions) > 1)]
+    try:
+        with open_chains(settings.chains, settings.cores, progress) as chains:
+            chains.compile(model_code(model), jags_data(model), starts)
+            chains.warm_up(settings.burn_in // 2, settings.burn_in - settings.burn_in // 2)
+            samples = chains.sample([*blocks, *scales.values()], settings.draws, settings.thin)
+    except JagsError as error:
+        raise FitError(f'JAGS could not fit the model. Use --engine fast. JAGS said: "{error}"') from None
+    # The first gear's effect is 0 by definition.
+    coefficients = np.concatenate([samples[name][name == "gear.effect" :] for name in blocks])
+    return Posterior(model, coefficients, {name: samples[node][0] for name, node in scales.items()})
+
+
+def model_code(model: CountModel) -> str:
+    return packaged_model(
+        "counts",
+        vague=model.limit is None,
+        poisson=model.family == "poisson",
+        several_regions=len(model.regions) > 1,
+    )
+
+
+def jags_data(model: CountModel) -> dict[str, Any]:
+    return {name: positions + 1 for name, positions in model.positions.items()} | {
+        "catch": model.catch,
+        "offset": model.offset,
+        "rows": len(model.catch),
+        "years": len(model.years),
+        "gears": len(model.gears),
+        "regions": len(model.regions),
+        "limit": model.limit or 0,
+        "dispersions": priors.DISPERSIONS,
+        "size.factors": priors.SIZE_FACTORS,
+    }
+
+
+def _initial_values(model: CountModel, random: np.random.Generator) -> dict[str, Any]:
+    process_error = min(model.limit or 1, 0.15) * random.lognormal(0, 0.5)
+    return {
+        "walk": random.normal(0, process_error, len(model.years)).cumsum(),
+        **({"process.error": process_error} if model.limit else {"process.precision": process_error**-2}),
+        "region.level": random.normal(0, 0.5, len(model.regions)),
+        "region.precision": random.uniform(1, 10),
+        "dispersion": random.uniform(0.2, 1),
+        ".RNG.seed": random.integers(1, 2**31),
+    }

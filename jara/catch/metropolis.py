@@ -1,0 +1,161 @@
+"""The fast engine: Metropolis steps that correct a Laplace approximation.
+
+The state is the scales and the noise that the approximation turns into coefficients. Were it exact, the
+noise would be standard normal whatever the scales, so each can make long moves while the other stays.
+NumPy is quick only on wide arrays, so a chain is many independent strands, laid end to end afterwards.
+A rejected move repeats a draw within its strand, where the effective sample size sees it.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jara.catch.laplace import Laplace, Normal
+from jara.catch.model import CountModel, Scales
+from jara.catch.posterior import Posterior
+from jara.catch.priors import VAGUE_RATE
+from jara.catch.settings import CountSettings
+from jara.intervals import Floats
+from jara.progress import progress_bar
+
+STRANDS = 60
+SHORTEST_WARM_UP = 100
+LEAPS = 4
+KERNELS = 100
+
+# By the share of its draws that are accepted: a close approximation can move everything at once,
+# and one that is less than fair needs the help of gradients.
+CLOSE, FAIR = 0.85, 0.7
+
+
+def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool) -> Posterior:
+    per_chain = math.ceil(STRANDS / settings.chains)
+    length = math.ceil(settings.draws / per_chain)
+    warm_up = max(SHORTEST_WARM_UP, settings.burn_in // per_chain)
+    # A wild proposal overflows to a density of NaN or −∞, and so is rejected.
+    with np.errstate(all="ignore"), progress_bar("Sampling", warm_up + length, progress) as advance:
+        strands = Strands(model, per_chain * settings.chains, np.random.default_rng(seed))
+        for share in (0.1, 0.1, 0.15, 0.15, 0.2):
+            strands.adapt(round(share * warm_up))
+        for _ in range(round(0.3 * warm_up)):
+            strands.step()
+        advance(warm_up)
+        kept = []
+        for _ in range(length):
+            strands.step()
+            kept.append(np.concatenate([np.exp(strands.log_scales), strands.coefficients]))
+            advance(1)
+    draws = np.stack(kept, axis=-1).reshape(len(kept[0]), settings.chains, -1)[..., : settings.draws]
+    scales = dict(zip(model.scale_names, draws, strict=False))
+    return Posterior(model, draws[len(scales) :], scales, float(np.mean(strands.acceptances)))
+
+
+class Strands:
+    def __init__(self, model: CountModel, count: int, random: np.random.Generator) -> None:
+        self._model, self._count, self._random = model, count, random
+        guesses = {"process_error": min(model.limit or 1, 0.15), "region_spread": 0.5, "dispersion": 0.4}
+        start = np.log([[guesses[name]] for name in model.scale_names])
+        self._laplace = Laplace.at_mode(model, self._scales(start))
+        self.log_scales = start + random.normal(0, 0.6, (len(start), count))
+        self._noise = random.standard_normal((model.design.shape[1], count))
+        self.coefficients, self._log_weight = self._evaluate(self.log_scales, self._noise)
+        self._learn_scales(self.log_scales)
+        self._leap, self._quality, self._steps = 0.3, FAIR, 0
+        self._glides: list[float] = []
+        self.acceptances: list[float] = []
+
+    def step(self) -> None:
+        self._steps += 1
+        if self._quality >= CLOSE and self._steps % 4:
+            move = self._redraw_scales if self._steps % 2 else self._shift_a_scale
+            move(self._fresh_noise())
+            return
+        if self._quality < CLOSE:
+            self._redraw_scales(self._noise)
+            self._shift_a_scale(self._noise)
+        if self._quality < FAIR:
+            self._glides.append(self._glide())
+        self.acceptances.append(self._try(self.log_scales, self._fresh_noise()))
+
+    def adapt(self, steps: int) -> None:
+        """Run, then fit the approximation and the moves to where the strands have got to."""
+        visited = []
+        for _ in range(steps):
+            self.step()
+            visited.append(self.log_scales)
+            if self._glides:
+                self._leap = min(self._leap * math.exp(self._glides.pop() - 0.8), math.pi / 2 / LEAPS)
+        self._quality = float(np.mean(self.acceptances[len(self.acceptances) // 2 :]))
+        self.acceptances.clear()
+        self._learn_scales(np.concatenate(visited[steps // 2 :], axis=1))
+        log_means = self._model.log_means(self.coefficients)
+        self._laplace = Laplace(self._model, log_means, self._scales(self.log_scales))
+        self.coefficients, self._log_weight = self._evaluate(self.log_scales, self._noise)
+
+    def _learn_scales(self, visited: Floats) -> None:
+        self._centres = self._random.choice(visited, KERNELS, axis=1)
+        spreads = np.minimum(visited.std(axis=1, keepdims=True), 1)
+        self._widths = spreads * self._random.choice([0.2, 0.4, 0.8], KERNELS)
+        # A vague prior puts a second peak near zero, which the warm-up may not have found yet.
+        for position in map(self._model.scale_names.index, self._model.vague_scales):
+            scouts = self._random.choice(KERNELS, KERNELS // 10, replace=False)
+            self._widths[:, scouts] = 1.5 * spreads
+            self._centres[position, scouts], self._widths[position, scouts] = math.log(VAGUE_RATE) / 2, 0.6
+
+    def _redraw_scales(self, noise: Floats) -> None:
+        """Propose scales near any that the warm-up visited, whichever peak of the posterior they are on."""
+
+        def log_proposal(log_scales: Floats) -> Floats:
+            distances = np.abs(log_scales[:, :, None] - self._centres[:, None]) / self._widths[:, None]
+            return np.log(np.exp(-distances.sum(axis=0)) @ (1 / self._widths.prod(axis=0)))
+
+        kernels = self._random.integers(KERNELS, size=self._count)
+        proposed = self._random.laplace(self._centres[:, kernels], self._widths[:, kernels])
+        self._try(proposed, noise, log_proposal(self.log_scales) - log_proposal(proposed))
+
+    def _shift_a_scale(self, noise: Floats) -> None:
+        """A random walk with shifts of many lengths, which reaches the tails."""
+        random, proposed = self._random, self.log_scales.copy()
+        shifts = random.normal(0, np.exp(random.uniform(-2, 1.7, self._count)))
+        proposed[random.integers(len(proposed), size=self._count), np.arange(self._count)] += shifts
+        self._try(proposed, noise)
+
+    def _glide(self) -> float:
+        """A Hamiltonian move. The normal part is an exact rotation, so only the misfit limits its leaps."""
+        scales = self._scales(self.log_scales)
+        normal = Normal(self._laplace, scales)
+        angle = self._leap * self._random.uniform(0.3, 1.7, self._count)
+        cosine, sine = np.cos(angle / 2), np.sin(angle / 2)
+        noise, momentum = self._noise, self._fresh_noise()
+        energy = (noise**2 + momentum**2).sum(axis=0) / 2
+        for _ in range(LEAPS):
+            noise, momentum = cosine * noise + sine * momentum, cosine * momentum - sine * noise
+            gradient = self._model.gradient(normal.coefficients(noise), scales)
+            momentum += angle * (normal.noise_gradient(gradient) + noise)
+            noise, momentum = cosine * noise + sine * momentum, cosine * momentum - sine * noise
+        return self._try(self.log_scales, noise, energy - (noise**2 + momentum**2).sum(axis=0) / 2)
+
+    def _try(self, log_scales: Floats, noise: Floats, correction: Floats | float = 0.0) -> float:
+        coefficients, log_weight = self._evaluate(log_scales, noise)
+        gain = log_weight - self._log_weight + correction
+        accepted: NDArray[np.bool_] = gain > -self._random.exponential(size=self._count)
+        self.log_scales = np.where(accepted, log_scales, self.log_scales)
+        self.coefficients = np.where(accepted, coefficients, self.coefficients)
+        self._noise = np.where(accepted, noise, self._noise)
+        self._log_weight = np.where(accepted, log_weight, self._log_weight)
+        return float(accepted.mean())
+
+    def _evaluate(self, log_scales: Floats, noise: Floats) -> tuple[Floats, Floats]:
+        """The coefficients, and the log of the exact density over the approximate one."""
+        scales = self._scales(log_scales)
+        normal = Normal(self._laplace, scales)
+        coefficients = normal.coefficients(noise)
+        weight = self._model.log_posterior(coefficients, scales) + normal.log_volume + (noise**2).sum(axis=0) / 2
+        return coefficients, np.where(np.isfinite(weight), weight, -np.inf)
+
+    def _fresh_noise(self) -> Floats:
+        return self._random.standard_normal(self._noise.shape)
+
+    def _scales(self, log_scales: Floats) -> Scales:
+        return dict(zip(self._model.scale_names, np.exp(log_scales), strict=True))

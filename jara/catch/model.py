@@ -1,0 +1,156 @@
+"""The count model: its data and its densities. Draws run along the last axis.
+
+The coefficients are the log level of each year, the effect of each gear but the first, and, where there
+are several regions, the effect of each. The scales are the process error, the regions' spread and the
+dispersion, as far as the model has them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from jara.catch import priors
+from jara.intervals import Floats, Integers
+
+Scales = Mapping[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class CountModel:
+    """``rows`` has year, region, gear, catch and effort. ``limit`` is None for the vague prior."""
+
+    rows: pd.DataFrame
+    years: Integers
+    limit: float | None
+    family: str
+
+    @cached_property
+    def regions(self) -> list[str]:
+        return list(self.rows["region"].unique())
+
+    @cached_property
+    def gears(self) -> list[str]:
+        return list(self.rows["gear"].unique())
+
+    @cached_property
+    def positions(self) -> dict[str, Integers]:
+        """Where each row stands among the years, the gears and the regions."""
+        found = {name: pd.factorize(self.rows[name])[0] for name in ("gear", "region")}
+        return {"year": self.rows["year"].to_numpy() - self.years[0], **found}
+
+    @cached_property
+    def catch(self) -> Floats:
+        return self.rows["catch"].to_numpy(dtype=float)
+
+    @cached_property
+    def offset(self) -> Floats:
+        """The log catch at the table's overall catch rate, so that the unit of effort never matters."""
+        effort = self.rows["effort"].to_numpy(dtype=float)
+        return np.log(effort / effort.sum() * self.catch.sum())
+
+    @cached_property
+    def scale_names(self) -> list[str]:
+        spread, dispersed = len(self.regions) > 1, self.family != "poisson"
+        return ["process_error", *["region_spread"] * spread, *["dispersion"] * dispersed]
+
+    @property
+    def vague_scales(self) -> list[str]:
+        return ["process_error"] * (self.limit is None) + ["region_spread"] * (len(self.regions) > 1)
+
+    @cached_property
+    def design(self) -> sparse.csr_array:
+        def columns(name: str, count: int) -> sparse.csr_array:
+            return sparse.eye_array(count, format="csr")[self.positions[name]]
+
+        blocks = [columns("year", len(self.years)), columns("gear", len(self.gears))[:, 1:]]
+        blocks += [columns("region", len(self.regions))] if len(self.regions) > 1 else []
+        return sparse.hstack(blocks, format="csr")
+
+    def split(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
+        """The levels, gear effects and region effects."""
+        years, fixed = len(self.years), len(self.years) + len(self.gears) - 1
+        return coefficients[:years], coefficients[years:fixed], coefficients[fixed:]
+
+    def log_means(self, coefficients: Floats) -> Floats:
+        log_means = self.design @ coefficients
+        log_means += self.offset[:, None]
+        return log_means
+
+    def log_posterior(self, coefficients: Floats, scales: Scales) -> Floats:
+        """The density of the coefficients and the scales' logarithms, up to a constant."""
+        level, gear, region = self.split(coefficients)
+        total = _normal(level[1:] - level[:-1], scales["process_error"])
+        total += priors.process_density(scales["process_error"], self.limit)
+        total -= (level[0] ** 2 + (gear**2).sum(axis=0)) / (2 * priors.BROAD_VARIANCE)
+        if len(region):
+            total += _normal(region, scales["region_spread"]) + priors.vague_density(scales["region_spread"])
+        log_means = self.log_means(coefficients)
+        total += self.catch @ log_means
+        means = np.exp(log_means, out=log_means)
+        if self.family == "poisson":
+            return total - means.sum(axis=0)
+        size, (catches, repeats) = priors.size_of(scales["dispersion"]), self._distinct_catches
+        means *= 1 / size
+        excess = np.log1p(means, out=means)
+        total += repeats @ _rising(catches[:, None], size) - self.catch @ excess - size * excess.sum(axis=0)
+        return total + priors.exponential_density(scales["dispersion"], priors.DISPERSION_RATE)
+
+    def gradient(self, coefficients: Floats, scales: Scales) -> Floats:
+        """Of `log_posterior`, in the coefficients."""
+        gradient = self._transposed @ self.slopes(self.log_means(coefficients), inverse_size(scales))
+        (level, gear, region), (by_level, by_gear, by_region) = map(self.split, (coefficients, gradient))
+        pull = (level[1:] - level[:-1]) / scales["process_error"] ** 2
+        by_level[:-1] += pull
+        by_level[1:] -= pull
+        by_level[0] -= level[0] / priors.BROAD_VARIANCE
+        by_gear -= gear / priors.BROAD_VARIANCE
+        by_region -= region / scales.get("region_spread", 1.0) ** 2
+        return gradient
+
+    def slopes(self, log_means: Floats, inverse_size: Floats) -> Floats:
+        """How each row's log likelihood rises with its log mean."""
+        means = np.exp(log_means)
+        return (self.catch[:, None] - means) / (1 + means * inverse_size)
+
+    def curvatures(self, log_means: Floats, inverse_size: Floats) -> Floats:
+        """How quickly those slopes fall."""
+        means = np.exp(log_means)
+        return means * (1 + self.catch[:, None] * inverse_size) / (1 + means * inverse_size) ** 2
+
+    def log_likelihoods(self, coefficients: Floats, scales: Scales, rows: slice) -> Floats:
+        """Of each of these rows, constants included."""
+        catch = self.catch[rows, None]
+        log_means = self.design[rows] @ coefficients + self.offset[rows, None]
+        shared = catch * log_means - special.gammaln(catch + 1)
+        if self.family == "poisson":
+            return shared - np.exp(log_means)
+        size, (catches, positions) = priors.size_of(scales["dispersion"]), np.unique_inverse(catch[:, 0])
+        rising = _rising(catches[:, None], size)[positions]
+        return shared + rising - (catch + size) * np.log1p(np.exp(log_means) / size)
+
+    @cached_property
+    def _distinct_catches(self) -> tuple[Floats, Integers]:
+        return np.unique(self.catch, return_counts=True)
+
+    @cached_property
+    def _transposed(self) -> sparse.csr_array:
+        return self.design.T.tocsr()
+
+
+def inverse_size(scales: Scales) -> Floats:
+    """1 / θ, which is 0 for Poisson counts."""
+    if "dispersion" in scales:
+        return 1 / priors.size_of(scales["dispersion"])
+    return np.zeros_like(scales["process_error"])
+
+
+def _normal(values: Floats, scale: Floats) -> Floats:
+    return -len(values) * np.log(scale) - (values**2).sum(axis=0) / (2 * scale**2)
+
+
+def _rising(catch: Floats, size: Floats) -> Floats:
+    return special.gammaln(catch + size) - special.gammaln(size) - catch * np.log(size)

@@ -1,0 +1,47 @@
+"""The draws of a count model, whichever engine made them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jara.catch.model import CountModel, Scales
+from jara.catch.settings import CountSettings
+from jara.diagnostics.convergence import CHANGE, Convergence
+from jara.intervals import Floats
+
+# A normal approximation that is accepted less often than this may lead the sampler past part of the posterior.
+POOR_ACCEPTANCE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Arrays end in (chain, draw). ``acceptance`` is that of the fast engine's approximation."""
+
+    model: CountModel
+    coefficients: Floats
+    scales: Scales
+    acceptance: float | None = None
+
+    @property
+    def is_poorly_approximated(self) -> bool:
+        return self.acceptance is not None and self.acceptance < POOR_ACCEPTANCE
+
+    @property
+    def level(self) -> Floats:
+        return self.model.split(self.coefficients)[0]
+
+    @property
+    def fitted(self) -> Floats:
+        """Each row's expected catch, as the geometric mean of its draws."""
+        return np.exp(self.model.log_means(self.coefficients.mean(axis=(1, 2))[:, None])[:, 0])
+
+    def change(self, start: int) -> Floats:
+        """In percent, from the year ``start`` to the last."""
+        return 100 * np.expm1(self.level[-1] - self.level[start - self.model.years[0]])
+
+    def convergence(self, start: int, settings: CountSettings) -> Convergence:
+        chains = {CHANGE: self.change(start)} | {name.replace("_", " "): draws for name, draws in self.scales.items()}
+        remedy = f"Run longer, with --iterations {4 * settings.iterations} --burn-in {4 * settings.burn_in}"
+        if settings.engine == "jags":
+            return Convergence(chains, settings.thin, settings, f"{remedy}, or use --engine fast.")
+        return Convergence(chains, 1, settings, f"{remedy}.")

@@ -1,0 +1,100 @@
+"""From a table and settings to a model, and the year that the change starts from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from jara.catch.model import CountModel
+from jara.catch.settings import CountSettings
+from jara.catch.table import CatchTable, informative_rows, select_regions
+from jara.engines.memory import check_memory
+from jara.errors import InputError
+from jara.redlist.windows import SHORTEST_SPAN, three_generations
+from jara.wording import plural, year_ranges
+
+MOST_YEARS = 1000
+MOST_SERIES = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    name: str
+    model: CountModel
+    start: int
+    notes: tuple[str, ...]
+
+
+def prepare(table: CatchTable, settings: CountSettings) -> Prepared:
+    rows = select_regions(table.rows, list(settings.region)) if settings.region else table.rows
+    rows, notes = informative_rows(rows, table.source)
+    years = np.arange(rows["year"].min(), rows["year"].max() + 1)
+    model = CountModel(rows, years, settings.limits[settings.chosen_prior], settings.family)
+    sizes = {"years": len(years), "regions": len(model.regions), "gears": len(model.gears)}
+    for kind, size in sizes.items():
+        if size > (most := MOST_YEARS if kind == "years" else MOST_SERIES):
+            raise InputError(
+                f"{table.source} spans {size:,} {kind}, and one fit takes at most {most:,}. "
+                f"Check the {kind} for typing errors, or use fewer."
+            )
+    check_memory(sum(sizes.values()), settings.chains * settings.draws)
+    start = _start(int(years[0]), int(years[-1]), settings, notes)
+    notes += _thin_evidence(model)
+    if settings.prior is None and settings.r_max is None:
+        notes.append(
+            "No --r-max was given, so the fast prior was used, which lets abundance move as freely as that of a "
+            "species that can grow by 66% a year. Pass --r-max for a prior that suits yours."
+        )
+    elif settings.r_max is None and settings.sensitivity:
+        notes.append("No --r-max was given, so the sensitivity analysis lacks the life-history prior.")
+    elif settings.r_max is not None and settings.chosen_prior != "life-history" and not settings.sensitivity:
+        notes.append(f"The {settings.prior} prior makes no use of --r-max.")
+    return Prepared(settings.name or table.name, model, start, (*table.notes, *notes))
+
+
+def _start(first: int, last: int, settings: CountSettings, notes: list[str]) -> int:
+    if settings.from_year is not None:
+        if not first <= settings.from_year < last:
+            raise InputError(
+                f"from_year is {settings.from_year}, but the data run from {first} to {last}. "
+                f"Choose a year from {first} to {last - 1}."
+            )
+        return settings.from_year
+    if settings.generation_length is None:
+        notes.append(
+            f"The change is measured over all the data, {first} to {last}, but the Red List's categories are meant "
+            "for three generations. Pass --generation-length or --from-year."
+        )
+        return first
+    span = three_generations(settings.generation_length)
+    if span > last - first:
+        notes.append(
+            f"Three generations are {span} years, but the data span only {last - first}. The change is measured from "
+            f"{first} to {last} and is not extrapolated, so a lasting decline would be larger over three generations."
+        )
+    elif span < SHORTEST_SPAN:
+        notes.append(
+            f"Three generations are {plural(span, 'year')}, and the change is measured over those. The Red List asks "
+            f"for at least {SHORTEST_SPAN} years, which would start in {last - SHORTEST_SPAN}: see --from-year."
+        )
+    return max(first, last - span)
+
+
+def _thin_evidence(model: CountModel) -> Iterator[str]:
+    """Where the prior speaks because the data do not."""
+    rows, years = model.rows, model.years
+    if gaps := set(years) - set(rows["year"]):
+        yield f"There is no effort in {year_ranges(gaps)}, so the trend there is interpolated."
+    last_catch = rows["year"][rows["catch"] > 0].max()
+    if years[-1] - last_catch >= 3:
+        yield f"Nothing was caught after {last_catch}, so the depth of any fall since rests largely on the prior."
+    for kind, names in (("gear", model.gears), ("region", model.regions)):
+        fished = sparse.csr_array((np.ones(len(rows)), (model.positions[kind], model.positions["year"])))
+        groups = csgraph.connected_components(fished @ fished.T, directed=False)[1]
+        if groups.any():
+            yield (
+                f'No shared year links the {kind} "{names[groups.argmax()]}" with "{names[0]}", so the data cannot '
+                "tell a difference between them from a change in abundance."
+            )

@@ -1,0 +1,172 @@
+"""The result of a catch-and-effort fit."""
+
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from jara.assessment import Assessment, Provenance
+from jara.catch import priors, scores
+from jara.catch.posterior import POOR_ACCEPTANCE, Posterior
+from jara.catch.preparation import Prepared
+from jara.catch.sensitivity import GAM
+from jara.catch.settings import CountSettings
+from jara.diagnostics.convergence import Convergence
+from jara.intervals import Interval, summarise
+from jara.wording import listing, plural, signed_percent
+
+if TYPE_CHECKING:
+    from jara.reporting.catch.plots import CountPlots
+    from jara.reporting.page import Page
+
+# Poisson counts scatter about their fit with a Pearson statistic of 1 a row, or less.
+OVERDISPERSED = 1.5
+
+
+class CountFit(Assessment):
+    """A trend fitted to catch and effort. Get one from `jara.counts` or `jara.load`.
+
+    ``sensitivity`` is the table of refits, or None if none were asked for.
+    """
+
+    def __init__(
+        self,
+        prepared: Prepared,
+        posterior: Posterior,
+        settings: CountSettings,
+        sensitivity: pd.DataFrame | None,
+        provenance: Provenance,
+    ) -> None:
+        self._prepared = prepared
+        self._posterior = posterior
+        self.settings = settings
+        self.sensitivity = sensitivity
+        self.provenance = provenance
+        self.name = prepared.name
+        self.seed = settings.seed
+        self.warnings = (*prepared.notes, *self._doubts)
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The rows that were fitted: year, region, gear, catch and effort."""
+        return self._prepared.model.rows.reset_index(drop=True)
+
+    @property
+    def period(self) -> tuple[int, int]:
+        return self._prepared.start, int(self._prepared.model.years[-1])
+
+    @cached_property
+    def convergence(self) -> Convergence:
+        return self._posterior.convergence(self._prepared.start, self.settings)
+
+    @cached_property
+    def trajectory(self) -> pd.DataFrame:
+        """Abundance year by year, where its geometric mean over the years is 1."""
+        level = self._posterior.level.reshape(len(self._prepared.model.years), -1)
+        band = summarise(np.exp(level - level.mean(axis=0)), self.settings.credibility)
+        return pd.DataFrame({"year": self._prepared.model.years, **band._asdict()})
+
+    @cached_property
+    def fits(self) -> pd.DataFrame:
+        """Each row beside the catch that the model expects of it."""
+        return self.data.assign(fitted=self._posterior.fitted)
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """The scales; each gear's catch rate over the first's; and each region's over a typical one's."""
+        model, scales = self._prepared.model, self._posterior.scales
+        _, gears, regions = map(np.exp, model.split(self._posterior.coefficients))
+        draws = {name.replace("_", " "): values for name, values in scales.items()}
+        draws |= {"size": priors.size_of(scales["dispersion"])} if "dispersion" in scales else {}
+        for kind, names, effects in (("gear", model.gears[1:], gears), ("region", model.regions, regions)):
+            draws |= {f"{kind}: {name}": values for name, values in zip(names, effects, strict=False)}
+        return pd.DataFrame(
+            {"parameter": name, **asdict(Interval.of(values, self.settings.credibility))}
+            for name, values in draws.items()
+        )
+
+    @property
+    def plot(self) -> "CountPlots":
+        """The figures, such as ``fit.plot.overview()``."""
+        from jara.reporting.catch.plots import CountPlots
+
+        return CountPlots(self)
+
+    def leave_one_out(self) -> pd.DataFrame:
+        """Each row's log probability given all the others (``elpd``), unreliable where ``pareto_k`` is above 0.7.
+
+        Of two fits to the same rows, the one with the higher sum predicts better. ``pareto_k`` is NaN for
+        a row with so little influence that its importance weights needed no smoothing.
+        """
+        return scores.leave_one_out(self._posterior)
+
+    def __str__(self) -> str:
+        if self.sensitivity is None:
+            return super().__str__()
+        refits = self.sensitivity[self.sensitivity["method"] != GAM].dropna(subset="median")
+        statuses = listing(f"{name} in {count}" for name, count in refits["status"].value_counts().items())
+        return (
+            f"{super().__str__()}\nSensitivity: over {len(refits)} fits the change runs from "
+            f"{signed_percent(refits['median'].min())} to {signed_percent(refits['median'].max())}. "
+            f"The status is {statuses}."
+        )
+
+    @property
+    def _doubts(self) -> tuple[str, ...]:
+        doubts, posterior = list(super()._doubts), self._posterior
+        if posterior.is_poorly_approximated:
+            doubts.append(
+                f"The fast engine's approximation is poor: {posterior.acceptance:.0%} of its draws were accepted, "
+                f"and the aim is {POOR_ACCEPTANCE:.0%}. Further Metropolis steps correct it, but may miss part of "
+                "the posterior. Confirm the result with --engine jags."
+            )
+        if self.settings.family == "poisson":
+            scatter = np.mean((posterior.model.catch - posterior.fitted) ** 2 / posterior.fitted)
+            if scatter > OVERDISPERSED:
+                doubts.append(
+                    f"The catches have {scatter:.1f} times the variance that a Poisson allows, so the intervals "
+                    "are too narrow. Use --family negative-binomial."
+                )
+        if self.sensitivity is not None and (remarks := self.sensitivity["remark"][lambda text: text != ""]).size:
+            counted = " ".join(f"{text} ({plural(count, 'fit')})" for text, count in remarks.value_counts().items())
+            doubts.append(f"Some fits of the sensitivity analysis carry a remark in its table: {counted}")
+        return tuple(doubts)
+
+    def _details(self) -> dict[str, Any]:
+        model, acceptance = self._prepared.model, self._posterior.acceptance
+        quality = {"acceptance": acceptance, "poor": self._posterior.is_poorly_approximated}
+        return {
+            "generation_length": self.settings.generation_length,
+            "prior": {"name": self.settings.chosen_prior, "limit": model.limit},
+            "approximation": None if acceptance is None else quality,
+            "rows": len(model.rows),
+            "regions": model.regions,
+            "gears": model.gears,
+            "years": {"first": model.years[0].item(), "last": model.years[-1].item()},
+            "estimates": self.estimates.to_dict("records"),
+            **({} if self.sensitivity is None else {"sensitivity": self.sensitivity.to_dict("records")}),
+            "settings": asdict(self.settings),
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "trajectory": self.trajectory,
+            "fits": self.fits,
+            "estimates": self.estimates,
+            "convergence": self.convergence.table,
+            "sensitivity": self.sensitivity,
+        }
+        return {f"{name}.csv": table for name, table in tables.items() if table is not None}
+
+    def _store(self, path: Path) -> None:
+        from jara.catch.stored import store
+
+        store(self, path)
+
+    def _page(self) -> "Page":
+        from jara.reporting.catch.page import count_page
+
+        return count_page(self)

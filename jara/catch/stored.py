@@ -1,0 +1,66 @@
+"""A catch-and-effort fit in fit.nc."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jara.assessment import Provenance
+from jara.catch.model import CountModel
+from jara.catch.posterior import Posterior
+from jara.catch.preparation import Prepared
+from jara.catch.result import CountFit
+from jara.catch.sensitivity import as_table
+from jara.catch.settings import CountSettings
+from jara.storage import Groups, tuples, write_store
+
+SAMPLE = ("chain", "draw")
+# In the order of the model's coefficients. The first gear has no effect, and neither has a lone region.
+BLOCKS = {"level": "year", "gear_effect": "other_gear", "region_effect": "region"}
+
+
+def store(fit: CountFit, path: Path) -> None:
+    posterior, model = fit._posterior, fit._prepared.model
+    blocks = zip(BLOCKS.items(), model.split(posterior.coefficients), strict=True)
+    groups: Groups = {
+        "posterior": {name: ((axis, *SAMPLE), values) for (name, axis), values in blocks if len(values)}
+        | {name: (SAMPLE, values) for name, values in {**posterior.scales, "change": fit.change_draws}.items()},
+        "observed_data": {"catch": (("row",), model.rows["catch"].to_numpy())},
+        "constant_data": {"effort": (("row",), model.rows["effort"].to_numpy())}
+        | {f"{name}_position": (("row",), values) for name, values in model.positions.items()},
+    }
+    details = {
+        "name": fit.name,
+        "start": fit._prepared.start,
+        "notes": fit._prepared.notes,
+        "limit": model.limit,
+        "regions": model.regions,
+        "gears": model.gears,
+        "acceptance": posterior.acceptance,
+        "sensitivity": None if fit.sensitivity is None else fit.sensitivity.to_dict("records"),
+        "settings": asdict(fit.settings),
+        "provenance": asdict(fit.provenance),
+    }
+    coordinates = {"year": model.years.tolist(), "other_gear": model.gears[1:], "region": model.regions}
+    write_store(path, "counts", groups, coordinates, details)
+
+
+def restore(arrays: dict[str, Any], details: dict[str, Any]) -> CountFit:
+    settings = CountSettings(**tuples(details["settings"]))
+    labels = {"year": arrays["year"], "region": details["regions"], "gear": details["gears"]}
+    rows = pd.DataFrame(
+        {name: np.asarray(values)[arrays[f"{name}_position"]] for name, values in labels.items()}
+        | {name: arrays[name] for name in ("catch", "effort")}
+    )
+    model = CountModel(rows, arrays["year"], details["limit"], settings.family)
+    posterior = Posterior(
+        model,
+        np.concatenate([arrays[name] for name in BLOCKS if name in arrays]),
+        {name: arrays[name] for name in model.scale_names},
+        details["acceptance"],
+    )
+    prepared = Prepared(details["name"], model, details["start"], tuple(details["notes"]))
+    sensitivity = None if details["sensitivity"] is None else as_table(details["sensitivity"])
+    return CountFit(prepared, posterior, settings, sensitivity, Provenance(**details["provenance"]))
