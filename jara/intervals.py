@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -47,6 +48,11 @@ def summarise(draws: Floats, credibility: float = 0.95) -> Band:
         np.take_along_axis(lowers, best, axis=-1)[..., 0],
         np.take_along_axis(uppers, best, axis=-1)[..., 0],
     )
+
+
+def yearly_table(years: Integers, draws: Floats, credibility: float = 0.95) -> pd.DataFrame:
+    """year, mean, median, lower and upper, from (years, draws)."""
+    return pd.DataFrame({"year": years, "mean": draws.mean(axis=-1), **summarise(draws, credibility)._asdict()})
 
 
 def median(values: Floats) -> Floats:

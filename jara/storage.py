@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import import_module, metadata
@@ -31,25 +31,34 @@ Groups = Mapping[str, Mapping[str, Variable]]
 
 def load(path: PathLike) -> "Assessment":
     """Open a saved fit: its fit.nc, or the folder that holds it."""
+    model, arrays, details = read_store(path, "fit.nc", _RESTORERS, "jara fit or jara counts")
+    try:
+        return import_module(_RESTORERS[model]).restore(arrays, details)
+    except KeyError as error:
+        raise InputError(f"{path} is damaged: it lacks {error}.") from None
+
+
+def read_store(
+    path: PathLike, file_name: str, models: Collection[str], writer: str
+) -> tuple[str, dict[str, NDArray[Any]], dict[str, Any]]:
+    """The model's name, the arrays and the details, from a file or the folder that holds it."""
     import h5netcdf
 
-    file = Path(path) / "fit.nc" if Path(path).is_dir() else Path(path)
+    file = Path(path) / file_name if Path(path).is_dir() else Path(path)
     if not file.is_file():
-        raise InputError(f"There is no {file}. Give the folder that jara fit or jara counts wrote, or its fit.nc.")
+        raise InputError(f"There is no {file}. Give the folder that {writer} wrote, or its {file_name}.")
     try:
         with h5netcdf.File(file, "r", decode_vlen_strings=True) as store:
-            version = int(store.attrs["jara_format_version"])
-            if version > FORMAT_VERSION:
-                raise InputError(
-                    f"{file} has format {version}, and this jara reads up to {FORMAT_VERSION}. Upgrade jara to open it."
-                )
-            restorer, details = _RESTORERS[store.attrs["jara_model"]], json.loads(store.attrs["jara_details"])
+            version, model = int(store.attrs["jara_format_version"]), store.attrs["jara_model"]
+            details = json.loads(store.attrs["jara_details"])
             arrays = {name: _read(each) for group in store.groups.values() for name, each in group.variables.items()}
-        return import_module(restorer).restore(arrays, details)
-    except InputError:
-        raise
     except (OSError, KeyError, ValueError) as error:
-        raise InputError(f"{file} is damaged, or is not a fit that jara saved ({error}).") from None
+        raise InputError(f"{file} is damaged, or is not a file that {writer} wrote ({error}).") from None
+    if version > FORMAT_VERSION:
+        raise InputError(f"{file} has format {version}, and this jara reads up to {FORMAT_VERSION}. Upgrade jara.")
+    if model not in models:
+        raise InputError(f"{file} holds another kind of result. Give one that {writer} wrote.")
+    return model, arrays, details
 
 
 def write_store(

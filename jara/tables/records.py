@@ -88,6 +88,17 @@ class Records:
         texts = {cell: as_text(cell) for cell in self.distinct(column)}
         return list(map(texts.get, self._cells[column].tolist()))
 
+    def names(self, column: str, *, unique: bool = False) -> list[str]:
+        """Text that every row must have."""
+        seen: set[str] = set()
+        for position, name in enumerate(texts := self.text(column)):
+            if name is None:
+                raise InputError(f"{self.where(position, column)} is empty. Fill it in, or remove the row.")
+            if unique and name in seen:
+                raise InputError(f'{self.where(position, column)}: "{name}" comes twice. Keep one row.')
+            seen.add(name)
+        return list(filter(None, texts))
+
     def numbers(self, column: str) -> np.ndarray:
         """Floats, with NaN for a missing value."""
         values, faulty = self.number_reader.read([column])

@@ -83,7 +83,9 @@ class Batch(Result):
     @property
     def _headline(self) -> str:
         statuses = listing(f"{count:,} {name}" for name, count in self._statuses.items() if count)
-        return f"Assessed {len(self._fitted):,} of {plural(len(self.results), 'population')}{': ' * bool(statuses)}{statuses}."
+        return (
+            f"Assessed {len(self._fitted):,} of {plural(len(self.results), 'population')}: {statuses or 'no status'}."
+        )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"results.csv": self.results}

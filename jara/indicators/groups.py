@@ -1,0 +1,61 @@
+"""Sort the members of an index into the groups of ``--by``."""
+
+import bisect
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+from jara.errors import InputError, suggestion
+from jara.indicators.options import GroupOptions
+from jara.tables.cells import key
+from jara.wording import listing, quoted
+
+EVERYTHING = "all"
+Traits = Mapping[str, Mapping[str, str]]
+
+
+def find_column(name: str, columns: Collection[str], setting: str) -> str:
+    for column in columns:
+        if key(column) == key(name):
+            return column
+    raise InputError(
+        f'{setting} names "{name}", but no such column has one value for each population or species.'
+        f"{suggestion(name, columns)} There are: {listing(sorted(columns), 20) or 'none'}."
+    )
+
+
+def form_groups(traits: Traits, options: GroupOptions, notes: list[str]) -> dict[str, list[str]]:
+    """Each group's members, from each member's traits. The first group holds them all."""
+    groups, available = {EVERYTHING: list(traits)}, {column for own in traits.values() for column in own}
+    is_cut = False
+    for column in dict.fromkeys(find_column(name, available, "by") for name in options.by):
+        values = {member: own[column] for member, own in traits.items() if column in own}
+        if lacking := [member for member in traits if member not in values]:
+            notes.append(f"In no group of {column}, for want of a value: {listing(map(quoted, lacking), 5)}.")
+        if options.breaks and all(map(_is_number, values.values())):
+            labels, is_cut = _class_names(column, breaks := sorted(set(options.breaks))), True
+            values = {member: labels[bisect.bisect_left(breaks, float(value))] for member, value in values.items()}
+        else:
+            labels = sorted(set(values.values()))
+        members: dict[str, list[str]] = {label: [] for label in labels}
+        for member, label in values.items():
+            members[label].append(member)
+        for label, own in members.items():
+            if own:
+                groups[f"{column}: {label}" if label in groups else label] = own
+            else:
+                notes.append(f'The group "{label}" is empty, so it has no index.')
+    if options.breaks and not is_cut:
+        raise InputError("breaks cuts a column of numbers into classes, but no --by column holds only numbers.")
+    return groups
+
+
+def _class_names(column: str, breaks: Sequence[float]) -> list[str]:
+    middle = [f"{low:g} < {column} ≤ {high:g}" for low, high in zip(breaks, breaks[1:], strict=False)]
+    return [f"{column} ≤ {breaks[0]:g}", *middle, f"{column} > {breaks[-1]:g}"]
+
+
+def _is_number(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False
