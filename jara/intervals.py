@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,9 @@ class Band(NamedTuple):
     median: Floats
     lower: Floats
     upper: Floats
+
+    def at(self, cells: Any) -> "Band":
+        return Band(self.median[cells], self.lower[cells], self.upper[cells])
 
 
 def summarise(draws: Floats, credibility: float = 0.95) -> Band:

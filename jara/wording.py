@@ -6,26 +6,34 @@ from typing import Any
 
 
 def quoted(name: object) -> str:
-    return f'"{name}"'
+    return f'"{shortened(str(name))}"'
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= 70 else text[:67] + "..."
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}" + ("" if count == 1 or noun.endswith("ies") else "s")
 
 
-def listing(items: Iterable[object], most: int | None = None) -> str:
-    """ "a, b and c", cut short after ``most`` items."""
+def listing(items: Iterable[object], most: int | None = 8) -> str:
+    """``a, b and c``, or the first few and how many more. A list of changes to the data sets no limit."""
     words = list(map(str, items))
-    if most is not None and len(words) > most + 1:
-        words = [*words[:most], f"{len(words) - most:,} more"]
+    if most is not None and len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def quoted_list(names: Iterable[object], most: int | None = 8) -> str:
+    return listing(map(quoted, names), most)
+
+
 def year_ranges(years: Iterable[int]) -> str:
-    """ "1990–1992 and 1995"."""
+    """``1990–1992 and 1995``."""
     numbered = enumerate(sorted(set(map(int, years))))
     runs = [[year for _, year in run] for _, run in groupby(numbered, lambda pair: pair[1] - pair[0])]
-    return listing(f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs)
+    return listing((f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs), 30)
 
 
 def signed_percent(value: float, decimals: int = 1) -> str:

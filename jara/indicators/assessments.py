@@ -12,7 +12,7 @@ from jara.tables.abundance import Source
 from jara.tables.cells import key
 from jara.tables.options import ReadOptions
 from jara.tables.records import Records, read_records
-from jara.wording import listing, plural, quoted
+from jara.wording import plural, quoted_list
 
 CATEGORY = ("category", "red list category", "status", "iucn", "iucn category", "iucn status")
 YEAR = ("year", "assessment year", "year published")
@@ -59,7 +59,7 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> 
         raise InputError(f'{records.where(twice.index[0], species)}: "{name}" is assessed twice in {year}. Keep one.')
     categories = long.pivot(index="species", columns="year", values="code")
     if never := sorted(set(names) - set(categories.index)):
-        notes.append(f"Left out for having no assessment: {listing(map(quoted, never), 5)}.")
+        notes.append(f"Left out for having no assessment: {quoted_list(never, 5)}.")
     others = pd.DataFrame({column: records.text(column) for column in records.columns if column not in used}, names)
     by_species = others.groupby(level=0)
     traits = by_species.first().where(by_species.nunique() == 1).loc[categories.index].to_dict("index")

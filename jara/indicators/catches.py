@@ -7,7 +7,7 @@ from jara.errors import InputError
 from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
 from jara.tables.records import Records, read_records
-from jara.wording import listing, quoted, year_ranges
+from jara.wording import quoted_list, year_ranges
 
 YEAR = ("year", "yr")
 SPECIES = ("species", "binomial", "scientific name", "taxon")
@@ -37,7 +37,7 @@ def catch_index(catches: pd.DataFrame, notes: list[str]) -> pd.Series:
     if not (caught := (catches > 0).any()).any():
         raise InputError("The catch table has no catch above zero, so there is no pressure to measure.")
     if not caught.all():
-        notes.append(f"Left out for having no catch above zero: {listing(map(quoted, catches.columns[~caught]))}.")
+        notes.append(f"Left out for having no catch above zero: {quoted_list(catches.columns[~caught])}.")
     catches = catches.loc[:, caught]
     for name, own in catches.items():
         first = own.index[own > 0][0]

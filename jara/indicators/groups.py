@@ -3,11 +3,12 @@
 import bisect
 import math
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 
 from jara.errors import InputError, suggestion
 from jara.indicators.options import GroupOptions
 from jara.tables.cells import key
-from jara.wording import listing, quoted
+from jara.wording import listing, quoted_list
 
 EVERYTHING = "all"
 Traits = Mapping[str, Mapping[str, str]]
@@ -30,7 +31,7 @@ def form_groups(traits: Traits, options: GroupOptions, notes: list[str]) -> dict
     for column in dict.fromkeys(find_column(name, available, "by") for name in options.by):
         values = {member: own[column] for member, own in traits.items() if column in own}
         if lacking := [member for member in traits if member not in values]:
-            notes.append(f"In no group of {column}, for want of a value: {listing(map(quoted, lacking), 5)}.")
+            notes.append(f"In no group of {column}, for want of a value: {quoted_list(lacking, 5)}.")
         if options.breaks and all(map(_is_number, values.values())):
             labels, is_cut = _class_names(column, breaks := sorted(set(options.breaks))), True
             values = {member: labels[bisect.bisect_left(breaks, float(value))] for member, value in values.items()}
@@ -50,7 +51,7 @@ def form_groups(traits: Traits, options: GroupOptions, notes: list[str]) -> dict
 
 
 def _class_names(column: str, breaks: Sequence[float]) -> list[str]:
-    middle = [f"{low:g} < {column} ≤ {high:g}" for low, high in zip(breaks, breaks[1:], strict=False)]
+    middle = [f"{low:g} < {column} ≤ {high:g}" for low, high in pairwise(breaks)]
     return [f"{column} ≤ {breaks[0]:g}", *middle, f"{column} > {breaks[-1]:g}"]
 
 

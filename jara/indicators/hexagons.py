@@ -12,7 +12,7 @@ from jara.files import PathLike
 from jara.intervals import Floats
 from jara.redlist.index import red_list_index
 from jara.tables.cells import key
-from jara.wording import listing, quoted
+from jara.wording import listing, quoted_list
 
 try:
     import pyproj
@@ -43,9 +43,9 @@ def map_index(path: PathLike, weights: pd.DataFrame, notes: list[str]) -> Hexago
     if lacking := [name for name in weights.index if key(name) not in by_key]:
         if len(lacking) == len(weights):
             raise InputError(f"No species of the table has a range in {path}, which has {listing(sorted(ranges), 3)}.")
-        notes.append(f"Not on the map, for want of a range: {listing(map(quoted, lacking), 5)}.")
+        notes.append(f"Not on the map, for want of a range: {quoted_list(lacking, 5)}.")
     if extra := sorted(by_key[name] for name in by_key.keys() - set(map(key, weights.index))):
-        notes.append(f"Not on the map, for want of an assessment: {listing(map(quoted, extra), 5)}.")
+        notes.append(f"Not on the map, for want of an assessment: {quoted_list(extra, 5)}.")
     cells = grid()
     tree, present = shapely.STRtree(cells), np.zeros((len(cells), len(weights)), dtype=bool)
     for column, name in enumerate(weights.index):
@@ -53,7 +53,7 @@ def map_index(path: PathLike, weights: pd.DataFrame, notes: list[str]) -> Hexago
             present[tree.query(project(polygons), predicate="intersects")[1], column] = True
     occupied, values = np.flatnonzero(present.any(axis=1)), weights.to_numpy()
     centres = shapely.get_coordinates(shapely.centroid(shapely.intersection(cells[occupied], project(WORLD))))
-    longitudes, latitudes = ECKERT_IV(*centres.T, inverse=True)
+    longitudes, latitudes = ECKERT_IV(centres[:, 0], centres[:, 1], inverse=True)
     table = pd.DataFrame({"hexagon": occupied, "longitude": longitudes, "latitude": latitudes})
     for label, own in zip(("first", "last"), values.T, strict=True):
         counted = present[occupied] & ~np.isnan(own)

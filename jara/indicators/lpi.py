@@ -22,7 +22,7 @@ from jara.tables.populations import read_populations
 from jara.trend.posterior import pooled
 from jara.trend.result import Fit
 from jara.trend.sampling import load_engine
-from jara.wording import listing, plural, quoted, year_ranges
+from jara.wording import listing, plural, quoted, quoted_list, year_ranges
 from jara.workflows.options import BatchSettings, ClusterOptions
 from jara.workflows.parallel import ordered_map
 from jara.workflows.populations import PopulationJob
@@ -99,7 +99,7 @@ def _fit(years: Integers, job: PopulationJob) -> tuple[Trend, Changes | None] | 
         shown = prepared.years <= last
         trend = Trend(
             years=prepared.years[shown],
-            band=np.array(posterior.population_band)[:, shown],
+            band=posterior.population_band.at(shown),
             observed=prepared.observed / posterior.median_catchability,
             converged=fit.convergence.converged,
             warnings=fit.warnings,
@@ -119,7 +119,7 @@ def _doubts(design: Design, outcomes: dict[str, Trend | str], groups: dict[str, 
     total = plural(len(outcomes), "population")
     notes = [f"{count:,} of {total} {text}: see populations.csv." for text, count in counts.items() if count]
     if empty := [name for name in design.groups if name not in groups]:
-        notes.append(f"No index, for want of a change within these years: {listing(map(quoted, empty), 8)}.")
+        notes.append(f"No index, for want of a change within these years: {quoted_list(empty, 8)}.")
     gaps = [f"{quoted(name)} in {year_ranges(index.carried)}" for name, index in groups.items() if index.carried]
     if gaps:
         notes.append(f"With no data on its change, the index is carried forward for {listing(gaps, 8)}.")

@@ -14,7 +14,7 @@ from jara.tables.options import ReadOptions
 from jara.tables.populations import Population, PopulationTable
 from jara.tables.records import read_records
 from jara.trend.timeline import MOST_YEARS
-from jara.wording import listing, plural, quoted
+from jara.wording import plural, quoted_list
 
 USUAL_LEVELS = ("region", "ocean")
 UNKNOWN = "unknown"
@@ -109,10 +109,10 @@ def _read_weights(
         units = {lineage[levels.index(level)] for lineage in lineages}
         if lacking := sorted(units - own.keys()):
             raise InputError(
-                f"{records.source} weighs the level {level}, but not {listing(map(quoted, lacking), 5)}."
+                f"{records.source} weighs the level {level}, but not {quoted_list(lacking, 5)}."
                 f"{suggestion(lacking[0], own.keys() - units)} Give each a weight."
             )
         if unused := sorted(own.keys() - units):
-            notes.append(f"{records.source}: no population belongs to {listing(map(quoted, unused), 5)}.")
+            notes.append(f"{records.source}: no population belongs to {quoted_list(unused, 5)}.")
     notes += records.notes
     return weights

@@ -12,7 +12,7 @@ from jara.files import PathLike
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi_design import Design
 from jara.indicators.options import LpiOptions
-from jara.intervals import Floats, Integers, Interval, yearly_table
+from jara.intervals import Band, Floats, Integers, Interval, yearly_table
 from jara.result import Result
 from jara.storage import read_store, write_store
 from jara.trend.settings import Settings
@@ -30,7 +30,7 @@ class Trend:
     """What is kept of one population's fit."""
 
     years: Integers
-    band: Floats  # (3, years) median, lower and upper
+    band: Band
     observed: Floats  # (fitted years, series) on the reference series' scale
     converged: bool
     warnings: tuple[str, ...]

@@ -34,7 +34,8 @@ def read_ranges(path: PathLike, notes: list[str]) -> dict[str, list[Any]]:
             f'{path} needs polygons with a field "species". It has: {listing(details["fields"]) or "none"}.'
         )
     geometries = _in_degrees(shapely.from_wkb(shapes), details["crs"], path)
-    ranges, skipped, crossing = defaultdict(list), 0, set()
+    ranges: dict[str, list[Any]] = defaultdict(list)
+    skipped, crossing = 0, set()
     for name, geometry in zip(names, geometries, strict=True):
         polygons = _polygons(geometry)
         if not polygons or not name:
@@ -68,7 +69,7 @@ def _polygons(geometry: Any) -> list[Any]:
 
 def _unwrapped(polygon: Any) -> Any:
     """Let longitudes run past ±180° where an edge goes the short way round."""
-    rings = []
+    rings: list[np.ndarray] = []
     for ring in (polygon.exterior, *polygon.interiors):
         points = shapely.get_coordinates(ring)
         steps = np.diff(points[:, 0])

@@ -17,7 +17,7 @@ from jara.redlist.index import WEIGHTS, deficiency_bounds, hindsight_range, red_
 from jara.result import Result
 from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
-from jara.wording import listing, quoted, text_table, year_ranges
+from jara.wording import listing, quoted, quoted_list, text_table, year_ranges
 
 if TYPE_CHECKING:
     from jara.indicators.hexagons import HexagonMap
@@ -149,7 +149,7 @@ def _doubts(table: pd.DataFrame, weights: pd.DataFrame, categories: pd.DataFrame
     if len(partial := weights.index[counted.any(axis=1) & ~counted.all(axis=1)]):
         notes.append(
             "The set of species differs between years, so part of any trend is not a change in risk. "
-            f"Not counted in every year: {listing(map(quoted, partial), 5)}."
+            f"Not counted in every year: {quoted_list(partial, 5)}."
         )
     if empty := [f"{quoted(row.group)} in {row.year}" for row in table[table["species"] == 0].itertuples()]:
         notes.append(f"No index, for want of a species with a known category: {listing(empty, 8)}.")

@@ -10,7 +10,7 @@ from jara.tables.abundance import Source
 from jara.tables.cells import key
 from jara.tables.options import ReadOptions
 from jara.tables.records import Records, read_records
-from jara.wording import listing, plural, quoted
+from jara.wording import listing, plural, quoted_list
 
 STOCK = ["species", "stock"]
 RUN = ["model", "run"]
@@ -70,9 +70,7 @@ def _ratios(records: Records) -> dict[str, np.ndarray]:
     values, kinds = amounts(records, records.require("value")), pd.Series(records.names(variable))
     wanted = {name: kinds.map(key).isin(list(map(key, spellings))) for name, spellings in RATIOS.items()}
     if len(others := kinds[~(wanted["biomass"] | wanted["fishing"])].unique()):
-        records.note(
-            f"{records.source}: rows of {listing(map(quoted, others))} are not ratios to MSY, and were left out."
-        )
+        records.note(f"{records.source}: rows of {quoted_list(others)} are not ratios to MSY, and were left out.")
     return {name: np.where(rows, values, np.nan) for name, rows in wanted.items()}
 
 
@@ -84,7 +82,7 @@ def _choose(table: pd.DataFrame, choices: Source | None, options: StockOptions, 
             if not (keys[column] == name.casefold()).any():
                 known = sorted(set(table[column]) - {""})
                 raise InputError(
-                    f'There is no {column} "{name}".{suggestion(name, known)} There are: {listing(known, 20) or "none"}.'
+                    f'There is no {column} "{name}".{suggestion(name, known)} It has {listing(known, 20) or "none"}.'
                 )
         return keys[column].isin([name.casefold() for name in names])
 

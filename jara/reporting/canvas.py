@@ -87,7 +87,7 @@ def multiples(axes: GivenAxes, titles: Sequence[str], across: str, up: str, lege
     height = 3.0 if count <= 2 else 1.75 if count <= 6 else 1.3 if count <= 12 else 1.0
     drawing = canvas(axes, count, columns=columns, height=height, legend=legend, gap=(0.55, 0.62))
     for position, (panel, title) in enumerate(zip(drawing.panels, titles, strict=True)):
-        panel.set_title(wrapped(title, 96 // columns), fontsize=9.5 if columns < 3 else 8, pad=3)
+        panel.set_title(wrapped(title, 100 // columns), fontsize=9.5 if columns < 3 else 8, pad=3)
         dress(panel, across, up, ticks=7 if columns == 1 else 6 - min(columns, 3))
         if drawing.is_ours:
             panel.set_xlabel(across if position >= count - columns else "")
@@ -139,4 +139,4 @@ class ShortNumbers(Formatter):
 def _legend_layout(names: Sequence[str]) -> tuple[list[str], int]:
     labels = [wrapped(name, 32) for name in names]
     longest = max(len(line) for label in labels for line in label.split("\n"))
-    return labels, min(len(labels), int(WIDTH / (0.55 + 0.068 * longest)))
+    return labels, min(len(labels), int(WIDTH / (0.6 + 0.068 * longest)))

@@ -30,15 +30,15 @@ class HindcastPlots:
         drawing, handles = canvas(axes, legend=names), []
         panel, posterior = drawing.panels[0], hindcast.fit._posterior
         fitted = posterior.prepared.years <= last
-        years, parts = posterior.prepared.years[fitted], [part[fitted] for part in posterior.population_band]
-        handles.append(band(panel, years, parts[0], parts[1], parts[2], INK))
+        years, parts = posterior.prepared.years[fitted], posterior.population_band.at(fitted)
+        handles.append(band(panel, years, *parts, INK))
         for position, (peel, each) in enumerate(list(hindcast._peels.items())[1:]):
             own = years[years <= last - peel + 1]
             values = np.array([each.population(year) for year in own])
             line = panel.plot(own, values, linewidth=1.1, **line_style(position))[0]
-            handles.append((line, panel.plot(own[-2], values[-2], **point_style(position) | {"markersize": 6})[0]))
+            handles.append((line, panel.plot(own[-2], values[-2], **point_style(position, 6))[0]))
         dress(panel, "Year", UNITS[hindcast.fit.settings.model])
-        from_zero(panel, parts[0], parts[2])
+        from_zero(panel, parts.median, parts.upper)
         panel.set_title(f"Mohn's ρ = {hindcast.mohns_rho:.3f}; one year ahead, {hindcast.forecast_rho:.3f}")
         drawing.legend(handles, names)
         return drawing.figure

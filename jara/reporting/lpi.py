@@ -78,10 +78,10 @@ class LpiPlots:
         drawing = multiples(axes, names, "Year", "Relative abundance")
         for panel, trend in zip(drawing.panels, map(trends.__getitem__, names), strict=True):
             fitted = len(trend.observed)
-            band(panel, trend.years[:fitted], *trend.band[:, :fitted])
-            band(panel, trend.years[fitted - 1 :], *trend.band[:, fitted - 1 :], color=VERMILION, linestyle="--")
+            band(panel, trend.years[:fitted], *trend.band.at(slice(fitted)))
+            band(panel, trend.years[fitted - 1 :], *trend.band.at(slice(fitted - 1, None)), VERMILION, linestyle="--")
             panel.plot(trend.years[:fitted], trend.observed, "o", color=INK, markersize=1.8)
-            from_zero(panel, trend.observed, trend.band[2])
+            from_zero(panel, trend.observed, trend.band.upper)
         return drawing.figure
 
 
@@ -121,18 +121,19 @@ def lpi_page(result: LivingPlanetIndex) -> Page:
         if result._not_converged
         else "Every fit converged.",
         verdict_is_good=not result._not_converged,
-        caveat="The interval holds the uncertainty of these populations' trends, not that of how well they represent others.",
+        caveat="The interval covers these populations' trends, and not how well they stand for others.",
         figures=figures,
         tables=tables,
         warnings=result.warnings,
         methods=(
             "Each population's indices were fitted together with the relative state-space model of JARA, on the "
-            f"{settings.engine} engine with {settings.chains * settings.draws:,} draws (seed {settings.seed}). In each "
-            f"draw its yearly log10 changes, within its data's span{f' and projected to {projected}' * bool(projected)}, "
+            f"{settings.engine} engine with {settings.chains * settings.draws:,} draws (seed {settings.seed}). "
+            "In each draw its yearly log10 changes, within its data's span"
+            f"{f' and projected to {projected}' * bool(projected)}, "
             f"were averaged over populations, then by {', then '.join(reversed(design.levels))}"
-            f"{', with the given weights' * bool(design.weights)}. A unit with no change in a year was left out of that "
-            f"year's mean. The means were chained from 1 in {design.years[0]}. ZSL's index differs: it smooths each "
-            "series with a GAM, caps yearly changes, and takes its interval from resampling species."
+            f"{', with the given weights' * bool(design.weights)}. A unit with no data in a year was left out of "
+            f"that year's mean. The means were chained from 1 in {design.years[0]}. ZSL's index differs: it smooths "
+            "each series with a GAM, caps yearly changes, and takes its interval from resampling species."
         ),
         command=result._command,
     )

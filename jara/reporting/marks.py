@@ -67,10 +67,10 @@ def quadrants(panel: Axes, right: float, top: float) -> None:
     """Abundance runs across and pressure up, both split at 1."""
     right, top = max(right, 1.3), max(top, 1.3)
     for is_high, is_pressed, shade in ((0, 1, "#f6c1b8"), (1, 1, "#fde0bd"), (0, 0, "#fbf5bf"), (1, 0, "#cfe9cc")):
-        across, up = (1, right) if is_high else (0, 1), (1, top) if is_pressed else (0, 1)
+        across, up = (1, right) if is_high else (0, 1), (1, top) if is_pressed else (-0.05 * top, 1)
         panel.fill_between(across, *up, color=shade, linewidth=0, zorder=0)
         label = f"{'High' if is_high else 'Low'} abundance, {'high' if is_pressed else 'low'} pressure"
-        place = {"ha": "right" if is_high else "left", "va": "top" if is_pressed else "bottom"}
+        place: dict[str, Any] = {"ha": "right" if is_high else "left", "va": "top" if is_pressed else "bottom"}
         panel.text(0.01 + 0.98 * is_high, 0.005 + 0.99 * is_pressed, label, transform=panel.transAxes, size=7, **place)
     reference_line(panel, x=1, y=1)
-    panel.set(xlim=(0, right), ylim=(0, top))
+    panel.set(xlim=(0, right), ylim=(-0.05 * top, top))

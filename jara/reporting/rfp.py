@@ -102,7 +102,8 @@ def rfp_page(result: FishingPressure) -> Page:
         warnings=result.warnings,
         methods=(
             "Each species' catch was divided by its first positive value, and these were summed. The sum was divided "
-            f'by each draw of the Living Planet Index of "{result._options.group}", and scaled to 1 in {result._years[0]}.'
+            f'by each draw of the Living Planet Index of "{result._options.group}", '
+            f"and scaled to 1 in {result._years[0]}."
         ),
         command=result._command,
     )

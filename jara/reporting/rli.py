@@ -120,7 +120,7 @@ class RliPlots:
             panel.margins(0.01)
             panel.autoscale_view()
             panel.set_axis_off()
-            figure.colorbar(cells, ax=panel, fraction=0.025, pad=0.02, shrink=0.8)
+            figure.colorbar(cells, ax=panel, fraction=0.08, pad=0.02, shrink=0.8)
         return figure
 
 
@@ -177,8 +177,8 @@ def rli_page(result: RedListIndex) -> Page:
         warnings=result.warnings,
         methods=(
             "The index is 1 less the species' mean weight over 5, with LC 0, NT 1, VU 2, EN 3, CR 4, possibly extinct "
-            f"CR {options.possibly_extinct}, and EW and EX 5. Data Deficient species are left out; the bounds count them "
-            f"all as CR and all as LC.{hindsight * bool(options.retrospective)}"
+            f"CR {options.possibly_extinct}, and EW and EX 5. Data Deficient species are left out; the bounds "
+            f"count them all as CR and all as LC.{hindsight * bool(options.retrospective)}"
         ),
         command=result._command,
     )

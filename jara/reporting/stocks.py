@@ -66,7 +66,7 @@ class StockPlots:
                 panel.plot(
                     [mean["biomass"], biomass], [mean["fishing"], fishing], linewidth=0.6, markevery=[1], **style
                 )
-            handles += panel.plot(*mean, linestyle="", markeredgecolor="white", **style | {"markersize": 10})
+            handles += panel.plot(*mean, linestyle="", markeredgecolor="white", **point_style(position, 10))
         drawing.legend(handles, list(species))
         return drawing.figure
 
@@ -91,9 +91,9 @@ def stocks_page(result: StockStatus) -> Page:
         tables=[PageTable("Each stock's last year", result.latest.round(2).rename(columns=headings))],
         warnings=result.warnings,
         methods=(
-            "A stock is above MSY when B/Bmsy is at least 1. It counts from its first assessed year, and keeps its last "
-            f"state afterwards. Where a stock has several runs, their yearly {result._options.combine} is used. The share "
-            "is the mean over each species' stocks, then over species."
+            "A stock is above MSY when B/Bmsy is at least 1. It counts from its first assessed year, and keeps its "
+            f"last state afterwards. Where a stock has several runs, their yearly {result._options.combine} is used. "
+            "The share is the mean over each species' stocks, then over species."
         ),
         command=result._command,
     )

@@ -54,9 +54,9 @@ def line_style(position: int) -> dict[str, Any]:
     return {"color": colour(position), "linestyle": DASHES[position % len(DASHES)]}
 
 
-def point_style(position: int) -> dict[str, Any]:
+def point_style(position: int, size: float = 3.5) -> dict[str, Any]:
     """Differs in shape as well as colour, for up to 63 series."""
-    return {"color": colour(position), "marker": MARKERS[position % len(MARKERS)], "markersize": 3.5}
+    return {"color": colour(position), "marker": MARKERS[position % len(MARKERS)], "markersize": size}
 
 
 def wrapped(name: str, width: int, lines: int = 2) -> str:

@@ -11,10 +11,10 @@ import numpy as np
 from jara.errors import InputError
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, heading_year, is_calendar_year, is_missing, key, parse_year, words
-from jara.tables.grid import Grid, Row
+from jara.tables.grid import Grid, Row, column_letters
 from jara.tables.header import filled, find_header, is_second_header, joined_names
 from jara.tables.numerals import is_number
-from jara.tables.wording import column_letters, quoted, shortened, spans
+from jara.wording import quoted_list, shortened, year_ranges
 
 Numbered = tuple[int, Row]
 
@@ -49,7 +49,7 @@ def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
         above.pop()
     if joined:
         names = joined
-        notes.append(f"{grid.source}: the header has two rows, which gave {quoted(filter(None, names))}.")
+        notes.append(f"{grid.source}: the header has two rows, which gave {quoted_list(filter(None, names))}.")
 
     end = _end_of_data(rows, names)
     asides = {number: row for number, row in rows[:end] if row == header or _is_comment(row)}
@@ -65,14 +65,14 @@ def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
             notes.append(f'{grid.source}, {_rows([number for number, _ in lines])}: left out as {what} ("{start}").')
     rows = [each for each in rows[:end] if each[0] not in asides]
     if not rows:
-        raise InputError(f"{grid.source} has a header ({quoted(filter(None, names))}) but no rows of data.")
+        raise InputError(f"{grid.source} has a header ({quoted_list(filter(None, names))}) but no rows of data.")
     if _lacks_row_name_heading(names, rows):
         names = ["", *names]
     return Body(names, _rectangle(grid, names, rows, notes), np.array([number for number, _ in rows]))
 
 
 def _rows(numbers: list[int]) -> str:
-    return f"{'rows' if len(numbers) > 1 else 'row'} {spans(numbers)}"
+    return f"{'rows' if len(numbers) > 1 else 'row'} {year_ranges(numbers)}"
 
 
 def _needs_upper_row(names: list[str], upper: Row) -> bool:

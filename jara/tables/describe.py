@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from jara.tables.series import AbundanceTable
-from jara.tables.wording import counted, spans
+from jara.wording import plural, year_ranges
 
 
 def describe_table(table: AbundanceTable) -> dict[str, Any]:
@@ -40,15 +40,15 @@ def format_description(description: dict[str, Any]) -> str:
             f"{each['min']:.7g}",
             f"{each['max']:.7g}",
             str(each["se_observations"]),
-            spans(each["gaps"]) or "none",
+            year_ranges(each["gaps"]) or "none",
         )
         for each in description["series"]
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
-        f"{description['source']}: {counted(len(description['series']), 'series')}, "
+        f"{description['source']}: {plural(len(description['series']), 'series')}, "
         f"{description['first_year']} to {description['last_year']}, "
-        f"with observations in {counted(description['observed_years'], 'year')}.",
+        f"with observations in {plural(description['observed_years'], 'year')}.",
         *([f"Read as {description['layout']}."] if description["layout"] else []),
         "",
     ]
@@ -87,7 +87,7 @@ def _doubts(series: dict[str, Any], has_errors: bool) -> list[str]:
     elif series["min"] == series["max"]:
         doubts.append(f'"{name}" has the same value in every year.')
     elif zeros:
-        doubts.append(f'"{name}" has {counted(zeros, "zero")}, which a fit replaces with a tenth of its mean.')
+        doubts.append(f'"{name}" has {plural(zeros, "zero")}, which a fit replaces with a tenth of its mean.')
     if has_errors and series["se_observations"] < count:
-        doubts.append(f'"{name}" has {counted(count - series["se_observations"], "observation")} with no se.')
+        doubts.append(f'"{name}" has {plural(count - series["se_observations"], "observation")} with no se.')
     return doubts

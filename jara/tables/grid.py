@@ -66,3 +66,9 @@ def _index_heading(labels: list[Cell], header: list[Cell]) -> str | None:
     if labels and all(map(is_calendar_year, labels)):
         return None if sum(map(is_calendar_year, header)) > 2 else "Year"
     return "Name" if any(isinstance(label, str) and not label.isdigit() for label in labels) else None
+
+
+def column_letters(position: int) -> str:
+    """A spreadsheet's name for the column at a position counted from 0."""
+    higher, letter = divmod(position, 26)
+    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + letter)

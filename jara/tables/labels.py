@@ -14,7 +14,7 @@ from jara.tables import vocabulary
 from jara.tables.cells import as_text, key
 from jara.tables.records import Records
 from jara.tables.roles import Labels
-from jara.tables.wording import quoted
+from jara.wording import quoted_list
 
 
 class Owner(NamedTuple):
@@ -60,7 +60,7 @@ def describe_populations(
         for found, value in zip(compress(attributes.values(), is_constant), values[highest[is_constant]], strict=True):
             found.setdefault(name, value)
         if name == "generation_length" and (varying := list(compress(members, ~is_constant & (highest >= 0)))):
-            records.note(f'{records.source}: "{column}" differs within {quoted(varying)}, so is not used there.')
+            records.note(f'{records.source}: "{column}" differs within {quoted_list(varying)}, so is not used there.')
     return attributes
 
 

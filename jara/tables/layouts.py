@@ -17,7 +17,7 @@ from jara.tables.records import Records
 from jara.tables.roles import Labels, find_labels, find_year_column
 from jara.tables.series import Series
 from jara.tables.value_columns import find_value_columns
-from jara.tables.wording import quoted
+from jara.wording import quoted_list
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Layout:
         else:
             shape = f'a column for each series, with years in "{self.year_column}"'
         if self.labels.columns:
-            shape += f"; names in {quoted(self.labels.columns)}"
+            shape += f"; names in {quoted_list(self.labels.columns)}"
         comma = ", with decimal commas" if self.records.number_reader.decimal == "comma" else ""
         return f"{self.records.format}{comma}; {shape}"
 
@@ -90,7 +90,7 @@ class Layout:
                 known = {spelling for entry in self.entries for spelling in entry.spellings}
                 raise InputError(
                     f'{self.records.source} has no series "{name}" for {flag}.{suggestion(name, known)} '
-                    f"It has {quoted(entry.name for entry in self.entries)}."
+                    f"It has {quoted_list(entry.name for entry in self.entries)}."
                 )
             chosen.update(entry.name for entry in matches)
         return [entry for entry in self.entries if entry.name in chosen]
@@ -105,13 +105,13 @@ class Layout:
         ]
         if odd and len(keys) > 1:
             records.note(
-                f"{records.source}: {quoted(odd)} was taken as abundance. If it is a total, an error or "
+                f"{records.source}: {quoted_list(odd)} was taken as abundance. If it is a total, an error or "
                 "a sample size, remove it or pick the other series with --series."
             )
         is_split = self.labels.series and len({owner.series for owner in self.owners}) > 1
         if is_split and self.year_column and len(records.distinct(self.year_column)) == len(records):
             records.note(
-                f"{records.source}: the rows were split into series by {quoted(self.labels.series)}, "
+                f"{records.source}: the rows were split into series by {quoted_list(self.labels.series)}, "
                 "though no year repeats. If they are one series, remove that column."
             )
 

@@ -10,7 +10,7 @@ from jara.errors import InputError
 from jara.tables.cells import as_text, is_missing
 from jara.tables.numerals import Evidence, is_number, parse_number
 from jara.tables.options import ReadOptions
-from jara.tables.wording import counted, listing, shortened
+from jara.wording import listing, plural, shortened
 
 if TYPE_CHECKING:
     from jara.tables.records import Records
@@ -35,7 +35,7 @@ class NumberReader:
             absent |= np.isin(values, [number for number in typed if number is not None])
             marked = absent & ~np.array([is_missing(cell) for cell in cells])
             if count := int(marked[codes].sum()):
-                records.note(f"{records.source}: {counted(count, 'cell')} with {listing(marks)} taken as missing.")
+                records.note(f"{records.source}: {plural(count, 'cell')} with {listing(marks)} taken as missing.")
         faulty = np.isnan(values) & ~absent
         values[absent] = np.nan
         return values[codes].reshape(block.shape), faulty[codes].reshape(block.shape)

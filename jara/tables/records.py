@@ -9,12 +9,12 @@ from jara.errors import InputError, suggestion
 from jara.tables import vocabulary
 from jara.tables.body import cut_body
 from jara.tables.cells import Cell, as_text, is_calendar_year, is_missing, key
-from jara.tables.grid import Grid
+from jara.tables.grid import Grid, column_letters
 from jara.tables.number_reader import NumberReader
 from jara.tables.options import ReadOptions
 from jara.tables.sources import Source, open_grid
-from jara.tables.wording import column_letters, quoted
 from jara.tables.years import NO_YEAR, read_year_headings, read_years, year_fault
+from jara.wording import quoted_list
 
 
 def read_records(source: Source, options: ReadOptions, *, expected: Collection[str] = ()) -> "Records":
@@ -62,7 +62,7 @@ class Records:
             return column
         raise InputError(
             f'{self.source} has no column "{aliases[0]}".{suggestion(aliases[0], self.columns)} '
-            f"Its columns are {quoted(self.columns, 15)}. Add or rename one."
+            f"Its columns are {quoted_list(self.columns, 15)}. Add or rename one."
         )
 
     def where(self, position: int, column: str) -> str:

@@ -9,7 +9,7 @@ from jara.tables import vocabulary
 from jara.tables.cells import as_text, heading_year, is_calendar_year, key, parse_year
 from jara.tables.numerals import is_number
 from jara.tables.records import Records
-from jara.tables.wording import quoted
+from jara.wording import quoted_list
 
 
 @dataclass
@@ -59,7 +59,7 @@ def find_year_column(records: Records) -> str | None:
         records.note(f'{records.source}: no column is headed "Year", so "{likely[0]}" was taken as the years.')
         return likely[0]
     raise InputError(
-        f"{records.source} has no years: its columns are {quoted(records.columns)}. "
+        f"{records.source} has no years: its columns are {quoted_list(records.columns)}. "
         'Head the column of years "Year", or give each year a column of its own.'
     )
 

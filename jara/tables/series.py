@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from jara.tables.wording import counted, quoted, spans
+from jara.wording import plural, quoted_list, year_ranges
 
 FEWEST_OBSERVED_YEARS = 3
 MOST_SERIES = 500
@@ -68,9 +68,9 @@ def find_problem(series: Sequence[Series], subject: str) -> str | None:
         return problem
     observed = sorted({year for years in observed_years for year in years})
     if len(observed) < FEWEST_OBSERVED_YEARS:
-        which = f" ({spans(observed)})" if observed else ""
+        which = f" ({year_ranges(observed)})" if observed else ""
         return (
-            f"{subject} has observations in {counted(len(observed), 'year')}{which}, "
+            f"{subject} has observations in {plural(len(observed), 'year')}{which}, "
             f"and a trend needs at least {FEWEST_OBSERVED_YEARS}. Add more years of data."
         )
     years = np.concatenate([each.years for each in series])
@@ -90,9 +90,11 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
     notes = [*notes, *(each.note for each in kept if each.note)]
     if empty := [each.name for each in series if not each.observed_years.size]:
         verb = "has no values, and was" if len(empty) == 1 else "have no values, and were"
-        notes.append(f"{source}: {quoted(empty, MOST_SERIES)} {verb} left out.")
+        notes.append(f"{source}: {quoted_list(empty, MOST_SERIES)} {verb} left out.")
     if absent := np.setdiff1d(index, listed).tolist():
-        notes.append(f"{source} does not list {spans(absent)}: {counted(len(absent), 'year')} taken as unobserved.")
+        notes.append(
+            f"{source} does not list {year_ranges(absent)}: {plural(len(absent), 'year')} taken as unobserved."
+        )
 
     def frame(columns: list[np.ndarray | None]) -> pd.DataFrame:
         block = np.full((len(index), len(kept)), np.nan)
@@ -107,10 +109,10 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
         se = None
         notes.append(f"{source}: the standard errors are all empty, so none are used.")
     if se is not None and (lacking := [name for name in se if se[name].isna().all()]):
-        notes.append(f"{source}: no standard error is given for {quoted(lacking)}.")
+        notes.append(f"{source}: no standard error is given for {quoted_list(lacking)}.")
     if se is not None and (large := [name for name in se if se[name].dropna().gt(_LARGEST_USUAL_ERROR).mean() > 0.5]):
         notes.append(
-            f"The standard errors of {quoted(large)} are mostly above {_LARGEST_USUAL_ERROR}, which is "
+            f"The standard errors of {quoted_list(large)} are mostly above {_LARGEST_USUAL_ERROR}, which is "
             "very large on the log scale. If they are in the units of the series, divide each by its value."
         )
     return AbundanceTable(name, values, se, tuple(notes), source, layout, tuple(each.name for each in series))

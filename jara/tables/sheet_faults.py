@@ -7,7 +7,7 @@ import zipfile
 from xml.etree import ElementTree
 
 from jara.errors import InputError
-from jara.tables.wording import column_letters
+from jara.tables.grid import column_letters
 
 # The library holds a sheet as a full rectangle, at some 32 bytes a cell.
 MOST_CELLS = 30_000_000

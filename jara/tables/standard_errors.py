@@ -10,7 +10,7 @@ from jara.tables import vocabulary
 from jara.tables.cells import key
 from jara.tables.layouts import Entry, Layout
 from jara.tables.series import Series
-from jara.tables.wording import listing, quoted, spans
+from jara.wording import listing, quoted_list, year_ranges
 
 
 class ErrorTable:
@@ -26,7 +26,9 @@ class ErrorTable:
             self._by_position = {}
             claimed = {entry.name for entry in self._by_name.values()}
             if spare := [entry.name for entry in errors.entries if entry.name not in claimed]:
-                self.records.note(f"{self.records.source}: no series goes with {quoted(spare)}, which was left out.")
+                self.records.note(
+                    f"{self.records.source}: no series goes with {quoted_list(spare)}, which was left out."
+                )
 
     def attach(self, series: Sequence[Series]) -> list[Series]:
         source, note = self.records.source, self.records.note
@@ -37,12 +39,12 @@ class ErrorTable:
         listed = {year for each in found.values() for year in each.years.tolist()}
         if lacking := {year for each in series for year in each.observed_years.tolist()} - listed:
             raise InputError(
-                f"{source} does not list {spans(sorted(lacking))}, where {self._data_source} has "
+                f"{source} does not list {year_ranges(sorted(lacking))}, where {self._data_source} has "
                 "observations. Give both tables the same years; an unknown error may be left empty."
             )
         given = {year for each in found.values() for year in each.observed_years.tolist()}
         if extra := given - {year for each in series for year in each.years.tolist()}:
-            note(f"{source}: the errors of {spans(sorted(extra))} have no data, and were left out.")
+            note(f"{source}: the errors of {year_ranges(sorted(extra))} have no data, and were left out.")
         if any(each.se is not None for each in series):
             note(f"The standard errors in {source} were used in place of those in {self._data_source}.")
         return [dataclasses.replace(each, se=_by_year(found.get(each.name), each.years)) for each in series]
@@ -54,8 +56,8 @@ class ErrorTable:
             return {name: self._by_name[name] for name in names}
         if not self._by_position:
             raise InputError(
-                f"{source} has no standard errors for {quoted(unmatched)}: its series are "
-                f"{quoted(entry.name for entry in self._errors.entries)}. "
+                f"{source} has no standard errors for {quoted_list(unmatched)}: its series are "
+                f"{quoted_list(entry.name for entry in self._errors.entries)}. "
                 f"Give it the same headings as {self._data_source}."
             )
         pairs = listing(f'"{self._by_position[name].name}" to "{name}"' for name in unmatched)

@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from jara.errors import InputError, suggestion
-from jara.tables.wording import quoted
+from jara.wording import quoted_list
 
 MOST_BYTES = 500_000_000
 
@@ -100,7 +100,7 @@ def _only_table(archive: zipfile.ZipFile, source: str, notes: list[str]) -> byte
     ]
     tables = [name for name in files if PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES] or files
     if len(tables) != 1:
-        raise InputError(f"{source} holds {quoted(tables) or 'no file'}. Unpack it and give one table.")
+        raise InputError(f"{source} holds {quoted_list(tables) or 'no file'}. Unpack it and give one table.")
     if len(files) > 1:
         notes.append(f'Of the {len(files)} files in {source}, only "{tables[0]}" was read.')
     if archive.getinfo(tables[0]).file_size > MOST_BYTES:

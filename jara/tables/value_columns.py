@@ -12,7 +12,7 @@ from jara.tables.cells import as_text, key, parse_year, words
 from jara.tables.companions import find_summaries, pair_errors
 from jara.tables.records import Records
 from jara.tables.roles import holds_years, is_text
-from jara.tables.wording import quoted
+from jara.wording import quoted_list
 
 # Cells such as "12 kg", "<5" or "#REF!" are meant as numbers, so they are refused and not dropped.
 _MEANT_AS_NUMBER = re.compile(r"[<>~≈±-]* ?\d|#\w+.*[!?]|=")
@@ -59,13 +59,13 @@ def find_value_columns(
     if not columns:
         raise InputError(
             f'{records.source} has no column of numbers beside "{year_column}": its columns are '
-            f"{quoted(records.columns)}. Add a column of abundance."
+            f"{quoted_list(records.columns)}. Add a column of abundance."
         )
     # A column that is constant for each named series describes it, and nothing is lost.
     lost = [each for each in others if reasons.get(each) and not (labels and _is_constant(records, each, groups))]
     for reason in dict.fromkeys(reasons[column] for column in lost):
         left = [column for column in lost if reasons[column] == reason]
-        records.note(f"{records.source}: {quoted(left, 50)} {'were' if left[1:] else 'was'} left out as {reason}.")
+        records.note(f"{records.source}: {quoted_list(left, 50)} {'were' if left[1:] else 'was'} left out as {reason}.")
     return {column: errors.get(column) for column in columns}
 
 

@@ -10,7 +10,7 @@ from jara.tables.cells import Cell, as_text, heading_year, key
 from jara.tables.grid import Grid, as_cell
 from jara.tables.numerals import is_number
 from jara.tables.sheet_faults import faulty_cells, with_errors_as_text
-from jara.tables.wording import quoted
+from jara.wording import quoted_list
 
 
 def is_workbook(content: bytes) -> bool:
@@ -46,7 +46,7 @@ def workbook_grid(content: bytes, path: Path, sheet: str | None, *, for_errors: 
     if filled:
         role = "errors" if for_errors else "data"
         grid.notes.append(
-            f'{path.name} also has {quoted(filled)}, but "{chosen}" was taken as the {role}. '
+            f'{path.name} also has {quoted_list(filled)}, but "{chosen}" was taken as the {role}. '
             "To choose, pass --sheet for the data and --se-sheet for standard errors."
         )
     return grid
@@ -61,7 +61,7 @@ def _named(sheet: str, names: list[str], source: str, flag: str) -> str:
     if sheet.isdecimal() and 1 <= int(sheet) <= len(names):
         return names[int(sheet) - 1]
     raise InputError(
-        f'{source} has no sheet "{sheet}".{suggestion(sheet, names)} Pass {flag} with one of {quoted(names, 30)}.'
+        f'{source} has no sheet "{sheet}".{suggestion(sheet, names)} Pass {flag} with one of {quoted_list(names, 30)}.'
     )
 
 
@@ -81,7 +81,7 @@ def _only_table(sheets: dict[str, list[list[Cell]]], source: str, flag: str, for
     fitting = [name for name in tables if (vocabulary.error_stem(name) is not None) == for_errors] or tables
     if len(fitting) > 1:
         raise InputError(
-            f'{source} has tables in the sheets {quoted(fitting, 30)}. Choose one, as in {flag} "{fitting[0]}".'
+            f'{source} has tables in the sheets {quoted_list(fitting, 30)}. Choose one, as in {flag} "{fitting[0]}".'
         )
     return fitting[0]
 

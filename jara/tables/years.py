@@ -9,7 +9,7 @@ import pandas as pd
 
 from jara.errors import InputError
 from jara.tables.cells import Cell, as_text, heading_year, parse_year
-from jara.tables.wording import shortened
+from jara.wording import shortened
 
 if TYPE_CHECKING:
     from jara.tables.records import Records

@@ -29,7 +29,7 @@ def runs_p(residuals: Floats) -> float:
     if not product:
         return 0.001
     variance = 2 * product * (2 * product - count) / (count**2 * (count - 1))
-    runs = 1 + np.count_nonzero(np.diff(signs))
+    runs = 1 + int(np.count_nonzero(np.diff(signs)))
     return NormalDist(1 + 2 * product / count, math.sqrt(variance)).cdf(runs)
 
 

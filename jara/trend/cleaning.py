@@ -1,6 +1,7 @@
 """Zeros, years and unusable series: every change made to a table before it is fitted."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from jara.intervals import Floats, Integers
 from jara.tables.abundance import AbundanceTable
 from jara.trend.faults import RECYCLED_ZEROS, Fault
 from jara.trend.settings import Settings
-from jara.wording import listing, plural, quoted, year_ranges
+from jara.wording import listing, plural, quoted, quoted_list, year_ranges
 
 FEWEST_YEARS = 3
 
@@ -57,13 +58,13 @@ def clean(table: AbundanceTable, settings: Settings, remarks: Remarks) -> Cleane
     return data
 
 
-def _leave_out(data: Cleaned, unusable: np.ndarray, reason: str, name: str, remarks: Remarks) -> Cleaned:
+def _leave_out(data: Cleaned, unusable: Any, reason: str, name: str, remarks: Remarks) -> Cleaned:
     if unusable.all():
         raise InputError(f"{name}: every series has {reason}, so there is no trend to fit.")
     if not unusable.any():
         return data
     names = [data.series[column] for column in np.flatnonzero(unusable)]
-    remarks.notes.append(f"Left out for having {reason}: {listing(map(quoted, names))}.")
+    remarks.notes.append(f"Left out for having {reason}: {quoted_list(names, None)}.")
     return data.select(columns=np.flatnonzero(~unusable).tolist())
 
 

@@ -36,7 +36,7 @@ class Posterior:
     order: Integers  # the shuffle that R lists its draws in
     resample: Integers | None  # (I, draws) the series that each draw of mixed trends averages
 
-    def by_chain(self, values: Floats) -> Floats:
+    def by_chain(self, values: np.ndarray) -> np.ndarray:
         return values.reshape(*values.shape[:-1], self.schedule.chains, -1)
 
     @cached_property

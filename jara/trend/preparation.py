@@ -12,7 +12,7 @@ from jara.tables.abundance import AbundanceTable
 from jara.trend import faults, timeline
 from jara.trend.cleaning import Cleaned, Remarks, clean
 from jara.trend.settings import Settings
-from jara.wording import listing, plural, quoted, year_ranges
+from jara.wording import listing, plural, quoted, quoted_list, year_ranges
 
 PROCESS_LIMITS = {"relative": (0.5, np.log(0.5), np.log(2)), "census": (1.0, np.log(0.1), np.log(5))}
 THETAS = {"theta10": 10.0, "logistic": 1.0, "ceiling": 10.0}
@@ -109,7 +109,7 @@ def _scale(data: Cleaned, as_r: bool, remarks: Remarks) -> Floats:
         remarks.fault(faults.INDEX_UNITS)
     if as_r or not small.any():
         return np.ones(len(means))
-    names = listing(quoted(data.series[column]) for column in np.flatnonzero(small))
+    names = quoted_list((data.series[column] for column in np.flatnonzero(small)), None)
     remarks.notes.append(
         f"Rescaled for the fit, being under 1/500 of {quoted(data.series[0])}, and reported in the "
         f"original units: {names}."
@@ -128,7 +128,7 @@ def _peeled(logs: Floats, data: Cleaned, peel: int, remarks: Remarks) -> Floats:
     emptied = np.flatnonzero(np.isnan(logs).all(axis=0))
     if emptied.size:
         logs[0, emptied] = np.nanmean(logs)
-        names = listing(quoted(data.series[column]) for column in emptied)
+        names = quoted_list((data.series[column] for column in emptied), None)
         remarks.notes.append(
             f"The peel emptied {names}. As in R-JARA, a made-up first-year value (the mean of all the others) "
             "stands in, so the fitted values there mean nothing."
@@ -140,7 +140,7 @@ def _known_variance(data: Cleaned, error: float, remarks: Remarks) -> Floats:
     se = np.zeros_like(data.values) if data.se is None else data.se
     lacking = np.isnan(se) & ~np.isnan(data.values)
     if lacking.any():
-        names = listing(quoted(data.series[column]) for column in np.flatnonzero(lacking.any(axis=0)))
+        names = quoted_list((data.series[column] for column in np.flatnonzero(lacking.any(axis=0))), None)
         remarks.notes.append(f"{plural(int(lacking.sum()), 'value')} in {names} had no se, and got {EMPTY_SE}.")
     return np.maximum(np.nan_to_num(se, nan=EMPTY_SE) ** 2 + error**2, 1e-10)
 

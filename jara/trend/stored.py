@@ -14,7 +14,7 @@ import pandas as pd
 from jara.assessment import Provenance
 from jara.engines.model import Draws, Schedule, TrendModel
 from jara.redlist.windows import Window
-from jara.storage import Variable, tuples, write_store
+from jara.storage import Groups, Variable, tuples, write_store
 from jara.tables.abundance import AbundanceTable
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
@@ -58,11 +58,14 @@ def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance, p
         return tuple("series" if axis == "trend" else axis for axis in axes), values
 
     draws = {name: labelled((*DRAW_AXES[name], *SAMPLE), values) for name, values in posterior.draws.arrays().items()}
-    statistics = {"deviance": draws.pop("deviance"), "order": (SAMPLE, posterior.by_chain(posterior.order))}
+    statistics: dict[str, Variable] = {
+        "deviance": draws.pop("deviance"),
+        "order": (SAMPLE, posterior.by_chain(posterior.order)),
+    }
     if posterior.resample is not None:
         statistics["resample"] = (("pick", *SAMPLE), posterior.by_chain(posterior.resample))
     inputs = {"input_values": table.values, **({} if table.se is None else {"input_se": table.se})}
-    groups = {
+    groups: Groups = {
         "posterior_predictive": {"predicted": draws.pop("predicted")},
         "posterior": draws
         | {

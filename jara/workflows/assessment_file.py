@@ -113,7 +113,7 @@ def _load(file: Path) -> dict[str, Any]:
 
 def _flattened(table: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads R's fixed.obsE as a table inside a table."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         flat |= (
             {f"{key}.{name}": item for name, item in _flattened(value).items()}

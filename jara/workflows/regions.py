@@ -13,7 +13,7 @@ from jara.engines.r_stream import RStream
 from jara.errors import InputError, NotConvergedError, announce
 from jara.files import PathLike
 from jara.intervals import Floats
-from jara.options import command_line, split_options
+from jara.options import Options, command_line, split_options
 from jara.redlist.pooling import pool_by_area, pool_by_population, unknown_change
 from jara.tables.abundance import AbundanceTable, read_abundance
 from jara.tables.options import ReadOptions
@@ -23,7 +23,7 @@ from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, open_stream
 from jara.trend.settings import Settings
-from jara.wording import listing, quoted
+from jara.wording import quoted_list
 from jara.workflows.assessment_file import AssessmentFile, Region, prefixed_errors, read_assessment
 from jara.workflows.options import PoolingOptions
 from jara.workflows.pooled import COLUMNS, Pooled
@@ -100,11 +100,9 @@ def _check_weights(plan: AssessmentFile, censuses: set[str]) -> tuple[bool, list
     unweighted = [region.name for region in plan.regions if region.weight is None]
     if unweighted and len(plan.regions) > 1:
         if plan.pooling == "area":
-            raise InputError(
-                f"No weight for {listing(map(quoted, unweighted))}. Give each region its share of the range."
-            )
+            raise InputError(f"No weight for {quoted_list(unweighted)}. Give each region its share of the range.")
         raise InputError(
-            f"No population size for {listing(map(quoted, unsized))}. Give each region that is not a census "
+            f"No population size for {quoted_list(unsized)}. Give each region that is not a census "
             "its size at the start of the window, as population = 1200."
         )
     if plan.pooling == "population":
@@ -131,7 +129,7 @@ def _read_published(path: Path) -> pd.DataFrame:
 
 def _command(file: PathLike, overrides: dict[str, Any]) -> str:
     """An override is listed even where it equals the default, since the file may say otherwise."""
-    groups = (PoolingOptions, Settings)
+    groups: list[type[Options]] = [PoolingOptions, Settings]
     parts = zip(groups, split_options(overrides, *groups), strict=True)
     words = [word for group, given in parts for word in group.flags_for(group.checked(given))]
     return f"{command_line('run', [file])} {shlex.join(words)}"

@@ -23,7 +23,7 @@ def joint_fit(panel: Axes, posterior: Posterior) -> list[Any]:
     years, observed = prepared.years[fitted], prepared.observed / posterior.median_catchability
     handles = [panel.plot(years, column, linestyle="", **point_style(i))[0] for i, column in enumerate(observed.T)]
     if prepared.model.kind == "relative" or len(prepared.series) == 1:
-        centre, lower, upper = (part[fitted] for part in posterior.population_band)
+        centre, lower, upper = posterior.population_band.at(fitted)
         band(panel, years, centre, lower, upper, INK)
         dress(panel, "Year", "Relative abundance" if prepared.model.kind == "relative" else "Count")
         from_zero(panel, observed, upper)
@@ -45,8 +45,8 @@ def rates(panel: Axes, posterior: Posterior) -> None:
 def trajectory(panel: Axes, posterior: Posterior) -> None:
     prepared, parts = posterior.prepared, posterior.population_band
     years, last = prepared.years, prepared.model.fitted_years - 1
-    fit = band(panel, years[: last + 1], *(part[: last + 1] for part in parts), BLUE)
-    projection = band(panel, years[last:], *(part[last:] for part in parts), VERMILION, linestyle="--")
+    fit = band(panel, years[: last + 1], *parts.at(np.s_[: last + 1]), BLUE)
+    projection = band(panel, years[last:], *parts.at(np.s_[last:]), VERMILION, linestyle="--")
     dress(panel, "Year", UNITS[posterior.settings.model])
     from_zero(panel, parts.median, parts.upper)
     panel.set_ylim(top=panel.get_ylim()[1] * 1.2)
@@ -55,7 +55,12 @@ def trajectory(panel: Axes, posterior: Posterior) -> None:
         is_legible = prepared.generation_length > 0.04 * len(years) or year == years[last]
         if years[0] <= year <= years[-1] and is_legible:
             panel.axvline(year, ymax=0.88, color=GREY, linewidth=0.7, linestyle=":")
-            place = {"transform": panel.get_xaxis_transform(), "rotation": 90, "ha": "right", "va": "top"}
+            place: dict[str, Any] = {
+                "transform": panel.get_xaxis_transform(),
+                "rotation": 90,
+                "ha": "right",
+                "va": "top",
+            }
             panel.text(year, 0.88, label.replace("-", "−"), fontsize=7, color=GREY, **place)
     ends = [posterior.window.start, posterior.window.end]
     window = panel.plot(years[ends], parts.median[ends], "o", color=INK, markerfacecolor="white", markersize=5)[0]

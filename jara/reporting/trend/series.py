@@ -35,7 +35,7 @@ def fit(panel: Axes, posterior: Posterior, column: int, *, logarithmic: bool) ->
     years, cells = posterior.prepared.years[: len(observed)], np.s_[: len(observed), column]
     lower, upper = posterior.predicted_band.lower[cells], posterior.predicted_band.upper[cells]
     predicted = panel.fill_between(years, lower, upper, color="#e4e4e4", linewidth=0)
-    fitted = band(panel, years, *(part[cells] for part in posterior.series_band))
+    fitted = band(panel, years, *posterior.series_band.at(cells))
     points = panel.plot(years, observed, "o", color=INK, markersize=2.8)[0]
     if peel := posterior.settings.peel:
         panel.plot(years[-peel:], observed[-peel:], "o", color=INK, markerfacecolor="white", markersize=3.5)

@@ -62,7 +62,7 @@ def compare_table(kind: str, theirs: pd.DataFrame, ours: pd.DataFrame, columns: 
         if column not in theirs or column not in ours:
             # Older versions of R-JARA wrote fewer columns, but a missing rate means another generation length.
             if kind == "Posteriors":
-                yield Check(check, False, "", *("present" if column in each else "absent" for each in (theirs, ours)))
+                yield Check(check, False, "is there", column in theirs, column in ours)
         elif pd.api.types.is_numeric_dtype(ours[column]):
             yield compare_numbers(check, theirs[column], ours[column], row_names(ours))
         else:

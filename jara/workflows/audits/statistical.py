@@ -40,7 +40,7 @@ def single_chains(fit: Fit) -> Iterator[Fit]:
 
 def compare_within_error(theirs: Tables, ours: Tables, chains: Sequence[Tables], fit: Fit) -> Iterator[Check]:
     if list(theirs["Posteriors"]) != list(ours["Posteriors"]):
-        yield Check("Posteriors: columns", False, "", *(", ".join(each["Posteriors"]) for each in (theirs, ours)))
+        yield Check("Posteriors: columns", False, "", ", ".join(theirs["Posteriors"]), ", ".join(ours["Posteriors"]))
     reference, refit = _figures(theirs, fit.period), _figures(ours, fit.period)
     singles = [_figures(chain, fit.period) for chain in chains]
     for name, (values, _) in reference.items():
