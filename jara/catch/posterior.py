@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jara.catch import priors
 from jara.catch.model import CountModel, Scales
 from jara.catch.settings import CountSettings
 from jara.diagnostics.convergence import CHANGE, Convergence
@@ -37,7 +38,13 @@ class Posterior:
 
     def change(self, start: int) -> Floats:
         """In percent, from the year ``start`` to the last."""
-        return 100 * np.expm1(self.level[-1] - self.level[start - self.model.years[0]])
+        return 100 * np.expm1(self._log_change(start))
+
+    def echoes_prior(self, start: int) -> bool:
+        """Whether the data have neither moved the change nor narrowed it much."""
+        typical = priors.typical_step(self.model.limit) * np.sqrt(self.model.years[-1] - start)
+        lower, middle, upper = np.percentile(self._log_change(start), [25, 50, 75])
+        return bool(abs(middle) < typical / 2 and (upper - lower) / 2 > 0.75 * typical)
 
     def convergence(self, start: int, settings: CountSettings) -> Convergence:
         chains = {CHANGE: self.change(start)} | {name.replace("_", " "): draws for name, draws in self.scales.items()}
@@ -45,3 +52,6 @@ class Posterior:
         if settings.engine == "jags":
             return Convergence(chains, settings.thin, settings, f"{remedy}, or use --engine fast.")
         return Convergence(chains, 1, settings, f"{remedy}.")
+
+    def _log_change(self, start: int) -> Floats:
+        return self.level[-1] - self.level[start - self.model.years[0]]

@@ -49,3 +49,10 @@ def process_curve(scale: Floats, limit: float | None) -> Floats:
     """The prior density of the process error itself, which integrates to 1."""
     constant = 2 * VAGUE_RATE if limit is None else process_rate(limit)
     return constant * np.exp(process_density(scale, limit)) / scale
+
+
+def typical_step(limit: float | None) -> float:
+    """The median size of a year's change in log abundance, under the prior alone."""
+    shares = (np.arange(200) + 0.5) / 200
+    scales = np.sqrt(VAGUE_RATE / -np.log(shares)) if limit is None else -np.log(shares) / process_rate(limit)
+    return float(np.median(np.outer(scales, special.ndtri((1 + shares) / 2))))

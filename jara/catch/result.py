@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from jara.assessment import Assessment, Provenance
 from jara.catch import priors, scores
@@ -64,9 +65,9 @@ class CountFit(Assessment):
 
     @cached_property
     def trajectory(self) -> pd.DataFrame:
-        """Abundance year by year, where its geometric mean over the years is 1."""
+        """Abundance year by year, where its mean over the years is 1."""
         level = self._posterior.level.reshape(len(self._prepared.model.years), -1)
-        band = summarise(np.exp(level - level.mean(axis=0)), self.settings.credibility)
+        band = summarise(len(level) * special.softmax(level, axis=0), self.settings.credibility)
         return pd.DataFrame({"year": self._prepared.model.years, **band._asdict()})
 
     @cached_property
@@ -122,6 +123,11 @@ class CountFit(Assessment):
                 f"The fast engine's approximation is poor: {posterior.acceptance:.0%} of its draws were accepted, "
                 f"and the aim is {POOR_ACCEPTANCE:.0%}. Further Metropolis steps correct it, but may miss part of "
                 "the posterior. Confirm the result with --engine jags."
+            )
+        if posterior.echoes_prior(self._prepared.start):
+            doubts.append(
+                f"The change is hardly different from what the {self.settings.chosen_prior} prior expects without any "
+                "data. That prior favours no change, so a status of LC is weak evidence that the population is stable."
             )
         if self.settings.family == "poisson":
             scatter = np.mean((posterior.model.catch - posterior.fitted) ** 2 / posterior.fitted)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from jara import parsers
-from jara.engines.options import Sampling, engine_option
+from jara.engines.options import Sampling
 from jara.errors import InputError
 from jara.options import Options, option
 from jara.parsers import choice, number, several, whole
@@ -65,7 +65,8 @@ class ModelSettings(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class CountSettings(Sampling, Rules, ModelSettings):
-    engine: str = engine_option("fast")
+    engine: str = option(
+        "fast", choice("jags", "fast"), "Both sample the same posterior. jags is far slower.", metavar="jags|fast")
     criterion: str = option(
         "A2", choice("A1", "A2", "A3", "A4"),
         "A1: a past decline whose causes have ceased. A2: any other past decline.", metavar="A1|A2", r_name="criteria")

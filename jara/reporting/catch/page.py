@@ -27,7 +27,7 @@ def count_page(fit: CountFit) -> Page:
 def _figures(fit: CountFit) -> Iterator[PageFigure]:
     plot, model, interval = fit.plot, fit._prepared.model, f"{100 * fit.settings.credibility:g}% interval"
     caption = (
-        f"(a) Abundance over its geometric mean, with its {interval}. Points are each year's catch rate, adjusted "
+        f"(a) Abundance over its mean, with its {interval}. Points are each year's catch rate, adjusted "
         f"for the regions and gears fished. (b) {CHANGE_CAPTION}"
     )
     yield PageFigure("overview", caption, plot.overview)
