@@ -16,21 +16,19 @@ from jara.engines.model import Draws, TrendModel
 MOST_GRID_AXES = 2
 
 
-def sample(
-    model: TrendModel, *, chains: int, draws: int, seed: int, jobs: int = 1, quiet: bool = False
-) -> Draws:
+def sample(model: TrendModel, *, chains: int, draws: int, seed: int, jobs: int = 1, quiet: bool = False) -> Draws:
     """Draw from the model's posterior, keeping `draws` in each chain after its own warm-up and thinning.
 
     Chains run on up to `jobs` threads. Each has its own random numbers, so `jobs` does not change the draws.
     """
     compile_kernels(quiet)
     system, fixed = build_system(model), fixed_scales(model)
-    grid = Grid(system, fixed) if len(system.scale_prior.free) <= MOST_GRID_AXES else None
-    seeds = np.random.SeedSequence(seed).spawn(chains)
+    members = [Chain(system, fixed, child) for child in np.random.SeedSequence(seed).spawn(chains)]
+    grid = Grid(members[0]) if len(system.scale_prior.free) <= MOST_GRID_AXES else None
     result = empty_draws(model, chains, draws)
 
     def run(number: int) -> None:
-        chain = Chain.seeded(system, fixed, seeds[number])
+        chain = members[number]
         # Overflow on the way is harmless or ends in `complete`, which raises a FitError.
         with np.errstate(all="ignore"):
             trace = None if grid is None else sample_independent(chain, grid, draws)

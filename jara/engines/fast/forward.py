@@ -6,18 +6,19 @@ import numpy as np
 
 from jara.engines.fast import system as systems
 from jara.engines.fast.chain import Chain
-from jara.engines.fast.kernels.candidates import draw_paths
 from jara.engines.fast.kernels.densities import PENALTY_VARIANCE
+from jara.engines.fast.kernels.lanes import WIDTH, LaneArray
 from jara.engines.fast.kernels.layout import BLOCK, DRIFT
-from jara.engines.fast.kernels.observed import draw_log_predicted, observation_deviance
+from jara.engines.fast.kernels.outputs import draw_predicted, observation_deviance
 from jara.engines.fast.projection import project
-from jara.engines.model import Draws, TrendModel
+from jara.engines.model import LOG_LIMIT, Draws, TrendModel
 from jara.errors import FitError
 from jara.intervals import Floats
 
 UNUSED_BLOCK_VARIANCE = 0.001
 REFERENCE_CATCHABILITY_SHAPE = 1000.0
-LARGEST_LOG_PRIOR_DRAW = 200.0  # the vague priors of a series without data reach beyond the floats
+# With one value or none in a series, its q and 1/τ² can follow their vague priors far beyond the floats.
+LARGEST_LOG = 150.0
 
 
 def empty_draws(model: TrendModel, chains: int, draws: int) -> Draws:
@@ -40,41 +41,54 @@ def empty_draws(model: TrendModel, chains: int, draws: int) -> Draws:
 def complete(model: TrendModel, chain: Chain, trace: Floats, result: Draws, number: int) -> None:
     """Fill in chain `number` of the result."""
     own = Draws(**{name: values[..., number, :] for name, values in result.arrays().items()})
-    system, generator, count = chain.system, chain.generator, trace.shape[1]
+    system, paths = chain.system, result.log_abundance
     scales, coefficients, path = chain.split(trace)
     if chain.bounded:
         own.log_abundance[: model.fitted_years, 0] = path
         coefficients = coefficients[:, None]
     else:
-        coefficients = np.empty((len(system.path_prior.mean), len(model.first_level), count))
-        work = systems.new_workspace(system)
-        draw_paths(
-            system, work, chain.stream, scales, np.empty(count), coefficients, result.log_abundance, number
-        )
+        coefficients = np.empty((len(system.path_prior.mean), *own.mean_rate.shape))
+        chain.weigh(scales, (coefficients, paths), number)
+    log_catchability = _log_catchability(model, chain, coefficients[:, 0])
+    _fill_errors(model, chain, scales, own)
+    _fill_coefficients(model, chain, coefficients, log_catchability, own)
+    project(model, chain.generator, result, number)
+
+    variances = np.exp(2 * scales)
+    excess = np.maximum(scales[0] - system.scale_prior.log_penalty_start, 0)
+    own.deviance[:] = math.log(2 * math.pi * PENALTY_VARIANCE) + excess**2 / PENALTY_VARIANCE
+    observation_deviance(system.observations, paths, number, log_catchability, variances, own.deviance)
+    _check_finite(own)
+    law = log_catchability, np.array(model.known_variance, dtype=float, order="C"), variances
+    rows = 1 + model.variance_group.astype(np.int64)
+    scratch = LaneArray.zeros(2, math.ceil(len(own.deviance) / WIDTH))
+    draw_predicted(chain.stream, paths, number, *law, rows, scratch, LOG_LIMIT, result.predicted)
+
+
+def _fill_errors(model: TrendModel, chain: Chain, scales: Floats, own: Draws) -> None:
+    """A group without observations was not sampled, and gets its row of `scales` from the prior."""
     if model.estimate_variance:
-        for row in sorted(set(range(1, len(scales))) - set(system.scale_prior.free.tolist())):
-            scales[row] = _log_inverse_gamma(generator, *systems.PRIORS.observation, count) / 2
+        for row in sorted(set(range(1, len(scales))) - set(chain.system.scale_prior.free.tolist())):
+            scales[row] = _log_inverse_gamma(chain.generator, *systems.PRIORS.observation, scales.shape[1]) / 2
     own.process_error[:] = np.exp(scales[0]) if model.process_error is None else model.process_error + 1e-13
     own.observation_error[:] = np.exp(scales[1:])
+
+
+def _fill_coefficients(
+    model: TrendModel, chain: Chain, coefficients: Floats, log_catchability: Floats, own: Draws
+) -> None:
     own.mean_rate[:] = coefficients[DRIFT] + own.process_error**2 / 2
-    if system.path_prior.has_block:
+    if chain.system.path_prior.has_block:
         own.block_effect[:] = coefficients[BLOCK]
     else:
-        own.block_effect[:] = generator.normal(0, math.sqrt(UNUSED_BLOCK_VARIANCE), own.block_effect.shape)
-    log_catchability = _log_catchability(model, chain, coefficients[:, 0])
-    own.catchability[:] = np.exp(log_catchability)
+        own.block_effect[:] = chain.generator.normal(0, math.sqrt(UNUSED_BLOCK_VARIANCE), own.mean_rate.shape)
+    own.catchability[:] = np.exp(np.minimum(log_catchability, LARGEST_LOG))
     if model.kind == "relative":
         shape = REFERENCE_CATCHABILITY_SHAPE
-        own.catchability[0] = shape / generator.standard_gamma(shape, count)
-    project(model, chain, own)
+        own.catchability[0] = shape / chain.generator.standard_gamma(shape, len(own.deviance))
 
-    variances, paths = np.exp(2 * scales), result.log_abundance
-    scratch = np.empty((2, count))
-    observation_deviance(
-        system.observations, paths, number, log_catchability, variances, scratch, own.deviance
-    )
-    excess = np.maximum(scales[0] - system.scale_prior.log_penalty_start, 0)
-    own.deviance[:] += math.log(2 * math.pi * PENALTY_VARIANCE) + excess**2 / PENALTY_VARIANCE
+
+def _check_finite(own: Draws) -> None:
     # A NaN anywhere in a path spreads to its first year, or to its last.
     checked = own.deviance, own.mean_rate, own.catchability, own.log_abundance[0], own.log_abundance[-1]
     if not all(np.isfinite(values).all() for values in checked):
@@ -82,12 +96,6 @@ def complete(model: TrendModel, chain: Chain, trace: Floats, result: Draws, numb
             "The fast engine's draws are not finite. Check for extreme values, and for a process error "
             "and observation errors that are all close to zero."
         )
-    logs = np.empty((len(paths), count))
-    for series, known in enumerate(np.array(model.known_variance.T, dtype=float, order="C")):
-        trend = series if model.kind == "census" else 0
-        offset, estimated = log_catchability[series], variances[1 + model.variance_group[series]]
-        draw_log_predicted(chain.stream, paths, trend, number, offset, known, estimated, scratch[0], logs)
-        np.exp(logs, out=own.predicted[:, series])
 
 
 def _log_catchability(model: TrendModel, chain: Chain, coefficients: Floats) -> Floats:
@@ -106,7 +114,5 @@ def _log_catchability(model: TrendModel, chain: Chain, coefficients: Floats) -> 
 
 def _log_inverse_gamma(generator: np.random.Generator, shape: float, rate: float, count: int) -> Floats:
     """Gamma(a) is Gamma(a + 1) × U^(1/a), whose logarithm does not underflow."""
-    log_gamma = (
-        np.log(generator.standard_gamma(shape + 1, count)) - generator.standard_exponential(count) / shape
-    )
-    return np.minimum(math.log(rate) - log_gamma, LARGEST_LOG_PRIOR_DRAW)
+    log_gamma = np.log(generator.standard_gamma(shape + 1, count)) - generator.standard_exponential(count) / shape
+    return np.minimum(math.log(rate) - log_gamma, LARGEST_LOG)

@@ -1,4 +1,8 @@
-"""The general sampler, for many variances or bounds that bind: local moves, tuned and thinned in warm-up."""
+"""The general sampler, for many variances or bounds that bind: local moves, tuned and thinned in warm-up.
+
+A chain runs one *walker* in each lane. They start apart and never exchange values, and the chain is their draws
+end to end, so that walkers that disagree show up in R-hat and the effective sample size.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,64 +11,80 @@ import numpy as np
 
 from jara.engines.fast.chain import Chain
 from jara.engines.fast.kernels.collapsed import advance_census
+from jara.engines.fast.kernels.lanes import WIDTH, LaneArray
 from jara.engines.fast.kernels.sweeps import advance_relative
 from jara.engines.fast.start import line_directions, starting_state
-from jara.engines.fast.system import new_workspace
 from jara.intervals import Floats
 
-WARM_UP_STAGES = (40, 60, 100, 300)
-MOST_THINNING = 16
-TRIES = 8
-SWEEPS = 2  # for each collapsed jump
-BATCH = 500  # draws in one call of a kernel, which cannot be interrupted
+TUNING_STAGES = (10, 20)
+MEASURED_STEPS = 48
+SPACING = 2.5  # a thinned walker's autocorrelation time
+MOST_THINNING = 64
+SWEEPS = 2  # for each round of collapsed jumps
+WIDTH_IN_SPREADS = 2.5
+BATCH = 1000  # steps in one call of a kernel, which cannot be interrupted
 
-Advance = Callable[[Floats, int, Floats], None]
+Advance = Callable[[Floats, int, LaneArray], None]
 
 
 def sample_general(chain: Chain, draws: int) -> Floats:
     advance, size = _relative_moves(chain) if chain.bounded else _census_moves(chain)
     free = chain.system.scale_prior.free
-    widths = np.full(len(chain.fixed_scales), 0.5)
+    widths = np.ones(len(chain.fixed_scales))
 
     def run(count: int, thinning: int) -> Floats:
-        trace = np.empty((size, count))
-        advance(widths, thinning, trace)
+        """(size, walkers, count)"""
+        trace, batch = LaneArray.zeros(count, size), BATCH // thinning
+        for done in range(0, count, batch):
+            advance(widths, thinning, trace[done : done + batch].view(LaneArray))
+        return trace.values.transpose(1, 2, 0)
+
+    def tune(count: int, thinning: int) -> Floats:
+        trace = run(count, thinning)
+        spread = trace[free, :, count // 2 :].std(axis=(1, 2))
+        widths[free] = np.maximum(WIDTH_IN_SPREADS * spread, widths[free] / 8)
         return trace
 
-    for count in WARM_UP_STAGES:
-        trace = run(count, 1)
-        spread = trace[free, count // 4 :].std(axis=1)
-        widths[free] = np.maximum(1.2 * spread, widths[free] / 8)
-    memory = autocorrelation_time(trace[np.isfinite(trace).all(axis=1)])
-    thinning = min(math.ceil(memory / 2.5), MOST_THINNING)
-    return np.hstack([run(min(BATCH, draws - done), thinning) for done in range(0, draws, BATCH)])
+    for count in TUNING_STAGES:
+        tune(count, 1)
+    # Warm-up ends with a stage several times as long as the walkers' memory, or when it is too slow to go on.
+    thinning = 1
+    while True:
+        memory = autocorrelation_time(tune(MEASURED_STEPS, thinning))
+        if memory < MEASURED_STEPS / 5 or thinning >= MOST_THINNING:
+            break
+        thinning *= 2
+    thinning = min(math.ceil(thinning * memory / SPACING), MOST_THINNING)
+    return np.ascontiguousarray(run(math.ceil(draws / WIDTH), thinning).reshape(size, -1)[:, :draws])
 
 
 def autocorrelation_time(trace: Floats) -> float:
-    """The longest among the rows, from autocorrelations summed until they fade into noise."""
-    trace = trace[np.ptp(trace, axis=1) > 0]
-    count = trace.shape[1]
-    spectrum = np.fft.rfft(trace - trace.mean(axis=1, keepdims=True), 2 * count)
-    covariance = np.fft.irfft(spectrum.real**2 + spectrum.imag**2)[:, : count // 2]
+    """The longest among the rows of (rows, walkers, steps). Walkers that stay apart count as a long memory."""
+    steps = trace.shape[-1]
+    trace = trace[np.ptp(trace, axis=(1, 2)) > 0]
+    spectrum = np.fft.rfft(trace - trace.mean(axis=(1, 2), keepdims=True), 2 * steps)
+    covariance = np.fft.irfft((spectrum.real**2 + spectrum.imag**2).sum(axis=1))[:, : steps // 2]
+    covariance /= steps - np.arange(steps // 2)
     correlation = covariance / covariance[:, :1]
-    clear = np.logical_and.accumulate(correlation > 0.1, axis=1)
-    return float((2 * (correlation * clear).sum(axis=1) - 1).max(initial=1))
+    above_noise = np.logical_and.accumulate(correlation > 0.1, axis=1)
+    return float((2 * correlation.sum(axis=1, where=above_noise) - 1).max(initial=1))
 
 
 def _census_moves(chain: Chain) -> tuple[Advance, int]:
-    work, scales = new_workspace(chain.system, TRIES), chain.dispersed_scales().ravel()
+    rows = len(chain.fixed_scales)
+    scales, scratch = LaneArray.zeros(rows), LaneArray.zeros(3, rows)
+    scales.values[:] = chain.dispersed_scales()
 
-    def advance(widths: Floats, thinning: int, trace: Floats) -> None:
-        advance_census(chain.system, work, chain.stream, scales, widths, thinning, trace)
+    def advance(widths: Floats, thinning: int, trace: LaneArray) -> None:
+        advance_census(chain.system, chain.work, chain.stream, scales, scratch, widths, thinning, trace)
 
-    return advance, len(scales)
+    return advance, rows
 
 
 def _relative_moves(chain: Chain) -> tuple[Advance, int]:
-    work = new_workspace(chain.system, TRIES)
     state, directions = starting_state(chain), line_directions(chain.system)
 
-    def advance(widths: Floats, thinning: int, trace: Floats) -> None:
-        advance_relative(chain.system, work, chain.stream, state, directions, widths, SWEEPS, thinning, trace)
+    def advance(widths: Floats, thinning: int, trace: LaneArray) -> None:
+        advance_relative(chain.system, chain.work, chain.stream, state, directions, widths, SWEEPS, thinning, trace)
 
     return advance, len(state.scales) + len(state.coefficients) + len(state.path)

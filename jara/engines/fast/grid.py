@@ -7,9 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jara.engines.fast.kernels.candidates import weigh_scales
-from jara.engines.fast.kernels.layout import System
-from jara.engines.fast.system import new_workspace
+from jara.engines.fast.chain import Chain
 from jara.intervals import Floats
 
 NODES = 24  # along each axis
@@ -29,14 +27,12 @@ INTERPOLATION = _interpolation()
 
 
 class Grid:
-    def __init__(self, system: System, fixed_scales: Floats) -> None:
-        prior, work = system.scale_prior, new_workspace(system)
+    def __init__(self, chain: Chain) -> None:
+        """It takes no random numbers from `chain`, and serves every chain."""
+        system, prior = chain.system, chain.system.scale_prior
 
         def log_density(free: Floats) -> Floats:
-            scales = np.repeat(fixed_scales[:, None], free.shape[1], axis=1)
-            scales[prior.free] = free
-            values = np.empty(free.shape[1])
-            weigh_scales(system, work, scales, values)
+            values = chain.weigh(chain.scales_with(free))
             return np.where(np.isfinite(values), values, -1e300)
 
         # No data can push a precision far above its gamma posterior with every residual zero.
@@ -50,8 +46,11 @@ class Grid:
         self.low, self.width = low[:, None], (high - low)[:, None]
         self.mass = mass / mass.sum()
 
-    def draw(self, generator: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        """Free scales, (axes, count), and their log proposal density up to a constant."""
+    def draw(self, generator: np.random.Generator, count: int, dispersed: bool) -> tuple[Floats, Floats]:
+        """Free scales, (axes, count), and their log proposal density up to a constant.
+
+        `dispersed` ones, for starting a chain, all come from the proposal's wide part.
+        """
         axes = len(self.low)
         if axes == 0:
             return np.empty((0, count)), np.zeros(count)
@@ -60,7 +59,7 @@ class Grid:
         cell = np.searchsorted(self.mass.cumsum()[:-1], np.sort(generator.random(count)))
         generator.shuffle(cell)
         unit = (np.array(np.unravel_index(cell, shape)) + generator.random((axes, count))) / CELLS
-        wide = np.flatnonzero(generator.random(count) < TAIL_SHARE)
+        wide = np.flatnonzero(generator.random(count) < (1 if dispersed else TAIL_SHARE))
         unit[:, wide] = 0.5 + generator.standard_cauchy((axes, len(wide))) / 4
         inside = ((unit >= 0) & (unit < 1)).all(axis=0)
         cell = np.ravel_multi_index(tuple((unit.clip(0, 1) * CELLS).astype(int)), shape, mode="clip")
@@ -69,9 +68,7 @@ class Grid:
         return self.low + self.width * unit, np.log(density)
 
 
-def _zoom(
-    log_density: Callable[[Floats], Floats], low: Floats, high: Floats
-) -> tuple[Floats, Floats, Floats]:
+def _zoom(log_density: Callable[[Floats], Floats], low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
     """Fit a box around the bulk of the density. Returns its corners and the values at its nodes."""
     axes = len(low)
     if axes == 0:
@@ -85,10 +82,8 @@ def _zoom(
         bulk = unit[:, values >= values.max() - DEPTH]
         first, last = bulk.min(axis=1), bulk.max(axis=1)
         # Bulk at an edge means that a coarser round cut through a ridge.
-        first, last = (
-            np.where(first == 0, -0.5, first - 1 / NODES),
-            np.where(last == 1, 1.5, last + 1 / NODES),
-        )
+        first = np.where(first == 0, -0.5, first - 1 / NODES)
+        last = np.where(last == 1, 1.5, last + 1 / NODES)
         low, high = np.maximum(low + width * first, floor), np.minimum(low + width * last, roof)
         if (low >= box[0]).all() and (high <= box[1]).all() and (high - low > 0.7 * width).all():
             break

@@ -1,54 +1,51 @@
 """The years after the data, calculated forward from one chain's draws."""
 
+import math
+
 import numpy as np
 
-from jara.engines.fast.chain import Chain
-from jara.engines.fast.kernels.variates import fill_truncated
-from jara.engines.model import Draws, TrendModel
+from jara.engines.fast.kernels.outputs import project_year
+from jara.engines.model import LOG_LIMIT, Draws, TrendModel
 from jara.intervals import Floats
 
 LAST_DEVIATION_SPREAD = 0.01
-LARGEST_EXPONENT = 50.0
-LARGEST_LOG_ABUNDANCE = 500.0
 
 
-def project(model: TrendModel, chain: Chain, draws: Draws) -> None:
-    """Fill in the projection rate, the capacity and the projected years of one chain's view of the draws."""
-    path, rate, capacity = draws.log_abundance, draws.projection_rate, draws.log_capacity
+def project(model: TrendModel, generator: np.random.Generator, result: Draws, number: int) -> None:
+    """Fill in the projection rate, the capacity and the projected years of chain `number`."""
+    path, process_error = result.log_abundance[:, :, number], result.process_error[number]
     last = model.fitted_years - 1
-    rate[:] = _projection_rate(model, chain, draws)
-    if model.ceiling is None:
-        depletion = chain.generator.normal(0, model.depletion_spread, rate.shape)
-        capacity[:] = (
-            _peak(path, model.depletion_rows.tolist()) - np.log(model.depletion_median)[:, None] - depletion
-        )
+    # The last fitted year's deviation enters the projection rate, and a stochastic projection's first step too.
+    if model.stochastic_projection:
+        deviation = _deviations(model, generator, process_error)
     else:
-        capacity[:] = _peak(path, list(range(max(last, 1)))) + np.log(model.ceiling)
-    step = np.empty(rate.shape)
+        deviation = generator.normal(0, LAST_DEVIATION_SPREAD, path.shape[1:])
+    rate = _projection_rate(model, deviation, result, number)
+    if model.ceiling is None:
+        depletion = generator.normal(0, model.depletion_spread, rate.shape)
+        depletion += np.log(model.depletion_median)[:, None]
+        capacity, theta = _peak(path, model.depletion_rows.tolist()) - depletion, float(model.theta)
+    else:
+        capacity, theta = _peak(path, list(range(max(last, 1)))) + math.log(model.ceiling), math.inf
+    result.projection_rate[:, number], result.log_capacity[:, number] = rate, capacity
+    noise = np.empty((0, 0))
     for year in range(last, len(path) - 1):
-        if model.ceiling is None:
-            np.subtract(path[year], capacity, out=step)
-            step *= model.theta
-            np.exp(np.minimum(step, LARGEST_EXPONENT, out=step), out=step)
-            np.subtract(1, step, out=step)
-            step *= rate
-        else:
-            np.multiply(rate, path[year] <= capacity, out=step)
         if model.stochastic_projection:
-            step += _noise(model, chain, draws.process_error, len(step))
-        step += path[year]
-        step.clip(-LARGEST_LOG_ABUNDANCE, LARGEST_LOG_ABUNDANCE, out=path[year + 1])
+            deviation = deviation if year == last else _deviations(model, generator, process_error)
+            noise = deviation - process_error**2 / 2
+        project_year(result.log_abundance, number, year, rate, capacity, theta, noise, LOG_LIMIT)
 
 
-def _projection_rate(model: TrendModel, chain: Chain, draws: Draws) -> Floats:
+def _projection_rate(model: TrendModel, last_deviation: Floats, result: Draws, number: int) -> Floats:
     last = model.fitted_years - 1
     share = np.bincount(model.rate_rows, minlength=last + 1) / len(model.rate_rows)
-    rate = draws.mean_rate + draws.block_effect * model.block[last] - draws.process_error**2 / 2
-    rate = share[last] * (rate + chain.generator.normal(0, LAST_DEVIATION_SPREAD, rate.shape))
+    rate = result.mean_rate[:, number] + result.block_effect[:, number] * model.block[last]
+    rate += last_deviation - result.process_error[number] ** 2 / 2
+    rate *= share[last]
     # Earlier rates are differences of the path, so a run of them needs only its two ends.
     weights = -np.diff(share[:last], prepend=0, append=0)
     for year in np.flatnonzero(weights):
-        rate += weights[year] * draws.log_abundance[year]
+        rate += weights[year] * result.log_abundance[year, :, number]
     return rate
 
 
@@ -59,13 +56,27 @@ def _peak(path: Floats, rows: list[int]) -> Floats:
     return peak
 
 
-def _noise(model: TrendModel, chain: Chain, process_error: Floats, trends: int) -> Floats:
+def _deviations(model: TrendModel, generator: np.random.Generator, process_error: Floats) -> Floats:
     _, lower, upper = model.process_limits
     spread = process_error
     if model.kind == "relative":
         lower, upper = lower / 2, upper / 2
         if model.uniform_projection_noise:
             spread = 1 / process_error**2
-    noise = np.empty((trends, len(spread)))
-    fill_truncated(chain.stream, np.tile(spread, trends), lower, upper, noise.ravel())
-    return noise - process_error**2 / 2
+    trends = len(model.first_level)
+    return truncated_normal(generator, np.tile(spread, trends), lower, upper).reshape(trends, -1)
+
+
+def truncated_normal(generator: np.random.Generator, spread: Floats, lower: float, upper: float) -> Floats:
+    """Draws about 0, which must lie inside the bounds. Each round of rejection keeps about half or more."""
+    values, pending = np.empty(len(spread)), np.arange(len(spread))
+    while len(pending) > 0:
+        scale = spread[pending]
+        trial = scale * generator.standard_normal(len(pending))
+        rejected = (trial < lower) | (trial > upper)
+        flat = np.flatnonzero(scale > (upper - lower) / 2)
+        trial[flat] = generator.uniform(lower, upper, len(flat))
+        rejected[flat] = 2 * generator.standard_exponential(len(flat)) < (trial[flat] / scale[flat]) ** 2
+        values[pending] = trial
+        pending = pending[rejected]
+    return values

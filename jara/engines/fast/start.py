@@ -1,27 +1,27 @@
-"""Setting up the relative model's general chain: where it starts, and the lines it moves along."""
+"""Setting up the relative model's walkers: where they start, and the lines they move along."""
 
 import numpy as np
 
 from jara.engines.fast.chain import Chain
-from jara.engines.fast.kernels.candidates import draw_paths
+from jara.engines.fast.kernels.lanes import LaneArray
 from jara.engines.fast.kernels.layout import BLOCK, DRIFT, Directions, State, System
-from jara.engines.fast.system import new_workspace
 from jara.intervals import Floats
 
 
 def starting_state(chain: Chain) -> State:
-    """Dispersed scales, and a path drawn for them without bounds and then pulled inside."""
+    """Dispersed scales, and paths drawn for them without bounds and then pulled inside."""
     system, prior = chain.system, chain.system.path_prior
-    years, count = len(prior.block), len(system.observations.value)
-    scales = chain.dispersed_scales()
-    coefficients, path = np.empty(len(prior.mean)), np.empty(years)
-    outputs = coefficients.reshape(-1, 1, 1), path.reshape(-1, 1, 1, 1)
-    draw_paths(system, new_workspace(system, 1), chain.stream, scales, np.empty(1), *outputs, 0)
-    for year, rate in enumerate(_expected_rates(system, coefficients)):
+    scales, coefficients, path = chain.split(chain.candidates(chain.dispersed_scales())[0])
+    for year, rate in enumerate(_expected_rates(system, coefficients.T).T):
         expected = path[year] + rate
-        path[year + 1] = min(max(path[year + 1], expected + 0.9 * prior.lower), expected + 0.9 * prior.upper)
-    sizes = years - 1, count, count, years, years, years
-    return State(scales.ravel(), coefficients, path, *(np.zeros(size) for size in sizes))
+        path[year + 1] = np.minimum(
+            np.maximum(path[year + 1], expected + 0.9 * prior.lower), expected + 0.9 * prior.upper
+        )
+    years, count = len(path), len(system.observations.value)
+    sizes = len(scales), len(coefficients), years, years - 1, count, count, years, years
+    state = State(*map(LaneArray.zeros, sizes))
+    state.scales.values[:], state.coefficients.values[:], state.path.values[:] = scales, coefficients, path
+    return state
 
 
 def line_directions(system: System) -> Directions:
@@ -43,12 +43,14 @@ def line_directions(system: System) -> Directions:
     if columns > prior.first_catchability:
         lines.append((-unit[prior.first_catchability :].sum(axis=0), flat + 1))
     coefficients, paths = (np.array(part) for part in zip(*lines, strict=True))
-    rates = np.array([_expected_rates(system, line) for line in coefficients])
+    rates = _expected_rates(system, coefficients)
     # Column 0 stands for "no q", and no line changes it.
     residual = -paths[:, data.year] - coefficients[:, data.column]
     return Directions(coefficients, paths, np.diff(paths) - rates, np.ascontiguousarray(residual))
 
 
 def _expected_rates(system: System, coefficients: Floats) -> Floats:
+    """From (..., columns) to (..., N − 1)."""
     prior = system.path_prior
-    return coefficients[DRIFT] + prior.block[:-1] * (coefficients[BLOCK] if prior.has_block else 0)
+    effect = coefficients[..., BLOCK, None] if prior.has_block else 0
+    return coefficients[..., DRIFT, None] + prior.block[:-1] * effect

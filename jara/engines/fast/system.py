@@ -12,7 +12,6 @@ from jara.engines.fast.kernels.layout import (
     PathPrior,
     ScalePrior,
     System,
-    Workspace,
 )
 from jara.engines.model import TrendModel
 from jara.errors import FitError
@@ -36,9 +35,7 @@ PRIORS = Priors()
 def build_system(model: TrendModel) -> System:
     _, lower, upper = model.process_limits if model.kind == "relative" else (0, -math.inf, math.inf)
     if not lower < 0 < upper:
-        raise FitError(
-            f"The bounds of a yearly deviation, {lower:g} and {upper:g}, must lie either side of 0."
-        )
+        raise FitError(f"The bounds of a yearly deviation, {lower:g} and {upper:g}, must lie either side of 0.")
     block = np.array(model.block[: model.fitted_years], dtype=float)
     first_catchability = BLOCK + 1 if model.block.any() else DRIFT + 1
     data = _observations(model, first_catchability)
@@ -52,9 +49,7 @@ def build_system(model: TrendModel) -> System:
         block=block,
         has_block=first_catchability > BLOCK,
         mean=mean,
-        precision=np.where(
-            np.arange(columns) < first_catchability, 1 / PRIORS.rate_variance, STAND_IN_PRECISION
-        ),
+        precision=np.where(np.arange(columns) < first_catchability, 1 / PRIORS.rate_variance, STAND_IN_PRECISION),
         first_catchability=first_catchability,
         catchability_shape=PRIORS.catchability[0],
         catchability_rate=PRIORS.catchability[1],
@@ -115,19 +110,3 @@ def fixed_scales(model: TrendModel) -> Floats:
     if model.process_error is not None:
         scales[0] = math.log(model.process_error + 1e-13)
     return scales
-
-
-def new_workspace(system: System, lanes: int = 128) -> Workspace:
-    start = system.observations.start
-    columns, years = len(system.path_prior.mean), len(system.path_prior.block)
-    leading = {
-        "variances": (len(system.scale_prior.shape),),
-        "loading": (columns,),
-        "innovation": (columns,),
-        "products": (columns, columns),
-        "level_variance": (years,),
-        "gain": (int((start[:, -1] - start[:, 0]).max()),),
-        "coefficients": (columns,),
-        "path": (years,),
-    }
-    return Workspace(*(np.zeros((*leading.get(name, ()), lanes)) for name in Workspace._fields))

@@ -15,13 +15,15 @@ NAN = np.nan
 SAMPLERS = ["independent", "general"]
 
 
+@cache
 def log_scale_prior(scale):
     """1/scale² is gamma, and the grids are even in log scale."""
     return stats.gamma.logpdf(scale**-2, 0.001, scale=1000) - 2 * np.log(scale)
 
 
-def log_process_prior(model, process):
-    penalty = stats.norm.logpdf(0, np.maximum(0, np.log(process / model.process_limits[0])), 0.2)
+@cache
+def log_process_prior(process, penalty_start):
+    penalty = stats.norm.logpdf(0, np.maximum(0, np.log(process / penalty_start)), 0.2)
     return log_scale_prior(process) + penalty
 
 
@@ -37,8 +39,7 @@ def averages(cells):
     weights = [np.exp(log_weight - peak) for log_weight, _ in cells]
     total = sum(np.sum(weight) for weight in weights)
     return {
-        name: sum(np.sum(weight * values[name]) for weight, (_, values) in zip(weights, cells, strict=True))
-        / total
+        name: sum(np.sum(weight * values[name]) for weight, (_, values) in zip(weights, cells, strict=True)) / total
         for name in cells[0][1]
     }
 
@@ -54,13 +55,9 @@ def crash():
     for process in np.exp(np.linspace(-5.2, 0.8, 61)):
         low, high = max(-0.7, -5 * process), min(0.5, 5 * process)
         values = low + (high - low) * (nodes + 1) / 2
-        mass = (
-            stats.truncnorm.pdf(values, -0.7 / process, 0.5 / process, scale=process)
-            * node_weights
-            * (high - low)
-        )
+        mass = stats.truncnorm.pdf(values, -0.7 / process, 0.5 / process, scale=process) * node_weights * (high - low)
         deviations = values[corners]
-        prior = np.log(mass)[corners].sum(axis=1) + log_process_prior(model, process)
+        prior = np.log(mass)[corners].sum(axis=1) + log_process_prior(process, 0.5)
         residuals = observed - np.pad((deviations - process**2 / 2).cumsum(axis=1), [(0, 0), (1, 0)])
         for error in np.exp(np.arange(-5, 6, 0.4)):
             covariance = 1 + 1000 * np.outer(time, time) + (0.2**2 + error**2) * np.eye(4)
@@ -93,7 +90,7 @@ def two_sites():
     model = build(logs, "census", block_from=3, depletion_rows=np.array([0]))
     cells = []
     for process, error in itertools.product(np.exp(np.arange(-5, 1.5, 0.07)), np.exp(np.arange(-5, 4, 0.2))):
-        log_weight = log_process_prior(model, process) + log_scale_prior(error)
+        log_weight = log_process_prior(process, 1.0) + log_scale_prior(error)
         for site in (1, 0):
             year = np.flatnonzero(~np.isnan(model.log_observed[:, site]))
             inside = np.maximum(year - 3, 0)
@@ -101,9 +98,7 @@ def two_sites():
             shared += process**2 * np.minimum.outer(year, year)
             residuals = model.log_observed[year, site] - model.first_level[site] + year * process**2 / 2
             cross = np.column_stack([1000 * year, 1000 * inside, shared[:, -1]])
-            density, means = gaussian_part(
-                residuals, shared + (0.15**2 + error**2) * np.eye(len(year)), cross
-            )
+            density, means = gaussian_part(residuals, shared + (0.15**2 + error**2) * np.eye(len(year)), cross)
             log_weight += density
         last = model.first_level[0] - 6 * process**2 / 2 + means[2]
         moments = {"log σ": np.log(process), "log² σ": np.log(process) ** 2, "log τ": np.log(error)}

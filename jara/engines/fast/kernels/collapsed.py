@@ -1,53 +1,20 @@
-"""Moves of the scales with the path integrated out, by multiple tries.
+"""Random-walk Metropolis moves of the scales, with the path integrated out."""
 
-Lane 0 holds the current value. A centre is drawn about it and the other lanes about the centre, so the lanes
-are exchangeable, and picking one in proportion to its density preserves the posterior (Tjelmeland 2004).
-"""
-
-import math
-
-from jara.engines.fast.kernels.candidates import correct_paths
-from jara.engines.fast.kernels.compiler import helper, kernel
-from jara.engines.fast.kernels.densities import catchability_correction, scale_log_prior
+from jara.engines.fast.kernels.compiler import helper, inlined, kernel
+from jara.engines.fast.kernels.densities import catchability_correction, path_correction, scale_log_prior
+from jara.engines.fast.kernels.elementary import exp
+from jara.engines.fast.kernels.instructions import first_lane, where
 from jara.engines.fast.kernels.kalman import draw_trend, filter_trend
-from jara.engines.fast.kernels.layout import Matrix, ScalePrior, State, Stream, System, Vector, Workspace
-from jara.engines.fast.kernels.variates import normal, uniform
+from jara.engines.fast.kernels.lanes import Lanes
+from jara.engines.fast.kernels.layout import LaneMatrix, LaneVector, State, Stream, System, Vector, Workspace
+from jara.engines.fast.kernels.variates import exponential, uniform
+
+JUMPS = 3
 
 
-@helper
-def _hold(work: Workspace, row: int, scale: float) -> None:
-    variance = math.exp(2 * scale)
-    for lane in range(len(work.log_density)):
-        work.variances[row, lane] = variance
-
-
-@helper
-def _scatter(
-    prior: ScalePrior, work: Workspace, stream: Stream, row: int, scale: float, width: float
-) -> None:
-    centre = scale + width * normal(stream)
-    for lane in range(len(work.log_density)):
-        value = centre + width * normal(stream) if lane > 0 else scale
-        work.variances[row, lane] = math.exp(2 * value)
-        work.log_density[lane] += scale_log_prior(prior, row, value)
-
-
-@helper
-def _pick(log_density: Vector, stream: Stream) -> int:
-    """Choose a lane, and clear the densities for the next move."""
-    peak = -math.inf
-    for value in log_density:
-        if value > peak:
-            peak = value
-    chosen, total = 0, 0.0
-    for lane in range(len(log_density)):
-        if log_density[lane] > -math.inf:
-            weight = math.exp(log_density[lane] - peak)
-            total += weight
-            if uniform(stream) * total < weight:
-                chosen = lane
-        log_density[lane] = 0
-    return chosen
+@inlined
+def nudge(stream: Stream, scale: Lanes, width: float) -> Lanes:
+    return scale + width * (2 * uniform(stream) - 1)
 
 
 @kernel
@@ -55,55 +22,75 @@ def advance_census(
     system: System,
     work: Workspace,
     stream: Stream,
-    scales: Vector,
+    scales: LaneVector,
+    scratch: LaneMatrix,
     widths: Vector,
     thinning: int,
-    trace: Matrix,
+    trace: LaneMatrix,
 ) -> None:
-    """Update each free scale in turn. A τ needs only the sites of its own group."""
+    """Move σ, then every τ at once: given σ, each group of sites accepts or rejects on its own."""
     data, path_prior, scale_prior = system
-    lanes = len(work.log_density)
-    for row in range(len(scales)):
-        _hold(work, row, scales[row])
-    for draw in range(trace.shape[1]):
-        for _ in range(thinning):
-            for row in scale_prior.free:
-                _scatter(scale_prior, work, stream, row, scales[row], widths[row])
-                for trend in range(len(data.start)):
-                    first = data.start[trend, 0]
-                    if row == 0 or (first < data.start[trend, -1] and data.row[first] == row):
-                        filter_trend(data, path_prior, work, trend, lanes)
-                scales[row] = math.log(work.variances[row, _pick(work.log_density, stream)]) / 2
-                _hold(work, row, scales[row])
+    # Likelihoods are summed by group. `scratch` is (3, rows).
+    trial, trial_likelihood, likelihood = scratch[0], scratch[1], scratch[2]
+    for move in range(-1, 2 * thinning * len(trace)):
+        process = move % 2 == 0
         for row in range(len(scales)):
-            trace[row, draw] = scales[row]
+            trial[row], trial_likelihood[row] = scales[row], 0.0
+        for row in scale_prior.free:
+            if move >= 0 and process == (row == 0):
+                trial[row] = nudge(stream, scales[row], widths[row])
+        for row in range(len(scales)):
+            work.variances[row] = exp(2 * trial[row])
+        for trend in range(len(data.start)):
+            if data.start[trend, 0] < data.start[trend, -1]:
+                trial_likelihood[data.row[data.start[trend, 0]]] += filter_trend(data, path_prior, work, trend)
+        if move < 0:  # nothing moved: this pass found the current likelihoods
+            for row in range(len(scales)):
+                likelihood[row] = trial_likelihood[row]
+            continue
+        for row in scale_prior.free:
+            if process == (row == 0):
+                groups = range(1, len(scales)) if process else range(row, row + 1)
+                ratio = scale_log_prior(scale_prior, row, trial[row]) - scale_log_prior(scale_prior, row, scales[row])
+                for group in groups:
+                    ratio += trial_likelihood[group] - likelihood[group]
+                accepted = ratio + exponential(stream) > 0
+                scales[row] = where(accepted, trial[row], scales[row])
+                for group in groups:
+                    likelihood[group] = where(accepted, trial_likelihood[group], likelihood[group])
+        for row in range(len(scales)):
+            trace[move // (2 * thinning), row] = scales[row]
 
 
 @helper
 def jump(system: System, work: Workspace, stream: Stream, state: State, widths: Vector) -> None:
-    """Relative model: try σ and one τ together, each try with a new path. One out of bounds weighs 0."""
+    """Relative model: propose σ and one τ together with a new path, which is rejected if out of bounds."""
     data, path_prior, scale_prior = system
-    lanes, free, trend = len(work.log_density), scale_prior.free, len(data.start) - 1
-    for row in range(len(state.scales)):
-        _hold(work, row, state.scales[row])
-    first_group = 1 if len(free) > 0 and free[0] == 0 else 0
-    group = first_group + int(uniform(stream) * (len(free) - first_group))
-    for position in range(len(free)):
-        row = free[position]
-        if row == 0 or position == group:
-            _scatter(scale_prior, work, stream, row, state.scales[row], widths[row])
-    filter_trend(data, path_prior, work, trend, lanes)
-    current = work.log_density[0]
-    for column in range(path_prior.first_catchability, len(state.coefficients)):
-        current += catchability_correction(path_prior, column, state.coefficients[column])
-    draw_trend(data, path_prior, work, stream, trend, lanes)
-    correct_paths(path_prior, work, lanes)
-    work.log_density[0] = current
-    lane = _pick(work.log_density, stream)
-    if lane > 0:
-        for row in free:
-            state.scales[row] = math.log(work.variances[row, lane]) / 2
+    scales, free, trend = state.scales, scale_prior.free, len(data.start) - 1
+    moves_process = len(free) > 0 and free[0] == 0
+    groups = len(free) - moves_process
+    for row in range(len(scales)):
+        work.variances[row] = exp(2 * scales[row])
+    current = filter_trend(data, path_prior, work, trend) + catchability_correction(path_prior, state.coefficients)
+    for _ in range(JUMPS):
+        row = free[moves_process + int(first_lane(uniform(stream)) * groups)] if groups > 0 else 1
+        process, error = scales[0], scales[row]
+        ratio = exponential(stream)
+        if moves_process:
+            process = nudge(stream, process, widths[0])
+            ratio += scale_log_prior(scale_prior, 0, process) - scale_log_prior(scale_prior, 0, scales[0])
+        if groups > 0:
+            error = nudge(stream, error, widths[row])
+            ratio += scale_log_prior(scale_prior, row, error) - scale_log_prior(scale_prior, row, scales[row])
+        work.variances[0], work.variances[row] = exp(2 * process), exp(2 * error)
+        trial = filter_trend(data, path_prior, work, trend)
+        draw_trend(data, path_prior, work, stream, trend)
+        trial += path_correction(path_prior, work.coefficients, work.path)
+        accepted = ratio + trial > current
+        current = where(accepted, trial, current)
+        scales[0], scales[row] = where(accepted, process, scales[0]), where(accepted, error, scales[row])
+        work.variances[row] = exp(2 * scales[row])
         for column in range(len(state.coefficients)):
-            state.coefficients[column] = work.coefficients[column, lane]
+            state.coefficients[column] = where(accepted, work.coefficients[column], state.coefficients[column])
         for year in range(len(state.path)):
-            state.path[year] = work.path[year, lane]
+            state.path[year] = where(accepted, work.path[year], state.path[year])

@@ -2,10 +2,12 @@
 
 import hashlib
 import os
+import pickle
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
@@ -13,12 +15,13 @@ from typing import Any, TypeVar, cast, get_type_hints
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they do without reference counts, which would dominate their short loops.
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
-HELPER_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+HELPER_OPTIONS: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 
 _pending: list[Any] = []
@@ -77,18 +80,8 @@ def source_digest(folder: Path) -> str:
 
 def _compile(dispatcher: Any, folder: Path | None) -> None:
     if folder is not None:
-        # Numba reads the folder here only, so other users of Numba keep their own.
-        previous = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-        numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
-        try:
-            dispatcher.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = previous  # type: ignore[attr-defined]
-    try:
-        dispatcher.compile(_member_types(dispatcher.py_func))
-    except OSError:
-        if not dispatcher.signatures:  # otherwise only saving failed, as on a full disk
-            raise
+        dispatcher._cache = _Cache(dispatcher.py_func, folder)
+    dispatcher.compile(_member_types(dispatcher.py_func))
     dispatcher.disable_compile()
 
 
@@ -104,14 +97,37 @@ def _numba_type(hint: Any) -> Any:
     return SCALARS.get(hint) or numba.types.BaseTuple.from_types(_member_types(hint), hint)
 
 
+class _Cache(FunctionCache):
+    """Numba's cache, in a folder of our choice. A damaged file or a full disk only costs a compilation."""
+
+    def __init__(self, function: Any, folder: Path) -> None:
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            super().__init__(function)
+        finally:
+            config.CACHE_DIR = previous
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # Numba would first import its whole compiler and SciPy, which takes longer than most fits.
+        try:
+            return self._load_overload(sig, target_context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
+
+
 class _Announcer(event.Listener):
     """Numba raises its compile event only after missing the cache."""
 
     def __init__(self, quiet: bool, cached: bool) -> None:
         self.silent = quiet
-        self.outlook = (
-            "this happens once" if cached else "set NUMBA_CACHE_DIR to a writable folder to keep it"
-        )
+        self.outlook = "this happens once" if cached else "set NUMBA_CACHE_DIR to a writable folder to keep it"
 
     def on_start(self, event: Any) -> None:
         if not self.silent:

@@ -2,8 +2,7 @@
 
 A *scale* is log σ (row 0) or a group's log τ (later rows). A *path* is one trend's log abundance in the
 fitted years. Its *coefficients* are, by column: the constant 1, the drift r̄ − σ²/2, δ if there is a time
-block, then each log q. A *lane* holds one value of the scales. The innermost loops run over lanes, so they
-become vector instructions.
+block, then each log q. Each *lane* holds a separate draw of all these.
 """
 
 from typing import Annotated, NamedTuple
@@ -12,13 +11,17 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from jara.engines.fast.kernels.lanes import LANES, LaneArray
+
 Vector = Annotated[NDArray[np.float64], numba.float64[::1]]
 Matrix = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
 Cube = Annotated[NDArray[np.float64], numba.float64[:, :, ::1]]
 Output = Annotated[NDArray[np.float64], numba.float64[:, :, :, ::1]]  # year, trend or series, chain, draw
 Indices = Annotated[NDArray[np.int64], numba.int64[::1]]
 IndexMatrix = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
-Stream = Annotated[NDArray[np.uint64], numba.uint64[::1]]
+LaneVector = Annotated[LaneArray, numba.types.Array(LANES, 1, "C")]
+LaneMatrix = Annotated[LaneArray, numba.types.Array(LANES, 2, "C")]
+Stream = LaneVector  # the four words of each lane's generator
 
 DRIFT = 1
 BLOCK = 2
@@ -70,37 +73,32 @@ class System(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """One chain's scratch arrays for the Kalman filter. The last axis is the lane."""
+    """One chain's scratch arrays for the Kalman filter."""
 
-    variances: Matrix  # (rows,) σ² and τ²
-    log_density: Vector
-    loading: Matrix  # (columns,) the filtered mean is this times the coefficients
-    innovation: Matrix  # (columns,)
-    products: Cube  # (columns, columns) lower triangle of the coefficients' quadratic form
-    level_variance: Matrix  # (N,)
-    gain: Matrix  # (observations of a trend,)
-    inverse: Vector
-    determinant: Vector
-    overflows: Vector
-    noise: Vector
-    coefficients: Matrix  # (columns,)
-    path: Matrix  # (N,)
+    variances: LaneVector  # (rows,) σ² and τ²
+    loading: LaneVector  # (columns,) the filtered mean is this times the coefficients
+    innovation: LaneVector  # (columns,)
+    products: LaneMatrix  # (columns, columns) lower triangle of the coefficients' quadratic form
+    level_variance: LaneVector  # (N,)
+    gain: LaneVector  # (N,)
+    share: LaneMatrix  # (N, most observations in a year) of each in its year's weighted mean
+    noise: LaneVector  # (N + columns − 1,)
+    coefficients: LaneVector  # (columns,)
+    path: LaneVector  # (N,)
 
 
 class State(NamedTuple):
-    """Where a chain of the relative model is."""
+    """Where the walkers of the relative model are, one a lane."""
 
-    scales: Vector
-    coefficients: Vector
-    path: Vector
+    scales: LaneVector
+    coefficients: LaneVector
+    path: LaneVector
     # These follow from the above.
-    deviation: Vector  # (N − 1,)
-    residual: Vector  # (observations,)
-    weight: Vector  # (observations,) 1 / v
-    # Scratch, (N,) each.
-    year_precision: Vector
-    year_pull: Vector
-    bump: Vector
+    deviation: LaneVector  # (N − 1,)
+    residual: LaneVector  # (observations,)
+    weight: LaneVector  # (observations,) 1 / v
+    year_precision: LaneVector  # (N,) the weights summed by year
+    year_pull: LaneVector  # (N,) the weighted residuals summed by year
 
 
 class Directions(NamedTuple):

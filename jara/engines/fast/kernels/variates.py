@@ -1,146 +1,76 @@
-"""Random numbers inside kernels.
-
-The bits are NumPy's SFC64. They are stepped here because Numba reaches a NumPy generator through a function
-pointer, and a census needs ten million normal draws.
-"""
+"""Random numbers for lanes. Each lane steps a NumPy SFC64 generator of its own."""
 
 import math
+from typing import Any
 
-import numpy as np
-from numba import int64, uint64
+from numba import types
 
-from jara.engines.fast.kernels.compiler import helper, inlined, kernel
-from jara.engines.fast.kernels.layout import Stream, Vector
+from jara.engines.fast.kernels.compiler import helper, inlined
+from jara.engines.fast.kernels.elementary import log
+from jara.engines.fast.kernels.instructions import (
+    EXPONENT_BIAS,
+    MANTISSA_BITS,
+    at_least,
+    at_most,
+    instruction,
+    polynomial,
+    sqrt,
+    words,
+)
+from jara.engines.fast.kernels.lanes import FLOATS, LANES, WORDS, Lanes
+from jara.engines.fast.kernels.layout import LaneVector, Stream
 
-Word = np.uint64
-
-LAYERS = 256
-TAIL = 3.6541528853610088  # where the ziggurat's base layer must end for 256 layers of equal area
-
-
-def _ziggurat_edges() -> Vector:
-    height = math.exp(-(TAIL**2) / 2)
-    area = TAIL * height + math.sqrt(math.pi / 2) * math.erfc(TAIL / math.sqrt(2))
-    edges = [area / height, TAIL]
-    while len(edges) < LAYERS:
-        height += area / edges[-1]
-        edges.append(math.sqrt(-2 * math.log(height)))
-    return np.array([*edges, 0.0])
-
-
-EDGES = _ziggurat_edges()
-HEIGHTS = np.exp(-(EDGES**2) / 2)
+STREAM = types.Array(LANES, 1, "C")
+SINE_SERIES = tuple((-1) ** power / math.factorial(2 * power + 1) for power in range(11))
+COSINE_SERIES = tuple((-1) ** power / math.factorial(2 * power) for power in range(11))
 
 
-@inlined
-def _step(first: Word, second: Word, third: Word, counter: Word) -> tuple[Word, Word, Word, Word, Word]:
-    bits = first + second + counter
-    rotated = (third << uint64(24)) | (third >> uint64(40))
-    return (
-        bits,
-        second ^ (second >> uint64(11)),
-        third + (third << uint64(3)),
-        rotated + bits,
-        counter + uint64(1),
+@instruction(LANES(STREAM))
+def uniform(context: Any, builder: Any, stream: Any) -> Any:
+    """Strictly between 0 and 1, from the top 52 bits."""
+    state = builder.bitcast(context.make_array(STREAM)(context, builder, stream).data, WORDS.as_pointer())
+    addresses = [builder.gep(state, [context.get_constant(types.intp, index)]) for index in range(4)]
+    first, second, third, counter = map(builder.load, addresses)
+    bits = builder.add(builder.add(first, second), counter)
+    rotated = builder.or_(builder.shl(third, words(24)), builder.lshr(third, words(40)))
+    following = (
+        builder.xor(second, builder.lshr(second, words(11))),
+        builder.add(third, builder.shl(third, words(3))),
+        builder.add(rotated, bits),
+        builder.add(counter, words(1)),
     )
+    for value, address in zip(following, addresses, strict=True):
+        builder.store(value, address)
+    one_to_two = builder.or_(builder.lshr(bits, words(64 - MANTISSA_BITS)), words(EXPONENT_BIAS << MANTISSA_BITS))
+    return builder.fsub(builder.bitcast(one_to_two, FLOATS), FLOATS([1 - 2.0**-53] * FLOATS.count))
 
 
 @inlined
-def _bits(stream: Stream) -> Word:
-    bits, stream[0], stream[1], stream[2], stream[3] = _step(stream[0], stream[1], stream[2], stream[3])
-    return bits
-
-
-@inlined
-def uniform(stream: Stream) -> float:
-    """Strictly between 0 and 1."""
-    return (int64(_bits(stream) >> uint64(12)) + 0.5) * 2.0**-52
-
-
-@inlined
-def exponential(stream: Stream) -> float:
-    return -math.log(uniform(stream))
-
-
-@inlined
-def _ziggurat_point(bits: Word) -> tuple[np.int64, float]:
-    layer = int64(bits & uint64(LAYERS - 1))
-    return layer, (int64(bits) >> 11) * 2.0**-52 * EDGES[layer]
+def exponential(stream: Stream) -> Lanes:
+    return 0 - log(uniform(stream))
 
 
 @helper
-def _ziggurat_edge(stream: Stream, layer: np.int64, value: float) -> float:
-    """Finish a draw that fell outside its layer's rectangle."""
-    while abs(value) >= EDGES[layer + 1]:
-        if layer == 0:
-            excess = exponential(stream) / TAIL
-            if 2 * exponential(stream) > excess * excess:
-                return math.copysign(TAIL + excess, value)
-            continue
-        height = HEIGHTS[layer] + uniform(stream) * (HEIGHTS[layer + 1] - HEIGHTS[layer])
-        if height < math.exp(-value * value / 2):
-            break
-        layer, value = _ziggurat_point(_bits(stream))
-    return value
-
-
-@inlined
-def normal(stream: Stream) -> float:
-    layer, value = _ziggurat_point(_bits(stream))
-    return value if abs(value) < EDGES[layer + 1] else _ziggurat_edge(stream, layer, value)
+def fill_normal(stream: Stream, values: LaneVector) -> None:
+    """Box and Muller's method, with the angle's sine and cosine from those of its half."""
+    for index in range(0, len(values), 2):
+        radius = sqrt(2 * exponential(stream))
+        half = (uniform(stream) - 0.5) * math.pi
+        sine, cosine = half * polynomial(half * half, SINE_SERIES), polynomial(half * half, COSINE_SERIES)
+        values[index] = radius * 2 * sine * cosine
+        if index + 1 < len(values):
+            values[index + 1] = radius * (cosine * cosine - sine * sine)
 
 
 @helper
-def fill_normal(stream: Stream, values: Vector, count: int) -> None:
-    """The same draws as `normal`, with the generator held in registers."""
-    first, second, third, counter = stream[0], stream[1], stream[2], stream[3]
-    for index in range(count):
-        bits, first, second, third, counter = _step(first, second, third, counter)
-        layer, value = _ziggurat_point(bits)
-        if abs(value) >= EDGES[layer + 1]:
-            stream[0], stream[1], stream[2], stream[3] = first, second, third, counter
-            value = _ziggurat_edge(stream, layer, value)
-            first, second, third, counter = stream[0], stream[1], stream[2], stream[3]
-        values[index] = value
-    stream[0], stream[1], stream[2], stream[3] = first, second, third, counter
+def slice_step(stream: Stream, precision: Lanes, pull: Lanes, low: Lanes, high: Lanes) -> Lanes:
+    """A step from 0 that preserves the density exp(pull × step − precision × step² / 2) on low to high.
 
-
-@helper
-def _standard_truncated(stream: Stream, low: float, high: float) -> float:
-    """Robert's (1995) rejection samplers. Each accepts often, so running out of tries means a NaN came in."""
-    sign = 1.0
-    if high < 0:
-        sign, low, high = -1.0, -high, -low
-    nearest = low if low > 0 else 0.0
-    narrow = (high - low) * (high + low) < 2 if low > 0 else high - low < 2
-    for _ in range(1000):
-        if narrow:
-            value = low + (high - low) * uniform(stream)
-            accepted = 2 * exponential(stream) > (value - nearest) * (value + nearest)
-        elif low > 0:
-            peak = 2 / (low + math.sqrt(low * low + 4))
-            excess = exponential(stream) / (low + peak)
-            value = low + excess
-            accepted = value <= high and 2 * exponential(stream) > (excess - peak) * (excess - peak)
-        else:
-            value = normal(stream)
-            accepted = low <= value <= high
-        if accepted:
-            return sign * value
-    return math.nan
-
-
-@inlined
-def truncated_normal(stream: Stream, mean: float, spread: float, low: float, high: float) -> float:
-    value = mean + spread * normal(stream)
-    if low <= value <= high:
-        return value
-    value = mean + spread * _standard_truncated(stream, (low - mean) / spread, (high - mean) / spread)
-    return low if value < low else high if value > high else value
-
-
-@kernel
-def fill_truncated(stream: Stream, spread: Vector, low: float, high: float, values: Vector) -> None:
-    """Normal draws about zero, each with its own standard deviation, within common bounds."""
-    for index in range(len(values)):
-        values[index] = truncated_normal(stream, 0.0, spread[index], low, high)
+    It is uniform on a random slice under that density, which needs no rejections however far out the bounds are.
+    """
+    variance = 1 / precision
+    mean = pull * variance
+    reach = sqrt(mean * mean + 2 * variance * exponential(stream))
+    # Rounding can leave the state a hair out of bounds; staying put must remain possible.
+    low, high = at_most(at_least(mean - reach, low), 0.0), at_least(at_most(mean + reach, high), 0.0)
+    return low + (high - low) * uniform(stream)
