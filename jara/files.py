@@ -8,7 +8,7 @@ import shutil
 import signal
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -37,8 +37,8 @@ def check_folder(folder: PathLike) -> None:
 
 
 @contextmanager
-def staged_folder(folder: PathLike) -> Iterator[Path]:
-    """Yield a scratch folder whose files move into ``folder`` only if the block succeeds."""
+def staged_folder(folder: PathLike, inputs: Collection[Path] = ()) -> Iterator[Path]:
+    """Yield a scratch folder whose files move into ``folder`` only if the block succeeds and spares the inputs."""
     check_folder(folder)
     target = Path(folder)
     is_new = not target.exists()
@@ -51,6 +51,8 @@ def staged_folder(folder: PathLike) -> Iterator[Path]:
             check_folder(destination.parent)
             if destination.is_dir():
                 raise InputError(f"{destination} is a folder, but a result has that name. Choose another --out.")
+            if destination.exists() and any(map(destination.samefile, inputs)):
+                raise InputError(f"{destination} is an input, and a result would replace it. Choose another --out.")
         with _uninterrupted():
             for file, destination in moves.items():
                 destination.parent.mkdir(parents=True, exist_ok=True)

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jara import parsers
-from jara.errors import InputError
+from jara.errors import InputError, announce
 from jara.files import PathLike, staged_folder, to_json, write_csv
+from jara.wording import listing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,14 +51,20 @@ class Result(ABC):
 
         ``formats`` may add "pdf" and "svg". If anything fails, the folder stays as it was.
         """
-        formats = checked_formats(formats)
-        with staged_folder(folder) as stage:
+        return self._save(Path(folder), figures, checked_formats(formats), inputs=())
+
+    def _save(self, folder: Path, figures: bool, formats: Sequence[str], inputs: Sequence[Path]) -> Path:
+        earlier = {file.relative_to(folder) for name in ("report.html", "figures/*") for file in folder.glob(name)}
+        with staged_folder(folder, inputs) as stage:
             self._write_data(stage)
             if figures:
                 from jara.reporting.page import write_report
 
                 write_report(self._page(), stage, formats)
-        return Path(folder)
+            stale = [file for file in sorted(earlier, reverse=True) if not (stage / file).exists()]
+        if stale:
+            announce([f"These in {folder} are from an earlier run, and do not show this one: {listing(stale, 4)}."])
+        return folder
 
     def _write_data(self, folder: Path) -> None:
         for name, table in self._tables().items():

@@ -34,9 +34,7 @@ def r_json(folder, name):
 
 
 def assert_close(ours, theirs, name=""):
-    np.testing.assert_allclose(
-        np.asarray(ours, float), np.asarray(theirs, float), rtol=1e-8, atol=0, err_msg=name
-    )
+    np.testing.assert_allclose(np.asarray(ours, float), np.asarray(theirs, float), rtol=1e-8, atol=0, err_msg=name)
 
 
 def assert_same_files(ours, theirs, skip=()):
@@ -46,7 +44,5 @@ def assert_same_files(ours, theirs, skip=()):
     for file in files:
         written = ours / file.name
         assert written.read_text().splitlines()[0] == file.read_text().splitlines()[0]
-        actual, expected = (
-            pd.read_csv(path).drop(columns=list(skip), errors="ignore") for path in (written, file)
-        )
+        actual, expected = (pd.read_csv(path).drop(columns=list(skip), errors="ignore") for path in (written, file))
         pd.testing.assert_frame_equal(actual, expected, rtol=1e-8, atol=0, check_dtype=False, obj=file.name)

@@ -1,10 +1,9 @@
-from pathlib import Path
 from typing import Any
 
 import click
 
 import jara
-from jara.cli.common import options_from, saves_result, show_progress
+from jara.cli.common import options_from, out_folder, saves_result, show_progress
 from jara.tables.options import AbundanceOptions
 from jara.workflows.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
 
@@ -22,5 +21,4 @@ def command(table: str, **settings: Any) -> Any:
     \b
     Example: jara batch populations.csv --seed 1
     """
-    journal = Path(click.get_current_context().params["out"]) / "journal.jsonl"
-    return jara.batch(table, journal=journal, progress=show_progress(), **settings)
+    return jara.batch(table, journal=out_folder() / "journal.jsonl", progress=show_progress(), **settings)

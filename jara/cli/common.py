@@ -2,11 +2,12 @@
 
 import functools
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from jara.errors import NotConvergedError
+from jara.errors import InputError, NotConvergedError
 from jara.files import check_folder, to_json
 from jara.options import Declaration, Options, declared, flag
 from jara.result import checked_formats
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
     from jara.result import Result
 
 Command = Callable[..., Any]
+
+# The arguments and options that name a file to read.
+INPUTS = ("data", "table", "file", "reference", "lpi_folder", "catch", "se", "weights", "effort", "choices")
 
 
 def options_from(*groups: type[Options], without: Collection[str] = ()) -> Callable[[Command], Command]:
@@ -32,31 +36,42 @@ def options_from(*groups: type[Options], without: Collection[str] = ()) -> Calla
 def saves_result(command: Command) -> Command:
     """For a command that returns a result: add --out and its companions, then save and print it."""
 
-    @click.option("--out", default="jara-results", show_default=True, metavar="DIR", help="Folder for the results.")
+    @click.option("--out", metavar="DIR", help="Folder for the results.  [default: COMMAND-results]")
     @click.option("--json", "as_json", is_flag=True, help="Print only summary.json on stdout.")
     @click.option("--no-figures", is_flag=True, help="Skip the figures and the report.")
     @formats_option
     @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
     @functools.wraps(command)
-    def run(out: str, as_json: bool, no_figures: bool, formats: tuple[str, ...], quiet: bool, **given: Any) -> None:
-        check_folder(out)
+    def run(
+        out: str | None, as_json: bool, no_figures: bool, formats: tuple[str, ...], quiet: bool, **given: Any
+    ) -> None:
+        folder = out_folder()
+        check_folder(folder)
+        inputs = [Path(given[name]) for name in INPUTS if given.get(name) and Path(given[name]).exists()]
+        if (folder / "summary.json").exists() and any(map(folder.samefile, inputs)):
+            raise InputError(f"{folder} is an input, and its results would be replaced. Choose another --out.")
         refusal = None
         try:
             result: Result | None = command(**given)
         except NotConvergedError as error:
             result, refusal = error.result, error
         if result is not None:
-            result.save(out, figures=not no_figures, formats=formats)
+            result._save(folder, not no_figures, formats, inputs)
             if as_json:
                 click.echo(to_json(result.summary()))
             elif not quiet:
-                click.echo(f"{result}\nResults are in {out}" + ("." if no_figures else ": open report.html."))
+                click.echo(f"{result}\nResults are in {folder}" + ("." if no_figures else ": open report.html."))
         if refusal:
             raise refusal
         if result is not None and result.failed:
             raise SystemExit(1)
 
     return run
+
+
+def out_folder() -> Path:
+    context = click.get_current_context()
+    return Path(context.params["out"] or f"{context.command.name}-results")
 
 
 def show_progress() -> bool:

@@ -18,6 +18,6 @@ def command(lpi_folder: str, catch: str, **settings: Any) -> Any:
     """Divide catch by abundance. LPI_FOLDER is what jara lpi wrote; CATCH has species, year and catch.
 
     \b
-    Example: jara rfp lpi-results catch.csv --out rfp-results
+    Example: jara rfp lpi-results catch.csv
     """
     return jara.rfp(lpi_folder, catch, **settings)

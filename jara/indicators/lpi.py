@@ -117,7 +117,7 @@ def _doubts(design: Design, outcomes: dict[str, Trend | str], groups: dict[str, 
         "had changes to the data or other warnings": sum(bool(trend.warnings) for trend in trends),
     }
     total = plural(len(outcomes), "population")
-    notes = [f"{count:,} of {total} {text}: see populations.csv." for text, count in counts.items() if count]
+    notes = [f"{count:,} of {total} {text}: see population_fits.csv." for text, count in counts.items() if count]
     if empty := [name for name in design.groups if name not in groups]:
         notes.append(f"No index, for want of a change within these years: {quoted_list(empty, 8)}.")
     gaps = [f"{quoted(name)} in {year_ranges(index.carried)}" for name, index in groups.items() if index.carried]

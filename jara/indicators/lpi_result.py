@@ -143,7 +143,7 @@ class LivingPlanetIndex(Result):
         )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"lpi.csv": self.table, "changes.csv": self.changes, "populations.csv": self.populations}
+        tables = {"lpi.csv": self.table, "changes.csv": self.changes, "population_fits.csv": self.populations}
         return tables | ({"jackknife.csv": self.jackknife} if self._jackknife else {})
 
     def _write_data(self, folder: Path) -> None:

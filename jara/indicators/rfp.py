@@ -64,8 +64,8 @@ class FishingPressure(Result):
         )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"rfp.csv": self.table, "catch.csv": pd.DataFrame({"year": self._years, "catch": self._catch})}
-        return tables if self.effort is None else tables | {"effort.csv": self.effort}
+        tables = {"rfp.csv": self.table, "catch_index.csv": pd.DataFrame({"year": self._years, "catch": self._catch})}
+        return tables if self.effort is None else tables | {"effective_effort.csv": self.effort}
 
     def _page(self) -> "Page":
         from jara.reporting.rfp import rfp_page

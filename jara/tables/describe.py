@@ -22,10 +22,7 @@ def describe_table(table: AbundanceTable) -> dict[str, Any]:
         "last_year": int(table.values.index[-1]),
         "observed_years": int(table.values.notna().any(axis=1).sum()),
         "series": series,
-        "warnings": [
-            *table.notes,
-            *(doubt for each in series for doubt in _doubts(each, table.se is not None)),
-        ],
+        "warnings": list(table.notes),
     }
 
 
@@ -75,19 +72,3 @@ def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> dict
         "se": with_se > 0,
         "se_observations": with_se,
     }
-
-
-def _doubts(series: dict[str, Any], has_errors: bool) -> list[str]:
-    name, count, zeros = series["name"], series["observations"], series["zeros"]
-    doubts = []
-    if zeros == count:
-        doubts.append(f'"{name}" holds only zeros, so a fit leaves it out.')
-    elif count == 1:
-        doubts.append(f'"{name}" has a single value, which shows no trend.')
-    elif series["min"] == series["max"]:
-        doubts.append(f'"{name}" has the same value in every year.')
-    elif zeros:
-        doubts.append(f'"{name}" has {plural(zeros, "zero")}, which a fit replaces with a tenth of its mean.')
-    if has_errors and series["se_observations"] < count:
-        doubts.append(f'"{name}" has {plural(count - series["se_observations"], "observation")} with no se.')
-    return doubts

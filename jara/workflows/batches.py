@@ -162,7 +162,7 @@ def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings) -> 
     )
     results.insert(0, "population", [job.population.name for job in jobs])
     traits = pd.DataFrame([job.population.attributes for job in jobs]).drop(
-        columns="generation_length", errors="ignore"
+        columns=["generation_length", "population"], errors="ignore"
     )
     traits = traits[sorted(traits)].rename(columns=lambda name: f"input_{name}" if name in results else name)
     return pd.concat([results, traits], axis=1)

@@ -26,7 +26,7 @@ def test_absent_years_are_inserted_in_order(read):
     table = read("Year,Site\n2010,4\n2000,1\n2001,2\n2005,3\n2030,5\n")
     assert list(table.values.index) == list(range(2000, 2031))
     assert table.values["Site"].dropna().tolist() == [1, 2, 3, 4, 5]
-    assert "2002 to 2004, 2006 to 2009 and 2011 to 2029" in table.notes[0]
+    assert "2002–2004, 2006–2009 and 2011–2029" in table.notes[0]
 
 
 def test_only_the_empty_column_is_left_out(read):

@@ -21,5 +21,4 @@ def test_description(read):
     text = format_description(description)
     assert "counts.csv: 2 series, 2000 to 2004, with observations in 4 years." in text
     assert "separated by commas" in text
-    assert '"A" has 1 zero' in text
-    assert '"B" has the same value' in text
+    assert "does not list 2003" in text

@@ -13,10 +13,7 @@ from tests.r_cases import FITS, P_COLUMNS, SIMULATED, assert_close, assert_same_
 REAL = [
     "Yellowspot_skate",
     "StripedMarlin_IO_CPUE",
-    *(
-        pytest.param(name, marks=pytest.mark.parity)
-        for name in ("Afr_penguin", "Bluemarlin_ICCAT", "Mountain_zebra")
-    ),
+    *(pytest.param(name, marks=pytest.mark.parity) for name in ("Afr_penguin", "Bluemarlin_ICCAT", "Mountain_zebra")),
 ]
 
 
@@ -45,9 +42,7 @@ def check_case(folder, tmp_path):
     assert_same_files(tmp_path, folder / "r", skip=() if as_r else P_COLUMNS)
     check_shuffled_tests(fit, folder)
     for name, values in r_json(folder, "jags")["data"].items():
-        assert_close(
-            np.ravel(jags_data(fit._posterior.prepared.model)[name]), np.ravel(np.array(values, float)), name
-        )
+        assert_close(np.ravel(jags_data(fit._posterior.prepared.model)[name]), np.ravel(np.array(values, float)), name)
     derived = r_json(folder, "derived")
     check_chains(fit, derived.pop("chains"))
     check_categories(fit, derived)
@@ -108,9 +103,7 @@ def check_helpers(fit, derived):
         compare(fit.predictive_check(), derived.pop("ppc"), p="Bayesian.p", observations="nobs")
     if "timeblock" in derived:
         effect = fit.timeblock_effect().round({"median": 1, "probability": 3})
-        compare(
-            effect, derived.pop("timeblock"), median="change", lower="lci", upper="uc", probability="Prob"
-        )
+        compare(effect, derived.pop("timeblock"), median="change", lower="lci", upper="uc", probability="Prob")
     for name in {"mixed_trend", "mixed_share"} & derived.keys():
         quantiles = {"2.5%": "5%", "25%": "25%", "50%": "50%", "75%": "75%", "97.5%": "95%"}
         compare(

@@ -35,13 +35,16 @@ class Check:
         return f"{self.check}{f' ({self.where})' * bool(self.where)}: {theirs} in the reference, {ours} here"
 
 
+def as_numbers(values: Any) -> Floats:
+    """Anything else becomes NaN, and so does R's NA, which is a NaN that raises warnings."""
+    numbers = pd.to_numeric(pd.Series(np.ravel(values)), errors="coerce").to_numpy(float, na_value=np.nan)
+    return np.where(np.isnan(numbers), np.nan, numbers)
+
+
 def compare_numbers(
     check: str, theirs: Any, ours: Any, places: Sequence[str] = (), tolerance: Floats | None = None
 ) -> Check:
-    theirs, ours = (
-        pd.to_numeric(pd.Series(np.ravel(each)), errors="coerce").to_numpy(float, na_value=np.nan)
-        for each in (theirs, ours)
-    )
+    theirs, ours = as_numbers(theirs), as_numbers(ours)
     if theirs.size != ours.size:
         return Check(check, False, "number of values", theirs.size, ours.size)
     tolerance = TOLERANCE * np.abs(theirs) + 1e-12 if tolerance is None else tolerance

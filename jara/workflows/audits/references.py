@@ -83,8 +83,9 @@ def _csv_files(folder: Path, run: str) -> Reference:
         except ValueError as error:
             raise InputError(f"{file} is not a CSV file as R-JARA writes it: {error}") from None
         tables[kind] = table.rename(columns={"Unnamed: 0": ""})
-    if "pop.change" not in tables.get("Posteriors", ()):
-        raise InputError(f"{folder} needs Posteriors_{run}.csv with its pop.change column, as it was written.")
+    changes = tables.get("Posteriors", pd.DataFrame()).get("pop.change", pd.Series())
+    if changes.empty or not np.isfinite(pd.to_numeric(changes, errors="coerce")).all():
+        raise InputError(f"{folder} needs Posteriors_{run}.csv as it was written, with a number for each pop.change.")
     return Reference(tables, notes=tuple(notes))
 
 

@@ -34,7 +34,7 @@ class Audit(Result):
     ) -> None:
         self.refit, self.corrected, self.warnings = refit, corrected or refit, tuple(warnings)
         self._checks, self._is_exact, self._command = checks, is_exact, command
-        stated = pd.to_numeric(reference.tables["Posteriors"]["pop.change"], errors="coerce").dropna().to_numpy(float)
+        stated = reference.tables["Posteriors"]["pop.change"].to_numpy(float)
         self._changes: dict[str, Floats] = {"Reference": stated, "Refit": refit.change_draws}
         if corrected:
             self._changes["Corrected"] = corrected.change_draws

@@ -14,7 +14,7 @@ from scipy import special
 from jara.engines.model import Draws
 from jara.intervals import Floats
 from jara.trend.result import Fit
-from jara.workflows.audits.exact import Check, compare_numbers, row_names
+from jara.workflows.audits.exact import Check, as_numbers, compare_numbers, row_names
 
 CHAINS = 8
 FALSE_ALARM = 0.01
@@ -59,7 +59,7 @@ def compare_within_error(theirs: Tables, ours: Tables, chains: Sequence[Tables],
 
 def _figures(tables: Tables, period: tuple[int, int]) -> dict[str, tuple[Floats, list[str]]]:
     """The figures that are compared, each with the names of its values."""
-    draws = tables["Posteriors"].apply(pd.to_numeric, errors="coerce").astype(float)
+    draws = tables["Posteriors"].apply(as_numbers)
     change, rates = draws["pop.change"].to_numpy(), draws.iloc[:, 1:]
     figures = {
         "Posteriors: median change": (np.percentile(change, [50]), [""]),
@@ -68,7 +68,7 @@ def _figures(tables: Tables, period: tuple[int, int]) -> dict[str, tuple[Floats,
     }
 
     def column(kind: str, name: str) -> Floats:
-        return pd.to_numeric(tables[kind].get(name, pd.Series()), errors="coerce").to_numpy(float, na_value=np.nan)
+        return as_numbers(tables[kind].get(name, []))
 
     if "Trajectories" in tables:
         levels, years = np.log(np.maximum(column("Trajectories", "mu"), 1e-300)), column("Trajectories", "yr").tolist()

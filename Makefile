@@ -1,0 +1,48 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: example install test lint parity benchmark studies docs
+
+example: install
+	$(BIN)/jara example blue-shark results/blue-shark
+	$(BIN)/jara fit results/blue-shark/north_atlantic.csv --name "North Atlantic blue shark" \
+		--generation-length 10 --min-observation-error 0.25 --seed 1 --out results/north-atlantic
+
+install: $(VENV)/.installed
+
+test: $(VENV)/.installed-dev
+	@# Compile the fast engine once, not in every test process.
+	$(BIN)/python -c "from jara.engines.fast import compile_kernels; compile_kernels()"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+parity: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -m "parity or not parity" tests/trend/test_reference_runs.py -k full_length
+	$(BIN)/pytest -q -m parity --ignore tests/trend/test_reference_runs.py
+
+benchmark: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q jara
+	for name in engines commands batches counts reader; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+studies: $(VENV)/.installed-dev
+	for name in skill audits count_studies; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+docs: install
+	$(BIN)/python docs/generate.py
+
+$(BIN)/python:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'jara needs Python 3.11 or later: make PYTHON=python3.11')"
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,116 @@
+import json
+import os
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from jara.cli.main import COMMANDS
+from tests.tools import FAST, SHORT, flags
+
+
+def test_json_is_all_of_stdout_and_warnings_go_to_stderr(jara_command, inputs):
+    run = jara_command("fit", inputs / "zeros_one.csv", "--GL", 8, *flags(SHORT), "--json", "--no-figures")
+    summary = json.loads(run.stdout)
+    assert run.exit_code == 0
+    assert summary == json.loads(Path("fit-results/summary.json").read_text())
+    assert summary.keys() >= {"change", "probabilities", "status", "seed", "warnings", "convergence", "seconds"}
+    assert summary["convergence"].keys() >= {"converged", "rhat_max", "ess_min", "change_ess"}
+    assert run.stderr.splitlines() == [f"Warning: {line}" for line in summary["warnings"]]
+    assert "zero" in summary["warnings"][0]
+    assert "--engine fast" in summary["warnings"][-1]
+
+
+def test_the_recorded_command_repeats_an_unseeded_run_with_or_without_figures(jara_command, inputs):
+    jara_command("fit", inputs / "short.csv", "--GL", 4, *flags(FAST | {"seed": None}), "--quiet", "--no-figures")
+    command = json.loads(Path("fit-results/summary.json").read_text())["command"]
+    assert jara_command(*shlex.split(command)[1:], "--out", "again").exit_code == 0
+    assert Path("again/report.html").is_file()
+    for file in Path("fit-results").glob("*.csv"):
+        assert (Path("again") / file.name).read_text() == file.read_text()
+
+
+def test_strict_exits_with_3_and_still_saves(jara_command, inputs):
+    run = jara_command("fit", inputs / "short.csv", *flags(SHORT), "--strict", "--no-figures")
+    assert run.exit_code == 3
+    assert not json.loads(Path("fit-results/summary.json").read_text())["convergence"]["converged"]
+    assert jara_command("fit", inputs / "short.csv", *flags(FAST), "--strict", "--no-figures").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("content", "words", "cause"),
+    [
+        ("Year,Trawl\n2000,1\n2001,-999\n2002,3\n", "", "--missing -999"),
+        ("Year,Trawl\n2000,1\n2001,2\n", "", "3"),
+        ("Year,Trawl\n2000,0\n2001,0\n2002,0\n", "", "only zeros"),
+        ("Year,Trawl\n2000,1\n2001,2\n2002,3\n", "--GL abc", "GL is 'abc'"),
+        ("Year,Trawl\n2000,1\n2001,2\n2002,3\n", "--ni 2000000000 --nt 1", "GB of memory"),
+        ("Year,Trawl\n2000,1\n2001,2\n2002,3\n", "--out data.csv", "is a file"),
+        ("Year,Trawl\n2000,1\n2001,2\n2002,3\n", "--r-state data.csv", "data.csv"),
+        ("Year,Trawl\n2000,1\n2001,2\n2002,3\n", "--formats gif", "png, pdf, svg"),
+    ],
+)
+def test_bad_input_gets_exit_code_2_and_one_message(content, words, cause, jara_command):
+    Path("data.csv").write_text(content)
+    run = jara_command("fit", "data.csv", *words.split())
+    assert run.exit_code == 2
+    assert run.stderr.startswith("Error: ")
+    assert run.stderr.count("Error") == 1
+    assert cause in run.stderr
+    assert [file.name for file in Path().iterdir()] == ["data.csv"]
+
+
+def test_check_describes_without_fitting(jara_command, inputs):
+    run = jara_command("fit", inputs / "zeros_two.csv", "--check", "--GL", 7, "--json")
+    description = json.loads(run.stdout)
+    assert [series["name"] for series in description["series"]] == ["North", "Reef", "Stack", "Bay"]
+    assert sum("zero" in line for line in description["warnings"]) == 3  # two series, and R's fault
+    assert not list(Path().iterdir())
+
+
+def test_results_never_replace_an_input(jara_command):
+    Path("stocks.csv").write_text(content := "species,year,B/Bmsy\nA,2000,1.2\n")
+    run = jara_command("stocks", "stocks.csv", "--out", ".", "--no-figures")
+    assert (run.exit_code, Path("stocks.csv").read_text()) == (2, content)
+
+
+def test_a_report_left_from_an_earlier_run_is_pointed_out(jara_command, inputs):
+    Path("report.html").write_text("earlier")
+    run = jara_command("fit", inputs / "short.csv", *flags(FAST), "--out", ".", "--no-figures")
+    assert "from an earlier run, and do not show this one: report.html" in run.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize(("command", "workers"), [("fit", 3), ("batch", 2)])
+def test_ctrl_c_leaves_no_process_and_no_file(command, workers, inputs, tmp_path):
+    words = [command, inputs / "colonies.csv", "--engine", "jags", "--ni", "9000000", "--nt", "9000", "--jobs", "2"]
+    process = psutil.Popen(
+        [sys.executable, "-m", "jara", *words], cwd=tmp_path, start_new_session=True, stderr=subprocess.PIPE
+    )
+    try:
+        deadline = time.monotonic() + 120
+        while sum("jags.worker" in " ".join(child.cmdline()) for child in process.children(True)) < workers:
+            assert process.poll() is None
+            assert time.monotonic() < deadline
+            time.sleep(0.2)
+        children = process.children(recursive=True)
+        os.killpg(process.pid, signal.SIGINT)
+        assert b"Traceback" not in process.communicate(timeout=60)[1]
+        assert process.returncode == 130
+        assert not [child for child in psutil.wait_procs(children, 30)[1] if child.status() != psutil.STATUS_ZOMBIE]
+        assert not list(tmp_path.iterdir())
+    finally:
+        if process.poll() is None:
+            process.kill()
+
+
+def test_help_lists_every_command_without_importing_anything_heavy():
+    script = "import sys; from jara.cli.main import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
+    words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert set(COMMANDS) <= set(words)
+    assert not {"numpy", "pandas", "matplotlib", "scipy"} & set(words)

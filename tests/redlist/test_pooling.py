@@ -1,0 +1,23 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from jara.redlist.pooling import pool_by_area, pool_by_population
+
+
+@given(st.lists(st.floats(0.01, 50), min_size=1, max_size=8), st.integers(20, 500))
+def test_each_region_gives_its_share_without_replacement(weights, count):
+    changes = [1000 * region + np.arange(count, dtype=float) for region in range(len(weights))]
+    pooled = pool_by_area(changes, weights, np.random.default_rng(0))
+    assert len(set(pooled)) == len(pooled) == count
+    given = np.bincount((pooled // 1000).astype(int), minlength=len(weights))
+    assert np.abs(given - count * np.array(weights) / sum(weights)).max() < 1
+
+
+def test_by_population_is_the_change_of_the_total():
+    # 300 fall to 60 and 100 rise to 120, so 400 become 180.
+    pooled = pool_by_population(
+        [np.full(9, -80.0), np.full(5, 20.0)], [np.full(9, 300.0), 100], np.random.default_rng(0)
+    )
+    assert pooled.tolist() == pytest.approx([-55] * 5)

@@ -1,0 +1,89 @@
+"""The right value where R-JARA is wrong. The reference runs cover what as_r repeats."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import jara
+from jara.diagnostics import coda
+from tests.r_cases import SIMULATED, run_case
+from tests.tools import fast_fit, prepared, table, warned
+
+
+def test_1_a_zero_takes_a_tenth_of_its_own_column():
+    data = table(Large=[1000, 0, 0, 3000], Small=[10, 20, 0, 10])
+    ours = prepared(data, model="census")
+    assert ours.observed.T.tolist() == [[1000, 100, 100, 3000], [10, 20, 1, 10]]
+    assert warned(ours, "fault 1")
+    assert prepared(data, model="census", as_r=True).observed.T.tolist() == [[1000, 100, 1, 3000], [10, 20, 100, 10]]
+
+
+def test_2_the_tests_see_poor_mixing_in_ordered_chains():
+    fit = run_case(SIMULATED / "relative_three_indices")
+    process = fit.estimates.set_index("").loc["sigma.proc"]
+    assert process["Geweke.p"] == 0  # coda's z is 4.6 in the second chain; R-JARA reports p = 0.745
+    assert process["Heidelberger.p"] == round(coda.heidelberger_p(fit._posterior.draws.process_error).min(), 3) == 0.057
+    assert "fault 2" in str(fit)
+
+
+def test_3_variance_groups_follow_the_users_columns(inputs):
+    ours = prepared(inputs / "surveys.csv", variance_weighting=[1, 2, 2])
+    assert dict(zip(ours.series, ours.model.variance_group, strict=True)) == {"Longline": 0, "Trawl": 1, "Angling": 1}
+    assert warned(ours, "fault 3")
+
+
+def test_4_the_projection_uses_the_rates_from_the_given_year(inputs):
+    ours = prepared(inputs / "surveys.csv", projection_rate=2012)
+    assert ours.years[ours.model.rate_rows].tolist() == list(range(2012, 2020))
+    assert warned(ours, "fault 4")
+
+
+@pytest.mark.parametrize("engine", ["jags", "fast"])
+@pytest.mark.parametrize("case", ["fault_stochastic_projection", "fault_census_stochastic_projection"])
+def test_5_and_8_projection_noise_has_the_size_of_the_process_error(case, engine):
+    fit = run_case(SIMULATED / case, process_error=0.05, engine=engine)
+    posterior = fit._posterior
+    steps = np.diff(posterior.draws.log_abundance[posterior.prepared.model.fitted_years :][:6], axis=0)
+    assert np.sqrt(steps.var(axis=0, ddof=1).mean()) == pytest.approx(0.05, rel=0.05)
+    assert warned(fit, "Differs from R-JARA")
+
+
+def test_6_the_units_of_an_index_do_not_move_the_change(inputs):
+    settings = {"se": inputs / "surveys_se.csv", "generation_length": 8.5, "iterations": 12000}
+    plain, scaled, in_r = (
+        fast_fit(inputs / name, as_r=as_r, **settings)
+        for name, as_r in (("surveys.csv", False), ("units.csv", False), ("units.csv", True))
+    )
+    assert scaled.change.median == pytest.approx(plain.change.median, abs=0.7)
+    assert in_r.change.median < plain.change.median - 3
+    assert warned(scaled, "fault 6")
+    own = [each.fits.query("name == 'Longline'")[["obs", "hat", "upp"]] for each in (plain, scaled)]
+    pd.testing.assert_frame_equal(*own, rtol=0.05)
+
+
+def test_8_absent_rows_are_unobserved_years(inputs):
+    data = pd.read_csv(inputs / "absent_rows.csv")
+    filled = data.set_index("Year").reindex(range(data["Year"].min(), data["Year"].max() + 1)).reset_index()
+    assert len(filled) > len(data)
+    fit = run_case(SIMULATED / "fault_absent_year_rows")
+    assert fit.posteriors.equals(jara.fit(filled, **fit.settings.changed()).posteriors)
+
+
+def test_8_a_census_with_a_fixed_process_error():
+    fit = run_case(SIMULATED / "fault_census_process_error_fixed")
+    assert fit.estimates.iloc[-1].tolist()[:4] == ["sigma.proc", 0.1, 0.1, 0.1]
+    assert fit.change.median == pytest.approx(-54.4, abs=2)  # R's, with the process error estimated at 0.087
+
+
+def test_8_a_last_generation_longer_than_the_data_uses_all_years():
+    folder = SIMULATED / "fault_last_generation_longer_than_data"
+    fit = run_case(folder)
+    assert fit.posteriors.equals(run_case(folder, **{"proj.r": "all"}).posteriors)
+    assert warned(fit, "fault 8")
+
+
+def test_11_a_single_depletion_applies_to_every_site(inputs):
+    ours, in_r = (prepared(inputs / "colonies.csv", model="census", pk_i=0.9, as_r=as_r) for as_r in (False, True))
+    assert ours.model.depletion_median.tolist() == [0.9] * 4
+    assert in_r.model.depletion_median.tolist() == [0.25] * 4
+    assert warned(ours, "fault 11")

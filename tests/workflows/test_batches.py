@@ -1,0 +1,109 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import jara
+from jara.workflows import batches
+from jara.workflows.journal import Journal
+from tests.tools import EXACT, FAST, exponential, fast_fit, flags, noisy, table
+
+
+def long_table(count):
+    parts = [table(value=noisy(-0.02, 15, seed=number)).assign(population=f"P{number}") for number in range(count)]
+    return pd.concat(parts, ignore_index=True)
+
+
+@pytest.fixture
+def fitted(monkeypatch):
+    """The names of the populations that this process fits."""
+    names, assess = [], batches._assess
+    monkeypatch.setattr(batches, "_assess", lambda job: names.append(job.population.name) or assess(job))
+    return names
+
+
+def test_each_population_has_its_own_generation_length():
+    lengths = {"Quick": 4, "Slow": 8, "Unstated": None}
+    data = pd.concat(
+        table(value=exponential(-0.03)).assign(species=name, generation_length=lengths[name]) for name in lengths
+    )
+    results = jara.batch(data, generation_length=6, jobs=1, **FAST | EXACT).results
+    assert results["median"].tolist() == pytest.approx(100 * np.expm1(-0.03 * np.array([11, 23, 17])), abs=0.2)
+
+
+def test_results_depend_on_neither_order_nor_workers_and_a_row_can_be_repeated():
+    data = long_table(5)
+    first = jara.batch(data, jobs=1, **FAST).results
+    second = jara.batch(data.iloc[::-1], jobs=2, **FAST).results
+    assert first.equals(second.iloc[::-1].reset_index(drop=True))
+    assert fast_fit(data, series="P3", seed=first["seed"][3]).change.median == first["median"][3]
+
+
+def test_a_population_that_cannot_be_fitted_gets_its_reason(jara_command):
+    gaps = [np.nan] * 8
+    table(Good=noisy(0, 10), Short=[1, 2, *gaps], Negative=[-999] + [5] * 9, Zeros=[0] * 10).to_csv(
+        "wide.csv", index=False
+    )
+    run = jara_command("batch", "wide.csv", *flags(FAST), "--jobs", 1, "--no-figures")
+    results = pd.read_csv("batch-results/results.csv", index_col="population")
+    assert run.exit_code == 1
+    assert results["status"].notna().tolist() == [True, False, False, False]
+    for name, cause in {"Short": "3", "Negative": "-999", "Zeros": "only zeros"}.items():
+        assert cause in results["error"][name]
+
+
+def test_an_interrupted_batch_resumes_with_its_own_seed(fitted, monkeypatch, tmp_path):
+    data, journal, settings = long_table(5), tmp_path / "journal.jsonl", FAST | {"seed": None, "jobs": 1}
+    add = Journal.add
+
+    def add_two_then_stop(*given):
+        if len(fitted) == 3:
+            raise KeyboardInterrupt
+        add(*given)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Journal, "add", add_two_then_stop)
+        jara.batch(data, journal=journal, **settings)
+    journal.write_text(journal.read_text() + '\n{"key": "cut sh')
+    resumed = jara.batch(data, journal=journal, **settings)
+    assert fitted == ["P0", "P1", "P2", "P2", "P3", "P4"]
+    assert resumed.results.equals(jara.batch(data, **settings | {"seed": resumed.seed}).results)
+
+
+def test_changed_data_or_settings_are_fitted_again(fitted, tmp_path):
+    data, settings = long_table(3), FAST | {"jobs": 1, "journal": tmp_path / "journal.jsonl"}
+    jara.batch(data, **settings)
+    fitted.clear()
+    data.loc[20, "value"] += 1
+    jara.batch(data, **settings)
+    assert fitted == ["P1"]
+    jara.batch(data, min_observation_error=0.2, **settings)
+    assert fitted == ["P1", "P0", "P1", "P2"]
+
+
+def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    data = long_table(60)
+    expected, expected_index = jara.batch(data, jobs=1, **FAST), jara.lpi(data[:60], jobs=1, **FAST)
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None, processes=True) as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
+        command += ["--no-nanny", "--no-dashboard", "--nthreads", "1"]
+        workers = [
+            subprocess.Popen(command, cwd=Path(jara.__file__).parents[1], stderr=subprocess.DEVNULL) for _ in range(2)
+        ]
+        try:
+            cluster.wait_for_workers(2, timeout=120)
+            monkeypatch.setattr(
+                Journal, "add", lambda self, job, row: job.population.name == "P5" and workers[0].kill()
+            )
+            assert jara.batch(data, scheduler=address, **FAST).results.equals(expected.results)
+            assert workers[0].wait(30) == -9
+            assert jara.lpi(data[:60], scheduler=address, **FAST).table.equals(expected_index.table)
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()

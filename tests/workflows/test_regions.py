@@ -1,0 +1,83 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import jara
+from tests.tools import exponential, table, warned
+
+SETTINGS = """
+seed = 1
+[settings]
+engine = "fast"
+GL = 7
+fixed.obsE = 0.001
+process_error = 0.001
+variance_weighting = "fixed"
+"""
+NORTH = '[[regions]]\nname = "North"\ndata = "north.csv"\n'
+SOUTH = '[[regions]]\nname = "South"\ndata = "south.csv"\n'
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Over the window of 20 years, North falls by 60% and South stays at 100."""
+    table(N=exponential(np.log(0.4) / 20, 22, 300 / 0.4 ** (1 / 20))).to_csv(tmp_path / "north.csv", index=False)
+    table(N=exponential(1e-9, 22, 100)).to_csv(tmp_path / "south.csv", index=False)
+
+    def run(*parts, **overrides):
+        (tmp_path / "assessment.toml").write_text("".join(parts))
+        return jara.run(tmp_path / "assessment.toml", **overrides)
+
+    return run
+
+
+@pytest.mark.parametrize("engine", ["jags", "fast"])
+def test_blue_shark_gives_the_published_table(engine, jara_command):
+    jara_command("example", "blue-shark", "shark")
+    output = jara_command("run", "shark/assessment.toml", "--engine", engine, "--no-figures")
+    ours, published = pd.read_csv("run-results/regions.csv"), pd.read_csv("shark/published.csv")
+    assert list(ours) == list(published)
+    assert ours[["region", "status"]].equals(published[["region", "status"]])
+    assert (ours["median"] - published["median"]).abs().max() <= 1.5
+    assert (ours.iloc[:, 2:-1] - published.iloc[:, 2:-1]).abs().max(axis=None) <= 2.5
+    assert output.stdout.count("published") == 6
+
+
+def test_by_area_is_a_mixture_with_a_uniform_decline_where_there_are_no_data(run):
+    result = run(SETTINGS, NORTH, "weight = 2\n", SOUTH, "weight = 1\n", '[[regions]]\nname = "Deep"\nweight = 1\n')
+    expected = {"LC": 25 + 25 * 0.3, "VU": 25 * 0.2, "EN": 50 + 25 * 0.3, "CR": 25 * 0.2}
+    assert result.probabilities == pytest.approx(expected, abs=0.8)
+    assert warned(result, '"Deep" has no data')
+
+
+@pytest.mark.parametrize("sizes", [('model = "census"\n',) * 2, ("population = 900\n", "population = 300\n")])
+def test_by_population_weighs_each_draw_by_starting_size(sizes, run):
+    result = run(SETTINGS, NORTH, sizes[0], SOUTH, sizes[1], pooling="population")
+    assert result.change.median == pytest.approx(-45, abs=0.3)
+    assert result.status == "VU"
+
+
+def test_a_region_overrides_the_file_and_keeps_its_draws_in_any_order(run):
+    first = run(SETTINGS, NORTH, "weight = 1\ngeneration_length = 4\n", SOUTH, "weight = 1\n")
+    second = run(SETTINGS, SOUTH, "weight = 1\n", NORTH, "weight = 1\ngeneration_length = 4\n")
+    assert [fit.generation_length for fit in first.fits.values()] == [4, 7]
+    assert first.fits["North"].posteriors.equals(second.fits["North"].posteriors)
+
+
+@pytest.mark.parametrize(
+    ("parts", "cause"),
+    [
+        ((SETTINGS, NORTH, "wieght = 1"), 'region "North".*"wieght". Did you mean "weight"'),
+        ((SETTINGS, "near_threatend = true\n", NORTH), r'\[settings\].*Did you mean "near_threatened"'),
+        (("sede = 1\n", NORTH), 'Did you mean "seed"'),
+        ((SETTINGS,), r"needs a \[\[regions\]\]"),
+        ((SETTINGS, NORTH, NORTH), "already taken"),
+        ((SETTINGS, NORTH, "weight = 1\n", SOUTH), 'No weight for "South"'),
+        ((SETTINGS, NORTH, "weight = -1\n"), "above 0"),
+        ((SETTINGS, NORTH.replace("north.csv", "none.csv")), 'Region "North".*none.csv'),
+        (("name = Blue shark",), "not valid TOML.*line 1"),
+    ],
+)
+def test_a_bad_file_names_the_cause(parts, cause, run):
+    with pytest.raises(jara.InputError, match=cause):
+        run(*parts)

@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+
+import jara
+from jara.redlist.estimators import regression, two_point
+from jara.redlist.skill import area_under, roc_curve
+from jara.workflows.simulator import autocorrelated
+from tests.tools import FAST
+
+CALM = {"natural_error": 0, "impact_error": 0, "observation_error": 0}
+
+
+def test_the_simple_estimators():
+    values = np.exp([0.0, -1, np.nan, -1, -2])
+    assert two_point(values, 5) == pytest.approx(100 * np.expm1(-2 * 15 / 5))
+    assert regression(values, 5) == pytest.approx(100 * np.expm1(-0.4 * 4 * 15 / 5))
+    assert np.isnan(regression(np.array([np.nan, 3.0]), 5))
+
+
+def test_the_area_under_the_curve_is_the_share_of_pairs_in_order():
+    curve = roc_curve(np.array([-60.0, -20, -20, -40, 10]), np.array([True, True, False, False, False]))
+    assert area_under(curve) == pytest.approx((3 + 1.5) / 6)
+
+
+def test_autocorrelated_terms_have_their_spread_and_persistence():
+    values = autocorrelated(50_000, 0.05, 0.8, np.random.default_rng(0))
+    assert values.std() == pytest.approx(0.05, rel=0.03)
+    assert np.corrcoef(values[1:], values[:-1])[0, 1] == pytest.approx(0.8, abs=0.01)
+
+
+def test_without_noise_the_true_change_is_the_rate_over_the_window():
+    result = jara.simulate(mean_rate=-0.03, generation_length=12, seed=1, **CALM)
+    assert result.summary()["true_change"] == pytest.approx(100 * np.expm1(-0.03 * 35))
+    assert jara.simulate(mean_rate=0.2, **CALM).data["simulated_1"].max() == 1500
+
+
+def test_the_model_recovers_simulated_changes_better_than_two_points():
+    result = jara.simulate(replicates=60, rate_spread=0.03, generation_length=8, compare=True, jobs=1, **FAST)
+    skill = result.skill.set_index("method")
+    assert skill["coverage"]["jara"] >= 85  # 95% less 3.5 binomial standard errors
+    assert skill["median_error"]["jara"] < skill["median_error"]["two_point"]
