@@ -96,7 +96,11 @@ class Assessment(Categorised):
 
     @property
     def _headline(self) -> str:
-        return headline(self.name, self._risk, self._rules, "from {} to {}".format(*self.period))
+        return headline(self.name, self._risk, self._rules, self._period_text)
+
+    @property
+    def _period_text(self) -> str:
+        return "from {} to {}".format(*self.period)
 
     @property
     def _verdict_line(self) -> str:

@@ -1,8 +1,11 @@
 """The errors and warnings that users see."""
 
 import difflib
+import inspect
+import traceback
 import warnings
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Any
 
 
@@ -38,8 +41,11 @@ class JaraWarning(UserWarning):
 
 def announce(messages: Iterable[str]) -> None:
     """Raise each message as a warning, which the command line prints on stderr."""
+    # Point at the user's own line, however deep in jara the message arose.
+    frames = traceback.walk_stack(inspect.currentframe())
+    depth = sum(1 for _ in takewhile(lambda step: step[0].f_globals.get("__name__", "").startswith("jara."), frames))
     for message in messages:
-        warnings.warn(message, JaraWarning, stacklevel=3)
+        warnings.warn(message, JaraWarning, stacklevel=depth + 1)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -44,13 +44,13 @@ def test_arviz_opens_it_with_named_years_and_series(saved):
 def test_a_later_format_asks_for_an_upgrade(saved):
     with h5netcdf.File(saved / "fit.nc", "a") as store:
         store.attrs["jara_format_version"] = 99
-    with pytest.raises(jara.InputError, match="format 99.*Upgrade"):
+    with pytest.raises(jara.InputError, match=r"format 99.*Upgrade"):
         jara.load(saved)
 
 
 def test_a_damaged_or_absent_file_is_named(saved):
     (saved / "fit.nc").write_bytes((saved / "fit.nc").read_bytes()[:5000])
-    with pytest.raises(jara.InputError, match="fit.nc is damaged"):
+    with pytest.raises(jara.InputError, match=r"fit.nc is damaged"):
         jara.load(saved)
     with pytest.raises(jara.InputError, match="There is no"):
         jara.load(saved / "elsewhere")

@@ -100,15 +100,16 @@ def _add_flags(entry: Declaration, command: Command) -> Command:
 
     details = keep(entry.name)
     remarks = [f"default: {entry.default_text}"] if entry.default_text else []
-    if entry.r_name == entry.name and entry.is_switch:
-        # One flag serves both --speedup and R's --speedup FALSE.
-        off = click.option(flag(f"no_{entry.name}"), "not_" + entry.name, flag_value="FALSE", **keep(entry.name))
-        details.update(help=f"{entry.help}  [{remarks[0]}]", metavar="[TRUE|FALSE]")
-        return click.option(entry.flag, is_flag=False, flag_value="TRUE", **details)(off(command))
     if entry.r_name and entry.r_name != entry.name:
         remarks.append(f"R: {entry.r_name}")
         command = click.option(f"--{entry.r_name}", "r_" + entry.name, hidden=True, **keep(entry.r_name))(command)
     details["help"] = entry.help + (f"  [{'; '.join(remarks)}]" if remarks else "")
     if entry.is_switch:
-        return click.option(f"{entry.flag}/{flag('no_' + entry.name)}", entry.name, **details)(command)
+        # Off by default, it still needs a negative to overrule a preset or a TOML file.
+        off: dict[str, Any] = keep(entry.name) | {"hidden": not entry.default, "help": f"Switch {entry.flag} off."}
+        command = click.option(flag(f"no_{entry.name}"), "not_" + entry.name, flag_value="FALSE", **off)(command)
+        if entry.r_name == entry.name:
+            # One flag serves both --speedup and R's --speedup FALSE.
+            details.update(is_flag=False, metavar="[TRUE|FALSE]")
+        return click.option(entry.flag, entry.name, flag_value="TRUE", **details)(command)
     return click.option(entry.flag, entry.name, metavar=entry.metavar, multiple=entry.repeatable, **details)(command)

@@ -1,9 +1,10 @@
 """The ``jara`` command."""
 
+import io
 import signal
+import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
@@ -19,12 +20,19 @@ COMMANDS = (
 
 
 class Commands(click.Group):
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        # Redirected on Windows, output would use a code page that lacks our minus signs and users' letters.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        return super().main(*arguments, **keywords)
+
     def list_commands(self, context: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, context: click.Context, name: str) -> click.Command | None:
         module = "jara.cli." + name.replace("-", "_")
-        return import_module(module).command if name in COMMANDS and find_spec(module) else None
+        return import_module(module).command if name in COMMANDS else None
 
     def invoke(self, context: click.Context) -> Any:
         """Turn warnings and errors into plain lines on stderr, and errors into exit codes."""

@@ -92,7 +92,7 @@ class _Builder:
 def _fit(years: Integers, job: PopulationJob) -> tuple[Trend, Changes | None] | str:
     def keep(fit: Fit) -> tuple[Trend, Changes | None]:
         posterior, prepared = fit._posterior, fit._posterior.prepared
-        last = max(prepared.years[prepared.model.fitted_years - 1], job.trajectory_to or 0)
+        last = max(prepared.last_year, job.trajectory_to or 0)
         steps = np.diff(pooled(posterior.draws.log_abundance)[:, 0], axis=0) / np.log(10)
         inside = (prepared.years[1:] > years[0]) & (prepared.years[1:] <= min(last, years[-1]))
         changes = Changes(prepared.years[1:][inside] - years[0], steps[inside]) if inside.any() else None

@@ -105,9 +105,9 @@ def assessment_page(
             "Monte Carlo error (points)": [f"{error:.1f}" for error in convergence.probability_errors.values()],
         }
     )
-    diagnostics = convergence.table.round({"ess": 0, "geweke_p": 3, "heidelberger_p": 3}).set_axis(
-        ["Parameter", "R-hat", "Effective draws", "Gelman-Rubin", "Geweke p", "Heidelberger-Welch p"], axis=1
-    )
+    diagnostics = convergence.table.round(
+        {"rhat": 3, "gelman_rubin": 3, "ess": 0, "geweke_p": 3, "heidelberger_p": 3}
+    ).set_axis(["Parameter", "R-hat", "Effective draws", "Gelman-Rubin", "Geweke p", "Heidelberger-Welch p"], axis=1)
     parameters = list(convergence.chains)
     return Page(
         title=f"{result.name}: Red List trend assessment",

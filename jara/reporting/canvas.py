@@ -43,7 +43,14 @@ class Canvas(NamedTuple):
             return
         labels, columns = _legend_layout(names)
         if self.is_ours:
-            self.figure.legend(handles, labels, loc="lower center", ncols=columns, columnspacing=1.2)
+            self.figure.legend(
+                handles,
+                labels,
+                loc="lower center",
+                ncols=columns,
+                columnspacing=1.2,
+                markerscale=1 + 0.6 * (len(names) > 12),
+            )
         else:
             self.panels[0].legend(handles, labels)
 

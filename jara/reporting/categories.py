@@ -34,7 +34,7 @@ def category_posterior(panel: Axes, changes: Floats, risk: Risk, rules: Rules) -
         "Change (%)" + (f"; {beyond:.0%} of draws lie further right" if beyond > 0.01 else ""),
         "Posterior density",
     )
-    panel.set(xlim=(-100, high), ylim=(-0.08 * top, top), yticks=[])
+    panel.set(xlim=(-102, high), ylim=(-0.08 * top, top), yticks=[])
     shares = risk.whole_percentages
     panel.legend(
         [Patch(facecolor=CATEGORY_COLOURS[name], edgecolor=INK, linewidth=0.4) for name in rules.categories],

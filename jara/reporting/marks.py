@@ -25,6 +25,10 @@ def reference_line(panel: Axes, *, x: float | None = None, y: float | None = Non
         panel.axhline(y, **style)
 
 
+def legend_above(panel: Axes, **entries: Any) -> None:
+    panel.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncols=4, **entries)
+
+
 def from_zero(panel: Axes, central: Any, upper: Any) -> None:
     """Show the interval too, unless a wild one would flatten everything else."""
     highest = float(np.nanmax(central))

@@ -62,7 +62,7 @@ def write_report(page: Page, folder: Path, formats: Sequence[str]) -> None:
     environment = Environment(loader=PackageLoader("jara.reporting", "."), autoescape=True, undefined=StrictUndefined)
     shown = [(figure.caption, image) for figure, image in zip(page.figures, images, strict=True) if figure.caption]
     html = environment.get_template("report.html").render(
-        page=page, figures=shown, cell=_cell, heading=_heading, most_rows=MOST_ROWS
+        page=page, figures=shown, rows=_rows, heading=_heading, most_rows=MOST_ROWS
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
 
@@ -83,11 +83,23 @@ def _heading(name: object) -> str:
     return str(name)[:1].upper() + str(name)[1:].replace("_", " ")
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
-        return "–"
-    if isinstance(value, float):
-        return (f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value + 0.0:.4g}").replace("-", "−")
-    return str(value)
+def _rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
+    columns = (_cells(column.tolist()) for _, column in table.head(MOST_ROWS).items())
+    return list(zip(*columns, strict=True))
+
+
+def _cells(values: list[Any]) -> list[str]:
+    """A column's numbers share as many decimals as they have, up to four, so that they line up."""
+    numbers = [value for value in values if isinstance(value, float) and math.isfinite(value)]
+    decimals = next((count for count in range(4) if all(round(each, count) == each for each in numbers)), 4)
+
+    def cell(value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if pd.isna(value):
+            return "–"
+        if isinstance(value, float):
+            return (f"{value + 0.0:,.{decimals}f}" if abs(value) < 1e12 else f"{value:.2e}").replace("-", "−")
+        return str(value)
+
+    return list(map(cell, values))

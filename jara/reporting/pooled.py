@@ -57,7 +57,7 @@ def pooled_page(result: Pooled) -> Page:
         title=f"{result.name}: Red List trend assessment",
         headline=result._headline,
         verdict=result._verdict,
-        verdict_is_good=not result._doubts,
+        verdict_is_good=not result._not_converged,
         caveat=CAVEAT,
         figures=figures,
         tables=tables,

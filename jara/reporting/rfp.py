@@ -10,7 +10,7 @@ from jara.errors import InputError
 from jara.indicators.rfp import FishingPressure
 from jara.intervals import Floats
 from jara.reporting.canvas import GivenAxes, canvas, dress
-from jara.reporting.marks import band, from_zero, quadrants, reference_line
+from jara.reporting.marks import band, from_zero, legend_above, quadrants, reference_line
 from jara.reporting.page import Page, PageFigure, PageTable
 from jara.reporting.style import INK, line_style, styled
 
@@ -51,7 +51,7 @@ class RfpPlots:
             panel.plot(across[row], up[row], "o", color=INK, markerfacecolor="white", markersize=7)
             panel.annotate(str(result._years[row]), (across[row], up[row]), (7, 6), textcoords="offset points")
         patches = [Patch(color=shade, label=f"{share:.0%}") for share, shade in reversed(CONTOURS.items())]
-        panel.legend(handles=patches, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncols=3)
+        legend_above(panel, handles=patches)
         return figure
 
     @styled

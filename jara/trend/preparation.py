@@ -35,6 +35,11 @@ class Prepared:
     notes: tuple[str, ...]
     faults: tuple[int, ...]  # those of R-JARA's that touch this result
 
+    @property
+    def last_year(self) -> int:
+        """The last year that is fitted; later ones are projected."""
+        return int(self.years[self.model.fitted_years - 1])
+
 
 def prepare(table: AbundanceTable, settings: Settings, *, trajectory_to: int | None = None) -> Prepared:
     """With ``trajectory_to``, the model only has to reach that year, and no Red List window applies."""

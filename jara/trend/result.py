@@ -128,13 +128,29 @@ class Fit(Assessment):
         return views.mixed_share(self._posterior)
 
     def __str__(self) -> str:
-        return f"{super().__str__()}\n{faults.SHUFFLED_TESTS.line(self.settings.as_r)}"
+        unwarned = [line for line in self._differences if line not in self.warnings]
+        return "\n".join([super().__str__(), *unwarned])
+
+    @property
+    def _period_text(self) -> str:
+        last = self._posterior.prepared.last_year
+        return super()._period_text + f", projected after {last}" * (self.period[1] > last)
+
+    @property
+    def _doubts(self) -> tuple[str, ...]:
+        return (*checks.census_bias(self._posterior), *super()._doubts)
 
     @property
     def _faults(self) -> list[faults.Fault]:
         """Those of R-JARA's faults that touch this result."""
         numbers = {*self._posterior.prepared.faults, faults.SHUFFLED_TESTS.number}
+        if self.settings.criterion == "A1":
+            numbers.add(faults.THRESHOLDS.number)
         return [faults.FAULTS[number] for number in sorted(numbers)]
+
+    @property
+    def _differences(self) -> list[str]:
+        return [fault.line(self.settings.as_r) for fault in self._faults]
 
     @property
     def _r_tables(self) -> dict[str, pd.DataFrame]:
@@ -154,12 +170,12 @@ class Fit(Assessment):
             "series": prepared.series,
             "years": {
                 "first": years[0],
-                "last": years[prepared.model.fitted_years - 1],
+                "last": prepared.last_year,
                 "projected_to": years[-1],
             },
             "annual_change": self.rates().to_dict("records"),
             **({"windows": self.windows().to_dict("records")} if self.settings.criterion == "A4" else {}),
-            "differences_from_r": [fault.line(self.settings.as_r) for fault in self._faults],
+            "differences_from_r": self._differences,
             "schedule": asdict(self._posterior.schedule),
             "settings": asdict(self.settings),
         }

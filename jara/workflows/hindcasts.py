@@ -15,6 +15,7 @@ from jara.result import Result
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
 from jara.tables.options import AbundanceOptions
 from jara.trend import faults
+from jara.trend.checks import census_bias
 from jara.trend.fitting import fit_prepared
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
@@ -52,12 +53,13 @@ class Hindcast(Result):
         self.fit = fit
         self.seed = fit.seed
         self._peels, self._options, self._command = peels, options, command
-        self._last_year = int(fit._posterior.prepared.years[fit._posterior.prepared.model.fitted_years - 1])
+        self._last_year = fit._posterior.prepared.last_year
         poor = [peel for peel, each in peels.items() if not each.convergence.converged]
         self._doubts = [
             f"Not converged: peel {listing(poor)}. Peel {p}: {peels[p].convergence.verdict}" for p in poor[:1]
         ]
-        self.warnings = (*notes, *self._doubts)
+        self._later = [*census_bias(fit._posterior), *self._doubts]
+        self.warnings = (*notes, *self._later)
 
     @property
     def retrospective(self) -> pd.DataFrame:
@@ -152,7 +154,7 @@ def hindcast(data: Source, *, se: Source | None = None, progress: bool = True, *
         if peel == 0:
             full = fit
     result = Hindcast(full, peels, options, notes, command)
-    announce(result._doubts)
+    announce(result._later)
     if chosen.strict and result._doubts:
         raise NotConvergedError(result=result)
     return result
@@ -170,7 +172,7 @@ def _plan(
         if settings.as_r:
             settings = replace(settings, timeblock=None, model=settings.model.replace("mixed.trends", "census"))
     full = prepare(table, settings)
-    last, plans = int(full.years[full.model.fitted_years - 1]), {0: (full, settings)}
+    last, plans = full.last_year, {0: (full, settings)}
     base = replace(settings, generation_length=full.generation_length, projection_years=None)
     base = replace(base, **SHORTER_CHAINS) if options.speedup else base
     notes += full.notes

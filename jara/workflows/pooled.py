@@ -44,6 +44,7 @@ class Pooled(Categorised):
         self._settings, self._pooling, self._published, self._command = settings, pooling, published, command
         self._changes = changes | {GLOBAL: change_draws}
         self._doubts = [f"{region}: {doubt}" for region, fit in fits.items() for doubt in fit._doubts]
+        self._not_converged = [region for region, fit in fits.items() if not fit.convergence.converged]
         self.warnings = (*notes, *self._doubts)
 
     @property
@@ -77,7 +78,7 @@ class Pooled(Categorised):
             "seed": self.seed,
             "warnings": list(self.warnings),
             "convergence": {
-                "converged": not self._doubts,
+                "converged": not self._not_converged,
                 "rhat_max": max(each["rhat_max"] for each in checks.values()),
                 "ess_min": min(each["ess_min"] for each in checks.values()),
                 "change_ess": min(each["change_ess"] for each in checks.values()),
@@ -119,7 +120,7 @@ class Pooled(Categorised):
 
     @property
     def _verdict(self) -> str:
-        poor = [name for name, fit in self.fits.items() if not fit.convergence.converged]
+        poor = self._not_converged
         return f"Not converged: {listing(poor)}. See the warnings." if poor else "The chains of every region converged."
 
     def _tables(self) -> dict[str, pd.DataFrame]:

@@ -109,6 +109,14 @@ def test_ctrl_c_leaves_no_process_and_no_file(command, workers, inputs, tmp_path
             process.kill()
 
 
+def test_output_survives_a_windows_code_page():
+    command, environment = (
+        [sys.executable, "-m", "jara", "hindcast", "--help"],
+        os.environ | {"PYTHONIOENCODING": "cp1252"},
+    )
+    assert "ρ" in subprocess.run(command, env=environment, capture_output=True, check=True).stdout.decode()
+
+
 def test_help_lists_every_command_without_importing_anything_heavy():
     script = "import sys; from jara.cli.main import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
     words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()

@@ -69,6 +69,12 @@ def test_a_site_counted_only_in_the_first_year_does_not_fake_a_decline(fit):
     assert warned(result, "only a first-year value")
 
 
+def test_a_site_too_uncertain_to_count_is_named(fit):
+    data = table(Steady=noisy(0, 20), Early=[9000, 9000] + [NA] * 18)
+    assert warned(fit(data, model="census", generation_length=6), 'most of all "Early". This pushes the change down')
+    assert not warned(fit(data[["year", "Steady"]], model="census", generation_length=6), "discounts")
+
+
 def test_six_years_with_a_generation_length_of_ten(fit):
     result = fit(table(Survey=exponential(-0.03, 6)), generation_length=10, **EXACT)
     assert result.change.median == pytest.approx(100 * np.expm1(-0.03 * 29), abs=1)

@@ -15,7 +15,7 @@ OVERVIEW_CAPTION = (
 
 
 def fit_page(fit: Fit) -> Page:
-    methods = " ".join([describe_methods(fit._posterior), *(fault.line(fit.settings.as_r) for fault in fit._faults)])
+    methods = " ".join([describe_methods(fit._posterior), *fit._differences])
     return assessment_page(fit, fit.plot, list(_figures(fit)), list(_tables(fit)), methods)
 
 
@@ -50,7 +50,7 @@ def _tables(fit: Fit) -> Iterator[PageTable]:
     if fit.settings.criterion == "A4":
         yield PageTable("Moving windows (%)", fit.windows().round(1))
     if fit.settings.timeblock is not None:
-        yield PageTable("Shift in annual change within the time block (%)", fit.timeblock_effect())
+        yield PageTable("Shift in annual change within the time block (%)", fit.timeblock_effect().round(2))
     yield PageTable("Population relative to the first three years", fit.state().round(3))
     estimates = fit.estimates.iloc[:, :4].set_axis(["Parameter", "Median", "Lower", "Upper"], axis=1)
     estimates["Parameter"] = [each.name for each in fit._posterior.parameters if each.r_name]

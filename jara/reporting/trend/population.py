@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from jara.reporting.canvas import dress, log_scale
 from jara.reporting.categories import category_lines
-from jara.reporting.marks import band, densities, from_zero, reference_line
+from jara.reporting.marks import band, densities, from_zero, legend_above, reference_line
 from jara.reporting.style import BLUE, GREY, INK, VERMILION, colour, point_style
 from jara.trend import views
 from jara.trend.posterior import Posterior
@@ -21,7 +21,8 @@ def joint_fit(panel: Axes, posterior: Posterior) -> list[Any]:
     prepared = posterior.prepared
     fitted = slice(prepared.model.fitted_years)
     years, observed = prepared.years[fitted], prepared.observed / posterior.median_catchability
-    handles = [panel.plot(years, column, linestyle="", **point_style(i))[0] for i, column in enumerate(observed.T)]
+    size = 3.5 if len(prepared.series) <= 12 else 2.2
+    handles = [panel.plot(years, column, ls="", **point_style(i, size))[0] for i, column in enumerate(observed.T)]
     if prepared.model.kind == "relative" or len(prepared.series) == 1:
         centre, lower, upper = posterior.population_band.at(fitted)
         band(panel, years, centre, lower, upper, INK)
@@ -29,7 +30,7 @@ def joint_fit(panel: Axes, posterior: Posterior) -> list[Any]:
         from_zero(panel, observed, upper)
     else:
         for position, column in enumerate(posterior.series_band.median[fitted].T):
-            panel.plot(years, column, color=colour(position), linewidth=0.9)
+            panel.plot(years, column, color=colour(position), linewidth=size / 4)
         dress(panel, "Year", "Abundance (log scale)")
         panel.set_ylim(np.nanmin(observed) / 1.5, np.nanmax(observed) * 1.5)
         log_scale(panel)
@@ -96,7 +97,7 @@ def joint_index(panel: Axes, posterior: Posterior) -> None:
     panel.plot(table["year"], table["trend"], color=INK, label="Trend")
     dress(panel, "Year", "Index (mean trend = 1)")
     from_zero(panel, table[["index", "trend"]], table["upper"])
-    panel.legend()
+    legend_above(panel)
 
 
 def windows(panel: Axes, posterior: Posterior) -> None:
@@ -110,7 +111,7 @@ def windows(panel: Axes, posterior: Posterior) -> None:
     panel.set_xlabel(f"Last year of the {worst['end_year'] - worst['start_year']}-year window")
     category_lines(panel, posterior.settings, min(table["upper"].max(), 100 + 2 * abs(table["median"].max())))
     panel.margins(x=0.07)
-    panel.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+    legend_above(panel)
 
 
 def mixed_trend(panel: Axes, posterior: Posterior) -> None:
@@ -120,14 +121,14 @@ def mixed_trend(panel: Axes, posterior: Posterior) -> None:
     for threshold in posterior.settings.threshold:
         reference_line(panel, y=threshold)
     from_zero(panel, table["observed"], table["97.5%"])
-    panel.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncols=4)
+    legend_above(panel)
 
 
 def mixed_share(panel: Axes, posterior: Posterior, threshold: float) -> None:
     table = views.mixed_share(posterior)
     _fan(panel, table[table["threshold"] == threshold], f"Share of series above {threshold:g}")
     panel.set_ylim(-0.02, 1.02)
-    panel.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncols=3)
+    legend_above(panel)
 
 
 def _fan(panel: Axes, table: Any, label: str) -> None:
