@@ -1,0 +1,42 @@
+"""The docs' examples run: each page's Python blocks, and the jara lines of its shell blocks, in order."""
+
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
+)
+def test_examples_run(page, jara_command, monkeypatch, tmp_path):
+    shutil.copytree(ROOT / "reference_outputs", tmp_path / "reference_outputs")
+    # Drawing is most of the time, and the report tests cover it.
+    monkeypatch.setattr("jara.reporting.page.write_report", lambda *arguments: None)
+    names = {}
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(code, names)
+            continue
+        for words in (shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines()):
+            if words[:1] == ["jara"]:
+                run = jara_command(*words[1:])
+                assert run.exit_code == 0, f"{shlex.join(words)}\n{run.output}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_options_page_is_current():
+    written = runpy.run_path(ROOT / "docs" / "generate.py")["options_page"]()
+    assert (ROOT / "docs" / "options.md").read_text("utf-8") == written, "run: make docs"
