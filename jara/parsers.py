@@ -83,7 +83,8 @@ def several(each: Callable[[Any], Value], *, count: int | None = None) -> Callab
     """A list, or text such as ``1,2,3``, ``c(1, 2, 3)`` or ``1:3``."""
 
     def parse(value: Any) -> tuple[Value, ...]:
-        items = _split(value) if isinstance(value, str) else list(value) if _is_several(value) else [value]
+        parts = value if _is_several(value) else [value]
+        items = [item for part in parts for item in (_split(part) if isinstance(part, str) else [part])]
         wanted = f"{count or 'one or more'} values separated by commas"
         if not items or count not in (None, len(items)):
             raise ValueError(wanted)

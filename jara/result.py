@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 
+# Only some runs write these, so an earlier run's could be mistaken for this one's.
+_OPTIONAL_FILES = (
+    "report.html", "figures/*", "windows.csv", "timeblock.csv", "mixed_trend.csv", "mixed_share.csv", "comparison.csv",
+    "jackknife.csv", "flows.csv", "threats.csv", "map.csv", "effective_effort.csv", "sensitivity.csv",
+)  # fmt: skip
+
 
 def checked_formats(formats: Sequence[str]) -> tuple[str, ...]:
     try:
@@ -54,7 +60,7 @@ class Result(ABC):
         return self._save(Path(folder), figures, checked_formats(formats), inputs=())
 
     def _save(self, folder: Path, figures: bool, formats: Sequence[str], inputs: Sequence[Path]) -> Path:
-        earlier = {file.relative_to(folder) for name in ("report.html", "figures/*") for file in folder.glob(name)}
+        earlier = {file.relative_to(folder) for name in _OPTIONAL_FILES for file in folder.glob(name)}
         with staged_folder(folder, inputs) as stage:
             self._write_data(stage)
             if figures:

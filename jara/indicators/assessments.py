@@ -12,7 +12,7 @@ from jara.tables.abundance import Source
 from jara.tables.cells import key
 from jara.tables.options import ReadOptions
 from jara.tables.records import Records, read_records
-from jara.wording import plural, quoted_list
+from jara.wording import plural, quoted_list, year_ranges
 
 CATEGORY = ("category", "red list category", "status", "iucn", "iucn category", "iucn status")
 YEAR = ("year", "assessment year", "year published")
@@ -58,16 +58,20 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> 
         name, _, year = twice.iloc[0]
         raise InputError(f'{records.where(twice.index[0], species)}: "{name}" is assessed twice in {year}. Keep one.')
     categories = long.pivot(index="species", columns="year", values="code")
+    if empty := set(pd.concat(parts)["year"]) - set(categories.columns):
+        notes.append(f"No species was assessed in {year_ranges(empty)}, so there is no index for then.")
     if never := sorted(set(names) - set(categories.index)):
         notes.append(f"Left out for having no assessment: {quoted_list(never, 5)}.")
     others = pd.DataFrame({column: records.text(column) for column in records.columns if column not in used}, names)
     by_species = others.groupby(level=0)
     traits = by_species.first().where(by_species.nunique() == 1).loc[categories.index].to_dict("index")
     threat = records.find("threats", "threat", "main threats")
+    cells = [cell or "" for cell in records.text(threat)] if threat else []
+    separator = "[;|]" if re.search("[;|]", "".join(cells)) else ","
     pairs = {
         (name, item.strip())
-        for name, cell in zip(names, records.text(threat) if threat else [], strict=False)
-        for item in re.split("[;|]" if re.search("[;|]", cell or "") else ",", cell or "")
+        for name, cell in zip(names, cells, strict=False)
+        for item in re.split(separator, cell)
         if item.strip() and name in categories.index
     }
     notes += records.notes

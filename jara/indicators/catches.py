@@ -5,8 +5,10 @@ import pandas as pd
 
 from jara.errors import InputError
 from jara.tables.abundance import Source
+from jara.tables.cells import key
 from jara.tables.options import ReadOptions
 from jara.tables.records import Records, read_records
+from jara.tables.vocabulary import NOT_ABUNDANCE, REMARKS, TOTALS
 from jara.wording import quoted_list, year_ranges
 
 YEAR = ("year", "yr")
@@ -24,9 +26,7 @@ def read_catches(source: Source, options: ReadOptions, notes: list[str]) -> pd.D
     elif species:
         table = _by_year(records, records.names(species), records.require(*CATCH))
     else:
-        columns = [column for column in records.columns if column != records.require(*YEAR)] or [
-            records.require(*CATCH)
-        ]
+        columns = _species_columns(records)
         table = pd.concat([_by_year(records, [column] * len(records), column) for column in columns], axis=1)
     notes += records.notes
     return table.sort_index().dropna(how="all")
@@ -57,6 +57,8 @@ def effective_effort(source: Source, creep: float, notes: list[str]) -> pd.DataF
     nominal = _by_year(records, ["effort"] * len(records), records.require("effort", "nominal effort"))[
         "effort"
     ].dropna()
+    if nominal.empty:
+        raise InputError(f"{records.source} has no value of effort.")
     notes += records.notes
     years = nominal.index.to_numpy()
     return pd.DataFrame(
@@ -77,6 +79,20 @@ def amounts(records: Records, column: str) -> np.ndarray:
             f"If it marks a missing year, pass --missing {values[position]:g}."
         )
     return values
+
+
+def _species_columns(records: Records) -> list[str]:
+    """In a table without a species column: the one column of catch, or else a column for each species."""
+    others = [column for column in records.columns if column != records.require(*YEAR)]
+    named = (
+        []
+        if records.find(*CATCH)
+        else [each for each in others if key(each) not in (*TOTALS, *NOT_ABUNDANCE, *REMARKS)]
+    )
+    columns = named or [records.require(*CATCH)]
+    if unused := [column for column in others if column not in columns]:
+        records.note(f"{records.source}: not taken as a species' catch: {quoted_list(unused)}.")
+    return columns
 
 
 def _by_year(records: Records, names: list[str], column: str) -> pd.DataFrame:

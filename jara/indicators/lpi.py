@@ -36,7 +36,7 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
     parts = split_options(settings, LpiOptions, BatchSettings, ClusterOptions, AbundanceOptions, without=NOT_FOR_INDEX)
     options, chosen = LpiOptions.parse(parts[0]), BatchSettings.parse(parts[1]).with_seed()
     cluster, reading = ClusterOptions.parse(parts[2]), AbundanceOptions.parse(parts[3])
-    table = read_populations(data, reading)
+    table = read_populations(data, reading, options.levels or ())
     notes = list(table.notes)
     design = design_index(table, options, weights, notes)
     announce(notes)

@@ -45,8 +45,8 @@ class Index:
 
     @classmethod
     def of(cls, draws: Floats, years: Integers, informed: Integers, credibility: float) -> "Index":
-        spans = {"total": len(years) - 1, "yearly": 1, "decadal": 10}
-        rate = np.log(draws[-1]) / (len(years) - 1)
+        spans = {"total": len(informed), "yearly": 1, "decadal": 10}
+        rate = np.log(draws[-1]) / len(informed)
         changes = {
             name: Interval.of(100 * np.expm1(np.minimum(rate * span, 250)), credibility) for name, span in spans.items()
         }
@@ -134,6 +134,10 @@ class LivingPlanetIndex(Result):
         return {name: index.draws for name, index in self._groups.items() if index.draws is not None}
 
     @property
+    def _carried(self) -> dict[str, list[int]]:
+        return {name: self._groups[name].carried for name in self._draws}
+
+    @property
     def _headline(self) -> str:
         median, lower, upper = map(signed_percent, asdict(self.change).values())
         return (
@@ -151,7 +155,7 @@ class LivingPlanetIndex(Result):
         draws = self._draws
         index = (("group", "year", "chain", "draw"), np.array(list(draws.values()))[:, :, None])
         coordinates = {"group": list(draws), "year": self._design.years.tolist()}
-        write_store(folder / "lpi.nc", "lpi", {"posterior": {"index": index}}, coordinates, self.summary())
+        write_store(folder / "lpi.nc", "lpi", {"posterior": {"index": index}}, coordinates, {"carried": self._carried})
 
     def _page(self) -> "Page":
         from jara.reporting.lpi import lpi_page
@@ -159,16 +163,17 @@ class LivingPlanetIndex(Result):
         return lpi_page(self)
 
 
-def index_draws(source: LivingPlanetIndex | PathLike, group: str) -> tuple[Integers, Floats]:
-    """The years and (years, draws) of one group, from a result or the folder it was saved in."""
+def index_draws(source: LivingPlanetIndex | PathLike, group: str) -> tuple[Integers, Floats, list[int]]:
+    """One group's years, its (years, draws) and its years without data, from a result or the folder it was saved in."""
     if isinstance(source, LivingPlanetIndex):
-        years, draws = source._design.years, source._draws
+        years, draws, carried = source._design.years, source._draws, source._carried
     else:
-        _, arrays, _ = read_store(source, "lpi.nc", ["lpi"], "jara lpi")
+        _, arrays, details = read_store(source, "lpi.nc", ["lpi"], "jara lpi")
+        carried = details["carried"]
         years, draws = arrays["year"], dict(zip(arrays["group"], arrays["index"][:, :, 0], strict=True))
     if group not in draws:
         raise InputError(f'The index has no draws of "{group}".{suggestion(group, draws)} It has {listing(draws, 12)}.')
-    return years, draws[group]
+    return years, draws[group], carried[group]
 
 
 def _stacked(indices: dict[str, Index], label: str) -> pd.DataFrame:

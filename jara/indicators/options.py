@@ -1,11 +1,10 @@
 """The options of the indicators."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from jara.engines.options import Seeded
 from jara.options import Options, option
-from jara.parsers import choice, logical, number, several, text, texts, whole, year
+from jara.parsers import choice, logical, number, several, text, whole, year
 from jara.workflows.options import SINGLE_FIT_ONLY
 
 # An index is not a Red List assessment, and all its populations need the same number of draws.
@@ -15,14 +14,10 @@ NOT_FOR_INDEX = (
 )  # fmt: skip
 
 
-def _column_lists(value: Any) -> tuple[str, ...]:
-    return tuple(name for item in texts(value) for name in several(text)(item))
-
-
 @dataclass(frozen=True, kw_only=True)
 class GroupOptions(Options):
     by: tuple[str, ...] = option(
-        (), _column_lists, "Also give an index for each value of this column.", metavar="COLUMN", repeatable=True
+        (), several(text), "Also give an index for each value of this column.", metavar="COLUMN", repeatable=True
     )
     breaks: tuple[float, ...] | None = option(
         None, several(number()), "Cut a numeric --by column into classes that end at these values.", metavar="LIST"
@@ -58,7 +53,11 @@ class RfpOptions(Options):
 class RliOptions(Seeded, GroupOptions):
     possibly_extinct: int = option(5, whole(least=4, most=5), "The weight of CR(PE) and CR(PEW).", metavar="4|5")
     retrospective: tuple[int, ...] = option(
-        (), several(year), "Years whose categories were assigned in hindsight, and may be one out.", metavar="YEARS"
+        (),
+        several(year),
+        "Years whose categories were assigned in hindsight, and may be one out.",
+        metavar="YEARS",
+        repeatable=True,
     )
     map_years: tuple[int, ...] | None = option(
         None,
@@ -70,16 +69,16 @@ class RliOptions(Seeded, GroupOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class StockOptions(Options):
-    species: tuple[str, ...] = option((), _column_lists, "Use only this species.", metavar="NAME", repeatable=True)
+    species: tuple[str, ...] = option((), several(text), "Use only this species.", metavar="NAME", repeatable=True)
     model: tuple[str, ...] = option(
         (),
-        _column_lists,
+        several(text),
         "For each stock that has this assessment model, use only it.",
         metavar="NAME",
         repeatable=True,
     )
     run: tuple[str, ...] = option(
-        (), _column_lists, "For each stock that has this run, use only it.", metavar="NAME", repeatable=True
+        (), several(text), "For each stock that has this run, use only it.", metavar="NAME", repeatable=True
     )
     combine: str = option(
         "median", choice("median", "mean"), "How a stock's remaining runs are combined.", metavar="median|mean"

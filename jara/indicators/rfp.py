@@ -85,7 +85,7 @@ def rfp(
     if (effort is None) != (options.creep is None):
         raise InputError("effort and creep go together. Give both, such as --effort effort.csv --creep 0.013.")
     notes: list[str] = []
-    index_years, abundance = index_draws(lpi, options.group)
+    index_years, abundance, carried = index_draws(lpi, options.group)
     total = catch_index(read_catches(catch, read, notes), notes)
     common = np.intersect1d(index_years, total.index)
     years = common[(total[common] > 0).cummax().to_numpy(dtype=bool)]
@@ -100,6 +100,8 @@ def rfp(
         )
     if gaps := sorted(set(range(years[0], years[-1])) - set(years)):
         notes.append(f"No species has a catch record in {year_ranges(gaps)}, so there is no pressure for then.")
+    if flat := [year for year in carried if years[0] < year <= years[-1]]:
+        notes.append(f"The index has no data for {year_ranges(flat)}, so there the pressure follows only the catch.")
     corrected = None if effort is None else effective_effort(effort, options.creep or 0, notes)
     announce(notes)
     command = command_line(

@@ -78,7 +78,8 @@ class RedListIndex(Result):
         overall = self.table[self.table["group"] == EVERYTHING].dropna()
         first, last = overall.iloc[0], overall.iloc[-1]
         earlier = f"went from {first['rli']:.3f} in {first['year']} to" if len(overall) > 1 else "is"
-        return f"The Red List Index of {last['species']:,} species {earlier} {last['rli']:.3f} in {last['year']}."
+        counts = " and then ".join(f"{count:,}" for count in dict.fromkeys([first["species"], last["species"]]))
+        return f"The Red List Index of {counts} species {earlier} {last['rli']:.3f} in {last['year']}."
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"rli.csv": self.table, "flows.csv": self.flows, "threats.csv": self.threats, "map.csv": self.map}

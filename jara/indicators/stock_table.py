@@ -39,9 +39,11 @@ def read_stocks(
     if several := [f"{' '.join(name).strip()} ({count})" for name, count in runs.items() if count > 1]:
         notes.append(
             f"The yearly {options.combine} of several runs is used for {plural(len(several), 'stock')}: "
-            f"{listing(several, 20)}. Choose among them with --model, --run or --choices."
+            f"{listing(several, 20)}. A run that ends early keeps its last value. Choose among them with "
+            "--model, --run or --choices."
         )
-    combined = table.groupby([*STOCK, "year"], as_index=False)[list(RATIOS)].agg(options.combine)
+    combined = pd.concat({ratio: _combine(table, ratio, options.combine) for ratio in RATIOS}, axis=1)
+    combined = combined.sort_index().reset_index()
     is_assessed = combined.groupby(STOCK)["biomass"].transform("count") > 0
     if not is_assessed.any():
         raise InputError(f"{records.source} holds no value of B/Bmsy (or Bratio) for the chosen stocks.")
@@ -51,12 +53,23 @@ def read_stocks(
     return combined[is_assessed].reset_index(drop=True)
 
 
+def _combine(table: pd.DataFrame, ratio: str, how: str) -> pd.Series:
+    """Runs are carried on, or the one that lasts longest would alone decide a stock's last state."""
+    runs = table.dropna(subset=ratio).groupby([*STOCK, "year", *RUN])[ratio].agg(how).unstack(RUN)
+    return runs.groupby(level=STOCK).ffill().agg(how, axis=1)
+
+
 def _labels(records: Records) -> pd.DataFrame:
     optional = {name: records.find(name) for name in ("stock", *RUN)}
     labels = {
         name: [cell or "" for cell in records.text(column)] if column else "" for name, column in optional.items()
     }
-    return pd.DataFrame({"species": records.names(records.require(*SPECIES)), **labels})
+    table = pd.DataFrame({"species": records.names(records.require(*SPECIES)), **labels})
+    for column in filter(None, map(records.find, ("area", "region", "ocean"))):
+        places = pd.Series([cell or "" for cell in records.text(column)])
+        is_split = places.groupby([table[name] for name in STOCK]).transform("nunique") > 1
+        table["stock"] = table["stock"].mask(is_split, (table["stock"] + " " + places).str.strip())
+    return table
 
 
 def _ratios(records: Records) -> dict[str, np.ndarray]:

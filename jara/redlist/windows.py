@@ -22,7 +22,7 @@ class Window:
         """The change in percent, for a population with years along its first axis."""
         first, last = self.ends(population)
         with np.errstate(over="ignore"):
-            return 100 * (np.minimum(last / first, 1e100) - 1)
+            return 100 * (np.minimum(last / first, 1e30) - 1)
 
     def ends(self, population: Floats) -> list[Floats]:
         """The two levels that are compared."""

@@ -42,13 +42,15 @@ class Entry:
 
 
 class Layout:
-    def __init__(self, records: Records, options: AbundanceOptions, *, for_errors: bool = False) -> None:
+    def __init__(
+        self, records: Records, options: AbundanceOptions, *, for_errors: bool = False, places: tuple[str, ...] = ()
+    ) -> None:
         self.records = records
         self.year_column = find_year_column(records)
         across = {} if self.year_column else _years_across(records)
         self.used = {self.year_column or "", *across.values()}
         candidates = [column for column in records.columns if column not in self.used]
-        self.labels = find_labels(records, self.year_column, candidates)
+        self.labels = find_labels(records, self.year_column, candidates, places)
         self.owners = row_owners(records, self.labels)
         numbering: dict[Owner, int] = {}
         groups = np.array([numbering.setdefault(owner, len(numbering)) for owner in self.owners])

@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from jara.errors import InputError
+from jara.tables import vocabulary
 from jara.tables.abundance import open_errors
+from jara.tables.cells import key
 from jara.tables.labels import describe_populations
 from jara.tables.layouts import Entry, Layout
 from jara.tables.options import AbundanceOptions
@@ -15,6 +17,7 @@ from jara.tables.records import Records
 from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
 from jara.tables.sources import Source, open_grid
 from jara.tables.standard_errors import ErrorTable
+from jara.wording import quoted_list
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +46,24 @@ class PopulationTable:
     layout: str = ""
 
 
-def read_populations(source: Source, options: AbundanceOptions) -> PopulationTable:
-    """Read every population. One with a bad cell gets a ``problem``, and does not stop the others."""
+def read_populations(source: Source, options: AbundanceOptions, places: tuple[str, ...] = ()) -> PopulationTable:
+    """Read every population. One with a bad cell gets a ``problem``, and does not stop the others.
+
+    ``places`` names further columns whose values are separate populations.
+    """
     grid = open_grid(source, options)
     records = Records(grid, options)
-    layout = Layout(records, options)
+    layout = Layout(records, options, places=places)
     errors = open_errors(source, grid, layout, None, options)
     members: dict[str, list[Entry]] = {}
     for entry in layout.pick(options.series, "--series") if options.series else layout.entries:
         members.setdefault(entry.population, []).append(entry)
+    unclear = [column for column in layout.labels.series if key(column) not in vocabulary.INDICES]
+    if unclear and any(len(entries) > 1 for entries in members.values()):
+        records.note(
+            f"{records.source}: series that differ only in {quoted_list(unclear)} are fitted together, as indices of "
+            'one population. If they are separate populations, head that column "population".'
+        )
     rows = {name: np.concatenate([entry.rows for entry in entries]) for name, entries in members.items()}
     attributes = describe_populations(records, layout.labels, rows, layout.owners, layout.used)
     description = layout.description

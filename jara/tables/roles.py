@@ -64,8 +64,11 @@ def find_year_column(records: Records) -> str | None:
     )
 
 
-def find_labels(records: Records, year_column: str | None, candidates: list[str]) -> Labels:
-    """Labels among ``candidates``, by heading, and then any text needed to tell repeated rows apart."""
+def find_labels(records: Records, year_column: str | None, candidates: list[str], places: tuple[str, ...]) -> Labels:
+    """Labels among ``candidates``, by heading, and then any text needed to tell repeated rows apart.
+
+    ``places`` names further columns whose values are separate populations.
+    """
     years = [] if year_column is None else [year_column]
 
     def present(aliases: tuple[str, ...]) -> list[str]:
@@ -80,7 +83,10 @@ def find_labels(records: Records, year_column: str | None, candidates: list[str]
         labels.genus = next(iter(present(("genus",))), None)
     if labels.identifier is None:
         labels.places = present(vocabulary.POPULATION)[:1] + present(vocabulary.REGION)[:1]
-    series = present(vocabulary.SERIES)
+        for column in present((*vocabulary.REGION, *places)):
+            if _repeats(records, [*labels.columns, column]) < _repeats(records, labels.columns):
+                labels.places.append(column)
+    series = [column for column in present(vocabulary.SERIES) if column not in labels.places]
     if labels.identifier is None or _repeats(records, years + labels.columns):
         labels.series = series[:1]
     if labels.identifier is not None:

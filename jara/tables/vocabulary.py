@@ -20,6 +20,8 @@ SERIES = _keys(
     "series series_name series_id index index_name site site_name site_id colony survey fleet gear "
     "station plot transect author_year location area name variable"
 )
+# The kinds of series that are plainly indices of one population.
+INDICES = _keys("series series_name series_id index index_name survey fleet gear author_year")
 VALUE = _keys("value popvalue values")
 ABUNDANCE = _keys("abundance count counts cpue biomass index estimate density number pairs population n")
 GENERATION_LENGTH = _keys(

@@ -1,4 +1,4 @@
-"""Whether the model fits the data: the runs test, the posterior predictive check and census bias."""
+"""Whether the model fits the data: the runs test and the posterior predictive check."""
 
 import math
 from statistics import NormalDist
@@ -8,9 +8,6 @@ import pandas as pd
 
 from jara.intervals import Floats
 from jara.trend.posterior import Posterior, pooled
-from jara.wording import quoted
-
-LARGEST_BIAS = 0.2
 
 
 def runs_test(posterior: Posterior) -> pd.DataFrame:
@@ -61,24 +58,6 @@ def predictive_check(posterior: Posterior) -> pd.DataFrame:
             "observations": [*counts, counts.sum()],
         }
     )
-
-
-def census_bias(posterior: Posterior) -> list[str]:
-    """A warning where R-JARA's census total, which discounts each site by its variance, distorts the change."""
-    if posterior.settings.model != "census":
-        return []
-    rows = [posterior.window.start, posterior.window.end]
-    medians = posterior.series_band.median[rows]
-    lost = medians * -np.expm1(-pooled(posterior.draws.log_abundance)[rows].var(axis=-1) / 2)
-    start, end = lost.sum(axis=1) / medians.sum(axis=1)
-    if min(1 - start, 1 - end) >= (1 - LARGEST_BIAS) * max(1 - start, 1 - end):
-        return []
-    worse = int(end > start)
-    return [
-        f"The census total discounts uncertain sites, as R-JARA's does: by {max(start, end):.0%} in "
-        f"{posterior.prepared.years[rows[worse]]}, most of all {quoted(posterior.prepared.series[lost[worse].argmax()])}. "
-        f"This pushes the change {'down' if worse else 'up'}. Compare a fit without that site, or with --model relative."
-    ]
 
 
 def _control_limit(residuals: Floats) -> float:

@@ -116,6 +116,6 @@ def _note_thin_data(data: Cleaned, remarks: Remarks) -> None:
         )
     for name, values, known in zip(data.series, data.values.T, seen.T, strict=True):
         if known.sum() == 1:
-            remarks.notes.append(f"{quoted(name)} has a single value, so it says nothing about the trend.")
+            remarks.notes.append(f"{quoted(name)} has a single value, which cannot show a trend.")
         elif np.ptp(values[known]) == 0:
             remarks.notes.append(f"{quoted(name)} has the same value in every year. Check that these are data.")

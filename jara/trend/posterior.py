@@ -46,6 +46,11 @@ class Posterior:
         return np.exp(levels, out=levels)
 
     @cached_property
+    def total(self) -> Floats:
+        """(T, draws) the plain sum over the trends."""
+        return self.abundance.sum(axis=1)
+
+    @cached_property
     def population(self) -> Floats:
         """(T, draws)"""
         if self.settings.model == "relative":
@@ -75,10 +80,7 @@ class Posterior:
         """The median yearly log growth over all years (key 0) and over the last 1, 2 and 3 generations."""
         fitted, length = self.prepared.model.fitted_years, self.prepared.generation_length
         relative = self.settings.model == "relative"
-        if relative:
-            levels = pooled(self.draws.log_abundance)[: fitted + 1, 0]
-        else:
-            levels = np.log(self.abundance[: fitted + 1].sum(axis=1))
+        levels = pooled(self.draws.log_abundance)[: fitted + 1, 0] if relative else np.log(self.total[: fitted + 1])
         yearly = np.ascontiguousarray(np.diff(levels, axis=0).T)
         rates = {0: median(yearly[:, : fitted - 1])}
         for generations in (1, 2, 3):

@@ -1,6 +1,6 @@
 """From a table and its settings to the model that an engine samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,9 +65,10 @@ def prepare(table: AbundanceTable, settings: Settings, *, trajectory_to: int | N
     error = error if error is not None else 0.15 if data.se is None else 0.01
     shape = settings.projection_shape
     _note_option_faults(settings, remarks)
+    peeled = _peeled(logs, data, settings.peel, remarks)
     model = TrendModel(
         kind="relative" if relative else "census",
-        log_observed=_extended(_peeled(logs, data, settings.peel, remarks), len(years), np.nan),
+        log_observed=_extended(peeled, len(years), np.nan),
         known_variance=_extended(_known_variance(data, error, remarks), len(years), 0.001),
         fitted_years=len(data.years),
         first_level=first_logs[:1] if relative else first_logs,
@@ -77,7 +78,7 @@ def prepare(table: AbundanceTable, settings: Settings, *, trajectory_to: int | N
         process_error=settings.process_error,
         process_prior=settings.process_prior,
         process_limits=settings.process_limits or PROCESS_LIMITS["relative" if relative else "census"],
-        block=timeline.block(years, len(data.years), settings.timeblock),
+        block=timeline.block(years, replace(data, values=peeled), settings, remarks),
         rate_rows=timeline.rate_rows(data.years, generation_length, settings, remarks),
         depletion_median=_depletion_medians(table, data.series, settings, remarks),
         depletion_spread=settings.depletion_prior[1],

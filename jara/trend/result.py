@@ -13,6 +13,7 @@ from jara.diagnostics.convergence import Convergence
 from jara.files import safe_name
 from jara.tables.abundance import AbundanceTable
 from jara.trend import checks, faults, outputs, views
+from jara.trend.doubts import doubts
 from jara.trend.posterior import Posterior
 
 if TYPE_CHECKING:
@@ -136,9 +137,9 @@ class Fit(Assessment):
         last = self._posterior.prepared.last_year
         return super()._period_text + f", projected after {last}" * (self.period[1] > last)
 
-    @property
+    @cached_property
     def _doubts(self) -> tuple[str, ...]:
-        return (*checks.census_bias(self._posterior), *super()._doubts)
+        return (*doubts(self._posterior), *super()._doubts)
 
     @property
     def _faults(self) -> list[faults.Fault]:

@@ -106,7 +106,7 @@ class ModelSettings(Options):
         metavar="YEAR", r_name="backcast.na")
     threshold: tuple[float, ...] = option(
         (1.0,), several(_positive), "Mixed trends also report the share of series above these levels.",
-        metavar="LEVELS")
+        metavar="LEVELS", repeatable=True)
     peel: int = option(0, whole(least=0), "Hide the last years' observations.", metavar="N", r_name="peels")
 
 
@@ -141,12 +141,12 @@ class Settings(Sampling, Rules, ModelSettings):
             raise InputError(f"start_year {self.start_year} is after end_year {self.end_year}. Swap them.")
 
     @classmethod
-    def parse(cls, given: Mapping[str, Any]) -> Self:
+    def checked(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         """A preset is spelt out into its settings, and those given beside it win."""
-        values = cls.checked(given)
+        values = super().checked(given)
         quick = values.pop("quickmcmc", False)
         values.pop("do_ppc", None)
-        return cls(**PRESETS.get(values.pop("preset", "quick" if quick else ""), {}) | values)
+        return PRESETS.get(values.pop("preset", "quick" if quick else ""), {}) | values
 
     def with_seed(self) -> Self:
         return self if self.r_state else super().with_seed()

@@ -14,9 +14,9 @@ from jara.redlist.windows import (
     three_generations,
 )
 from jara.trend import faults
-from jara.trend.cleaning import Remarks
+from jara.trend.cleaning import Cleaned, Remarks
 from jara.trend.settings import Settings
-from jara.wording import plural
+from jara.wording import plural, quoted_list
 
 MOST_YEARS = 1000
 
@@ -71,15 +71,23 @@ def years(fitted: Integers, windows: tuple[Window, ...]) -> Integers:
     return fitted[0] + np.arange(count)
 
 
-def block(years: Integers, fitted_years: int, start: int | None) -> Floats:
-    if start is None:
+def block(years: Integers, fitted: Cleaned, settings: Settings, remarks: Remarks) -> Floats:
+    """``fitted`` is without the peeled observations."""
+    if (start := settings.timeblock) is None:
         return np.zeros(len(years))
-    earliest, latest = years[0] + 1, years[fitted_years - 1] - 2
+    seen = ~np.isnan(fitted.values)
+    last = fitted.years[-1] if settings.as_r else fitted.years[seen.any(axis=1)][-1]
+    earliest, latest = years[0] + 1, last - 2
     if not earliest <= start <= latest:
         remedy = f"Choose a year from {earliest} to {latest}." if earliest <= latest else "These data are too short."
         raise InputError(
             f"timeblock is {start}, but a time block needs data on both sides: it must start after the first "
-            f"year ({years[0]}) and at least 2 years before the last ({latest + 2}). {remedy}"
+            f"year ({years[0]}) and at least 2 years before the last observed one ({last}). {remedy}"
+        )
+    unseen = [name for name, own in zip(fitted.series, seen[fitted.years > start].T, strict=True) if not own.any()]
+    if unseen and settings.model != "relative":
+        remarks.notes.append(
+            f"Not observed after {start}, so without a trend in the time block: {quoted_list(unseen)}."
         )
     return (years >= start).astype(float)
 

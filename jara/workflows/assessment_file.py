@@ -10,7 +10,7 @@ from typing import Any
 
 from jara.errors import InputError
 from jara.files import PathLike, safe_name
-from jara.options import Options, option, split_options
+from jara.options import Options, declared, option, split_options
 from jara.parsers import number, path, text
 from jara.tables.options import AbundanceOptions
 from jara.trend.settings import Settings
@@ -67,13 +67,15 @@ def read_assessment(file: PathLike, overrides: Mapping[str, Any]) -> AssessmentF
     pooling, given = split_options(overrides, PoolingOptions, Settings)
     given = Settings.checked(given)
     with prefixed_errors(os.fspath(file)):
-        keys = FileKeys.parse(_load(Path(file)) | PoolingOptions.checked(pooling))
+        keys = FileKeys.parse(_in_place(_load(Path(file)), FileKeys) | PoolingOptions.checked(pooling))
         if not isinstance(keys.settings, dict | None):
             raise InputError("settings must be a [settings] table.")
         if not keys.regions or not isinstance(keys.regions, list) or not all(isinstance(e, dict) for e in keys.regions):
             raise InputError("It needs a [[regions]] table for each region, with a name, data and weight.")
         with prefixed_errors("[settings]"):
-            common, reading = split_options(_flattened(keys.settings or {}), Settings, AbundanceOptions)
+            common, reading = split_options(
+                _in_place(_flattened(keys.settings or {}), Settings), Settings, AbundanceOptions
+            )
             common = Settings.checked({"seed": keys.seed}) | _located(common, folder)
         regions = [
             _region(entry, position, folder, common, reading, given) for position, entry in enumerate(keys.regions, 1)
@@ -121,6 +123,21 @@ def _flattened(table: Mapping[str, Any]) -> dict[str, Any]:
             else {key: value}
         )
     return flat
+
+
+def _in_place(table: dict[str, Any], home: type[Options]) -> dict[str, Any]:
+    """Refuse a known key in the wrong part of the file."""
+    places: dict[type[Options], str] = {
+        FileKeys: "at the top of the file",
+        Settings: "under [settings]",
+        RegionKeys: "under [[regions]]",
+    }
+    names = {group: {name for entry in declared([group])[0] for name in entry.spellings} for group in places}
+    for key in sorted(table.keys() - names[home]):
+        for group, place in places.items():
+            if key in names[group]:
+                raise InputError(f'"{key}" belongs {place}.')
+    return table
 
 
 def _located(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:

@@ -111,7 +111,14 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     record = Journal(journal)
     chosen = replace(chosen, seed=record.seed if chosen.seed is None else chosen.seed).with_seed()
     table = read_populations(data, reading)
-    announce(table.notes)
+    notes = list(table.notes)
+    lacking = sum("generation_length" not in each.attributes and not each.problem for each in table.populations)
+    if lacking and chosen.generation_length is None and chosen.projection_years is None:
+        notes.append(
+            f"No generation length for {plural(lacking, 'population')}, so it is taken from the data's span and the "
+            "category means little. Add a generation_length column, or pass --generation-length."
+        )
+    announce(notes)
     jobs = [PopulationJob(population, chosen) for population in table.populations]
     rows = [{"error": job.population.problem} if job.population.problem else record.find(job) for job in jobs]
     resumed = sum(row is not None and "error" not in row for row in rows)
@@ -127,7 +134,7 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
             if "error" not in row:
                 record.add(jobs[position], row)
     command = command_line("batch", [data], chosen, reading)
-    result = Batch(_results(jobs, rows, chosen), chosen, resumed, list(table.notes), command)
+    result = Batch(_results(jobs, rows, chosen), chosen, resumed, notes, command)
     announce(result._doubts)
     if chosen.strict and result._not_converged:
         raise NotConvergedError(result=result)
@@ -140,11 +147,11 @@ def _assess(job: PopulationJob) -> dict[str, Any]:
 
 
 def _row(fit: Fit) -> dict[str, Any]:
-    data, convergence = fit._table.values, fit.convergence
+    prepared, convergence = fit._posterior.prepared, fit.convergence
     return risk_row(fit._risk) | {
-        "first_year": int(data.index[0]),
-        "last_year": int(data.index[-1]),
-        "observations": int(data.notna().to_numpy().sum()),
+        "first_year": int(prepared.years[0]),
+        "last_year": prepared.last_year,
+        "observations": int(pd.notna(prepared.observed).sum()),
         "generation_length": fit.generation_length,
         "converged": convergence.converged,
         "rhat_max": convergence.rhat_max,

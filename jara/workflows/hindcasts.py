@@ -15,7 +15,7 @@ from jara.result import Result
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
 from jara.tables.options import AbundanceOptions
 from jara.trend import faults
-from jara.trend.checks import census_bias
+from jara.trend.doubts import doubts
 from jara.trend.fitting import fit_prepared
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
@@ -38,6 +38,7 @@ class Peel:
     trajectories: pd.DataFrame
     risk: Risk
     convergence: Convergence
+    doubts: list[str]
 
     def population(self, year: int) -> float:
         """The global rows come first."""
@@ -58,7 +59,7 @@ class Hindcast(Result):
         self._doubts = [
             f"Not converged: peel {listing(poor)}. Peel {p}: {peels[p].convergence.verdict}" for p in poor[:1]
         ]
-        self._later = [*census_bias(fit._posterior), *self._doubts]
+        self._later = [f"Peel {peel}: {line}" for peel, each in peels.items() for line in each.doubts] + self._doubts
         self.warnings = (*notes, *self._later)
 
     @property
@@ -150,7 +151,7 @@ def hindcast(data: Source, *, se: Source | None = None, progress: bool = True, *
     command = command_line("hindcast", [data], options, chosen, read, se=se)
     for peel, (prepared, each) in plans.items():
         fit = fit_prepared(table, prepared, each, stream, command=command, progress=progress)
-        peels[peel] = Peel(fit.trajectories, fit._risk, fit.convergence)
+        peels[peel] = Peel(fit.trajectories, fit._risk, fit.convergence, doubts(fit._posterior))
         if peel == 0:
             full = fit
     result = Hindcast(full, peels, options, notes, command)

@@ -38,6 +38,8 @@ class PopulationJob:
         table = self.population.table
         if table is None:
             raise InputError(self.population.problem)
-        own = Settings.checked({"generation_length": self.population.attributes.get("generation_length")})
+        needs_length = self.trajectory_to is None or self.settings.projection_rate == "GL1"
+        length = self.population.attributes.get("generation_length") if needs_length else None
+        own = Settings.checked({"generation_length": length})
         settings = replace(self.settings, seed=self.seed, jobs=1, **own)
         return fit_prepared(table, prepare(table, settings, trajectory_to=self.trajectory_to), settings)

@@ -15,6 +15,7 @@ from jara.files import PathLike
 from jara.intervals import Floats
 from jara.options import Options, command_line, split_options
 from jara.redlist.pooling import pool_by_area, pool_by_population, unknown_change
+from jara.redlist.rules import Rules
 from jara.tables.abundance import AbundanceTable, read_abundance
 from jara.tables.options import ReadOptions
 from jara.tables.records import read_records
@@ -23,7 +24,7 @@ from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, open_stream
 from jara.trend.settings import Settings
-from jara.wording import quoted_list
+from jara.wording import listing, quoted_list
 from jara.workflows.assessment_file import AssessmentFile, Region, prefixed_errors, read_assessment
 from jara.workflows.options import PoolingOptions
 from jara.workflows.pooled import COLUMNS, Pooled
@@ -37,6 +38,7 @@ def run(file: PathLike, *, progress: bool = True, **settings: Any) -> Pooled:
     jobs = {region.name: _prepare(region, overall.seed) for region in plan.regions if region.data}
     if not jobs:
         raise InputError(f'{file}: no region has data. Give at least one a line such as data = "north.csv".')
+    overall = _with_common_rules(overall, {name: job[2] for name, job in jobs.items()})
     by_size, notes = _check_weights(plan, {name for name, job in jobs.items() if job[2].model == "census"})
     notes += [f"{name}: {note}" for name, job in jobs.items() for note in job[1].notes]
     announce(notes)
@@ -85,6 +87,15 @@ def _prepare(region: Region, seed: int | None) -> tuple[AbundanceTable, Prepared
         prepared = prepare(table, settings)
         check_feasible(prepared, settings)
         return table, prepared, settings, open_stream(settings)
+
+
+def _with_common_rules(overall: Settings, regions: dict[str, Settings]) -> Settings:
+    """The global result follows any rule that all the regions share."""
+    if len({settings.criterion for settings in regions.values()}) > 1:
+        used = listing(f"{settings.criterion} in {name}" for name, settings in regions.items())
+        raise InputError(f"Changes under different criteria cannot be pooled: {used}. Set one, under [settings].")
+    values = {rule.name: {getattr(own, rule.name) for own in regions.values()} for rule in Rules.declarations()}
+    return replace(overall, **{name: own.pop() for name, own in values.items() if len(own) == 1})
 
 
 def _check_weights(plan: AssessmentFile, censuses: set[str]) -> tuple[bool, list[str]]:

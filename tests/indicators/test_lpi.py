@@ -56,6 +56,19 @@ def test_other_levels_and_weights():
         lpi(UNEVEN, weights=weights[:1])
 
 
+@pytest.mark.parametrize("level", ["ocean", "basin"])
+def test_a_level_tells_populations_of_one_species_apart(level):
+    parts = [
+        population("A", rate, ocean=name).rename(columns={"ocean": level}) for name, rate in (("E", -0.1), ("W", 0.04))
+    ]
+    result = lpi(parts, by=level, levels=None if level == "ocean" else level)
+    assert [log_index(result, group=name) for name in ("all", "E", "W")] == near([-0.6, -2, 0.8])
+
+
+def test_a_generation_length_that_is_not_needed_is_not_checked():
+    assert log_index(lpi([population("A", -0.1, generation_length="5-7")])) == near(-2)
+
+
 def test_the_jackknife_leaves_out_each_species_everywhere():
     result = lpi(UNEVEN, jackknife=True)
     for species, rate in {"A": (-0.03 - 0.05) / 2, "B": ((-0.09 + 0.02) / 2 - 0.05) / 2, "C": -0.02}.items():
@@ -80,6 +93,8 @@ def test_a_year_with_no_data_carries_the_index_forward():
     result = lpi([population("Early", -0.1, last=2005), population("Late", -0.02, first=2008)])
     assert log_index(result, 2008) == log_index(result, 2005) == near(-0.5)
     assert warned(result, 'carried forward for "all" in 2006–2008')
+    assert result.changes["yearly"][0] == pytest.approx(100 * np.expm1((5 * -0.1 + 12 * -0.02) / 17), abs=0.02)
+    assert warned(jara.rfp(result, table(catch=[1] * 21)), "no data for 2006–2008")
 
 
 def test_one_species_keeps_its_uncertainty():

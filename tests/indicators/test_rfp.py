@@ -25,6 +25,13 @@ def test_a_known_ratio_from_a_result_its_folder_and_any_layout(index, tmp_path):
         assert jara.rfp(index.save(tmp_path, figures=False), layout).table.equals(result.table)
 
 
+@pytest.mark.parametrize("columns", [{"catch": [7] * 5, "hooks": range(1, 6)}, {"A": [7] * 5, "Total": range(7, 12)}])
+def test_effort_and_totals_are_not_species(columns, index):
+    result = jara.rfp(index, table(**columns))
+    assert result.last.median == pytest.approx(2, rel=0.003)
+    assert warned(result, f'"{list(columns)[1]}"')
+
+
 def test_it_starts_in_the_first_common_year(index):
     result = jara.rfp(index, catches(2002, A=[5, 5, 5, 5]))
     assert result.table["median"].tolist() == pytest.approx(2 ** (np.arange(3) / 4), rel=0.003)

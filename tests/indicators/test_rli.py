@@ -40,6 +40,10 @@ def test_groups_flows_and_threats():
     assert result.threats.groupby("threat")["species"].sum().to_dict() == {"Dams, weirs": 1, "Fishing": 3}
 
 
+def test_a_year_with_no_data_is_named():
+    assert warned(jara.rli(WIDE.assign(y2005=None)), "No species was assessed in 2005")
+
+
 def test_a_species_assessed_in_only_one_year():
     result = jara.rli(LONG.drop(index=1))
     assert result.table[["rli", "species"]].to_numpy().tolist()[0] == [0.8, 2]

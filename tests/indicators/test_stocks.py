@@ -36,6 +36,23 @@ def test_choosing_among_runs():
         assert jara.stocks(data, **settings).latest["biomass"].tolist() == pytest.approx([ratio, 0.5])
 
 
+def test_the_run_that_lasts_longest_does_not_decide_alone():
+    rows = [
+        ("A", run, year, ratio)
+        for run, ratio, end in (("a", 0.5, 2), ("b", 0.6, 2), ("c", 1.2, 3))
+        for year in range(2000, 2000 + end)
+    ]
+    assert (
+        jara.stocks(pd.DataFrame(rows, columns=["species", "run", "year", "Bratio"])).ratios["biomass"].tolist()
+        == [0.6] * 3
+    )
+
+
+def test_an_ocean_tells_stocks_apart():
+    data = pd.DataFrame({"species": "A", "ocean": ["East", "West"], "run": "base", "year": 2000, "Bratio": [0.5, 1.7]})
+    assert jara.stocks(data).table["share"].tolist() == [0.5]
+
+
 @pytest.mark.parametrize(
     ("data", "settings", "cause"),
     [

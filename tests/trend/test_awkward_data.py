@@ -1,5 +1,7 @@
 """Tables that trip trend tools, on both engines."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,8 +73,17 @@ def test_a_site_counted_only_in_the_first_year_does_not_fake_a_decline(fit):
 
 def test_a_site_too_uncertain_to_count_is_named(fit):
     data = table(Steady=noisy(0, 20), Early=[9000, 9000] + [NA] * 18)
-    assert warned(fit(data, model="census", generation_length=6), 'most of all "Early". This pushes the change down')
+    assert warned(fit(data, model="census", generation_length=6), 'most of all "Early"')
+    assert warned(fit(data, model="mixed.trends", generation_length=6), 'hardly bound "Early"')
     assert not warned(fit(data[["year", "Steady"]], model="census", generation_length=6), "discounts")
+
+
+def test_the_census_discount_is_given_when_it_moves_the_change(fit):
+    data = table(Site=noisy(-0.01, 7))
+    census, relative = (fit(data, model=model, generation_length=12) for model in ("census", "relative"))
+    undiscounted = float(re.search(r"would be (\S+)%", " ".join(census.warnings))[1].replace("−", "-"))
+    assert undiscounted > census.change.median + 5
+    assert undiscounted == pytest.approx(relative.change.median, abs=20)
 
 
 def test_six_years_with_a_generation_length_of_ten(fit):
@@ -109,6 +120,7 @@ def test_the_ceiling_stops_growth(fit):
         ({"timeblock": 2000}, "timeblock is 2000.*from 2001 to 2027"),
         ({"timeblock": 2029}, "timeblock is 2029.*from 2001 to 2027"),
         ({"timeblock": 2028}, "timeblock is 2028"),
+        ({"timeblock": 2022, "peel": 10}, "timeblock is 2022.*from 2001 to 2017"),
         ({"start_year": 2028}, "2 usable years"),
         ({"projection_rate": 1990}, "projection_rate is 1990, outside the data"),
         ({"depletion_year": 2040}, "depletion_year is 2040"),

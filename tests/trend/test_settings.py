@@ -35,6 +35,10 @@ def test_an_r_call_can_be_typed_over():
     assert typed(shlex.split(R_CALL)) == OURS
 
 
+def test_a_list_may_be_given_in_parts():
+    assert typed(["--threshold", "1,2", "--threshold", "3"]).threshold == (1, 2, 3)
+
+
 def test_the_recorded_flags_give_the_same_settings():
     assert typed(OURS.flags()) == OURS
 

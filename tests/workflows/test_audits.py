@@ -98,6 +98,10 @@ def test_without_jags_an_audit_is_lenient_and_says_so():
     assert warned(audit, "lenient")
 
 
+def test_our_jags_results_can_be_audited_on_the_fast_engine(tmp_path):
+    assert jara.audit(run_case(SIMULATED / "census_one_colony").save(tmp_path, figures=False), engine="fast").passed
+
+
 def test_what_cannot_be_audited_is_named(inputs, tmp_path):
     fast_fit(inputs / "short.csv").save(tmp_path / "ours", figures=False)
     (tmp_path / "ours" / "fit.nc").unlink()

@@ -9,7 +9,7 @@ import pytest
 import jara
 from jara.workflows import batches
 from jara.workflows.journal import Journal
-from tests.tools import EXACT, FAST, exponential, fast_fit, flags, noisy, table
+from tests.tools import EXACT, FAST, exponential, fast_fit, flags, noisy, table, warned
 
 
 def long_table(count):
@@ -32,6 +32,15 @@ def test_each_population_has_its_own_generation_length():
     )
     results = jara.batch(data, generation_length=6, jobs=1, **FAST | EXACT).results
     assert results["median"].tolist() == pytest.approx(100 * np.expm1(-0.03 * np.array([11, 23, 17])), abs=0.2)
+
+
+def test_a_row_describes_what_was_fitted_and_doubtful_merges_are_named():
+    result = jara.batch(
+        long_table(2).rename(columns={"population": "country"}).assign(species="A"), start_year=2005, **FAST
+    )
+    assert result.results[["first_year", "last_year", "observations"]].to_numpy().tolist() == [[2005, 2014, 20]]
+    assert warned(result, 'differ only in "country" are fitted together')
+    assert warned(result, "No generation length for 1 population")
 
 
 def test_results_depend_on_neither_order_nor_workers_and_a_row_can_be_repeated():

@@ -57,6 +57,15 @@ def test_by_population_weighs_each_draw_by_starting_size(sizes, run):
     assert result.status == "VU"
 
 
+def test_the_global_result_follows_a_criterion_that_all_regions_set(run):
+    result = run(SETTINGS, NORTH, 'criterion = "A1"\n')
+    assert result.regions["status"].tolist() == ["VU", "VU"]
+
+
+def test_a_preset_on_the_command_line_overrides_the_file(run):
+    assert run(SETTINGS, "iterations = 3000\n", NORTH, preset="quick").fits["North"].settings.iterations == 7000
+
+
 def test_a_region_overrides_the_file_and_keeps_its_draws_in_any_order(run):
     first = run(SETTINGS, NORTH, "weight = 1\ngeneration_length = 4\n", SOUTH, "weight = 1\n")
     second = run(SETTINGS, SOUTH, "weight = 1\n", NORTH, "weight = 1\ngeneration_length = 4\n")
@@ -70,6 +79,8 @@ def test_a_region_overrides_the_file_and_keeps_its_draws_in_any_order(run):
         ((SETTINGS, NORTH, "wieght = 1"), 'region "North".*"wieght". Did you mean "weight"'),
         ((SETTINGS, "near_threatend = true\n", NORTH), r'\[settings\].*Did you mean "near_threatened"'),
         (("sede = 1\n", NORTH), 'Did you mean "seed"'),
+        (("GL = 7\n", NORTH), r'"GL" belongs under \[settings\]'),
+        ((SETTINGS, NORTH, 'criterion = "A3"\n', SOUTH), "A3 in North and A2 in South"),
         ((SETTINGS,), r"needs a \[\[regions\]\]"),
         ((SETTINGS, NORTH, NORTH), "already taken"),
         ((SETTINGS, NORTH, "weight = 1\n", SOUTH), 'No weight for "South"'),

@@ -40,7 +40,7 @@ def audit(
     stored = Settings.checked(saved.settings)
     chosen = Settings.parse(stored | given | ({"as_r": True} if saved.is_from_r else {}))
     table, chosen = _table(saved, data, se, read, chosen)
-    is_exact = bool(chosen.seed is not None or chosen.r_state) and (chosen.engine == "jags" or not saved.is_from_r)
+    is_exact = bool(chosen.seed is not None or chosen.r_state) and chosen.engine == stored.get("engine", "jags")
     notes = [*saved.notes, *_limits(saved, data is not None, chosen)]
     if not is_exact:
         # Seeded by the reference, so that an audit always gives the same answer.
@@ -91,9 +91,9 @@ def _limits(saved: Reference, has_data: bool, settings: Settings) -> list[str]:
     notes = []
     if saved.is_from_r and not has_data and saved.data is not None and saved.data.values.shape[1] > 1:
         notes.append("A saved fit's zeros are already replaced. To check R-JARA's fault 1, pass the table with --data.")
-    if saved.is_from_r and settings.engine != "jags":
+    if settings.engine != "jags" and saved.settings.get("engine", "jags") == "jags":
         notes.append(
-            "The fast engine cannot repeat R's draws or measure their autocorrelation, so this audit is lenient."
+            "The fast engine cannot repeat JAGS's draws or measure their autocorrelation, so this audit is lenient."
         )
     return notes
 

@@ -1,0 +1,48 @@
+"""Warnings about a fit that may have converged and still mislead."""
+
+import numpy as np
+
+from jara.intervals import Floats
+from jara.redlist.categories import assess
+from jara.trend.posterior import Posterior, pooled
+from jara.wording import quoted, quoted_list, signed_percent
+
+# In points of change: a bias that always matters, and one that does if it moves the status.
+LARGE_BIAS, SMALL_BIAS = 5, 1
+# With this sd of log abundance, a 95% interval spans seven powers of ten.
+UNBOUNDED_SPREAD = 4
+
+
+def doubts(posterior: Posterior) -> list[str]:
+    rows = [posterior.window.start, posterior.window.end]
+    variances = pooled(posterior.draws.log_abundance)[rows].var(axis=-1)
+    bias = _census_bias(posterior, rows, variances) if posterior.settings.model == "census" else []
+    return bias + _unbounded(posterior, variances.max(axis=0))
+
+
+def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> list[str]:
+    """R-JARA's total discounts each site by its variance, which grows in a projection."""
+    ours = assess(posterior.change, posterior.settings)
+    plain = assess(posterior.window.change(posterior.total), posterior.settings)
+    if abs(plain.change.median - ours.change.median) <= (LARGE_BIAS if plain.status == ours.status else SMALL_BIAS):
+        return []
+    medians, series = posterior.series_band.median[rows], posterior.prepared.series
+    lost = medians * -np.expm1(-variances / 2) / medians.sum(axis=1, keepdims=True)
+    worst = f", most of all {quoted(series[np.ptp(lost, axis=0).argmax()])}" * (len(series) > 1)
+    return [
+        f"As in R-JARA, the census total discounts counts that are uncertain{worst}. Without that, the change "
+        f"would be {signed_percent(plain.change.median)} ({plain.status}) instead of "
+        f"{signed_percent(ours.change.median)} ({ours.status})."
+    ]
+
+
+def _unbounded(posterior: Posterior, variances: Floats) -> list[str]:
+    wide = np.flatnonzero(variances > UNBOUNDED_SPREAD**2)
+    if not wide.size:
+        return []
+    names = quoted_list(posterior.prepared.series[column] for column in wide)
+    subject = "the population" if posterior.settings.model == "relative" else names
+    return [
+        f"The data hardly bound {subject} within the window: the interval spans many powers of ten. The change "
+        "may reflect that more than any trend. Look at the trajectory, and at the projection's settings."
+    ]
