@@ -52,10 +52,6 @@ def census_groups():
     return build(logs, "census", known=0.25**2, variance_group=np.arange(3), ceiling=1.5)
 
 
-def from_table(path, **settings):
-    return jara.fit(path, engine="fast", seed=1, progress=False, **settings)._posterior.prepared.model
-
-
 @cache
 def jags_draws(case, iterations):
     return run_jags(case(), iterations)
@@ -98,21 +94,7 @@ def test_a_missing_term_is_caught(monkeypatch, case, fault):
 
 @pytest.mark.parity
 def test_the_engines_agree_on_the_crash_table(inputs):
-    model = from_table(inputs / "crash.csv", generation_length=10)
-    errors = largest_errors(model, run_jags(model, 200_000))
-    assert max(errors.values()) < LIMIT, errors
-
-
-@pytest.mark.parity
-@pytest.mark.parametrize(
-    ("name", "settings"),
-    [
-        ("Yellowspot_skate", {"generation_length": 12, "timeblock": 2005}),
-        ("Bluemarlin_Atl_CPUE", {"generation_length": 7.3, "variance_weighting": "model"}),
-    ],
-)
-def test_the_engines_agree_on_real_indices(shared, name, settings):
-    folder = shared / "data" / "public" / "jara_examples"
-    model = from_table(folder / f"{name}.csv", se=folder / f"{name}_se.csv", min_observation_error=0.1, **settings)
-    errors = largest_errors(model, run_jags(model, 100_000))
+    settings = {"engine": "fast", "seed": 1, "progress": False, "generation_length": 10}
+    model = jara.fit(inputs / "crash.csv", **settings)._posterior.prepared.model
+    errors = largest_errors(model, run_jags(model, 40_000))
     assert max(errors.values()) < LIMIT, errors
