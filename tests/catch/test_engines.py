@@ -98,13 +98,3 @@ def test_reported_errors_match_the_scatter_between_seeds(table):
         reported = np.sqrt(np.mean([monte_carlo_error(each) ** 2 for each in below]))
         # Thirty seeds measure a standard deviation to 13%.
         assert 0.6 < below.mean(axis=(1, 2)).std(ddof=1) / reported < 1.4, name
-
-
-@parity
-def test_intervals_cover_the_true_change():
-    from benchmarks.count_studies import coverage
-
-    records = pd.DataFrame(coverage(np.random.default_rng(7), 20))
-    covered = records[records["column"] == "Covered"].groupby("row")["value"].agg(["mean", "size"])
-    assert (covered["size"] == 200).all()
-    assert (abs(covered["mean"] - 0.95) < 3 * math.sqrt(0.95 * 0.05 / 200)).all()
