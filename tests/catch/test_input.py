@@ -28,7 +28,7 @@ def test_impossible_tables_get_one_clear_message(jara_command, tmp_path, rows, m
     result = jara_command("counts", "catches.csv", "--r-max", 0.2)
     assert result.exit_code == 2
     assert result.stderr.startswith("Error: catches.csv") and message in result.stderr
-    assert not (tmp_path / "jara-results").exists()
+    assert [path.name for path in tmp_path.iterdir()] == ["catches.csv"]
 
 
 @pytest.mark.parametrize(

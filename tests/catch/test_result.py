@@ -57,9 +57,11 @@ def test_the_command_writes_a_report_and_keeps_text_as_text(jara_command, catche
 
 def test_strict_fails_on_short_chains_but_keeps_the_result(jara_command, catches, tmp_path):
     catches.to_csv("catches.csv", index=False)
-    result = jara_command("counts", "catches.csv", "--iterations", 2100, "--strict", "--no-figures", "--seed", 1)
+    result = jara_command(
+        "counts", "catches.csv", "--iterations", 2100, "--strict", "--no-figures", "--seed", 1, "--out", "out"
+    )
     assert result.exit_code == 3 and "have not converged" in result.stderr
-    assert (tmp_path / "jara-results" / "summary.json").is_file()
+    assert (tmp_path / "out" / "summary.json").is_file()
 
 
 def test_there_is_no_sensitivity_figure_without_the_analysis(fitted):
