@@ -22,8 +22,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 
 parity: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -m "parity or not parity" tests/trend/test_reference_runs.py -k full_length
-	$(BIN)/pytest -q -m parity --ignore tests/trend/test_reference_runs.py
+	$(BIN)/pytest -q -m "parity or not parity" tests/trend -k "full_length or published_penguin"
 
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q jara
@@ -31,6 +30,7 @@ benchmark: $(VENV)/.installed-dev
 
 studies: $(VENV)/.installed-dev
 	for name in skill audits count_studies; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	$(BIN)/pytest -q -m parity tests/engines tests/catch
 
 docs: install
 	$(BIN)/python docs/generate.py

@@ -59,7 +59,7 @@ def sensitivity_table(
     with progress_bar("Refitting", len(subsets) * (len(settings.limits) + 1), progress) as advance:
         for name, regions in subsets.items():
             for record in _refits(prepared, main, regions, settings):
-                records.append({"subset": name, "regions": listing(regions), **record})
+                records.append({"subset": name, "regions": listing(regions, None), **record})
                 advance(1)
     return as_table(records)
 

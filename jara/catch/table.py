@@ -10,7 +10,7 @@ from jara.tables import vocabulary
 from jara.tables.options import ReadOptions
 from jara.tables.records import Records, read_records
 from jara.tables.sources import Source
-from jara.wording import listing, plural, quoted
+from jara.wording import listing, plural, quoted_list
 
 HEADINGS = {
     "year": vocabulary.YEAR,
@@ -53,7 +53,7 @@ def read_catches(source: Source, options: ReadOptions) -> CatchTable:
     if unused := [column for column in records.columns if column not in columns.values()]:
         records.note(
             f"{records.source}: only year, region, gear, catch and effort are read, "
-            f"so {listing(map(quoted, unused), 8)} went unused."
+            f"so {quoted_list(unused)} went unused."
         )
     idle = ~(rows["effort"] > 0)
     for left_out, reason in (
@@ -81,7 +81,7 @@ def select_regions(rows: pd.DataFrame, regions: list[str]) -> pd.DataFrame:
         if region not in known:
             raise InputError(
                 f'There is no region "{region}" with any effort.{suggestion(region, known)} '
-                f"The regions are {listing(map(quoted, known), 15)}."
+                f"The regions are {quoted_list(known, 15)}."
             )
     return pd.concat([rows[rows["region"] == region] for region in dict.fromkeys(regions)])
 

@@ -1,6 +1,7 @@
 """The ``jara`` command."""
 
 import io
+import os
 import signal
 import sys
 import warnings
@@ -21,6 +22,8 @@ COMMANDS = (
 
 class Commands(click.Group):
     def main(self, *arguments: Any, **keywords: Any) -> Any:
+        # Our matrices are small, so threads only cost time. Cores go to chains and populations.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # Redirected on Windows, output would use a code page that lacks our minus signs and users' letters.
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":

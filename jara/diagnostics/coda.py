@@ -13,9 +13,7 @@ def spectrum_at_zero(draws: Floats) -> Floats:
     count = draws.shape[-1]
     centred = draws - draws.mean(axis=-1, keepdims=True)
     lags = range(min(count - 1, math.floor(10 * math.log10(count))) + 1)
-    covariances = np.array(
-        [np.vecdot(centred[..., lag:], centred[..., : count - lag]) / count for lag in lags]
-    )
+    covariances = np.array([np.vecdot(centred[..., lag:], centred[..., : count - lag]) / count for lag in lags])
     coefficients = np.zeros((0, *draws.shape[:-1]))
     variance = covariances[0]
     with np.errstate(divide="ignore", invalid="ignore"):

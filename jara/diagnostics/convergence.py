@@ -79,7 +79,9 @@ class Convergence:
             )
             return f"{opening} {self._effect_on_status()}"
         failing = listing((f"the {name} ({self._figures(name)})" for name in self._failing), most=3)
-        opening = f"The chains have not converged for {failing}; the aim is R-hat ≤ {LARGEST_RHAT} and {SMALLEST_ESS} draws."
+        opening = (
+            f"The chains have not converged for {failing}; the aim is R-hat ≤ {LARGEST_RHAT} and {SMALLEST_ESS} draws."
+        )
         if CHANGE in self._failing:
             change = f"The change itself mixed poorly ({self._figures(CHANGE)}), so treat the result as provisional."
         else:
@@ -106,11 +108,7 @@ class Convergence:
     @property
     def _failing(self) -> list[str]:
         """The worst first."""
-        failing = [
-            name
-            for name, (rhat, ess) in self._mixing.items()
-            if rhat > LARGEST_RHAT or not ess >= SMALLEST_ESS
-        ]
+        failing = [name for name, (rhat, ess) in self._mixing.items() if rhat > LARGEST_RHAT or not ess >= SMALLEST_ESS]
         return sorted(failing, key=lambda name: self._mixing[name][1])
 
     def _figures(self, name: str) -> str:
@@ -120,9 +118,7 @@ class Convergence:
     def _effect_on_status(self) -> str:
         shares, errors = assess(self.chains[CHANGE], self.rules).probabilities, self.probability_errors
         first, second = sorted(shares, key=shares.__getitem__, reverse=True)[:2]
-        noise = (
-            f"Sampling noise in the category probabilities is up to ±{2 * max(errors.values()):.1f} points"
-        )
+        noise = f"Sampling noise in the category probabilities is up to ±{2 * max(errors.values()):.1f} points"
         if shares[first] - shares[second] <= 2 * (errors[first] + errors[second]):
             return f"{noise}, enough to swap {first} and {second}."
         if first == "LC" and abs(shares[first] - 50) <= 2 * errors[first]:

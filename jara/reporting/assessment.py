@@ -10,11 +10,13 @@ from matplotlib.figure import Figure
 from jara.assessment import Assessment
 from jara.errors import InputError, suggestion
 from jara.redlist.categories import CATEGORY_NAMES
+from jara.redlist.rules import Rules
 from jara.reporting.canvas import MOST_PANELS, GivenAxes, canvas, multiples
 from jara.reporting.categories import category_posterior
 from jara.reporting.marks import reference_line
 from jara.reporting.page import Page, PageFigure, PageTable
 from jara.reporting.style import colour, line_style, styled
+from jara.wording import listing, signed_percent
 
 CAVEAT = (
     "The likely status informs an assessor's decision and is not that decision. A Red List assessment also "
@@ -87,6 +89,16 @@ def paged(name: str, caption: str, draw: Callable[..., Figure], **items: Sequenc
     for page, start in enumerate(range(0, len(names), MOST_PANELS), start=1):
         part = partial(draw, **{keyword: names[start : start + MOST_PANELS]})
         yield PageFigure(name if page == 1 else f"{name}_{page}", caption if page == 1 else "Continued.", part)
+
+
+def describe_rules(rules: Rules) -> str:
+    limits = listing(f"{name} at {signed_percent(limit, 0)}" for name, limit in rules.thresholds.items())
+    convention = " The NT band is JARA's convention, not an IUCN threshold." * rules.near_threatened
+    return (
+        f"Each draw of the change was placed under criterion {rules.criterion}, where the categories begin with "
+        f"{limits}.{convention} The likely status is the most probable category, or {rules.weak_least_concern} "
+        f"where that is LC with under 50%. Intervals are {100 * rules.credibility:g}% highest-density intervals."
+    )
 
 
 def assessment_page(

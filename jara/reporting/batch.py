@@ -3,12 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from jara.reporting.assessment import CAVEAT
+from jara.reporting.assessment import CAVEAT, describe_rules
 from jara.reporting.canvas import GivenAxes, canvas, dress
 from jara.reporting.categories import category_lines
 from jara.reporting.page import Page, PageFigure, PageTable
 from jara.reporting.style import CATEGORY_COLOURS, INK, styled
-from jara.reporting.trend.methods import describe_rules
 from jara.workflows.batches import Batch
 
 

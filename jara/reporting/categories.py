@@ -33,6 +33,7 @@ def category_posterior(panel: Axes, changes: Floats, risk: Risk, rules: Rules) -
         panel,
         "Change (%)" + (f"; {beyond:.0%} of draws lie further right" if beyond > 0.01 else ""),
         "Posterior density",
+        ticks=7,
     )
     panel.set(xlim=(-102, high), ylim=(-0.08 * top, top), yticks=[])
     shares = risk.whole_percentages

@@ -40,10 +40,7 @@ class Chains:
         """Each variable's draws, with chain and draw as the last two axes."""
         requests = [("monitor", list(names), thin), *_turns("update", draws * thin), ("collect",)]
         chains = self._run("Sampling", [requests] * len(self._connections))
-        return {
-            name: np.ascontiguousarray(np.stack([chain.pop(name) for chain in chains], axis=-2))
-            for name in names
-        }
+        return {name: np.ascontiguousarray(np.stack([chain.pop(name) for chain in chains], axis=-2)) for name in names}
 
     def _run(self, label: str, requests: Sequence[Sequence[Request]]) -> list[Any]:
         """Send each chain its requests in order, and return each chain's last answer."""

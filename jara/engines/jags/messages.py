@@ -23,9 +23,7 @@ class JagsError(FitError):
         super().__init__(" ".join(message.split()))
 
 
-def explain(
-    error: JagsError, years: Sequence[int], series: Sequence[str], model_file: str | None
-) -> JaraError:
+def explain(error: JagsError, years: Sequence[int], series: Sequence[str], model_file: str | None) -> JaraError:
     said = f'JAGS said: "{error}"'
     if model_file and any(fault in str(error) for fault in _MODEL_FAULTS):
         return InputError(
@@ -43,6 +41,4 @@ def explain(
     advice = next((text for name, text in _ADVICE.items() if node and node[1].startswith(name)), None)
     if advice:
         return FitError(f"JAGS could not estimate {advice}, or use --engine fast. {said}")
-    return FitError(
-        f"JAGS could not fit the model. Check the data with --check, or use --engine fast. {said}"
-    )
+    return FitError(f"JAGS could not fit the model. Check the data with --check, or use --engine fast. {said}")

@@ -13,9 +13,7 @@ def packaged_model(name: str, **choices: bool) -> str:
     # The folder is inside the package in a wheel, and beside it in a checkout.
     folder = package / "models" if (package / "models").is_dir() else package.parent / "models"
     text = (folder / f"{name}.jags").read_text(encoding="utf-8")
-    template = Template(
-        text, line_statement_prefix="#%", undefined=StrictUndefined, keep_trailing_newline=True
-    )
+    template = Template(text, line_statement_prefix="#%", undefined=StrictUndefined, keep_trailing_newline=True)
     return template.render(choices)
 
 

@@ -48,9 +48,7 @@ class Chain:
         return {name: values[..., 0] for name, values in samples.items()}
 
     def _for_jags(self, values: dict[str, Any], wanted: list[str]) -> dict[str, Any]:
-        arrays = {
-            name: np.array(value, dtype=float, ndmin=1) for name, value in values.items() if name in wanted
-        }
+        arrays = {name: np.array(value, dtype=float, ndmin=1) for name, value in values.items() if name in wanted}
         return {name: np.where(np.isnan(array), self.console.na(), array) for name, array in arrays.items()}
 
 

@@ -7,9 +7,8 @@ import pandas as pd
 from jara.catch import priors, scores
 from jara.catch.posterior import POOR_ACCEPTANCE
 from jara.catch.result import CountFit
-from jara.reporting.assessment import CHANGE_CAPTION, assessment_page, paged
+from jara.reporting.assessment import CHANGE_CAPTION, assessment_page, describe_rules, paged
 from jara.reporting.page import Page, PageFigure, PageTable
-from jara.reporting.trend.methods import describe_rules
 from jara.wording import listing, plural
 
 SCORE_HEADINGS = {"elpd_loo": "Score", "elpd_se": "Its standard error", "unreliable_rows": "Unreliable rows"}

@@ -1,8 +1,8 @@
 """A methods paragraph, written from the settings that a fit really had."""
 
-from jara.redlist.rules import Rules
+from jara.reporting.assessment import describe_rules
 from jara.trend.posterior import Posterior
-from jara.wording import listing, plural, signed_percent, year_ranges
+from jara.wording import listing, plural, year_ranges
 
 AVERAGES = {"geomean": "geometric mean", "mean": "mean", "median": "median"}
 
@@ -10,16 +10,6 @@ AVERAGES = {"geomean": "geometric mean", "mean": "mean", "median": "median"}
 def describe_methods(posterior: Posterior) -> str:
     parts = (_model, _errors, _projection, _window, _sampling)
     return " ".join([*(part(posterior) for part in parts), describe_rules(posterior.settings)])
-
-
-def describe_rules(rules: Rules) -> str:
-    limits = listing(f"{name} at {signed_percent(limit, 0)}" for name, limit in rules.thresholds.items())
-    convention = " The NT band is JARA's convention, not an IUCN threshold." * rules.near_threatened
-    return (
-        f"Each draw of the change was placed under criterion {rules.criterion}, where the categories begin with "
-        f"{limits}.{convention} The likely status is the most probable category, or {rules.weak_least_concern} "
-        f"where that is LC with under 50%. Intervals are {100 * rules.credibility:g}% highest-density intervals."
-    )
 
 
 def _model(posterior: Posterior) -> str:
