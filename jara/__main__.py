@@ -1,4 +1,4 @@
-from jara.cli.main import main
+from jara.cli.main import start
 
 if __name__ == "__main__":
-    main(prog_name="jara")
+    start()

@@ -65,7 +65,7 @@ def staged_folder(folder: PathLike, inputs: Collection[Path] = ()) -> Iterator[P
 
 def write_csv(table: "pd.DataFrame", path: Path) -> None:
     """Write as R does: text quoted, 15 significant digits, NA for missing. The index is left out."""
-    columns = [map(_cell, table.iloc[:, position].tolist()) for position in range(table.shape[1])]
+    columns = [_cells(column) for _, column in table.items()]
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(_cell(str(name)) for name in table.columns) + "\n")
         file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
@@ -74,6 +74,13 @@ def write_csv(table: "pd.DataFrame", path: Path) -> None:
 def to_json(content: Any) -> str:
     """Strict JSON: NaN and infinities become null."""
     return json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False)
+
+
+def _cells(column: "pd.Series") -> list[str]:
+    if column.dtype == float and not column.hasnans:
+        # Most cells are draws, which need none of the checks.
+        return list(map("%.15g".__mod__, (column + 0.0).tolist()))
+    return list(map(_cell, column.tolist()))
 
 
 def _cell(value: Any) -> str:

@@ -57,16 +57,18 @@ class Result(ABC):
 
         ``formats`` may add "pdf" and "svg". If anything fails, the folder stays as it was.
         """
-        return self._save(Path(folder), figures, checked_formats(formats), inputs=())
+        return self._save(Path(folder), figures, checked_formats(formats))
 
-    def _save(self, folder: Path, figures: bool, formats: Sequence[str], inputs: Sequence[Path]) -> Path:
+    def _save(
+        self, folder: Path, figures: bool, formats: Sequence[str], inputs: Sequence[Path] = (), jobs: int | None = None
+    ) -> Path:
         earlier = {file.relative_to(folder) for name in _OPTIONAL_FILES for file in folder.glob(name)}
         with staged_folder(folder, inputs) as stage:
             self._write_data(stage)
             if figures:
                 from jara.reporting.page import write_report
 
-                write_report(self._page(), stage, formats)
+                write_report(self._page(), stage, formats, jobs)
             stale = [file for file in sorted(earlier, reverse=True) if not (stage / file).exists()]
         if stale:
             announce([f"These in {folder} are from an earlier run, and do not show this one: {listing(stale, 4)}."])

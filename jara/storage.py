@@ -42,16 +42,16 @@ def read_store(
     path: PathLike, file_name: str, models: Collection[str], writer: str
 ) -> tuple[str, dict[str, NDArray[Any]], dict[str, Any]]:
     """The model's name, the arrays and the details, from a file or the folder that holds it."""
-    import h5netcdf
+    import h5py
 
     file = Path(path) / file_name if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(f"There is no {file}. Give the folder that {writer} wrote, or its {file_name}.")
     try:
-        with h5netcdf.File(file, "r", decode_vlen_strings=True) as store:
+        with h5py.File(file, "r") as store:
             version, model = int(store.attrs["jara_format_version"]), store.attrs["jara_model"]
             details = json.loads(store.attrs["jara_details"])
-            arrays = {name: _read(each) for group in store.groups.values() for name, each in group.variables.items()}
+            arrays = {name: _read(each) for group in store.values() for name, each in group.items()}
     except (OSError, KeyError, ValueError) as error:
         raise InputError(f"{file} is damaged, or is not a file that {writer} wrote ({error}).") from None
     if version > FORMAT_VERSION:
@@ -65,24 +65,25 @@ def write_store(
     path: Path, model: str, groups: Groups, coordinates: Mapping[str, Sequence[Any]], details: dict[str, Any]
 ) -> None:
     """Variable names must differ across groups. ``details`` is anything that JSON can hold."""
-    import h5netcdf
+    # netCDF-4 is HDF5 with its axes as dimension scales. h5py writes that in a third of h5netcdf's time.
     import h5py
 
-    with h5netcdf.File(path, "w") as store:
+    with h5py.File(path, "w", track_order=True) as store:
         store.attrs.update(jara_format_version=FORMAT_VERSION, jara_model=model, jara_details=to_json(details))
         for group_name, variables in groups.items():
-            group = store.create_group(group_name)
+            group, scales = store.create_group(group_name, track_order=True), {}
             group.attrs.update(inference_library="jara", inference_library_version=__version__)
             for name, (axes, values) in variables.items():
-                for axis, size in zip(axes, values.shape, strict=True):
-                    if axis not in group.dimensions:
-                        group.dimensions[axis] = size
-                        labels = np.asarray(coordinates.get(axis, range(size)))
-                        kind = h5py.string_dtype() if labels.dtype.kind == "U" else labels.dtype
-                        group.create_variable(axis, (axis,), kind)[:] = labels.astype(kind)
                 if axes[-2:] == ("chain", "draw"):
                     axes, values = (*axes[-2:], *axes[:-2]), np.moveaxis(values, (-2, -1), (0, 1))
-                group.create_variable(name, axes, data=values)
+                dataset = group.create_dataset(name, data=values, track_order=True)
+                for position, (axis, size) in enumerate(zip(axes, values.shape, strict=True)):
+                    if axis not in scales:
+                        labels = np.asarray(coordinates.get(axis, range(size)))
+                        labels = labels.astype(h5py.string_dtype()) if labels.dtype.kind == "U" else labels
+                        scales[axis] = group.create_dataset(axis, data=labels, track_order=True)
+                        scales[axis].make_scale(axis)
+                    dataset.dims[position].attach_scale(scales[axis])
 
 
 def tuples(content: Mapping[str, Any]) -> dict[str, Any]:
@@ -99,8 +100,8 @@ def library_versions(engine: str) -> dict[str, str]:
     return versions
 
 
-def _read(variable: Any) -> NDArray[Any]:
-    values = variable[...]
-    if variable.dimensions[:2] == ("chain", "draw"):
+def _read(dataset: Any) -> NDArray[Any]:
+    values = (dataset.asstr() if dataset.dtype.kind == "O" else dataset)[...]
+    if dataset.ndim > 1 and len(dataset.dims[0]) and dataset.dims[0][0].name.endswith("/chain"):
         return np.ascontiguousarray(np.moveaxis(values, (0, 1), (-2, -1)))
     return np.asarray(values)

@@ -1,4 +1,4 @@
-import h5netcdf
+import h5py
 import pandas as pd
 import pytest
 
@@ -42,7 +42,7 @@ def test_arviz_opens_it_with_named_years_and_series(saved):
 
 
 def test_a_later_format_asks_for_an_upgrade(saved):
-    with h5netcdf.File(saved / "fit.nc", "a") as store:
+    with h5py.File(saved / "fit.nc", "a") as store:
         store.attrs["jara_format_version"] = 99
     with pytest.raises(jara.InputError, match=r"format 99.*Upgrade"):
         jara.load(saved)

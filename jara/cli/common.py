@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from jara.engines.options import Sampling
 from jara.errors import InputError, NotConvergedError
 from jara.files import check_folder, to_json
 from jara.options import Declaration, Options, declared, flag
@@ -56,7 +57,9 @@ def saves_result(command: Command) -> Command:
         except NotConvergedError as error:
             result, refusal = error.result, error
         if result is not None:
-            result._save(folder, not no_figures, formats, inputs)
+            result._save(
+                folder, not no_figures, formats, inputs, Sampling.checked({"jobs": given.get("jobs")}).get("jobs")
+            )
             if as_json:
                 click.echo(to_json(result.summary()))
             elif not quiet:

@@ -1,5 +1,7 @@
 """The ``jara`` command."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -21,15 +23,6 @@ COMMANDS = (
 
 
 class Commands(click.Group):
-    def main(self, *arguments: Any, **keywords: Any) -> Any:
-        # Our matrices are small, so threads only cost time. Cores go to chains and populations.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        # Redirected on Windows, output would use a code page that lacks our minus signs and users' letters.
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
-                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-        return super().main(*arguments, **keywords)
-
     def list_commands(self, context: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -68,3 +61,17 @@ def main() -> None:
 
     Start with: jara fit TABLE --generation-length YEARS
     """
+
+
+def start() -> None:
+    """Set up a process that exists only to run one command, and run it."""
+    # Our matrices are small, so threads only cost time. Cores go to chains and populations.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Redirected on Windows, output would use a code page that lacks our minus signs and users' letters.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Searching the libraries' objects for garbage, while they load and at exit, is a fifth of a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    main(prog_name="jara")

@@ -1,9 +1,11 @@
-"""The diagnostics of R's coda package, as it defines them. Draws run along the last axis."""
+"""The diagnostics of R's coda package, as it defines them. Draws run along the last axis.
+
+SciPy is avoided here: importing it for two functions would take as long as a whole fast fit.
+"""
 
 import math
 
 import numpy as np
-from scipy import special
 
 from jara.intervals import Floats
 
@@ -45,7 +47,7 @@ def geweke_z(draws: Floats, thin: int) -> Floats:
 
 
 def geweke_p(draws: Floats, thin: int) -> Floats:
-    return 2 * special.ndtr(-np.abs(geweke_z(draws, thin)))
+    return np.vectorize(math.erfc)(np.abs(geweke_z(draws, thin)) / math.sqrt(2))
 
 
 def heidelberger_p(draws: Floats) -> Floats:
@@ -87,12 +89,18 @@ def gelman(chains: Floats) -> Floats:
         return np.sqrt((freedom + 3) / (freedom + 1) * total / within)
 
 
+def bessel_k_quarter(values: Floats) -> Floats:
+    """K_¼(u) = ∫ exp(−u cosh t) cosh(t / 4) dt, for which the trapezoid rule is exact to rounding."""
+    steps = np.arange(0, 40, 0.1)
+    return np.trapezoid(np.exp(-values[..., None] * np.cosh(steps)) * np.cosh(steps / 4), dx=0.1)
+
+
 def _cramer_von_mises(statistic: Floats) -> Floats:
     """The distribution function, with the four terms that coda keeps."""
     total = np.zeros_like(statistic)
     for term in range(4):
         argument = (4 * term + 1) ** 2 / (16 * statistic)
         weight = math.gamma(term + 0.5) * math.sqrt(4 * term + 1) / (math.factorial(term) * math.pi**1.5)
-        value = weight * np.exp(-argument) * special.kv(0.25, argument) / np.sqrt(statistic)
+        value = weight * np.exp(-argument) * bessel_k_quarter(argument) / np.sqrt(statistic)
         total += np.where(argument > -math.log(1e-5), 0, value)
     return total

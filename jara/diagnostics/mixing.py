@@ -6,9 +6,9 @@ fast fit, so these are computed here, and the tests hold them equal to ArviZ's.
 
 import math
 from functools import lru_cache
+from statistics import NormalDist
 
 import numpy as np
-from scipy import special
 
 from jara.intervals import Floats, median
 
@@ -43,7 +43,9 @@ def _normal_scores(values: Floats) -> Floats:
 
 @lru_cache(maxsize=2)
 def _score_of_half_ranks(count: int) -> Floats:
-    return special.ndtri((np.arange(2, 2 * count + 1) / 2 - 3 / 8) / (count + 1 / 4))
+    shares = (np.arange(2, count + 1) / 2 - 3 / 8) / (count + 1 / 4)
+    lower = np.array(list(map(NormalDist().inv_cdf, shares.tolist())))
+    return np.concatenate([lower, [0], -lower[::-1]])
 
 
 def _rhat(chains: Floats) -> float:

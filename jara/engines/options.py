@@ -1,12 +1,12 @@
 """The settings of a sampler run, which the trend and count models share."""
 
 import hashlib
-import os
 import secrets
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from jara import parsers
+from jara.cores import usable_cores
 from jara.errors import InputError
 from jara.options import Options, option
 
@@ -73,5 +73,4 @@ class Sampling(Seeded):
 
     @property
     def cores(self) -> int:
-        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.jobs or available or 1
+        return usable_cores(self.jobs)

@@ -79,7 +79,7 @@ def canvas(
         bottom += 0.15 + math.ceil(len(labels) / legend_columns) * (0.06 + 0.125 * line_count)
     total = bottom + rows * height + (rows - 1) * gap[1] + 0.45
     width = (WIDTH - left - 0.25 - (columns - 1) * gap[0]) / columns
-    figure = NotebookFigure(figsize=(WIDTH, total), dpi=130)
+    figure = NotebookFigure(figsize=(WIDTH, total), dpi=120)
     panels = []
     for row, column in (divmod(position, columns) for position in range(count)):
         x, y = left + column * (width + gap[0]), bottom + (rows - 1 - row) * (height + gap[1])

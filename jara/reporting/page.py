@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from jara import __version__
+from jara.cores import run_forked
 from jara.errors import announce
 from jara.reporting.style import styled
 
 MOST_ROWS = 150
+NO_FONT = "No installed font has all the letters of some names, so figures show boxes. Install Noto Sans CJK."
 
 
 @dataclass(frozen=True)
@@ -50,17 +53,17 @@ class Page:
     versions: Mapping[str, str] = field(default_factory=lambda: {"jara": __version__})
 
 
-def write_report(page: Page, folder: Path, formats: Sequence[str]) -> None:
+def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | None = None) -> None:
     """Write figures/ and a self-contained report.html."""
-    with warnings.catch_warnings(record=True) as caught:
-        images = [_save(figure, folder / "figures", formats) for figure in page.figures]
-    for warning in caught:
-        if "missing from font" not in str(warning.message):
-            warnings.warn(warning.message, stacklevel=2)
-    if any("missing from font" in str(warning.message) for warning in caught):
-        announce(["No installed font has all the letters of some names, so figures show boxes. Install Noto Sans CJK."])
+    (figures := folder / "figures").mkdir()
+    remarks = run_forked([partial(_save, figure, figures, formats) for figure in page.figures], jobs)
+    announce(dict.fromkeys(remark for own in remarks for remark in own))
+    shown = [
+        (figure.caption, base64.b64encode((figures / f"{figure.name}.png").read_bytes()).decode())
+        for figure in page.figures
+        if figure.caption
+    ]
     environment = Environment(loader=PackageLoader("jara.reporting", "."), autoescape=True, undefined=StrictUndefined)
-    shown = [(figure.caption, image) for figure, image in zip(page.figures, images, strict=True) if figure.caption]
     html = environment.get_template("report.html").render(
         page=page, figures=shown, rows=_rows, heading=_heading, most_rows=MOST_ROWS
     )
@@ -68,14 +71,14 @@ def write_report(page: Page, folder: Path, formats: Sequence[str]) -> None:
 
 
 @styled
-def _save(entry: PageFigure, folder: Path, formats: Sequence[str]) -> str:
-    """Return the PNG, encoded for the page."""
-    folder.mkdir(exist_ok=True)
-    figure, image = entry.draw(), folder / f"{entry.name}.png"
-    figure.savefig(image, dpi="figure", pil_kwargs={"compress_level": 3})
-    for extension in set(formats) - {"png"}:
-        figure.savefig(folder / f"{entry.name}.{extension}")
-    return base64.b64encode(image.read_bytes()).decode()
+def _save(entry: PageFigure, folder: Path, formats: Sequence[str]) -> list[str]:
+    """Returns any warnings, which another process could not show."""
+    with warnings.catch_warnings(record=True) as caught:
+        figure = entry.draw()
+        figure.savefig(folder / f"{entry.name}.png", dpi="figure", pil_kwargs={"compress_level": 3})
+        for extension in set(formats) - {"png"}:
+            figure.savefig(folder / f"{entry.name}.{extension}")
+    return [NO_FONT if "missing from font" in str(each.message) else str(each.message) for each in caught]
 
 
 def _heading(name: object) -> str:

@@ -42,9 +42,10 @@ def discrepancies(posterior: Posterior) -> tuple[Floats, Floats]:
         rows = np.flatnonzero(~np.isnan(values))
         level = pooled(posterior.draws.log_abundance)[rows, 0 if model.kind == "relative" else column]
         fitted = level + np.log(posterior.median_catchability[column])
-        spread = np.sqrt(model.known_variance[rows, column, None] + extra[model.variance_group[column]])
-        realised[column] = ((np.log(values[rows, None]) - fitted) ** 2 / spread).sum(axis=0)
-        replicated[column] = ((np.log(predicted[rows, column]) - fitted) ** 2 / spread).sum(axis=0)
+        weight = 1 / np.sqrt(model.known_variance[rows, column, None] + extra[model.variance_group[column]])
+        for total, data in ((realised, values[rows, None]), (replicated, predicted[rows, column])):
+            misfit = np.log(data) - fitted
+            total[column] = np.einsum("td,td,td->d", misfit, misfit, weight)
     return realised, replicated
 
 

@@ -4,7 +4,9 @@ from arviz_stats.base import array_stats
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
+from scipy.special import kv
 
+from jara.diagnostics.coda import bessel_k_quarter
 from jara.diagnostics.convergence import Convergence
 from jara.diagnostics.mixing import monte_carlo_error, rhat_and_ess
 from jara.redlist.rules import Rules
@@ -20,6 +22,11 @@ def test_equal_to_arviz(seed, chains, draws, persistence, has_ties):
     assert rhat == pytest.approx(array_stats.rhat(values, method="rank", **AXES), rel=1e-9)
     assert ess == pytest.approx(array_stats.ess(values, method="bulk", **AXES), rel=1e-9)
     assert monte_carlo_error(values) == pytest.approx(array_stats.mcse(values, method="mean", **AXES), rel=1e-9)
+
+
+def test_the_bessel_function_equals_scipy_s():
+    values = np.geomspace(1e-9, 12, 200)
+    assert bessel_k_quarter(values) == pytest.approx(kv(0.25, values), rel=1e-12)
 
 
 def convergence(centre=-65, **chains):
