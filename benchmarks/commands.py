@@ -21,8 +21,10 @@ with tempfile.TemporaryDirectory() as scratch:
         for jobs in (1, 2)
     )
     drawn = measure("fit", *census, "--seed", 123, "--jobs", 2, out=out / "drawn")
-    measure("fit", *relative, "--seed", 123, "--no-figures", out=out / "relative")
-    report = statistics.median(measure("report", out / "relative").seconds for _ in range(5))
+    fast = ["fit", *relative, "--seed", 123, "--engine", "fast"]
+    bare = statistics.median(measure(*fast, "--no-figures", out=out / "bare").seconds for _ in range(5))
+    full = statistics.median(measure(*fast, out=out / "full").seconds for _ in range(5))
+    report = statistics.median(measure("report", out / "full").seconds for _ in range(5))
 
 # Start-up is counted too, so these are upper bounds.
 rest, with_figures = (1 - run.summary["seconds"]["sampling"] / run.seconds for run in (two, drawn))
@@ -33,6 +35,7 @@ print_table(
     ("Memory on 2 cores", f"{two.gigabytes:.2f} GB", "≤ 1 GB"),
     ("Share of that run outside sampling", f"{rest:.1%}", "< 10%"),
     ("The same, with figures and report", f"{with_figures:.1%}", ""),
-    (f"`jara report` for {relative[0].stem}, start-up included", f"{report:.1f} s", "< 5 s"),
+    (f"What the figures and report add to a fit of {relative[0].stem}", f"{full - bare:.1f} s", "< 5 s"),
+    ("`jara report` on that fit, start-up included", f"{report:.1f} s", ""),
     ("`jara --help`", f"{statistics.median(measure('--help').seconds for _ in range(9)):.2f} s", "≤ 0.3 s"),
 )

@@ -49,10 +49,10 @@ def read_store(
         raise InputError(f"There is no {file}. Give the folder that {writer} wrote, or its {file_name}.")
     try:
         with h5py.File(file, "r") as store:
-            version, model = int(store.attrs["jara_format_version"]), store.attrs["jara_model"]
+            version, model = int(np.ravel(store.attrs["jara_format_version"])[0]), store.attrs["jara_model"]
             details = json.loads(store.attrs["jara_details"])
             arrays = {name: _read(each) for group in store.values() for name, each in group.items()}
-    except (OSError, KeyError, ValueError) as error:
+    except (OSError, KeyError, ValueError, TypeError, AttributeError) as error:
         raise InputError(f"{file} is damaged, or is not a file that {writer} wrote ({error}).") from None
     if version > FORMAT_VERSION:
         raise InputError(f"{file} has format {version}, and this jara reads up to {FORMAT_VERSION}. Upgrade jara.")
