@@ -26,10 +26,8 @@ def command(data: str, se: str | None, check: bool, **settings: Any) -> Any:
     """
     if not check:
         return jara.fit(data, se=se, progress=show_progress(), **settings)
-    from jara.tables.describe import format_description
-    from jara.trend.fitting import check_input
+    from jara.workflows.checking import check_input
 
-    description = check_input(data, se, settings)
-    as_json = click.get_current_context().params["as_json"]
-    click.echo(to_json(description) if as_json else format_description(description))
+    description, text = check_input(data, se, settings)
+    click.echo(to_json(description) if click.get_current_context().params["as_json"] else text)
     return None

@@ -1,7 +1,6 @@
 """`jara.fit`: from a table to an assessment."""
 
 from contextlib import closing
-from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
@@ -11,7 +10,6 @@ from jara.errors import announce
 from jara.options import command_line, split_options
 from jara.storage import library_versions
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
-from jara.tables.describe import describe_table
 from jara.tables.options import AbundanceOptions
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
@@ -43,13 +41,6 @@ def fit(data: Source, *, se: Source | None = None, progress: bool = True, **sett
     result.provenance.seconds["summaries"] += perf_counter() - started
     result._conclude(chosen.strict)
     return result
-
-
-def check_input(data: Source, se: Source | None, settings: dict[str, Any]) -> dict[str, Any]:
-    """How a table is understood, with every warning and refusal that a fit would give before sampling."""
-    chosen, reading = parse_settings(settings)
-    table = read_abundance(data, se, reading)
-    return describe_table(replace(table, notes=prepare(table, chosen).notes))
 
 
 def parse_settings(given: dict[str, Any]) -> tuple[Settings, AbundanceOptions]:

@@ -73,6 +73,13 @@ def test_check_describes_without_fitting(jara_command, inputs):
     assert not list(Path().iterdir())
 
 
+def test_check_describes_a_table_too_large_for_one_fit(jara_command):
+    Path("large.csv").write_text("ID,2000,2001,2002\n0,1,NA,NA\n" + "".join(f"{row},5,4,3\n" for row in range(1, 600)))
+    run = jara_command("fit", "large.csv", "--check")
+    assert "600 populations, of which 599 can be fitted" in run.stdout
+    assert "jara batch" in run.stdout
+
+
 def test_results_never_replace_an_input(jara_command):
     Path("stocks.csv").write_text(content := "species,year,B/Bmsy\nA,2000,1.2\n")
     run = jara_command("stocks", "stocks.csv", "--out", ".", "--no-figures")

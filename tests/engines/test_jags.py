@@ -3,11 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import rdata
 
 import jara
 from jara.engines.jags import chains
 from jara.engines.jags.messages import JagsError, explain
 from jara.engines.jags.trend import model_code
+from jara.engines.r_stream import RStream
 from tests.r_cases import P_COLUMNS, SIMULATED, assert_same_files, run_case
 from tests.tools import SHORT, noisy, prepared, table
 
@@ -67,6 +69,13 @@ def test_without_jags_the_fast_engine_is_offered(monkeypatch):
     monkeypatch.setattr(chains, "find_spec", lambda name: None)
     with pytest.raises(jara.InputError, match="--engine fast"):
         jara.fit(DATA)
+
+
+def test_a_saved_random_state_stands_in_for_the_seed(tmp_path):
+    state = RStream.from_seed(SHORT["seed"])._generator.state["state"]
+    rdata.write_rds(tmp_path / "Seed.rds", np.array([10403, state["pos"], *state["key"].view(np.int32)], np.int32))
+    fit = jara.fit(DATA, r_state=tmp_path / "Seed.rds", **SHORT | {"seed": None})
+    assert fit.posteriors.equals(jara.fit(DATA, **SHORT).posteriors)
 
 
 def test_the_legacy_warm_up_adapts_through_the_burn_in():
