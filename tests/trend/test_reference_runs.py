@@ -96,7 +96,7 @@ def check_helpers(fit, derived):
     assert_close(fit.state()["extinction_probability"].iloc[-1], state.get("prob.extinct", np.nan))
     runs = derived.pop("runs_test")
     compare(fit.runs_test(), runs, p="runs.p", lower="sigma3.lo", upper="sigma3.hi")
-    assert fit.runs_test()["outcome"].tolist() == [row["test"].lower() for row in runs]
+    assert fit.runs_test()["outcome"].tolist() == [(row["test"] or "too few values").lower() for row in runs]
     joint = derived.pop("joint_index")
     compare(fit.joint_index(), joint, year="year", trend="trend", index="index", log_se="log.se", **interval)
     if "ppc" in derived:
