@@ -6,10 +6,12 @@ from pathlib import Path
 from measuring import EXAMPLES, PUBLIC, measure, print_table
 
 import jara
+from jara.engines.fast import compile_kernels
 
 COMMON = ["--seed", 1, "--jobs", 2]
 DRAWS = ["--chains", 2, "--iterations", 4000]
 
+compile_kernels()
 with tempfile.TemporaryDirectory() as scratch:
     out = Path(scratch)
     large = PUBLIC / "living_planet" / "LPI_LPR2016data_public.csv.zip"

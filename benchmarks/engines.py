@@ -152,16 +152,22 @@ def time_commands(examples: list[Case]) -> None:
     for case in examples:
         options = [f"--{name.replace('_', '-')}={value}" for name, value in case.settings.items()]
         command = [sys.executable, "-m", "jara", "fit", str(case.path), *options]
-        command += ["--engine=fast", "--seed=1", "--jobs=1", "--no-figures", "--quiet"]
-        times = []
-        for _ in range(3):
-            with tempfile.TemporaryDirectory() as folder:
-                started = time.perf_counter()
-                subprocess.run([*command, f"--out={folder}/results"], check=True, capture_output=True)
-                times.append(time.perf_counter() - started)
-        seconds = float(np.median(times))
-        rows.append([case.path.stem, against(f"{seconds:.1f}", COMMAND_TARGET, seconds < COMMAND_TARGET)])
-    print_table(["Whole command without figures", "Seconds (target)"], rows)
+        command += ["--engine=fast", "--seed=1", "--no-figures", "--quiet"]
+        medians = [median_seconds([*command, *jobs]) for jobs in ([], ["--jobs=1"])]
+        rows.append(
+            [case.path.stem, *(against(f"{each:.1f}", COMMAND_TARGET, each < COMMAND_TARGET) for each in medians)]
+        )
+    print_table(["Whole command without figures", "Seconds (target)", "With --jobs 1"], rows)
+
+
+def median_seconds(command: list[str]) -> float:
+    times = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as folder:
+            started = time.perf_counter()
+            subprocess.run([*command, f"--out={folder}/results"], check=True, capture_output=True)
+            times.append(time.perf_counter() - started)
+    return float(np.median(times))
 
 
 def main() -> None:
