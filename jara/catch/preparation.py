@@ -13,10 +13,8 @@ from jara.catch.table import CatchTable, informative_rows, select_regions
 from jara.engines.memory import check_memory
 from jara.errors import InputError
 from jara.redlist.windows import SHORTEST_SPAN, three_generations
+from jara.tables.series import MOST_SERIES, MOST_YEARS
 from jara.wording import plural, year_ranges
-
-MOST_YEARS = 1000
-MOST_SERIES = 500
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from jara.errors import InputError, suggestion
 from jara.tables import vocabulary
 from jara.tables.options import ReadOptions
 from jara.tables.records import Records, read_records
+from jara.tables.series import FEWEST_OBSERVED_YEARS
 from jara.tables.sources import Source
 from jara.wording import listing, plural, quoted_list
 
@@ -21,7 +22,6 @@ HEADINGS = {
 }
 # The region or gear of a table that names none.
 UNNAMED = "All"
-FEWEST_YEARS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,10 +94,10 @@ def informative_rows(rows: pd.DataFrame, source: str) -> tuple[pd.DataFrame, lis
             "Add years or regions in which the species was caught."
         )
     useful = rows.groupby("gear")["catch"].transform("sum") > 0
-    if (years := rows["year"][useful].nunique()) < FEWEST_YEARS:
+    if (years := rows["year"][useful].nunique()) < FEWEST_OBSERVED_YEARS:
         raise InputError(
             f"{source} has catch and effort for {plural(years, 'year')}, and a trend needs at least "
-            f"{FEWEST_YEARS}. Add more years."
+            f"{FEWEST_OBSERVED_YEARS}. Add more years."
         )
     return rows[useful], [
         f'{source}: the gear "{gear}" never caught anything, so it says nothing of the trend and was left out.'

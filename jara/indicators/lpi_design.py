@@ -13,7 +13,7 @@ from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
 from jara.tables.populations import Population, PopulationTable
 from jara.tables.records import read_records
-from jara.trend.timeline import MOST_YEARS
+from jara.tables.series import MOST_YEARS
 from jara.wording import plural, quoted_list
 
 USUAL_LEVELS = ("region", "ocean")

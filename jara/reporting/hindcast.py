@@ -63,7 +63,6 @@ def hindcast_page(hindcast: Hindcast) -> Page:
         f"{', with three unthinned chains of 4,500 iterations' * options.speedup}. A peel's ρ is its population in "
         "its last year over the full fit's, less 1; Mohn's ρ is their mean."
     )
-    table = hindcast.retrospective.round(dict.fromkeys(["median", "lower", "upper", *fit.probabilities], 1)).round(3)
     return Page(
         title=f"{fit.name}: retrospective analysis",
         headline=hindcast._headline,
@@ -78,7 +77,9 @@ def hindcast_page(hindcast: Hindcast) -> Page:
             ),
             PageFigure("status", "The posterior change and likely status at each peel.", hindcast.plot.status),
         ],
-        tables=[PageTable("Bias and status at each peel", table, "Changes and probabilities are percentages.")],
+        tables=[
+            PageTable("Bias and status at each peel", hindcast._rounded, "Changes and probabilities are percentages.")
+        ],
         warnings=[line for line in hindcast.warnings if line not in hindcast._doubts],
         methods=" ".join([methods, *hindcast._differences]),
         command=hindcast._command,

@@ -8,11 +8,10 @@ import numpy as np
 from jara.errors import InputError
 from jara.intervals import Floats, Integers
 from jara.tables.abundance import AbundanceTable
+from jara.tables.series import FEWEST_OBSERVED_YEARS
 from jara.trend.faults import RECYCLED_ZEROS, Fault
 from jara.trend.settings import Settings
 from jara.wording import listing, plural, quoted, quoted_list, year_ranges
-
-FEWEST_YEARS = 3
 
 
 @dataclass
@@ -92,11 +91,11 @@ def _trim_years(data: Cleaned, settings: Settings, name: str, remarks: Remarks) 
     end = last if settings.end_year is None else settings.end_year
     wanted = (data.years >= start) & (data.years <= end)
     observed = wanted & ~np.isnan(data.values).all(axis=1)
-    if observed.sum() < FEWEST_YEARS:
+    if observed.sum() < FEWEST_OBSERVED_YEARS:
         remedy = "" if wanted.all() else f" The table covers {first}–{last}: check --start-year and --end-year."
         raise InputError(
             f"{name} has {plural(int(observed.sum()), 'usable year')} of data, "
-            f"and a trend needs at least {FEWEST_YEARS}.{remedy}"
+            f"and a trend needs at least {FEWEST_OBSERVED_YEARS}.{remedy}"
         )
     if not wanted.all():
         remarks.notes.append(f"Left out, as asked: {year_ranges(data.years[~wanted])}.")

@@ -13,12 +13,11 @@ from jara.redlist.windows import (
     red_list_span,
     three_generations,
 )
+from jara.tables.series import MOST_YEARS
 from jara.trend import faults
 from jara.trend.cleaning import Cleaned, Remarks
 from jara.trend.settings import Settings
 from jara.wording import plural, quoted_list
-
-MOST_YEARS = 1000
 
 
 def generation_length(rows: int, settings: Settings, remarks: Remarks) -> float:

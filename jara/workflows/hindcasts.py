@@ -109,10 +109,12 @@ class Hindcast(Result):
         }
 
     def __str__(self) -> str:
-        table = self.retrospective.round(dict.fromkeys(["median", "lower", "upper", *self.fit.probabilities], 1)).round(
-            3
-        )
-        return "\n".join([self._headline, text_table(table), f"Seed: {self.seed}", *self._differences])
+        return "\n".join([self._headline, text_table(self._rounded), f"Seed: {self.seed}", *self._differences])
+
+    @property
+    def _rounded(self) -> pd.DataFrame:
+        percentages = ["median", "lower", "upper", *self.fit.probabilities]
+        return self.retrospective.round(dict.fromkeys(percentages, 1)).round(3)
 
     @property
     def _differences(self) -> list[str]:
