@@ -15,7 +15,7 @@ import pandas as pd
 
 import jara
 from jara.catch import priors
-from jara.catch.simulation import random_walk, simulate_catches
+from tests.catch.simulation import random_walk, simulate_catches
 
 GROWTH = {"Slow": 1.01, "Medium": 1.34, "Fast": 1.66}
 SIZES = {"negative-binomial": 2.0, "poisson": None}

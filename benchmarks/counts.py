@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 import jara
-from jara.catch.simulation import random_walk, simulate_catches
+from tests.catch.simulation import random_walk, simulate_catches
 
 EXAMPLE = Path(jara.__file__).parent / "examples" / "tiger_shark" / "tiger_shark_simulated.csv"
 SUBSETS = ["North=Region 1,Region 2", "South=Region 10,Region 11"]

@@ -19,7 +19,7 @@ BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 def test_examples_run(page, jara_command, monkeypatch, tmp_path):
     shutil.copytree(ROOT / "reference_outputs", tmp_path / "reference_outputs")
     # Drawing is most of the time, and the report tests cover it.
-    monkeypatch.setattr("jara.reporting.page.write_report", lambda *arguments: None)
+    monkeypatch.setattr("jara.drawing.page.write_report", lambda *arguments: None)
     names = {}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":

@@ -4,18 +4,18 @@ from importlib import metadata
 from time import perf_counter
 from typing import Any
 
-from jara.assessment import Provenance
 from jara.catch.preparation import prepare
 from jara.catch.result import CountFit
 from jara.catch.sampling import sample
 from jara.catch.sensitivity import choose_subsets, sensitivity_table
 from jara.catch.settings import CountSettings
 from jara.catch.table import read_catches
-from jara.errors import announce
-from jara.options import command_line, split_options
-from jara.storage import library_versions
+from jara.core.errors import announce
+from jara.core.options import command_line, split_options
+from jara.results.assessment import Provenance
+from jara.results.storage import library_versions
+from jara.tables.formats.sources import Source
 from jara.tables.options import ReadOptions
-from jara.tables.sources import Source
 
 
 def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:

@@ -10,8 +10,8 @@ from statsmodels.gam.api import BSplines, GLMGam
 from statsmodels.genmod.families import NegativeBinomial
 from statsmodels.tools.sm_exceptions import PerfectSeparationError
 
-from jara.errors import FitError
-from jara.intervals import Interval
+from jara.core.errors import FitError
+from jara.core.intervals import Interval
 
 MOST_SPLINES = 10
 FEWEST_YEARS = 6

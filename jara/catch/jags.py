@@ -8,10 +8,10 @@ from jara.catch import priors
 from jara.catch.model import CountModel
 from jara.catch.posterior import Posterior
 from jara.catch.settings import CountSettings
+from jara.core.errors import FitError
 from jara.engines.jags.chains import open_chains
 from jara.engines.jags.messages import JagsError
 from jara.engines.jags.model_text import packaged_model
-from jara.errors import FitError
 
 
 def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool) -> Posterior:

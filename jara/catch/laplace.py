@@ -11,7 +11,7 @@ from scipy import linalg
 
 from jara.catch.model import CountModel, Scales, inverse_size
 from jara.catch.priors import BROAD_VARIANCE
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 
 
 class Laplace:

@@ -16,8 +16,8 @@ from jara.catch.model import CountModel, Scales
 from jara.catch.posterior import Posterior
 from jara.catch.priors import VAGUE_RATE
 from jara.catch.settings import CountSettings
-from jara.intervals import Floats
-from jara.progress import progress_bar
+from jara.core.intervals import Floats
+from jara.core.progress import progress_bar
 
 STRANDS = 60
 SHORTEST_WARM_UP = 100

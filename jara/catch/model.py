@@ -14,7 +14,7 @@ import pandas as pd
 from scipy import sparse, special
 
 from jara.catch import priors
-from jara.intervals import Floats, Integers
+from jara.core.intervals import Floats, Integers
 
 Scales = Mapping[str, Floats]
 

@@ -7,8 +7,8 @@ import numpy as np
 from jara.catch import priors
 from jara.catch.model import CountModel, Scales
 from jara.catch.settings import CountSettings
+from jara.core.intervals import Floats
 from jara.diagnostics.convergence import CHANGE, Convergence
-from jara.intervals import Floats
 
 # A normal approximation that is accepted less often than this may lead the sampler past part of the posterior.
 POOR_ACCEPTANCE = 0.25

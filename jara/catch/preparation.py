@@ -10,11 +10,11 @@ from scipy.sparse import csgraph
 from jara.catch.model import CountModel
 from jara.catch.settings import CountSettings
 from jara.catch.table import CatchTable, informative_rows, select_regions
+from jara.core.errors import InputError
+from jara.core.wording import plural, year_ranges
 from jara.engines.memory import check_memory
-from jara.errors import InputError
 from jara.redlist.windows import SHORTEST_SPAN, three_generations
 from jara.tables.series import MOST_SERIES, MOST_YEARS
-from jara.wording import plural, year_ranges
 
 
 @dataclass(frozen=True, eq=False)

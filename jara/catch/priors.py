@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 
 TAIL = 0.025
 BROAD_VARIANCE = 100.0

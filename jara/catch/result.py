@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from jara.assessment import Assessment, Provenance
 from jara.catch import priors, scores
 from jara.catch.posterior import POOR_ACCEPTANCE, Posterior
 from jara.catch.preparation import Prepared
 from jara.catch.sensitivity import GAM
 from jara.catch.settings import CountSettings
+from jara.core.intervals import Interval, summarise
+from jara.core.wording import listing, plural, signed_percent
 from jara.diagnostics.convergence import Convergence
-from jara.intervals import Interval, summarise
-from jara.wording import listing, plural, signed_percent
+from jara.results.assessment import Assessment, Provenance
 
 if TYPE_CHECKING:
-    from jara.reporting.catch.plots import CountPlots
-    from jara.reporting.page import Page
+    from jara.catch.report.plots import CountPlots
+    from jara.drawing.page import Page
 
 # Poisson counts scatter about their fit with a Pearson statistic of 1 a row, or less.
 OVERDISPERSED = 1.5
@@ -92,7 +92,7 @@ class CountFit(Assessment):
     @property
     def plot(self) -> "CountPlots":
         """The figures, such as ``fit.plot.overview()``."""
-        from jara.reporting.catch.plots import CountPlots
+        from jara.catch.report.plots import CountPlots
 
         return CountPlots(self)
 
@@ -173,6 +173,6 @@ class CountFit(Assessment):
         store(self, path)
 
     def _page(self) -> "Page":
-        from jara.reporting.catch.page import count_page
+        from jara.catch.report.page import count_page
 
         return count_page(self)

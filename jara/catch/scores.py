@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from jara.catch.posterior import Posterior
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 
 # Enough for a Pareto shape of up to 0.7 to be trusted (Vehtari et al. 2024).
 ENOUGH_DRAWS = 2200

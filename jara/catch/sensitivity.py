@@ -14,10 +14,10 @@ from jara.catch.sampling import sample
 from jara.catch.scores import leave_one_out, total_score
 from jara.catch.settings import CountSettings, split_subset
 from jara.catch.table import informative_rows, select_regions
-from jara.errors import FitError, InputError
-from jara.progress import progress_bar
+from jara.core.errors import FitError, InputError
+from jara.core.progress import progress_bar
+from jara.core.wording import listing
 from jara.redlist.categories import assess, category_of
-from jara.wording import listing
 
 EVERY_REGION = "All regions"
 GAM = "GAM"

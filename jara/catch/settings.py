@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from jara import parsers
+from jara.core import parsers
+from jara.core.errors import InputError
+from jara.core.options import Options, option
+from jara.core.parsers import choice, number, several, whole
 from jara.engines.options import Sampling
-from jara.errors import InputError
-from jara.options import Options, option
-from jara.parsers import choice, number, several, whole
 from jara.redlist.rules import Rules
 
 PRIORS = ("life-history", "slow", "fast", "vague")

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jara.assessment import Provenance
 from jara.catch.model import CountModel
 from jara.catch.posterior import Posterior
 from jara.catch.preparation import Prepared
 from jara.catch.result import CountFit
 from jara.catch.sensitivity import as_table
 from jara.catch.settings import CountSettings
-from jara.storage import Groups, tuples, write_store
+from jara.results.assessment import Provenance
+from jara.results.storage import Groups, tuples, write_store
 
 SAMPLE = ("chain", "draw")
 # In the order of the model's coefficients. The first gear has no effect, and neither has a lone region.

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from jara.errors import InputError, suggestion
+from jara.core.errors import InputError, suggestion
+from jara.core.wording import listing, plural, quoted_list
 from jara.tables import vocabulary
+from jara.tables.formats.sources import Source
+from jara.tables.meaning.records import Records, read_records
 from jara.tables.options import ReadOptions
-from jara.tables.records import Records, read_records
 from jara.tables.series import FEWEST_OBSERVED_YEARS
-from jara.tables.sources import Source
-from jara.wording import listing, plural, quoted_list
 
 HEADINGS = {
     "year": vocabulary.YEAR,

@@ -5,7 +5,7 @@ import click
 import jara
 from jara.cli.common import options_from, out_folder, saves_result, show_progress
 from jara.tables.options import AbundanceOptions
-from jara.workflows.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
+from jara.workflows.populations.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
 
 
 @click.command("batch", short_help="Assess every population in a table.")

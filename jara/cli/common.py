@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from jara.core.errors import InputError, NotConvergedError
+from jara.core.files import check_folder, to_json
+from jara.core.options import Declaration, Options, declared, flag
 from jara.engines.options import Sampling
-from jara.errors import InputError, NotConvergedError
-from jara.files import check_folder, to_json
-from jara.options import Declaration, Options, declared, flag
-from jara.result import checked_formats
+from jara.results.base import checked_formats
 
 if TYPE_CHECKING:
-    from jara.result import Result
+    from jara.results.base import Result
 
 Command = Callable[..., Any]
 

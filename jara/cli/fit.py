@@ -4,7 +4,7 @@ import click
 
 import jara
 from jara.cli.common import options_from, saves_result, se_option, show_progress
-from jara.files import to_json
+from jara.core.files import to_json
 from jara.tables.options import AbundanceOptions
 from jara.trend.settings import Settings
 
@@ -26,7 +26,7 @@ def command(data: str, se: str | None, check: bool, **settings: Any) -> Any:
     """
     if not check:
         return jara.fit(data, se=se, progress=show_progress(), **settings)
-    from jara.workflows.checking import check_input
+    from jara.trend.preview import check_input
 
     description, text = check_input(data, se, settings)
     click.echo(to_json(description) if click.get_current_context().params["as_json"] else text)

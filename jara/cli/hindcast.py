@@ -6,7 +6,7 @@ import jara
 from jara.cli.common import options_from, saves_result, se_option, show_progress
 from jara.tables.options import AbundanceOptions
 from jara.trend.settings import Settings
-from jara.workflows.options import HindcastOptions
+from jara.workflows.populations.options import HindcastOptions
 
 
 @click.command("hindcast", short_help="Refit without the last years, to look for bias.")

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from jara.cli.common import options_from
-from jara.files import to_json
+from jara.core.files import to_json
 from jara.redlist.life_history import Traits, life_history
 
 

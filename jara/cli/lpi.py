@@ -6,7 +6,7 @@ import jara
 from jara.cli.common import options_from, saves_result, show_progress
 from jara.indicators.options import NOT_FOR_INDEX, LpiOptions
 from jara.tables.options import AbundanceOptions
-from jara.workflows.options import BatchSettings, ClusterOptions
+from jara.workflows.populations.options import BatchSettings, ClusterOptions
 
 
 @click.command("lpi", short_help="Living Planet Index from many populations.")

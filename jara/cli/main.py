@@ -12,8 +12,8 @@ from typing import Any
 
 import click
 
-from jara import __version__
-from jara.errors import JaraError, JaraWarning
+from jara.core.errors import JaraError, JaraWarning
+from jara.core.version import __version__
 
 # Each lives in the module of its name, as ``command``.
 COMMANDS = (

@@ -5,7 +5,7 @@ import click
 import jara
 from jara.cli.common import options_from, saves_result, show_progress
 from jara.trend.settings import Settings
-from jara.workflows.options import PoolingOptions
+from jara.workflows.populations.options import PoolingOptions
 
 
 @click.command("run", short_help="Assess several regions and pool them, from a TOML file.")

@@ -4,7 +4,7 @@ import click
 
 import jara
 from jara.cli.common import options_from, saves_result, show_progress
-from jara.workflows.options import NOT_SIMULATED, BatchSettings, SimulationOptions
+from jara.workflows.populations.options import NOT_SIMULATED, BatchSettings, SimulationOptions
 
 
 @click.command("simulate", short_help="Simulate populations with a known change.")

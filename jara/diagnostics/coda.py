@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 
 
 def spectrum_at_zero(draws: Floats) -> Floats:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jara.core.intervals import Floats
+from jara.core.wording import listing
 from jara.diagnostics import coda
 from jara.diagnostics.mixing import monte_carlo_error, rhat_and_ess
-from jara.intervals import Floats
 from jara.redlist.categories import assess, classify
 from jara.redlist.rules import Rules
-from jara.wording import listing
 
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400

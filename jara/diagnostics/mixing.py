@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from jara.intervals import Floats, median
+from jara.core.intervals import Floats, median
 
 
 def rhat_and_ess(chains: Floats) -> tuple[float, float]:

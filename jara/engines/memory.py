@@ -4,7 +4,7 @@ from pathlib import Path
 
 import psutil
 
-from jara.errors import InputError
+from jara.core.errors import InputError
 
 # Draws are copied while they are collected, summarised and stored.
 _BYTES_PER_VALUE = 8 * 3

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from jara.intervals import Floats, Integers
+from jara.core.intervals import Floats, Integers
 
 LOG_LIMIT = 500.0  # log abundance is held within ± this, so that sums and ratios stay finite
 

@@ -5,10 +5,10 @@ import secrets
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from jara import parsers
-from jara.cores import usable_cores
-from jara.errors import InputError
-from jara.options import Options, option
+from jara.core import parsers
+from jara.core.errors import InputError
+from jara.core.options import Options, option
+from jara.core.processes import usable_cores
 
 FEWEST_DRAWS = 20
 

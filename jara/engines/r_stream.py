@@ -6,8 +6,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
-from jara.errors import InputError
-from jara.intervals import Integers
+from jara.core.errors import InputError
+from jara.core.intervals import Integers
 
 # Mersenne-Twister, inversion for normals and rejection sampling: R's defaults since 3.6.
 DEFAULT_KIND = 10403

@@ -5,8 +5,8 @@ import shutil
 from pathlib import Path
 from typing import NamedTuple
 
-from jara.errors import InputError, suggestion
-from jara.files import PathLike, staged_folder
+from jara.core.errors import InputError, suggestion
+from jara.core.files import PathLike, staged_folder
 
 
 class Example(NamedTuple):

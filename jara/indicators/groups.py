@@ -5,10 +5,10 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
-from jara.errors import InputError, suggestion
+from jara.core.errors import InputError, suggestion
+from jara.core.wording import listing, quoted_list
 from jara.indicators.options import GroupOptions
 from jara.tables.cells import key
-from jara.wording import listing, quoted_list
 
 EVERYTHING = "all"
 Traits = Mapping[str, Mapping[str, str]]

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from jara.core.options import Options, option
+from jara.core.parsers import choice, logical, number, several, text, whole, year
 from jara.engines.options import Seeded
-from jara.options import Options, option
-from jara.parsers import choice, logical, number, several, text, whole, year
-from jara.workflows.options import SINGLE_FIT_ONLY
+from jara.workflows.populations.options import SINGLE_FIT_ONLY
 
 # An index is not a Red List assessment, and all its populations need the same number of draws.
 NOT_FOR_INDEX = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jara.intervals import Floats, Integers, Interval
+from jara.core.intervals import Floats, Integers, Interval
 from jara.redlist.rules import Rules
 
 CATEGORY_NAMES = {

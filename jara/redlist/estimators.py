@@ -5,7 +5,7 @@ Each takes one positive value a year, with NaN for gaps, and gives the change in
 
 import numpy as np
 
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 
 
 def two_point(values: Floats, generation_length: float) -> float:

@@ -4,9 +4,9 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from jara.errors import InputError
-from jara.options import Options, option
-from jara.parsers import number
+from jara.core.errors import InputError
+from jara.core.options import Options, option
+from jara.core.parsers import number
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 
 
 def pool_by_area(changes: Sequence[Floats], weights: Sequence[float], random: np.random.Generator) -> Floats:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from jara import parsers
-from jara.options import Options, option
+from jara.core import parsers
+from jara.core.options import Options, option
 
 CRITERIA = ("A1", "A2", "A3", "A4")
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 from jara.redlist.categories import classify
 from jara.redlist.rules import Rules
 

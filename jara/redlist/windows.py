@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 
 SHORTEST_SPAN = 10
 LONGEST_FUTURE = 100

@@ -5,14 +5,14 @@ import os
 
 import numpy as np
 
-from jara.errors import InputError
-from jara.tables.grid import Grid
-from jara.tables.layouts import Entry, Layout
+from jara.core.errors import InputError
+from jara.tables.formats.grid import Grid
+from jara.tables.formats.sources import Source, open_grid
+from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.meaning.records import Records
+from jara.tables.meaning.standard_errors import ErrorTable
 from jara.tables.options import AbundanceOptions
-from jara.tables.records import Records
 from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
-from jara.tables.sources import Source, open_grid
-from jara.tables.standard_errors import ErrorTable
 
 __all__ = ["AbundanceTable", "Source", "read_abundance"]
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from jara.core.wording import plural, year_ranges
 from jara.tables.series import AbundanceTable
-from jara.wording import plural, year_ranges
 
 
 def describe_table(table: AbundanceTable) -> dict[str, Any]:

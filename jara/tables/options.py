@@ -4,8 +4,8 @@ import codecs
 from dataclasses import dataclass
 from typing import Any
 
-from jara import parsers
-from jara.options import Options, option
+from jara.core import parsers
+from jara.core.options import Options, option
 
 
 def _decimal_mark(value: Any) -> str:

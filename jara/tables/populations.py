@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from jara.errors import InputError
+from jara.core.errors import InputError
+from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.abundance import open_errors
 from jara.tables.cells import key
-from jara.tables.labels import describe_populations
-from jara.tables.layouts import Entry, Layout
+from jara.tables.formats.sources import Source, open_grid
+from jara.tables.meaning.labels import describe_populations
+from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.meaning.records import Records
+from jara.tables.meaning.standard_errors import ErrorTable
 from jara.tables.options import AbundanceOptions
-from jara.tables.records import Records
 from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
-from jara.tables.sources import Source, open_grid
-from jara.tables.standard_errors import ErrorTable
-from jara.wording import quoted_list
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from jara.wording import plural, quoted_list, year_ranges
+from jara.core.wording import plural, quoted_list, year_ranges
 
 FEWEST_OBSERVED_YEARS = 3
 MOST_SERIES = 500

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from jara.intervals import Floats
+from jara.core.intervals import Floats
 from jara.trend.posterior import Posterior, pooled
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from jara.errors import InputError
-from jara.intervals import Floats, Integers
+from jara.core.errors import InputError
+from jara.core.intervals import Floats, Integers
+from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
 from jara.tables.abundance import AbundanceTable
 from jara.tables.series import FEWEST_OBSERVED_YEARS
 from jara.trend.faults import RECYCLED_ZEROS, Fault
 from jara.trend.settings import Settings
-from jara.wording import listing, plural, quoted, quoted_list, year_ranges
 
 
 @dataclass

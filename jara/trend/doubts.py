@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from jara.intervals import Floats
+from jara.core.intervals import Floats
+from jara.core.wording import quoted, quoted_list, signed_percent
 from jara.redlist.categories import assess
 from jara.trend.posterior import Posterior, pooled
-from jara.wording import quoted, quoted_list, signed_percent
 
 # In points of change: a bias that always matters, and one that does if it moves the status.
 LARGE_BIAS, SMALL_BIAS = 5, 1

@@ -4,11 +4,11 @@ from contextlib import closing
 from time import perf_counter
 from typing import Any
 
-from jara.assessment import Provenance
+from jara.core.errors import announce
+from jara.core.options import command_line, split_options
 from jara.engines.r_stream import RStream
-from jara.errors import announce
-from jara.options import command_line, split_options
-from jara.storage import library_versions
+from jara.results.assessment import Provenance
+from jara.results.storage import library_versions
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
 from jara.tables.options import AbundanceOptions
 from jara.trend.preparation import Prepared, prepare

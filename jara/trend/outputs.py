@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from jara.core.intervals import Floats, summarise
 from jara.diagnostics import coda
 from jara.diagnostics.convergence import CHANGE, Convergence
-from jara.intervals import Floats, summarise
 from jara.trend.posterior import Posterior, pooled
 
 RATE_COLUMNS = {0: "r.All.yrs", 1: "r.1GL", 2: "r.2GL", 3: "r.3GL"}

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jara.core.intervals import Band, Floats, Integers, median, summarise
 from jara.engines.model import LOG_LIMIT, Draws, Schedule
-from jara.intervals import Band, Floats, Integers, median, summarise
 from jara.redlist.windows import Window
 from jara.trend.preparation import Prepared
 from jara.trend.settings import Settings

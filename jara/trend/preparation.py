@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from jara.core.errors import InputError
+from jara.core.intervals import Floats, Integers
+from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
 from jara.engines.model import TrendModel
-from jara.errors import InputError
-from jara.intervals import Floats, Integers
 from jara.redlist.windows import Window
 from jara.tables.abundance import AbundanceTable
 from jara.trend import faults, timeline
 from jara.trend.cleaning import Cleaned, Remarks, clean
 from jara.trend.settings import Settings
-from jara.wording import listing, plural, quoted, quoted_list, year_ranges
 
 PROCESS_LIMITS = {"relative": (0.5, np.log(0.5), np.log(2)), "census": (1.0, np.log(0.1), np.log(5))}
 THETAS = {"theta10": 10.0, "logistic": 1.0, "ceiling": 10.0}

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from jara.assessment import Assessment, Provenance
+from jara.core.files import safe_name
 from jara.diagnostics.convergence import Convergence
-from jara.files import safe_name
+from jara.results.assessment import Assessment, Provenance
 from jara.tables.abundance import AbundanceTable
 from jara.trend import checks, faults, outputs, views
 from jara.trend.doubts import doubts
 from jara.trend.posterior import Posterior
 
 if TYPE_CHECKING:
-    from jara.reporting.page import Page
-    from jara.reporting.trend.plots import FitPlots
+    from jara.drawing.page import Page
+    from jara.trend.report.plots import FitPlots
 
 
 class Fit(Assessment):
@@ -80,7 +80,7 @@ class Fit(Assessment):
     @property
     def plot(self) -> "FitPlots":
         """The figures, such as ``fit.plot.overview()``."""
-        from jara.reporting.trend.plots import FitPlots
+        from jara.trend.report.plots import FitPlots
 
         return FitPlots(self)
 
@@ -205,6 +205,6 @@ class Fit(Assessment):
         store(self._table, self._posterior, self.provenance, path)
 
     def _page(self) -> "Page":
-        from jara.reporting.trend.page import fit_page
+        from jara.trend.report.page import fit_page
 
         return fit_page(self)

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from jara.core.errors import InputError
+from jara.core.intervals import Integers
 from jara.engines.jags.messages import JagsError, explain
 from jara.engines.memory import check_memory, fits_in_memory
 from jara.engines.model import LOG_LIMIT, Draws, Schedule
 from jara.engines.r_stream import RStream
-from jara.errors import InputError
-from jara.intervals import Integers
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
 from jara.trend.settings import Settings
@@ -24,7 +24,7 @@ def open_stream(settings: Settings) -> RStream:
     if not settings.r_state:
         assert settings.seed is not None
         return RStream.from_seed(settings.seed)
-    from jara.tables.rfiles import read_r_objects
+    from jara.tables.formats.rfiles import read_r_objects
 
     objects = read_r_objects(settings.r_state)
     state = np.ma.filled(np.ma.asanyarray(objects.get(".Random.seed", next(iter(objects.values()), ()))), -(2**31))

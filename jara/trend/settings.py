@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from jara import parsers
+from jara.core import parsers
+from jara.core.errors import InputError
+from jara.core.options import Options, option
+from jara.core.parsers import choice, either, logical, number, or_off, several, whole, year
 from jara.engines.options import Sampling
-from jara.errors import InputError
-from jara.options import Options, option
-from jara.parsers import choice, either, logical, number, or_off, several, whole, year
 from jara.redlist.rules import Rules
 
 _PUBLISHED = {"projection_shape": "ceiling", "warmup": "legacy"}

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jara.assessment import Provenance
 from jara.engines.model import Draws, Schedule, TrendModel
 from jara.redlist.windows import Window
-from jara.storage import Groups, Variable, tuples, write_store
+from jara.results.assessment import Provenance
+from jara.results.storage import Groups, Variable, tuples, write_store
 from jara.tables.abundance import AbundanceTable
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared

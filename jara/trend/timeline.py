@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from jara.errors import InputError
-from jara.intervals import Floats, Integers
+from jara.core.errors import InputError
+from jara.core.intervals import Floats, Integers
+from jara.core.wording import plural, quoted_list
 from jara.redlist.windows import (
     LONGEST_FUTURE,
     SHORTEST_SPAN,
@@ -17,7 +18,6 @@ from jara.tables.series import MOST_YEARS
 from jara.trend import faults
 from jara.trend.cleaning import Cleaned, Remarks
 from jara.trend.settings import Settings
-from jara.wording import plural, quoted_list
 
 
 def generation_length(rows: int, settings: Settings, remarks: Remarks) -> float:

@@ -6,11 +6,11 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from jara.assessment import risk_row
-from jara.errors import InputError
-from jara.intervals import Floats, Interval, summarise
+from jara.core.errors import InputError
+from jara.core.intervals import Floats, Interval, summarise
 from jara.redlist.categories import assess
 from jara.redlist.estimators import METHODS
+from jara.results.assessment import risk_row
 from jara.trend.posterior import Posterior, pooled
 
 RATE_PERIODS = {0: "All years", 1: "Last generation", 2: "Last 2 generations", 3: "Last 3 generations"}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import jara
-from jara.catch.simulation import simulate_catches
+from tests.catch.simulation import simulate_catches
 
 
 @pytest.fixture(scope="session")

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import jara
-from jara.catch.simulation import random_walk, simulate_catches
 from jara.diagnostics.mixing import monte_carlo_error
+from tests.catch.simulation import random_walk, simulate_catches
 
 parity = pytest.mark.parity
 

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import jara
-from jara.catch.simulation import tiger_shark_example
-from jara.files import to_json
+from jara.core.files import to_json
+from tests.catch.simulation import tiger_shark_example
 
 EXAMPLE = Path(jara.__file__).parent / "examples" / "tiger_shark" / "tiger_shark_simulated.csv"
 

@@ -11,7 +11,7 @@ from jara.catch.model import CountModel
 from jara.catch.sampling import sample
 from jara.catch.sensitivity import choose_subsets
 from jara.catch.settings import CountSettings
-from jara.catch.simulation import simulate_catches
+from tests.catch.simulation import simulate_catches
 
 
 def test_subsets_of_an_ordered_list():

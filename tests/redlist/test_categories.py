@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jara.intervals import Interval
+from jara.core.intervals import Interval
 from jara.redlist.categories import assess, category_of
 from jara.redlist.rules import CRITERIA, Rules
 

@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from jara.errors import InputError
+from jara.core.errors import InputError
 from jara.tables.abundance import read_abundance
 from jara.tables.options import AbundanceOptions
 

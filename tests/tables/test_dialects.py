@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jara.errors import InputError
+from jara.core.errors import InputError
 from jara.tables.abundance import read_abundance
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import read_populations

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 import rdata
 
-from jara.errors import InputError
-from jara.tables import unpacking
-from jara.tables.rfiles import read_r_objects
+from jara.core.errors import InputError
+from jara.tables.formats import unpacking
+from jara.tables.formats.rfiles import read_r_objects
 
 TEXT = "Year,Trawl\n2000,1.5\n2001,2\n2002,3\n"
 ROWS = [["Year", "Trawl"], [2000, 1.5], [2001, 2], [2002, 3]]

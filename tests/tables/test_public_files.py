@@ -2,10 +2,10 @@
 
 import pytest
 
+from jara.tables.formats.rfiles import read_r_objects
+from jara.tables.meaning.records import read_records
 from jara.tables.options import AbundanceOptions, ReadOptions
 from jara.tables.populations import read_populations
-from jara.tables.records import read_records
-from jara.tables.rfiles import read_r_objects
 
 
 @pytest.fixture

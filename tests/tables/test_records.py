@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from jara.errors import InputError
+from jara.core.errors import InputError
+from jara.tables.meaning.records import read_records
 from jara.tables.options import ReadOptions
-from jara.tables.records import read_records
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from jara import InputError
 from jara.cli.common import options_from
 from jara.trend.settings import PRESETS, Settings
-from jara.workflows.options import HindcastOptions
+from jara.workflows.populations.options import HindcastOptions
 
 R_CALL = (
     "--GL 8.5 --model.type census --fixed.obsE 0.1 --proj.stoch TRUE --pk.i 0.9,0.7 --ni 9001 --nb 10 --nt 3 --nc 2 "

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import jara
-from jara.files import write_csv
+from jara.core.files import write_csv
 from jara.trend.posterior import pooled
 from tests.r_cases import FITS, SIMULATED, arguments, run_case
 from tests.tools import FAST, fast_fit, flags, warned

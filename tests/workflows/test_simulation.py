@@ -4,7 +4,7 @@ import pytest
 import jara
 from jara.redlist.estimators import regression, two_point
 from jara.redlist.skill import area_under, roc_curve
-from jara.workflows.simulator import autocorrelated
+from jara.workflows.simulate.simulator import autocorrelated
 from tests.tools import FAST
 
 CALM = {"natural_error": 0, "impact_error": 0, "observation_error": 0}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from jara.core.intervals import Floats
 from jara.engines.fast.kernels.candidates import weigh
 from jara.engines.fast.kernels.lanes import WIDTH, LaneArray
 from jara.engines.fast.kernels.layout import System, Workspace
-from jara.intervals import Floats
 
 NO_PATHS = np.empty((0, 0, 0)), np.empty((0, 0, 0, 0))
 

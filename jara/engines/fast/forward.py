@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from jara.core.errors import FitError
+from jara.core.intervals import Floats
 from jara.engines.fast import system as systems
 from jara.engines.fast.chain import Chain
 from jara.engines.fast.kernels.densities import PENALTY_VARIANCE
@@ -12,8 +14,6 @@ from jara.engines.fast.kernels.layout import BLOCK, DRIFT
 from jara.engines.fast.kernels.outputs import draw_predicted, observation_deviance
 from jara.engines.fast.projection import project
 from jara.engines.model import LOG_LIMIT, Draws, TrendModel
-from jara.errors import FitError
-from jara.intervals import Floats
 
 UNUSED_BLOCK_VARIANCE = 0.001
 REFERENCE_CATCHABILITY_SHAPE = 1000.0

@@ -9,12 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from jara.core.intervals import Floats
 from jara.engines.fast.chain import Chain
 from jara.engines.fast.kernels.collapsed import advance_census
 from jara.engines.fast.kernels.lanes import WIDTH, LaneArray
 from jara.engines.fast.kernels.sweeps import advance_relative
 from jara.engines.fast.start import line_directions, starting_state
-from jara.intervals import Floats
 
 TUNING_STAGES = (10, 20)
 MEASURED_STEPS = 48

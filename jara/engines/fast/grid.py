@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from jara.core.intervals import Floats
 from jara.engines.fast.chain import Chain
-from jara.intervals import Floats
 
 NODES = 24  # along each axis
 CELLS = 96

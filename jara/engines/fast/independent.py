@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from jara.core.intervals import Floats
 from jara.engines.fast.chain import Chain
 from jara.engines.fast.grid import Grid
 from jara.engines.fast.kernels.candidates import accept_in_turn
-from jara.intervals import Floats
 
 PILOT = 256  # candidates that measure how well the proposal fits
 WARM_UP = 50

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from jara.core.intervals import Floats
 from jara.engines.fast.kernels.outputs import project_year
 from jara.engines.model import LOG_LIMIT, Draws, TrendModel
-from jara.intervals import Floats
 
 LAST_DEVIATION_SPREAD = 0.01
 

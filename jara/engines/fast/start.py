@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from jara.core.intervals import Floats
 from jara.engines.fast.chain import Chain
 from jara.engines.fast.kernels.lanes import LaneArray
 from jara.engines.fast.kernels.layout import BLOCK, DRIFT, Directions, State, System
-from jara.intervals import Floats
 
 
 def starting_state(chain: Chain) -> State:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jara.core.errors import FitError
+from jara.core.intervals import Floats, Integers
 from jara.engines.fast.kernels.layout import (
     BLOCK,
     DRIFT,
@@ -14,8 +16,6 @@ from jara.engines.fast.kernels.layout import (
     System,
 )
 from jara.engines.model import TrendModel
-from jara.errors import FitError
-from jara.intervals import Floats, Integers
 
 STAND_IN_PRECISION = 1e-4  # of log q; wide enough that correcting it costs almost no efficiency
 

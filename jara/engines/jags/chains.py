@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from jara.core.errors import FitError, InputError
+from jara.core.intervals import Floats
+from jara.core.progress import progress_bar
 from jara.engines.jags.messages import JagsError
-from jara.errors import FitError, InputError
-from jara.intervals import Floats
-from jara.progress import progress_bar
 
 Request = tuple[Any, ...]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from jara.errors import FitError, InputError, JaraError
+from jara.core.errors import FitError, InputError, JaraError
 
 _MODEL_FAULTS = ("parsing", "syntax error", "Compilation error", "Unknown variable", "Unable to resolve")
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from jinja2 import StrictUndefined, Template
 
-from jara.errors import InputError
+from jara.core.errors import InputError
 
 
 def packaged_model(name: str, **choices: bool) -> str:

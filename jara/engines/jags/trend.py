@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from jara.core.errors import InputError
+from jara.core.intervals import Floats
 from jara.engines.jags.chains import open_chains
 from jara.engines.jags.model_text import packaged_model, read_model_file
 from jara.engines.model import LOG_LIMIT, Draws, Schedule, TrendModel
 from jara.engines.r_stream import RStream
-from jara.errors import InputError
-from jara.intervals import Floats
 
 
 def sample(

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from jara.core.errors import FitError
 from jara.engines.fast import sample
-from jara.errors import FitError
 from tests.engines.fast.checks import force
 from tests.engines.fast.models import build, simulated_logs
 

@@ -1,0 +1,1 @@
+"""What everything else shares: errors, options, wording, files, progress and processes."""

@@ -1,0 +1,170 @@
+"""Declare an option once; Python keywords, flags, TOML keys and the reference page follow from it.
+
+A group of options is a frozen dataclass whose fields are made with `option`. Nothing here imports
+NumPy, because the command line reads these declarations to build its help.
+"""
+
+import dataclasses
+import os
+import shlex
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from jara.core import parsers
+from jara.core.errors import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Declaration:
+    name: str
+    default: Any
+    parse: Callable[[Any], Any]
+    help: str
+    metavar: str
+    r_name: str | None
+    repeatable: bool
+
+    @property
+    def flag(self) -> str:
+        return flag(self.name)
+
+    @property
+    def is_switch(self) -> bool:
+        return self.parse is parsers.logical
+
+    @property
+    def default_text(self) -> str:
+        """Empty where there is no default, or the option is simply off."""
+        if self.default is None or self.default is False:
+            return ""
+        return "on" if self.default is True else as_text(self.default)
+
+    @property
+    def spellings(self) -> set[str]:
+        r_names = {self.r_name, self.r_name.replace(".", "_")} if self.r_name else set()
+        return {self.name, *r_names}
+
+
+def option(
+    default: Any,
+    parse: Callable[[Any], Any],
+    help: str,
+    *,
+    metavar: str = "VALUE",
+    r_name: str | None = None,
+    repeatable: bool = False,
+) -> Any:
+    """A dataclass field. ``parse`` takes text or a Python value, and its ValueError says what is needed.
+
+    A ``repeatable`` flag may be given several times, and ``parse`` then gets the list.
+    """
+    details = {"parse": parse, "help": help, "metavar": metavar, "r_name": r_name, "repeatable": repeatable}
+    return dataclasses.field(default=default, metadata=details)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Base of the option groups."""
+
+    @classmethod
+    def declarations(cls) -> list[Declaration]:
+        return [Declaration(field.name, field.default, **field.metadata) for field in dataclasses.fields(cls)]
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """Check values given under our names or R's. None means not given."""
+        return cls(**cls.checked(given))
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Only the given values, parsed and under our names."""
+        known = {spelling: entry for entry in cls.declarations() for spelling in entry.spellings}
+        values: dict[str, Any] = {}
+        for key, value in given.items():
+            if key not in known:
+                raise _unknown(key, known)
+            entry = known[key]
+            if value is None or (key != entry.name and isinstance(value, str) and value in ("NULL", "NA")):
+                continue
+            try:
+                parsed = entry.parse(value)
+            except (TypeError, ValueError) as error:
+                raise InputError(f"{key} is {value!r}, but it must be {error}.") from None
+            if values.setdefault(entry.name, parsed) != parsed:
+                raise InputError(f"{entry.name} and {entry.r_name} are the same setting. Give only one.")
+        return values
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = {entry.name: (getattr(self, entry.name), entry.default) for entry in self.declarations()}
+        return {name: value for name, (value, default) in values.items() if value != default}
+
+    def flags(self) -> list[str]:
+        """The command-line words that give these options."""
+        return self.flags_for(self.changed())
+
+    @classmethod
+    def flags_for(cls, values: Mapping[str, Any]) -> list[str]:
+        words: list[str] = []
+        for entry in cls.declarations():
+            value = values.get(entry.name)
+            if value is None:
+                continue
+            if entry.is_switch:
+                words.append(entry.flag if value else flag(f"no_{entry.name}"))
+            else:
+                for each in value if entry.repeatable else [value]:
+                    words += [entry.flag, as_text(each)]
+        return words
+
+
+def declared(groups: Iterable[type[Options]], without: Collection[str] = ()) -> list[list[Declaration]]:
+    """Each group's options. A name that several declare belongs to the first."""
+    taken, result = set(without), []
+    for group in groups:
+        result.append([entry for entry in group.declarations() if entry.name not in taken])
+        taken.update(entry.name for entry in result[-1])
+    return result
+
+
+def split_options(
+    given: Mapping[str, Any], *groups: type[Options], without: Collection[str] = ()
+) -> list[dict[str, Any]]:
+    """Deal keyword arguments out to the groups that declare them, and refuse any that none does."""
+    spellings = [{name for entry in entries for name in entry.spellings} for entries in declared(groups, without)]
+    known = set().union(*spellings)
+    for key in given:
+        if key not in known:
+            raise _unknown(key, known)
+    return [{key: value for key, value in given.items() if key in names} for names in spellings]
+
+
+def command_line(command: str, inputs: Iterable[object], *groups: Options, **tables: object) -> str:
+    """The shell command that repeats a run. ``tables`` are inputs given by a flag, or None.
+
+    An input that is not a path, such as a DataFrame, shows as a placeholder.
+    """
+
+    def word(source: object, placeholder: str) -> str:
+        return os.fspath(source) if isinstance(source, str | os.PathLike) else f"{placeholder.upper()}.csv"
+
+    words = [word(source, "table") for source in inputs]
+    for name, source in tables.items():
+        words += [] if source is None else [flag(name), word(source, name)]
+    return shlex.join(["jara", command, *words, *(word for group in groups for word in group.flags())])
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def as_text(value: Any) -> str:
+    """A value as it is typed on the command line."""
+    if isinstance(value, tuple | list):
+        return ",".join(map(as_text, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _unknown(key: str, known: Iterable[str]) -> InputError:
+    return InputError(f'There is no setting "{key}".{suggestion(key, known)}')

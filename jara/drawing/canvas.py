@@ -1,0 +1,149 @@
+"""Figures, panels and axes.
+
+Margins are fixed in inches, with labels kept short to suit: Matplotlib's layout engines would
+double the time that a report takes.
+"""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
+
+from jara.core.errors import InputError
+from jara.drawing.style import wrapped
+
+WIDTH = 8.4
+MOST_PANELS = 28
+MOST_LEGEND_ENTRIES = 32
+GivenAxes = Axes | Sequence[Axes] | np.ndarray | None
+
+
+class NotebookFigure(Figure):
+    """Shows itself in a notebook, although pyplot never hears of it."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+class Canvas(NamedTuple):
+    figure: Figure
+    panels: list[Axes]
+    is_ours: bool
+
+    def legend(self, handles: Sequence[Any], names: Sequence[str]) -> None:
+        """Below the panels, in the room that ``legend`` reserved. On given axes, inside the first."""
+        if not 0 < len(names) <= MOST_LEGEND_ENTRIES:
+            return
+        labels, columns = _legend_layout(names)
+        if self.is_ours:
+            self.figure.legend(
+                handles,
+                labels,
+                loc="lower center",
+                ncols=columns,
+                columnspacing=1.2,
+                markerscale=1 + 0.6 * (len(names) > 12),
+            )
+        else:
+            self.panels[0].legend(handles, labels)
+
+
+def canvas(
+    axes: GivenAxes,
+    count: int = 1,
+    *,
+    columns: int = 1,
+    height: float = 3.2,
+    legend: Sequence[str] = (),
+    left: float = 0.8,
+    gap: tuple[float, float] = (0.85, 0.85),
+    bottom: float = 0.55,
+) -> Canvas:
+    """The user's axes, or a new figure with ``count`` panels, each ``height`` inches tall."""
+    if axes is not None:
+        given = list(np.ravel(np.array(axes, dtype=object)))
+        if len(given) < count:
+            raise InputError(f"This figure has {count} panels, but axes holds {len(given)}.")
+        return Canvas(given[0].get_figure(root=True), given[:count], is_ours=False)
+    rows = math.ceil(count / columns)
+    if 0 < len(legend) <= MOST_LEGEND_ENTRIES:
+        labels, legend_columns = _legend_layout(legend)
+        line_count = 1 + any("\n" in label for label in labels)
+        bottom += 0.15 + math.ceil(len(labels) / legend_columns) * (0.06 + 0.125 * line_count)
+    total = bottom + rows * height + (rows - 1) * gap[1] + 0.45
+    width = (WIDTH - left - 0.25 - (columns - 1) * gap[0]) / columns
+    figure = NotebookFigure(figsize=(WIDTH, total), dpi=120)
+    panels = []
+    for row, column in (divmod(position, columns) for position in range(count)):
+        x, y = left + column * (width + gap[0]), bottom + (rows - 1 - row) * (height + gap[1])
+        panels.append(figure.add_axes((x / WIDTH, y / total, width / WIDTH, height / total)))
+    return Canvas(figure, panels, is_ours=True)
+
+
+def multiples(axes: GivenAxes, titles: Sequence[str], across: str, up: str, legend: Sequence[str] = ()) -> Canvas:
+    """A small titled panel for each name, under shared axis labels."""
+    count = len(titles)
+    columns = 1 if count == 1 else 2 if count <= 6 else 3 if count <= 12 else 4
+    height = 3.0 if count <= 2 else 1.75 if count <= 6 else 1.3 if count <= 12 else 1.0
+    drawing = canvas(axes, count, columns=columns, height=height, legend=legend, gap=(0.55, 0.62))
+    for position, (panel, title) in enumerate(zip(drawing.panels, titles, strict=True)):
+        panel.set_title(wrapped(title, 100 // columns), fontsize=9.5 if columns < 3 else 8, pad=3)
+        dress(panel, across, up, ticks=7 if columns == 1 else 6 - min(columns, 3))
+        if drawing.is_ours:
+            panel.set_xlabel(across if position >= count - columns else "")
+            panel.set_ylabel(up if position == (count - 1) // columns // 2 * columns else "")
+    return drawing
+
+
+def dress(panel: Axes, across: str, up: str, *, ticks: int = 6) -> None:
+    """Label both axes, with few and short ticks. A "Year" axis gets whole years."""
+    panel.set_xlabel(across)
+    panel.set_ylabel(up)
+    for axis, label in ((panel.xaxis, across), (panel.yaxis, up)):
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=label == "Year"))
+        axis.set_major_formatter("{x:.0f}" if label == "Year" else ShortNumbers())
+
+
+def log_scale(panel: Axes) -> None:
+    """Call it after drawing: the ticks depend on how many powers of ten the data span."""
+    panel.set_yscale("log")
+    low, high = panel.get_ylim()
+    decades = math.log10(high) - math.log10(low)
+    spaced = LogLocator(subs=(1, 3) if decades < 2.5 else (1,), numticks=6)
+    panel.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]) if decades < 1 else spaced)
+    panel.yaxis.set_major_formatter(ShortNumbers())
+    panel.yaxis.set_minor_locator(NullLocator())
+
+
+class ShortNumbers(Formatter):
+    """12k and 3.5M, with as many digits as it takes to tell the ticks apart."""
+
+    def __call__(self, value: float, position: int | None = None) -> str:
+        return self._text(value, 4)
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        for digits in range(3, 9):
+            labels = [self._text(value, digits) for value in values]
+            if len(set(labels)) == len(labels):
+                break
+        return labels
+
+    @staticmethod
+    def _text(value: float, digits: int) -> str:
+        size, suffix = next(
+            (each for each in ((1e9, "bn"), (1e6, "M"), (1e3, "k")) if each[0] <= abs(value) < 1e12), (1, "")
+        )
+        return f"{value / size:.{digits}g}{suffix}".replace("e-0", "e-").replace("-", "−")
+
+
+def _legend_layout(names: Sequence[str]) -> tuple[list[str], int]:
+    labels = [wrapped(name, 32) for name in names]
+    longest = max(len(line) for label in labels for line in label.split("\n"))
+    return labels, min(len(labels), int(WIDTH / (0.6 + 0.068 * longest)))

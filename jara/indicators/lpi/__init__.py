@@ -1,0 +1,1 @@
+"""The Living Planet Index."""

@@ -1,0 +1,118 @@
+"""What goes into a Living Planet Index: its populations, hierarchy, weights, groups and years."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jara.core.errors import InputError, suggestion
+from jara.core.intervals import Integers
+from jara.core.wording import plural, quoted_list
+from jara.indicators.groups import find_column, form_groups
+from jara.indicators.lpi.hierarchy import Lineage
+from jara.indicators.options import LpiOptions
+from jara.tables.abundance import Source
+from jara.tables.meaning.records import read_records
+from jara.tables.options import ReadOptions
+from jara.tables.populations import Population, PopulationTable
+from jara.tables.series import MOST_YEARS
+
+USUAL_LEVELS = ("region", "ocean")
+UNKNOWN = "unknown"
+MOST_JACKKNIFED = 150
+
+
+@dataclass(frozen=True)
+class Design:
+    populations: list[Population]  # in the order of their lineages, so that few units are open at once
+    levels: list[str]  # from the widest down to species
+    lineages: dict[str, Lineage]
+    species: dict[str, str]
+    weights: dict[str, dict[str, float]]
+    groups: dict[str, list[str]]
+    jackknife: dict[str, list[str]]  # the populations that remain without each species
+    years: Integers
+
+    def weight(self, unit: Lineage) -> float:
+        level = self.levels[len(unit) - 1] if len(unit) <= len(self.levels) else None
+        return self.weights[level][unit[-1]] if level in self.weights else 1.0
+
+
+def design_index(table: PopulationTable, options: LpiOptions, weights: Source | None, notes: list[str]) -> Design:
+    usable = [population for population in table.populations if not population.problem]
+    if not usable:
+        raise InputError(f"No population can be fitted. For one: {table.populations[0].problem}")
+    traits = {each.name: {"species": each.name} | each.attributes for each in usable}
+    levels = _levels(traits, options, notes)
+    lineages = {name: (*(own.get(level, UNKNOWN) for level in levels), name) for name, own in traits.items()}
+    species = {name: own["species"] for name, own in traits.items()}
+    return Design(
+        populations=sorted(usable, key=lambda population: lineages[population.name]),
+        levels=levels,
+        lineages=lineages,
+        species=species,
+        weights={} if weights is None else _read_weights(weights, levels, list(lineages.values()), notes),
+        groups=form_groups(traits, options, notes),
+        jackknife=_jackknife(species, notes) if options.jackknife else {},
+        years=_years(usable, options),
+    )
+
+
+def _levels(traits: dict[str, dict[str, str]], options: LpiOptions, notes: list[str]) -> list[str]:
+    columns = {column for own in traits.values() for column in own}
+    wanted = [name for name in USUAL_LEVELS if name in columns] if options.levels is None else options.levels
+    named = [find_column(name, columns, "levels") for name in wanted if name.lower() != "none"]
+    for level in named:
+        if lacking := sum(level not in own for own in traits.values()):
+            notes.append(f'{plural(lacking, "population")} with no {level} form one {level}, "{UNKNOWN}".')
+    return list(reversed(dict.fromkeys(named if "species" in named else ["species", *named])))
+
+
+def _years(populations: list[Population], options: LpiOptions) -> Integers:
+    observed = np.concatenate([series.observed_years for each in populations for series in each.series])
+    first, last = int(observed.min()), max(int(observed.max()), options.extrapolate_to or 0)
+    start = first if options.start_year is None else options.start_year
+    end = last if options.end_year is None else options.end_year
+    if not max(start, first) < min(end, last) or end - start >= MOST_YEARS:
+        raise InputError(
+            f"An index from {start} to {end} cannot be made from data that cover {first}–{observed.max()}. "
+            "Check --start-year, --end-year and --extrapolate-to."
+        )
+    return np.arange(start, end + 1)
+
+
+def _jackknife(species: dict[str, str], notes: list[str]) -> dict[str, list[str]]:
+    names = sorted(set(species.values()))
+    if len(names) > MOST_JACKKNIFED:
+        raise InputError(
+            f"The jackknife keeps an index for each species, and {len(names):,} are more than the limit of "
+            f"{MOST_JACKKNIFED}. Use part of the table, or leave out --jackknife."
+        )
+    if len(names) == 1:
+        notes.append("There is only one species, so the jackknife has none to leave out.")
+        return {}
+    return {name: [population for population, own in species.items() if own != name] for name in names}
+
+
+def _read_weights(
+    source: Source, levels: list[str], lineages: list[Lineage], notes: list[str]
+) -> dict[str, dict[str, float]]:
+    records = read_records(source, ReadOptions(), expected=("level", "name", "weight"))
+    level_column, name_column, weight_column = map(records.require, ("level", "name", "weight"))
+    weights: dict[str, dict[str, float]] = {}
+    rows = zip(records.text(level_column), records.text(name_column), records.numbers(weight_column), strict=True)
+    for position, (level, name, weight) in enumerate(rows):
+        own = weights.setdefault(find_column(level or "", levels, records.where(position, level_column)), {})
+        if not weight >= 0 or name is None or name in own:
+            raise InputError(f"{records.where(position, weight_column)}: each name needs one weight, of 0 or more.")
+        own[name] = float(weight)
+    for level, own in weights.items():
+        units = {lineage[levels.index(level)] for lineage in lineages}
+        if lacking := sorted(units - own.keys()):
+            raise InputError(
+                f"{records.source} weighs the level {level}, but not {quoted_list(lacking, 5)}."
+                f"{suggestion(lacking[0], own.keys() - units)} Give each a weight."
+            )
+        if unused := sorted(own.keys() - units):
+            notes.append(f"{records.source}: no population belongs to {quoted_list(unused, 5)}.")
+    notes += records.notes
+    return weights

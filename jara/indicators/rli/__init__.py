@@ -1,0 +1,1 @@
+"""The Red List Index."""

@@ -1,0 +1,91 @@
+"""Species' range polygons, in longitude and latitude within ±180°."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+import pyproj
+import shapely
+from shapely import affinity
+
+from jara.core.errors import InputError
+from jara.core.files import PathLike
+from jara.core.wording import listing, plural
+from jara.tables.cells import key
+
+NAME_FIELDS = ("species", "binomial", "sci_name", "scientific name", "name")
+WORLD = shapely.box(-180, -90, 180, 90)
+
+
+def read_ranges(path: PathLike, notes: list[str]) -> dict[str, list[Any]]:
+    """Each species' polygons."""
+    if not Path(path).exists():
+        raise InputError(f"There is no {path}. Give a GeoPackage, shapefile or GeoJSON file of ranges.")
+    try:
+        details, _, shapes, fields = pyogrio.raw.read(Path(path), force_2d=True)
+    except (RuntimeError, ValueError) as error:
+        raise InputError(f"{path} is not a GeoPackage, shapefile or GeoJSON file of ranges: {error}") from None
+    columns = {key(name): values for name, values in zip(details["fields"], fields, strict=True)}
+    names = next((columns[key(name)] for name in NAME_FIELDS if key(name) in columns), None)
+    if names is None or shapes is None:
+        raise InputError(
+            f'{path} needs polygons with a field "species". It has: {listing(details["fields"]) or "none"}.'
+        )
+    geometries = _in_degrees(shapely.from_wkb(shapes), details["crs"], path)
+    ranges: dict[str, list[Any]] = defaultdict(list)
+    skipped, crossing = 0, set()
+    for name, geometry in zip(names, geometries, strict=True):
+        polygons = _polygons(geometry)
+        if not polygons or not name:
+            skipped += 1
+            continue
+        for polygon in polygons:
+            unwrapped = _unwrapped(polygon)
+            if unwrapped.bounds != polygon.bounds:
+                crossing.add(name)
+            ranges[str(name)] += _cut_at_antimeridian(shapely.make_valid(unwrapped))
+    if skipped:
+        notes.append(f"{path}: left out {plural(skipped, 'feature')} with no polygon or no name.")
+    if crossing:
+        notes.append(f"Edges that jump over 180° are taken to cross the antimeridian: {listing(sorted(crossing), 5)}.")
+    return ranges
+
+
+def _in_degrees(geometries: Any, system: str | None, path: PathLike) -> Any:
+    if system and not pyproj.CRS(system).is_geographic:
+        to_degrees = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform
+        geometries = shapely.transform(shapely.segmentize(geometries, 50_000), to_degrees, interleaved=False)
+    if not (np.abs(shapely.get_coordinates(geometries)) <= [361, 90.01]).all():
+        raise InputError(f"{path} has points that are not on the globe. Save it with its coordinate system.")
+    return geometries
+
+
+def _polygons(geometry: Any) -> list[Any]:
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
+
+
+def _unwrapped(polygon: Any) -> Any:
+    """Let longitudes run past ±180° where an edge goes the short way round."""
+    rings: list[np.ndarray] = []
+    for ring in (polygon.exterior, *polygon.interiors):
+        points = shapely.get_coordinates(ring)
+        steps = np.diff(points[:, 0])
+        # An edge along a pole, or from −180° to 180°, really does go all the way round.
+        jumps = (np.abs(steps) > 180) & (np.abs(steps) < 359.999) & (np.abs(points[1:, 1] + points[:-1, 1]) < 180)
+        turns = np.cumsum(-np.sign(steps) * jumps)
+        if turns[-1] == 0:
+            points[1:, 0] += 360 * turns
+        if rings:
+            points[:, 0] -= 360 * np.floor((points[0, 0] - rings[0][:, 0].min()) / 360)
+        rings.append(points)
+    return shapely.Polygon(rings[0], rings[1:])
+
+
+def _cut_at_antimeridian(geometry: Any) -> list[Any]:
+    west, _, east, _ = geometry.bounds
+    if west >= -180 and east <= 180:
+        return _polygons(geometry)
+    return [part for shift in (-360, 0, 360) for part in _polygons(affinity.translate(geometry, shift) & WORLD)]

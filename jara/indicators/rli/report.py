@@ -1,0 +1,184 @@
+"""The figures and report of a Red List Index."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from jara.core.errors import InputError
+from jara.core.wording import listing
+from jara.drawing.assessment import chosen, paged
+from jara.drawing.canvas import MOST_PANELS, GivenAxes, canvas, dress, multiples
+from jara.drawing.page import Page, PageFigure, PageTable
+from jara.drawing.style import BLUE, CATEGORY_COLOURS, GREY, INK, styled, wrapped
+from jara.indicators.groups import EVERYTHING
+from jara.indicators.rli.computing import RedListIndex
+from jara.redlist.index import REPLICATES
+
+# From the bottom of a stack to its top.
+STACK = {
+    name: CATEGORY_COLOURS.get(name, "#8c1403") for name in ("DD", "LC", "NT", "VU", "EN", "CR", "CR(PE)", "EW", "EX")
+}
+DARK = ("CR", "CR(PE)", "EW", "EX")
+MOST_THREATS = 20
+
+
+class RliPlots:
+    """Each method returns its figure. Pass ``axes`` to draw on your own: one for each panel."""
+
+    def __init__(self, result: RedListIndex) -> None:
+        self._result = result
+
+    def index(self, axes: GivenAxes = None) -> Figure:
+        """The index of all species, with its bounds."""
+        return self.groups(axes, groups=[EVERYTHING])
+
+    @styled
+    def groups(self, axes: GivenAxes = None, *, groups: Sequence[str] | None = None) -> Figure:
+        """Each group's index, one panel each."""
+        table = self._result.table
+        names = chosen(groups, list(table["group"].unique()))
+        drawing = multiples(
+            axes, ["All species" if name == EVERYTHING else name for name in names], "Year", "Red List Index"
+        )
+        lowest = table.loc[table["group"].isin(names), "lower"].min()
+        for panel, name in zip(drawing.panels, names, strict=True):
+            own = table[table["group"] == name]
+            panel.vlines(own["year"], own["lower"], own["upper"], color=BLUE, linewidth=5, alpha=0.3)
+            panel.plot(own["year"], own["rli"], "o-", color=BLUE, markersize=4)
+            panel.set(ylim=(min(lowest - 0.05, 0.5), 1.02), xlim=(table["year"].min() - 2, table["year"].max() + 2))
+        return drawing.figure
+
+    @styled
+    def flows(self, axes: GivenAxes = None) -> Figure:
+        """How species moved between categories from one assessment year to the next."""
+        categories = self._result._assessments.categories
+        present = [name for name in STACK if (categories == name).any(axis=None)]
+        drawing = canvas(axes, height=4, legend=present)
+        panel, years = drawing.panels[0], list(categories.columns)
+        counts = categories.apply(pd.Series.value_counts).reindex(present).fillna(0)
+        bottoms = counts.cumsum() - counts
+        _stack(panel, counts.T, upright=True)
+        leaving, arriving, along = bottoms.copy(), bottoms.copy(), np.linspace(0, 1, 30)
+        flows = self._result.flows.sort_values(
+            ["from_category", "to_category"], key=lambda names: names.map(present.index)
+        )
+        for start, end, source, target, count in flows.itertuples(index=False):
+            low, high = leaving.loc[source, start], arriving.loc[target, end]
+            path = low + (high - low) * along**2 * (3 - 2 * along)
+            opacity = 0.2 if source == target else 0.65
+            panel.fill_between(
+                years.index(start) + 0.12 + 0.76 * along, path, path + count, color=STACK[target], alpha=opacity, lw=0
+            )
+            leaving.loc[source, start] += count
+            arriving.loc[target, end] += count
+        dress(panel, "Assessment year", "Species")
+        panel.set_xticks(range(len(years)), map(str, years))
+        drawing.legend(_patches(present), present)
+        return drawing.figure
+
+    @styled
+    def threats(self, axes: GivenAxes = None) -> Figure:
+        """The commonest threats, by the species' latest category."""
+        if self._result.threats.empty:
+            raise InputError("The table has no threats. Add a threats column, with semicolons between them.")
+        counts = self._result.threats.pivot(index="threat", columns="category", values="species").fillna(0)
+        counts = counts.loc[
+            counts.sum(axis=1).sort_values().index[-MOST_THREATS:], [name for name in STACK if name in counts]
+        ]
+        drawing = canvas(axes, height=0.6 + 0.34 * len(counts), left=2.3, legend=list(counts))
+        _stack(drawing.panels[0], counts, upright=False)
+        dress(drawing.panels[0], "Species", "")
+        drawing.panels[0].set_yticks(range(len(counts)), [wrapped(name, 32) for name in counts.index])
+        drawing.legend(_patches(list(counts)), list(counts))
+        return drawing.figure
+
+    @styled
+    def map(self, axes: GivenAxes = None) -> Figure:
+        """Two panels: the index in each hexagon in the later year, and its change."""
+        if (hexagons := self._result._hexagons) is None:
+            raise InputError("This index has no map. Compute it again with ranges.")
+        figure, panels, _ = canvas(axes, 2, height=3.6, left=0.2, gap=(0, 0.45), bottom=0.15)
+        table, (first, last) = hexagons.table, hexagons.years
+        reach = max(float(table["change"].abs().fillna(0).max()), 0.01)
+        layers = (
+            (f"Red List Index, {last}", table["rli_last"], "viridis", (0, 1)),
+            (f"Change from {first} to {last}", table["change"], "PuOr", (-reach, reach)),
+        )
+        for panel, (title, values, colours, limits) in zip(panels, layers, strict=True):
+            cells = PolyCollection(
+                list(hexagons.corners), array=values, cmap=colours, clim=limits, edgecolor="#bbbbbb", lw=0.15
+            )
+            panel.add_collection(cells)
+            panel.add_collection(LineCollection(hexagons.graticule, color=GREY, linewidth=0.4))
+            panel.set(title=title, aspect=1)
+            panel.margins(0.01)
+            panel.autoscale_view()
+            panel.set_axis_off()
+            figure.colorbar(cells, ax=panel, fraction=0.08, pad=0.02, shrink=0.8)
+        return figure
+
+
+def _stack(panel: Axes, counts: pd.DataFrame, *, upright: bool) -> None:
+    """Stacked bars, each part named where there is room, since the colours alone are not enough."""
+    base, tallest = np.zeros(len(counts)), counts.sum(axis=1).max()
+    for name, values in counts.items():
+        style: dict[str, Any] = {"color": STACK[name], "edgecolor": INK, "linewidth": 0.4}
+        places = range(len(counts))
+        bars = (
+            panel.bar(places, values, 0.24, base, **style)
+            if upright
+            else panel.barh(places, values, 0.7, base, **style)
+        )
+        labels = [name if value > 0.04 * tallest and len(counts) <= MOST_THREATS else "" for value in values]
+        panel.bar_label(bars, labels, label_type="center", fontsize=7, color="white" if name in DARK else INK)
+        base = base + values.to_numpy()
+
+
+def _patches(names: list[str]) -> list[Patch]:
+    return [Patch(facecolor=STACK[name], edgecolor=INK, linewidth=0.4) for name in names]
+
+
+def rli_page(result: RedListIndex) -> Page:
+    plot, options = result.plot, result._options
+    figures = [
+        PageFigure(
+            "rli", "The index and its bounds. At 1 every species is Least Concern; at 0 all are extinct.", plot.index
+        )
+    ]
+    groups = list(result.table["group"].unique())[1 : 2 * MOST_PANELS + 1]
+    figures += paged("groups", "The groups' indices and their bounds.", plot.groups, groups=groups)
+    if len(result.flows):
+        figures.append(
+            PageFigure("flows", "Species' moves between categories, in the colour of the new one.", plot.flows)
+        )
+    if len(result.threats):
+        figures.append(PageFigure("threats", "The commonest threats, by the species' latest category.", plot.threats))
+    if result.map is not None:
+        caption = (
+            "The index of the species in each 100,000 km² hexagon (Eckert IV; lines every 60° and 30°), and its change."
+        )
+        figures.append(PageFigure("map", caption, plot.map))
+    hindsight = (
+        f" For {listing(options.retrospective)}, each species was moved by −1, 0 or +1 category {REPLICATES:,} times "
+        f"(seed {options.seed}), and the bounds also cover the range of the results."
+    )
+    return Page(
+        title="Red List Index",
+        headline=result._headline,
+        caveat="The index shows a change in risk only if every change of category is genuine, not one of knowledge.",
+        figures=figures,
+        tables=[PageTable("Red List Index", result.table.round(4).rename(columns={"rli": "index"}))],
+        warnings=result.warnings,
+        methods=(
+            "The index is 1 less the species' mean weight over 5, with LC 0, NT 1, VU 2, EN 3, CR 4, possibly extinct "
+            f"CR {options.possibly_extinct}, and EW and EX 5. Data Deficient species are left out; the bounds "
+            f"count them all as CR and all as LC.{hindsight * bool(options.retrospective)}"
+        ),
+        command=result._command,
+    )

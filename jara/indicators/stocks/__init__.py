@@ -1,0 +1,1 @@
+"""The status of fish stocks against MSY."""

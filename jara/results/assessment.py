@@ -1,0 +1,159 @@
+"""What any fitted model gives an assessor: a change, its categories, and how far to trust them."""
+
+from abc import abstractmethod
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from jara.core.errors import NotConvergedError, announce
+from jara.core.intervals import Floats, Interval
+from jara.core.wording import signed_percent
+from jara.diagnostics.convergence import CHANGE, Convergence
+from jara.redlist.categories import CATEGORY_NAMES, Risk, assess
+from jara.redlist.rules import Rules
+from jara.results.base import Result
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How a result came about."""
+
+    command: str
+    seconds: dict[str, float]
+    versions: dict[str, str]
+
+
+class Categorised(Result):
+    """A result that ends in a Red List category."""
+
+    name: str
+    seed: int | None
+
+    @property
+    def change(self) -> Interval:
+        """The change in percent: ``median``, ``lower`` and ``upper``."""
+        return self._risk.change
+
+    @property
+    def probabilities(self) -> dict[str, float]:
+        """Each category's probability in percent."""
+        return self._risk.probabilities
+
+    @property
+    def status(self) -> str:
+        """The likely category. It informs an assessor's decision and is not that decision."""
+        return self._risk.status
+
+    @property
+    @abstractmethod
+    def _risk(self) -> Risk: ...
+
+
+class Assessment(Categorised):
+    """One fitted model."""
+
+    provenance: Provenance
+
+    @property
+    @abstractmethod
+    def convergence(self) -> Convergence:
+        """Its ``verdict`` says in plain words whether the chains can be trusted."""
+
+    @property
+    @abstractmethod
+    def period(self) -> tuple[int, int]:
+        """The years between which the change is measured."""
+
+    @property
+    def change_draws(self) -> Floats:
+        """The change in percent, as (chain, draw)."""
+        return self.convergence.chains[CHANGE]
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            **risk_summary(self._risk, self._rules),
+            "period": self.period,
+            "seed": self.seed,
+            "warnings": list(self.warnings),
+            "convergence": self.convergence.summary(),
+            **self._details(),
+            **asdict(self.provenance),
+        }
+
+    def __str__(self) -> str:
+        lines = [self._headline, probability_line(self._risk), self._verdict_line]
+        return "\n".join([*lines, f"Seed: {self.seed}"] if self.seed is not None else lines)
+
+    @property
+    def _rules(self) -> Rules:
+        return self.convergence.rules
+
+    @cached_property
+    def _risk(self) -> Risk:
+        return assess(self.change_draws, self._rules)
+
+    @property
+    def _headline(self) -> str:
+        return headline(self.name, self._risk, self._rules, self._period_text)
+
+    @property
+    def _period_text(self) -> str:
+        return "from {} to {}".format(*self.period)
+
+    @property
+    def _verdict_line(self) -> str:
+        return self.convergence.verdict if self.convergence.converged else "Not converged: see the warning."
+
+    @property
+    def _doubts(self) -> tuple[str, ...]:
+        """The warnings that sampling gave rise to."""
+        return () if self.convergence.converged else (self.convergence.verdict,)
+
+    def _conclude(self, strict: bool) -> None:
+        announce(self._doubts)
+        if strict and not self.convergence.converged:
+            raise NotConvergedError(result=self)
+
+    def _write_data(self, folder: Path) -> None:
+        super()._write_data(folder)
+        self._store(folder / "fit.nc")
+
+    @abstractmethod
+    def _details(self) -> dict[str, Any]:
+        """The model's own part of summary.json."""
+
+    @abstractmethod
+    def _store(self, path: Path) -> None:
+        """Write what `jara.load` reads."""
+
+
+def risk_summary(risk: Risk, rules: Rules) -> dict[str, Any]:
+    return {
+        "change": asdict(risk.change),
+        "probabilities": risk.probabilities,
+        "status": risk.status,
+        "criterion": rules.criterion,
+        "credibility": rules.credibility,
+        "decline_probability": risk.decline_probability,
+    }
+
+
+def risk_row(risk: Risk) -> dict[str, Any]:
+    """The columns that a table of several results gives to each."""
+    return asdict(risk.change) | risk.probabilities | {"status": risk.status}
+
+
+def headline(name: str, risk: Risk, rules: Rules, period: str) -> str:
+    median, lower, upper = map(signed_percent, asdict(risk.change).values())
+    weak = risk.probabilities["LC"] == max(risk.probabilities.values()) and risk.status != "LC"
+    reason = ", because Least Concern leads with under 50%" if weak else ""
+    return (
+        f"{name}: a change of {median} {period} ({100 * rules.credibility:g}% interval {lower} to {upper}). "
+        f"The likely status under criterion {rules.criterion} is {CATEGORY_NAMES[risk.status]} ({risk.status}){reason}."
+    )
+
+
+def probability_line(risk: Risk) -> str:
+    return "Probabilities: " + ", ".join(f"{name} {share:.1f}%" for name, share in risk.probabilities.items())

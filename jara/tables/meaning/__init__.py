@@ -1,0 +1,1 @@
+"""Cells to roles: the header, the years, the labels and the values."""

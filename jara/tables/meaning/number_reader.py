@@ -1,0 +1,104 @@
+"""Columns of cells to floats, with one decimal mark for the whole table."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from jara.core.errors import InputError
+from jara.core.wording import listing, plural, shortened
+from jara.tables.cells import as_text, is_missing
+from jara.tables.numerals import Evidence, is_number, parse_number
+from jara.tables.options import ReadOptions
+
+if TYPE_CHECKING:
+    from jara.tables.meaning.records import Records
+
+
+class NumberReader:
+    def __init__(self, records: "Records", options: ReadOptions, separator: str | None) -> None:
+        self._records, self._options, self._separator = records, options, separator
+        self.decimal = options.decimal
+
+    def read(self, columns: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+        """Values by row and column, and a mask of the cells that are neither a number nor missing."""
+        records = self._records
+        block = np.column_stack([records.cells(column) for column in columns])
+        codes, cells = pd.factorize(block.ravel())
+        absent = np.array([records.is_missing(cell) for cell in cells])
+        decimal = self._options.decimal or self._settle_decimal(cells[~absent], columns)
+        values = np.array([parse_number(cell, decimal) for cell in cells], dtype=float)
+        if marks := self._options.missing:
+            # -999 also marks -999.0. A mark is typed with a decimal point, or as the file has it.
+            typed = [parse_number(mark, decimal if "," in mark else "point") for mark in marks]
+            absent |= np.isin(values, [number for number in typed if number is not None])
+            marked = absent & ~np.array([is_missing(cell) for cell in cells])
+            if count := int(marked[codes].sum()):
+                records.note(f"{records.source}: {plural(count, 'cell')} with {listing(marks)} taken as missing.")
+        faulty = np.isnan(values) & ~absent
+        values[absent] = np.nan
+        return values[codes].reshape(block.shape), faulty[codes].reshape(block.shape)
+
+    def read_quietly(self, column: str) -> np.ndarray:
+        """For a column that only describes: NaN for whatever is not a number under the table's mark."""
+        codes, cells = pd.factorize(self._records.cells(column))
+        decimal = self._options.decimal or Evidence.gather(cells).shown or self.decimal
+        if decimal is None and any("," in cell for cell in cells if isinstance(cell, str)):
+            return np.full(len(codes), np.nan)
+        return np.array([parse_number(cell, decimal or "point") for cell in cells], dtype=float)[codes]
+
+    def fault(self, position: int, column: str) -> str:
+        """Why a cell that `read` marked cannot be used."""
+        cell = self._records.cells(column)[position]
+        place, text = self._records.where(position, column), shortened(as_text(cell))
+        if is_number(cell):
+            return (
+                f'{place}: "{text}" is not a number with a decimal {self.decimal or "point"}. '
+                "Write all numbers the same way, or set the mark with --decimal."
+            )
+        if text.startswith("="):
+            return f'{place}: the formula "{text}" has no saved value. Open and save the workbook.'
+        return (
+            f'{place}: "{text}" is not a number. Correct the cell or, if it marks a missing value, '
+            f'pass --missing "{text}".'
+        )
+
+    def _settle_decimal(self, cells: np.ndarray, columns: Sequence[str]) -> str:
+        records = self._records
+        evidence = Evidence.gather(cells)
+        if not evidence.doubtful:
+            self.decimal = evidence.shown or self.decimal
+            return evidence.shown or "point"
+        shown = evidence.shown or self.decimal or self._shown_elsewhere(columns)
+        decimal = shown or evidence.likely(self._separator)
+        grouped = [cell for cell in evidence.doubtful if ("," if decimal == "point" else ".") in cell]
+        example = (grouped if decimal and grouped else evidence.doubtful)[0]
+        column = next(column for column in columns if (records.cells(column) == example).any())
+        place = records.where(int((records.cells(column) == example).argmax()), column)
+        readings = {mark: as_text(parse_number(example, mark) or 0.0) for mark in ("point", "comma")}
+        if decimal is None:
+            raise InputError(
+                f'{place}: "{as_text(example)}" could be {readings["point"]} or {readings["comma"]}, and '
+                "no cell shows which. Pass --decimal point for the first, or --decimal comma for the second."
+            )
+        is_plain_csv = self._separator == "," and (evidence.has_ungrouped_thousands or not evidence.has_hundreds)
+        if grouped or not (shown or is_plain_csv):
+            other = "comma" if decimal == "point" else "point"
+            records.note(
+                f'{place}: "{as_text(example)}" was read as {readings[decimal]}, as were others like it. '
+                f"If it means {readings[other]}, pass --decimal {other}."
+            )
+        self.decimal = shown
+        return decimal
+
+    def _shown_elsewhere(self, columns: Sequence[str]) -> str | None:
+        """The mark in the other columns that hold only numbers."""
+        records = self._records
+        cells = []
+        for column in set(records.columns).difference(columns):
+            present = records.distinct(column)
+            if all(map(is_number, present)):
+                cells += present
+        evidence = Evidence.gather(cells)
+        return None if evidence.points and evidence.commas else evidence.shown

@@ -1,0 +1,111 @@
+"""Beside a column of years, tell the columns of abundance from errors, remarks and totals."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from jara.core.errors import InputError
+from jara.core.wording import quoted_list
+from jara.tables import vocabulary
+from jara.tables.cells import as_text, key, parse_year, words
+from jara.tables.meaning.companions import find_summaries, pair_errors
+from jara.tables.meaning.records import Records
+from jara.tables.meaning.roles import holds_years, is_text
+
+# Cells such as "12 kg", "<5" or "#REF!" are meant as numbers, so they are refused and not dropped.
+_MEANT_AS_NUMBER = re.compile(r"[<>~≈±-]* ?\d|#\w+.*[!?]|=")
+
+
+def find_value_columns(
+    records: Records,
+    year_column: str,
+    labels: list[str],
+    groups: np.ndarray,
+    picks: Collection[str],
+    for_errors: bool,
+) -> dict[str, str | None]:
+    """Each column of values, with its column of standard errors if it has one.
+
+    ``groups`` numbers each row's series. A column named in ``picks`` is kept whatever it looks like.
+    """
+    others = [column for column in records.columns if column != year_column and column not in labels]
+    picked = {column for column in others if key(column) in map(key, picks)}
+    is_long = bool(labels) and (groups.max() > 0 or records.find(*vocabulary.VALUE) is not None)
+    reasons = {column: _why_not(records, year_column, column) for column in others if column not in picked}
+    if labels and not is_long:
+        # A table of one species may give its traits, which come with the labels before the year.
+        leading = set(records.columns[: records.columns.index(year_column)]).intersection(reasons)
+        reasons |= {column: "not abundance" for column in leading if len(records.distinct(column)) == 1}
+    columns = [column for column in others if not reasons.get(column)]
+    errors: dict[str, str] = {}
+    if not for_errors:
+        errors = pair_errors(records, columns, picked)
+        columns = [column for column in columns if column not in errors.values()]
+        reasons |= {column: why for column, why in find_summaries(records, columns).items() if column not in picked}
+        columns = [column for column in columns if not reasons.get(column)]
+    elif is_long:
+        columns = [column for column in columns if vocabulary.error_stem(column) == ""] or columns
+    if is_long and len(columns) > 1:
+        chosen = [column for column in columns if column in picked] or _long_values(records, columns, groups)
+        reasons |= {column: "not abundance" for column in columns if column not in chosen}
+        columns = chosen
+    if not picks and (unnamed := [column for column in columns if not records.heading(column)]):
+        raise InputError(
+            f"{records.source}: {unnamed[0]} holds numbers but has no heading. Name it or delete it, "
+            "or pick the other columns with --series."
+        )
+    if not columns:
+        raise InputError(
+            f'{records.source} has no column of numbers beside "{year_column}": its columns are '
+            f"{quoted_list(records.columns)}. Add a column of abundance."
+        )
+    # A column that is constant for each named series describes it, and nothing is lost.
+    lost = [each for each in others if reasons.get(each) and not (labels and _is_constant(records, each, groups))]
+    for reason in dict.fromkeys(reasons[column] for column in lost):
+        left = [column for column in lost if reasons[column] == reason]
+        records.note(f"{records.source}: {quoted_list(left, 50)} {'were' if left[1:] else 'was'} left out as {reason}.")
+    return {column: errors.get(column) for column in columns}
+
+
+def _why_not(records: Records, year_column: str, column: str) -> str | None:
+    if vocabulary.names_years(records.heading(column)) and holds_years(records, column):
+        years, own = (list(map(parse_year, records.cells(each))) for each in (year_column, column))
+        if key(records.heading(column)) == key(year_column) and years != own:
+            raise InputError(
+                f'{records.source} has different years in "{year_column}" and "{column}". '
+                "Put all the series beside one column of years."
+            )
+        # Counts of "First year birds" may look like years too.
+        is_close = all(abs(one[0] - other[0]) <= 1 for one, other in zip(years, own, strict=True) if one and other)
+        if is_close or key(records.heading(column)) in vocabulary.YEAR or words(column)[-1] == "year":
+            return "another column of years"
+    if key(column) in vocabulary.NOT_ABUNDANCE or _numbers_rows(records, year_column, column):
+        return "not abundance"
+    if key(column) in vocabulary.REMARKS:
+        return "remarks"
+    if not is_text(records, column):
+        return None
+    cells = records.distinct(column)
+    meant = sum(bool(_MEANT_AS_NUMBER.match(as_text(cell))) and not parse_year(cell) for cell in cells)
+    return "text" if meant <= len(cells) / 2 else None
+
+
+def _numbers_rows(records: Records, year_column: str, column: str) -> bool:
+    if column != records.columns[0] or year_column != records.columns[1] or len(records.columns) < 3:
+        return False
+    texts = list(map(as_text, records.cells(column)))
+    return any(texts == [str(start + row) for row in range(len(texts))] for start in (0, 1))
+
+
+def _long_values(records: Records, columns: list[str], groups: np.ndarray) -> list[str]:
+    if (value := records.find(*vocabulary.VALUE)) and value in columns:
+        return [value]
+    varying = [column for column in columns if not _is_constant(records, column, groups)] or columns
+    named = [column for column in varying if key(column) in vocabulary.ABUNDANCE]
+    return named if len(named) == 1 else varying
+
+
+def _is_constant(records: Records, column: str, groups: np.ndarray) -> bool:
+    return bool(pd.Series(records.text(column), dtype=object).groupby(groups).nunique().max() <= 1)

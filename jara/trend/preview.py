@@ -1,0 +1,42 @@
+"""`jara fit --check`: how a table is understood, without fitting it."""
+
+from dataclasses import replace
+from typing import Any
+
+from jara.core.errors import InputError
+from jara.tables.abundance import Source, read_abundance
+from jara.tables.describe import describe_table, format_description
+from jara.tables.populations import PopulationTable, read_populations
+from jara.tables.series import MOST_SERIES
+from jara.trend.fitting import parse_settings
+from jara.trend.preparation import prepare
+
+
+def check_input(data: Source, se: Source | None, settings: dict[str, Any]) -> tuple[dict[str, Any], str]:
+    """A description as plain values and as text, with the warnings and refusals that precede sampling."""
+    chosen, reading = parse_settings(settings)
+    try:
+        table = read_abundance(data, se, reading)
+    except InputError as refusal:
+        try:
+            database = read_populations(data, reading)
+        except InputError:
+            raise refusal from None
+        if len(database.populations) <= MOST_SERIES:
+            raise
+        return _describe_database(database, str(refusal))
+    description = describe_table(replace(table, notes=prepare(table, chosen).notes))
+    return description, format_description(description)
+
+
+def _describe_database(table: PopulationTable, refusal: str) -> tuple[dict[str, Any], str]:
+    """A table too large for one fit, as a batch would read it."""
+    problems = [population.problem for population in table.populations if population.problem]
+    count, warnings = len(table.populations), [*table.notes, refusal]
+    lines = [
+        f"{table.source}: {count:,} populations, of which {count - len(problems):,} can be fitted.",
+        f"Read as {table.layout}.",
+        *(f"- {line}" for line in (*warnings, *problems[:3])),
+    ]
+    description = {"source": table.source, "layout": table.layout, "populations": count}
+    return description | {"problems": problems, "warnings": warnings}, "\n".join(lines)

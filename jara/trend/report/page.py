@@ -1,0 +1,69 @@
+"""The report of a trend fit."""
+
+from collections.abc import Iterator
+
+from jara.drawing.assessment import assessment_page, paged
+from jara.drawing.page import Page, PageFigure, PageTable
+from jara.trend.methods import describe_methods
+from jara.trend.result import Fit
+
+OVERVIEW_CAPTION = (
+    "(a) The fit to the data. (b) The posterior of annual change, with medians. (c) The trajectory and its "
+    "projection; GL marks whole generations from the last year. (d) The posterior of the change over the Red "
+    "List categories, with their probabilities."
+)
+
+
+def fit_page(fit: Fit) -> Page:
+    methods = " ".join([describe_methods(fit._posterior), *fit._differences])
+    return assessment_page(fit, fit.plot, list(_figures(fit)), list(_tables(fit)), methods)
+
+
+def _figures(fit: Fit) -> Iterator[PageFigure]:
+    plot, series, settings = fit.plot, fit._posterior.prepared.series, fit.settings
+    interval = f"{100 * settings.credibility:g}%"
+    yield PageFigure("overview", f"{OVERVIEW_CAPTION} Bands are {interval} intervals.", plot.overview)
+    for name in ("joint_fit", "rates", "trajectory", "change"):
+        yield PageFigure(name, None, getattr(plot, name))
+    if settings.criterion == "A4":
+        yield PageFigure("windows", f"The change over each window, with {interval} intervals.", plot.windows)
+    if settings.model == "mixed.trends":
+        yield PageFigure("mixed_trend", "The average of the series, resampled in each draw.", plot.mixed_trend)
+        yield PageFigure("mixed_share", "The share of the series above the threshold.", plot.mixed_share)
+    if settings.timeblock is not None:
+        yield PageFigure("timeblock", "How the annual change shifts within the time block.", plot.timeblock)
+    yield PageFigure("indices", "The input series, after the changes listed below.", plot.indices)
+    hidden = " Open circles were hidden from the fit." * bool(settings.peel)
+    yield from paged("fits", f"Each series and its fit, with {interval} intervals.{hidden}", plot.fits, series=series)
+    yield from paged("log_fits", "The same fits on a log scale.", plot.log_fits, series=series)
+    yield PageFigure("joint_index", "One index from all the series, with 95% intervals.", plot.joint_index)
+    yield PageFigure("state", "The current and projected population relative to the start, with medians.", plot.state)
+    yield PageFigure("residuals", "Residuals. A long stretch on one side of zero is a sign of misfit.", plot.residuals)
+    caption = "Runs test of the residuals' signs. The band holds three standard deviations; crosses lie outside it."
+    yield from paged("runs_test", caption, plot.runs_test, series=series)
+    caption = "Posterior predictive check. p is the share of draws above the line; near 0 or 1 it signals misfit."
+    yield from paged("predictive_check", caption, plot.predictive_check, series=series)
+
+
+def _tables(fit: Fit) -> Iterator[PageTable]:
+    yield PageTable("Annual change (%)", fit.rates().round(2))
+    if fit.settings.criterion == "A4":
+        yield PageTable("Moving windows (%)", fit.windows().round(1))
+    if fit.settings.timeblock is not None:
+        yield PageTable("Shift in annual change within the time block (%)", fit.timeblock_effect().round(2))
+    yield PageTable("Population relative to the first three years", fit.state().round(3))
+    estimates = fit.estimates.iloc[:, :4].set_axis(["Parameter", "Median", "Lower", "Upper"], axis=1)
+    estimates["Parameter"] = [each.name for each in fit._posterior.parameters if each.r_name]
+    yield PageTable("Estimates", estimates, "Rates and the process error are on the log scale, per year.")
+    predictive = fit.predictive_check().iloc[:-1]
+    checks = fit.runs_test().assign(observations=predictive["observations"], predictive=predictive["p"].round(3))
+    headings = {
+        "series": "Series",
+        "observations": "Observations",
+        "p": "Runs test p",
+        "outcome": "Runs test",
+    }
+    headings["predictive"] = "Predictive p"
+    _, error, criterion = fit.goodness_of_fit["Value"]
+    caption = f"Root mean square error {error:g}%; deviance information criterion {criterion:g}."
+    yield PageTable("Fit to each series", checks[list(headings)].rename(columns=headings), caption)

@@ -1,0 +1,87 @@
+"""Panels about the individual series."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from jara.core.intervals import Floats
+from jara.drawing.canvas import dress, log_scale
+from jara.drawing.marks import band, from_zero, reference_line
+from jara.drawing.style import BLUE, GREEN, GREY, INK, VERMILION, point_style
+from jara.trend.posterior import Posterior
+
+FIT_LEGEND = ["Observed", "Fit and its interval", "Interval of new observations"]
+
+
+def indices(panel: Axes, posterior: Posterior) -> list[Any]:
+    prepared, handles = posterior.prepared, []
+    relative = prepared.model.kind == "relative"
+    for position, column in enumerate(prepared.observed.T):
+        values = column / np.nanmean(column) if relative else column
+        handles += panel.plot(prepared.years[: len(column)], values, linewidth=0.7, **point_style(position))
+    dress(panel, "Year", "Index over its mean" if relative else "Abundance (log scale)")
+    if relative:
+        panel.set_ylim(bottom=0)
+    else:
+        log_scale(panel)
+    return handles
+
+
+def fit(panel: Axes, posterior: Posterior, column: int, *, logarithmic: bool) -> list[Any]:
+    """Returns the handles of FIT_LEGEND."""
+    observed = posterior.prepared.observed[:, column]
+    years, cells = posterior.prepared.years[: len(observed)], np.s_[: len(observed), column]
+    lower, upper = posterior.predicted_band.lower[cells], posterior.predicted_band.upper[cells]
+    predicted = panel.fill_between(years, lower, upper, color="#e4e4e4", linewidth=0)
+    fitted = band(panel, years, *posterior.series_band.at(cells))
+    points = panel.plot(years, observed, "o", color=INK, markersize=2.8)[0]
+    if peel := posterior.settings.peel:
+        panel.plot(years[-peel:], observed[-peel:], "o", color=INK, markerfacecolor="white", markersize=3.5)
+    if logarithmic:
+        smallest, largest = np.nanmin(observed), np.nanmax(observed)
+        low, high = np.clip(lower.min(), smallest / 10, smallest), np.clip(upper.max(), largest, largest * 10)
+        panel.set_ylim(low / 1.1, high * 1.1)
+        log_scale(panel)
+    else:
+        from_zero(panel, observed, upper)
+    return [points, fitted, predicted]
+
+
+def residuals(panel: Axes, posterior: Posterior) -> list[Any]:
+    """Returns a handle for each series, then one for the yearly mean."""
+    years, columns = posterior.prepared.years[: len(posterior.residuals)], enumerate(posterior.residuals.T)
+    handles = [panel.plot(years, values, linestyle="", **point_style(position))[0] for position, values in columns]
+    means = pd.DataFrame(posterior.residuals, years).mean(axis=1).dropna()
+    dress(panel, "Year", "Residual, log(observed / fitted)")
+    reference_line(panel, y=0)
+    return [*handles, *panel.plot(means.index, means, color=INK, linewidth=1)]
+
+
+def runs_test(panel: Axes, posterior: Posterior, column: int, test: pd.Series) -> None:
+    values = posterior.residuals[:, column]
+    years = posterior.prepared.years[: len(values)]
+    if np.isfinite(test["upper"]):
+        shade = {"passed": GREEN, "failed": VERMILION}.get(test["outcome"], GREY)
+        panel.axhspan(test["lower"], test["upper"], color=shade, alpha=0.15, linewidth=0)
+    panel.vlines(years, 0, np.nan_to_num(values), color=INK, linewidth=0.6)
+    panel.plot(years, values, "o", color=INK, markersize=2.8)
+    outside = np.abs(values) > test["upper"]
+    panel.plot(years[outside], values[outside], "X", color=VERMILION, markersize=6)
+    reach = np.nanmax([*np.abs(values), test["upper"], 1e-3])
+    panel.set_ylim(-1.15 * reach, 1.6 * reach)
+    _remark(panel, test["outcome"] + (f", p = {test['p']:.3f}" if np.isfinite(test["p"]) else ""))
+
+
+def predictive_check(panel: Axes, realised: Floats, replicated: Floats, p: float) -> None:
+    step = max(len(realised) // 700, 1)
+    panel.plot(realised[::step], replicated[::step], ".", color=BLUE, markersize=2.5, alpha=0.4, markeredgewidth=0)
+    limit = float(np.percentile([realised, replicated], 99.5))
+    panel.plot([0, limit], [0, limit], color=INK, linewidth=0.8)
+    panel.set(xlim=(0, limit), ylim=(0, 1.2 * limit))
+    _remark(panel, f"p = {p:.2f}")
+
+
+def _remark(panel: Axes, text: str) -> None:
+    panel.text(0.03, 0.98, text, transform=panel.transAxes, va="top", fontsize=8)

@@ -1,0 +1,133 @@
+"""The result of an audit."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from jara.core.intervals import Floats
+from jara.core.wording import plural, signed_percent
+from jara.redlist.categories import Risk, assess
+from jara.results.assessment import risk_row, risk_summary
+from jara.results.base import Result
+from jara.trend import faults
+from jara.trend.result import Fit
+from jara.workflows.audit.exact import Check
+from jara.workflows.audit.references import Reference
+
+if TYPE_CHECKING:
+    from jara.drawing.page import Page
+
+
+class Audit(Result):
+    """``refit`` repeats the reference, faults and all. ``corrected`` goes without those that changed the fit."""
+
+    def __init__(
+        self,
+        reference: Reference,
+        refit: Fit,
+        corrected: Fit | None,
+        checks: list[Check],
+        is_exact: bool,
+        warnings: list[str],
+        command: str,
+    ) -> None:
+        self.refit, self.corrected, self.warnings = refit, corrected or refit, tuple(warnings)
+        self._checks, self._is_exact, self._command = checks, is_exact, command
+        stated = reference.tables["Posteriors"]["pop.change"].to_numpy(float)
+        self._changes: dict[str, Floats] = {"Reference": stated, "Refit": refit.change_draws}
+        if corrected:
+            self._changes["Corrected"] = corrected.change_draws
+
+    @property
+    def passed(self) -> bool:
+        return all(check.agrees for check in self._checks)
+
+    @property
+    def failed(self) -> bool:
+        return not self.passed
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """One row a comparison. Of many values compared, each shows the one that agrees least."""
+        return pd.DataFrame(map(asdict, self._checks))
+
+    @property
+    def faults(self) -> list[int]:
+        """The numbers of R-JARA's faults that touched the reference."""
+        return [fault.number for fault in self.refit._faults if fault.repeatable and self.refit.settings.as_r]
+
+    def summary(self) -> dict[str, Any]:
+        risks = self._risks
+        return {
+            "passed": self.passed,
+            "comparison": self._method,
+            "differences": self._differences,
+            "faults": self.faults,
+            **{name.lower(): risk_summary(risk, self.refit.settings) for name, risk in risks.items()},
+            "corrected": risk_summary(self.corrected._risk, self.refit.settings),
+            "convergence": self.refit.convergence.summary(),
+            "seed": self.refit.seed,
+            "warnings": list(self.warnings),
+            "command": self._command,
+        }
+
+    def __str__(self) -> str:
+        differences = [f"  {line}" for line in self._differences[:8]]
+        outcomes = [
+            f"{name}: {signed_percent(risk.change.median)}, {risk.status}" for name, risk in self._risks.items()
+        ]
+        return "\n".join([self._headline, *differences, *self._advice, *outcomes, *self._fault_lines])
+
+    @property
+    def _method(self) -> str:
+        return "draw for draw" if self._is_exact else "within Monte Carlo error"
+
+    @property
+    def _differences(self) -> list[str]:
+        return [str(check) for check in self._checks if not check.agrees]
+
+    @property
+    def _risks(self) -> dict[str, Risk]:
+        return {name: assess(changes, self.refit.settings) for name, changes in self._changes.items()}
+
+    @property
+    def _headline(self) -> str:
+        if self.passed:
+            return f"The audit passes: all {len(self._checks)} checks agree, {self._method}."
+        return (
+            f"The audit fails: {plural(len(self._differences), 'check')} of {len(self._checks)} differ, {self._method}."
+        )
+
+    @property
+    def _advice(self) -> list[str]:
+        if self.passed or not self._is_exact:
+            return []
+        return [
+            "Draw for draw needs the same data, settings, seed, chain lengths (--ni, --nb, --nt, --nc) and --warmup. "
+            "Leave out the seed to compare within Monte Carlo error."
+        ]
+
+    @property
+    def _fault_lines(self) -> list[str]:
+        lines = [
+            f"Fault {number} touched the reference: R-JARA {faults.FAULTS[number].in_r}." for number in self.faults
+        ]
+        is_harmless = self.faults == [faults.SHUFFLED_TESTS.number]
+        return (
+            [*lines, "That affects only two columns of Estimates, so the result needs no correction."]
+            if is_harmless
+            else lines
+        )
+
+    @property
+    def _outcomes(self) -> pd.DataFrame:
+        return pd.DataFrame({"result": name} | risk_row(risk) for name, risk in self._risks.items())
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"audit.csv": self.checks, "outcomes.csv": self._outcomes}
+
+    def _page(self) -> "Page":
+        from jara.workflows.audit.report import audit_page
+
+        return audit_page(self)

@@ -1,0 +1,1 @@
+"""Assess every population of a table."""

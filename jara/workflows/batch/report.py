@@ -1,0 +1,63 @@
+"""The figures and report of a batch."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from jara.drawing.assessment import CAVEAT, describe_rules
+from jara.drawing.canvas import GivenAxes, canvas, dress
+from jara.drawing.categories import category_lines
+from jara.drawing.page import Page, PageFigure, PageTable
+from jara.drawing.style import CATEGORY_COLOURS, INK, styled
+from jara.workflows.batch.assessing import Batch
+
+
+class BatchPlots:
+    """Each method returns its figure. Pass ``axes`` to draw on your own."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+
+    @styled
+    def overview(self, axes: GivenAxes = None) -> Figure:
+        """Two panels: how many populations have each status, and every change in order."""
+        figure, (left, right), _ = canvas(axes, 2, columns=2)
+        counts, ordered = self._batch._statuses, self._batch._fitted.sort_values("median")
+        colours = [CATEGORY_COLOURS[name] for name in counts]
+        dress(left, "Likely status", "Populations")
+        left.bar_label(left.bar(range(len(counts)), list(counts.values()), color=colours, edgecolor=INK, linewidth=0.6))
+        left.set_xticks(range(len(counts)), list(counts))
+        ranks = np.arange(1, len(ordered) + 1)
+        right.vlines(
+            ranks, ordered["lower"], ordered["upper"], color=INK, lw=0.6, alpha=min(0.7, 30 / (len(ranks) + 1) + 0.02)
+        )
+        right.plot(ranks, ordered["median"], ".", color=INK, markersize=4)
+        dress(right, "Populations, in order of change", "Change (%)")
+        category_lines(right, self._batch._settings, 100)
+        right.margins(x=0.1)
+        return figure
+
+
+def batch_page(batch: Batch) -> Page:
+    settings = batch._settings
+    shown = ["population", "median", "lower", "upper", *reversed(settings.categories), "status", "converged"]
+    tables = [PageTable("Populations", batch._fitted.sort_values("median")[shown].round(1), "Steepest decline first.")]
+    for column, title in (("error", "Not fitted"), ("warnings", "Warnings by population")):
+        if batch.results[column].count():
+            tables.append(PageTable(title, batch.results[["population", column]].dropna()))
+    return Page(
+        title="Red List trend assessments",
+        headline=batch._headline,
+        verdict=" ".join(batch._doubts) or "Every fit converged.",
+        verdict_is_good=not (batch.failed or batch._not_converged),
+        caveat=CAVEAT,
+        figures=[PageFigure("batch", "The likely statuses, and each change with its interval.", batch.plot.overview)],
+        tables=tables,
+        warnings=batch.warnings,
+        methods=(
+            f"Each population was fitted by itself with the {settings.model} state-space model of JARA (Winker, "
+            f"Pacoureau and Sherley), on the {settings.engine} engine with {settings.chains} chains of "
+            f"{settings.draws:,} draws. Its seed came from the run's seed, {settings.seed}, and its name. "
+            f"{describe_rules(settings)}"
+        ),
+        command=batch._command,
+    )

@@ -1,0 +1,1 @@
+"""Refit without the last years."""

@@ -1,0 +1,1 @@
+"""Assess several regions and pool them."""

@@ -1,0 +1,139 @@
+"""The result of an assessment of several regions."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from jara.core.files import safe_name
+from jara.core.intervals import Floats
+from jara.core.wording import listing, plural, text_table
+from jara.redlist.categories import Risk, assess
+from jara.results.assessment import Categorised, headline, risk_row, risk_summary
+from jara.trend.result import Fit
+from jara.trend.settings import Settings
+from jara.workflows.regions.assessment_file import GLOBAL
+
+if TYPE_CHECKING:
+    from jara.drawing.page import Page
+    from jara.workflows.regions.report import PooledPlots
+
+COLUMNS = ["region", "median", "LC", "NT", "VU", "EN", "CR", "status"]
+
+
+class Pooled(Categorised):
+    """``change``, ``probabilities`` and ``status`` are the global ones. ``fits`` holds each region's own."""
+
+    def __init__(
+        self,
+        *,
+        name: str,
+        settings: Settings,
+        pooling: str,
+        fits: dict[str, Fit],
+        changes: dict[str, Floats],
+        weights: dict[str, float],
+        change_draws: Floats,
+        published: pd.DataFrame | None,
+        notes: list[str],
+        command: str,
+    ) -> None:
+        self.name, self.seed, self.fits, self.weights = name, settings.seed, fits, weights
+        self.change_draws = change_draws
+        self._settings, self._pooling, self._published, self._command = settings, pooling, published, command
+        self._changes = changes | {GLOBAL: change_draws}
+        self._doubts = [f"{region}: {doubt}" for region, fit in fits.items() for doubt in fit._doubts]
+        self._not_converged = [region for region, fit in fits.items() if not fit.convergence.converged]
+        self.warnings = (*notes, *self._doubts)
+
+    @property
+    def regions(self) -> pd.DataFrame:
+        """The median change, the probabilities and the status of each region, then of "Global"."""
+        return self._details.reindex(columns=COLUMNS)
+
+    @property
+    def comparison(self) -> pd.DataFrame | None:
+        """Ours beside the published results, where the assessment has them."""
+        if self._published is None:
+            return None
+        both = pd.concat([self.regions.assign(source="jara"), self._published.assign(source="published")])
+        order = {name: position for position, name in enumerate(dict.fromkeys(both["region"]))}
+        both = both.sort_values("region", key=lambda names: names.map(order), kind="stable", ignore_index=True)
+        return both[["region", "source", *COLUMNS[1:]]]
+
+    @property
+    def plot(self) -> "PooledPlots":
+        from jara.workflows.regions.report import PooledPlots
+
+        return PooledPlots(self)
+
+    def summary(self) -> dict[str, Any]:
+        checks = {name: fit.convergence.summary() for name, fit in self.fits.items()}
+        return {
+            "name": self.name,
+            **risk_summary(self._risk, self._settings),
+            "pooling": self._pooling,
+            "regions": self._details.iloc[:-1].to_dict("records"),
+            "seed": self.seed,
+            "warnings": list(self.warnings),
+            "convergence": {
+                "converged": not self._not_converged,
+                "rhat_max": max(each["rhat_max"] for each in checks.values()),
+                "ess_min": min(each["ess_min"] for each in checks.values()),
+                "change_ess": min(each["change_ess"] for each in checks.values()),
+                "regions": checks,
+            },
+            "seconds": {
+                step: sum(fit.provenance.seconds[step] for fit in self.fits.values())
+                for step in ("sampling", "summaries")
+            },
+            "command": self._command,
+        }
+
+    def __str__(self) -> str:
+        table = (self.regions if self.comparison is None else self.comparison).dropna(axis=1, how="all").round(1)
+        return "\n".join([self._headline, text_table(table, 200), self._verdict, f"Seed: {self.seed}"])
+
+    @cached_property
+    def _risks(self) -> dict[str, Risk]:
+        return {
+            name: self.fits[name]._risk if name in self.fits else assess(changes, self._settings)
+            for name, changes in self._changes.items()
+        }
+
+    @property
+    def _risk(self) -> Risk:
+        return self._risks[GLOBAL]
+
+    @property
+    def _details(self) -> pd.DataFrame:
+        weights = self.weights | {GLOBAL: 1.0}
+        return pd.DataFrame(
+            {"region": name, "weight": weights[name]} | risk_row(risk) for name, risk in self._risks.items()
+        )
+
+    @property
+    def _headline(self) -> str:
+        scope = f"across {plural(len(self.weights), 'region')} pooled by {self._pooling}"
+        return headline(self.name, self._risk, self._settings, scope)
+
+    @property
+    def _verdict(self) -> str:
+        poor = self._not_converged
+        return f"Not converged: {listing(poor)}. See the warnings." if poor else "The chains of every region converged."
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"regions.csv": self.regions, "global_draws.csv": pd.DataFrame({"pop.change": self.change_draws})}
+        return tables if self.comparison is None else tables | {"comparison.csv": self.comparison}
+
+    def _write_data(self, folder: Path) -> None:
+        super()._write_data(folder)
+        for name, fit in self.fits.items():
+            (own := folder / "regions" / safe_name(name)).mkdir(parents=True)
+            fit._write_data(own)
+
+    def _page(self) -> "Page":
+        from jara.workflows.regions.report import pooled_page
+
+        return pooled_page(self)

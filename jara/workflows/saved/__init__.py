@@ -1,0 +1,1 @@
+"""Open a saved result, and redraw its report."""

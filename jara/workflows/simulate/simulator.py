@@ -1,0 +1,30 @@
+"""Populations with a known trend."""
+
+import numpy as np
+
+from jara.core.intervals import Floats
+from jara.workflows.populations.options import SimulationOptions
+
+START = 1000.0
+CAP = 1.5 * START
+NATURAL_PERSISTENCE = 0.3
+IMPACT_PERSISTENCE = 0.8
+
+
+def simulate_abundance(years: int, options: SimulationOptions, random: np.random.Generator) -> Floats:
+    """Growth is the mean rate, plus natural variation, less a slowly changing human impact."""
+    rate = random.normal(options.mean_rate, options.rate_spread)
+    natural = autocorrelated(years - 1, options.natural_error, NATURAL_PERSISTENCE, random)
+    impact = autocorrelated(years - 1, options.impact_error, IMPACT_PERSISTENCE, random)
+    abundance = [START]
+    for growth in np.exp(rate + natural - impact):
+        abundance.append(min(max(abundance[-1] * growth, 1e-200), CAP))
+    return np.array(abundance)
+
+
+def autocorrelated(count: int, spread: float, persistence: float, random: np.random.Generator) -> Floats:
+    """A stationary AR(1) series whose standard deviation is ``spread``."""
+    values = random.normal(0, spread, count)
+    for position in range(1, count):
+        values[position] = persistence * values[position - 1] + np.sqrt(1 - persistence**2) * values[position]
+    return values

@@ -1,0 +1,40 @@
+import csv
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from jara.core.files import safe_name, staged_folder, write_csv
+
+texts = st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=150)
+
+
+@given(texts)
+def test_any_text_makes_one_plain_file_name(text):
+    name = safe_name(text)
+    assert Path(name).name == name
+    assert name.strip(".")
+    assert len(name.encode()) <= 100
+    assert not set(name) & set('<>:"\\|?*\n')
+
+
+@given(st.one_of(texts, texts.map("={}".format), texts.map(" @{}".format)))
+def test_text_reads_back_and_is_never_a_formula(tmp_path_factory, text):
+    path = tmp_path_factory.getbasetemp() / "cell.csv"
+    write_csv(pd.DataFrame({"name": [text], "change": [-1.5]}), path)
+    with path.open(encoding="utf-8", newline="") as file:
+        cell, number = list(csv.reader(file))[1]
+    assert cell in (text, "'" + text)
+    assert not cell.lstrip().startswith(("=", "+", "-", "@"))
+    assert number == "-1.5"
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError])
+def test_a_failed_save_leaves_earlier_results_as_they_were(failure, tmp_path):
+    (tmp_path / "summary.json").write_text("earlier")
+    with pytest.raises(failure), staged_folder(tmp_path) as stage:
+        (stage / "summary.json").write_text("half")
+        raise failure
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"summary.json": "earlier"}
