@@ -1,13 +1,20 @@
-"""Write the parts of the docs that come from the code: options.md and the README's figure."""
+"""Write the parts of the docs that come from the code: options.md, the package's stub and the README's figure."""
 
+import inspect
+import re
+import textwrap
+import types
+import typing
 from pathlib import Path
 
 import click
 
 import jara
+from jara.cli.flags import SectionedCommand
 from jara.cli.main import COMMANDS, main
 
 DOCS = Path(__file__).parent
+STUB_OPENING = "# Written by `make docs` from the commands' declarations. Do not edit.\n# fmt: off\n# ruff: noqa"
 INTRODUCTION = """# Options
 
 This page is written by `make docs` from the options' declarations. In Python and TOML, write `generation_length` for
@@ -18,24 +25,72 @@ This page is written by `make docs` from the options' declarations. In Python an
 def options_page() -> str:
     context, lines, shared = click.Context(main), [INTRODUCTION], set()
     for name in COMMANDS:
-        command = main.get_command(context, name)
-        records = [each.get_help_record(context) for each in command.params if isinstance(each, click.Option)]
-        records = [record for record in records if record]
-        own = [record for record in records if record not in shared]
-        repeated = ", ".join(f"`{flags.split()[0]}`" for flags, text in records if (flags, text) in shared)
+        command, rows, repeated = main.get_command(context, name), [], []
+        for heading, records in SectionedCommand.sections(command, context).items():
+            own = [record for record in records if record not in shared]
+            repeated += [f"`{flags.split()[0]}`" for flags, text in records if (flags, text) in shared]
+            rows += [f"| **{heading}** | |"] if own else []
+            rows += [f"| `{flags.replace('|', '/')}` | {' '.join(text.split())} |" for flags, text in own]
+            shared.update(own)
         arguments = [each.name.upper() for each in command.params if isinstance(each, click.Argument)]
         lines += [f"## {' '.join(['jara', name, *arguments])}\n", f"{command.short_help}\n"]
-        if own:
-            rows = [f"| `{flags.replace('|', '/')}` | {' '.join(text.split())} |" for flags, text in own]
+        if rows:
             lines += ["| Option | Meaning |", "|---|---|", *rows, ""]
-        if repeated:
-            lines.append(f"As above: {repeated}.\n")
-        shared.update(own)
+        if repeated := [flag for flag in repeated if flag != "`--help`"]:
+            lines.append(f"As above: {', '.join(repeated)}.\n")
     return "\n".join(lines)
 
 
+def stub() -> str:
+    """Editors read no signature that is made at run time, so they get them written out."""
+    public = {name: getattr(jara, name) for name in jara.__all__}
+    classes = [
+        f"from {each.__module__} import {name} as {name}" for name, each in public.items() if inspect.isclass(each)
+    ]
+    functions = "\n".join(_stub_function(each) for each in public.values() if inspect.isfunction(each))
+    dotted = re.compile(r"\b((?:jara|collections|os|pandas|pathlib|typing)(?:\.\w+)*)\.([A-Z]\w*)")
+    used = {f"from {home} import {name}" for home, name in dotted.findall(functions) if name not in public}
+    ending = f"__version__: str\n__all__ = {jara.__all__!r}\n"
+    return "\n".join([STUB_OPENING, *sorted(used), *classes, "", ending, dotted.sub(r"\2", functions)])
+
+
+def _stub_function(function) -> str:
+    signature, lines = inspect.signature(function), []
+    for each in signature.parameters.values():
+        if each.kind is each.KEYWORD_ONLY and "*" not in lines:
+            lines.append("*")
+        stars = "**" if each.kind is each.VAR_KEYWORD else ""
+        default = "" if each.default is each.empty else f" = {each.default!r}"
+        lines.append(f"{stars}{each.name}: {_type(each.annotation)}{default}")
+    body = textwrap.indent(
+        ",\n".join(lines) + f'\n) -> {_type(signature.return_annotation)}:\n"""{inspect.getdoc(function)}\n"""', "    "
+    )
+    return f"def {function.__name__}(\n{body}\n".replace("\n    ) ->", "\n) ->")
+
+
+def _type(annotation) -> str:
+    """The same text under every version of Python and pandas."""
+    if type(annotation) is types.UnionType or typing.get_origin(annotation) is typing.Union:
+        return " | ".join(sorted(map(_type, typing.get_args(annotation)), key=lambda text: (text == "None", text)))
+    if annotation in (None, types.NoneType):
+        return "None"
+    if arguments := typing.get_args(annotation):
+        return f"{_type(typing.get_origin(annotation))}[{', '.join(map(_type, arguments))}]"
+    home = annotation.__module__
+    home = home if home.startswith(("jara", "collections")) else home.split(".")[0]
+    return f"{home}.{annotation.__name__}".removeprefix("builtins.")
+
+
+GENERATED = {DOCS / "options.md": options_page, DOCS.parent / "jara" / "__init__.pyi": stub}
+
+
+def write_text_files() -> None:
+    for path, write in GENERATED.items():
+        path.write_text(write(), encoding="utf-8")
+
+
 if __name__ == "__main__":
-    (DOCS / "options.md").write_text(options_page(), encoding="utf-8")
+    write_text_files()
     data = DOCS.parent / "jara" / "examples" / "blue_shark" / "north_atlantic.csv"
     fit = jara.fit(data, generation_length=10, min_observation_error=0.25, seed=1)
     fit.plot.overview().savefig(DOCS / "overview.png")

@@ -19,7 +19,7 @@ BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 def test_examples_run(page, jara_command, monkeypatch, tmp_path):
     shutil.copytree(ROOT / "reference_outputs", tmp_path / "reference_outputs")
     # Drawing is most of the time, and the report tests cover it.
-    monkeypatch.setattr("jara.drawing.page.write_report", lambda *arguments: None)
+    monkeypatch.setattr("jara.drawing.writing.write_report", lambda *arguments: None)
     names = {}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
@@ -37,6 +37,6 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_options_page_is_current():
-    written = runpy.run_path(ROOT / "docs" / "generate.py")["options_page"]()
-    assert (ROOT / "docs" / "options.md").read_text("utf-8") == written, "run: make docs"
+def test_the_options_page_and_the_stub_are_current():
+    for path, write in runpy.run_path(ROOT / "docs" / "generate.py")["GENERATED"].items():
+        assert path.read_text("utf-8") == write(), "run: make docs"

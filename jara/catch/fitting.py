@@ -1,9 +1,11 @@
 """`jara.counts`: from catch and effort to an assessment."""
 
+from dataclasses import replace
 from importlib import metadata
 from time import perf_counter
 from typing import Any
 
+from jara.catch.options import COMMAND
 from jara.catch.preparation import prepare
 from jara.catch.result import CountFit
 from jara.catch.sampling import sample
@@ -11,18 +13,17 @@ from jara.catch.sensitivity import choose_subsets, sensitivity_table
 from jara.catch.settings import CountSettings
 from jara.catch.table import read_catches
 from jara.core.errors import announce
-from jara.core.options import command_line, split_options
-from jara.results.assessment import Provenance
-from jara.results.storage import library_versions
+from jara.core.shell import command_line
+from jara.results.provenance import Provenance, library_versions
 from jara.tables.formats.sources import Source
 from jara.tables.options import ReadOptions
 
 
+@COMMAND.function
 def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:
     """Fit a trend to raw catches, zeros included, and assess its change. Writes no file.
 
-    ``data`` is a path or DataFrame with year, catch and effort, and optionally region and gear.
-    ``settings`` are the options of ``jara counts``, with underscores::
+    ``data`` is a path or DataFrame with year, catch and effort, and optionally region and gear::
 
         fit = jara.counts("catches.csv", r_max=0.24, generation_length=11, seed=1)
         fit.status, fit.change.median
@@ -30,9 +31,10 @@ def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:
 
     Changes to the data and doubts about the fit are raised as `JaraWarning` and kept in ``fit.warnings``.
     """
-    own, of_reader = split_options(settings, CountSettings, ReadOptions)
-    chosen, reading = CountSettings.parse(own).with_seed(), ReadOptions.parse(of_reader)
+    given = COMMAND.parse(settings)
+    chosen, reading = given[CountSettings].with_seed(), given[ReadOptions]
     prepared = prepare(read_catches(data, reading), chosen)
+    prepared = replace(prepared, notes=(*given.notes(), *prepared.notes))
     subsets = choose_subsets(prepared.model, chosen) if chosen.sensitivity else None
     announce(prepared.notes)
 

@@ -18,7 +18,8 @@ def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool
     random = np.random.default_rng(seed)
     starts = [_initial_values(model, random) for _ in range(settings.chains)]
     scales = {name: name.replace("_", ".") for name in model.scale_names}
-    blocks = ["level", *["gear.effect"] * (len(model.gears) > 1), *["region.effect"] * (len(model.regions) > 1)]
+    effects = {"gear.effect": model.gears, "region.effect": model.regions}
+    blocks = ["level", *(name for name, members in effects.items() if len(members) > 1)]
     try:
         with open_chains(settings.chains, settings.cores, progress) as chains:
             chains.compile(model_code(model), jags_data(model), starts)
@@ -27,7 +28,7 @@ def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool
     except JagsError as error:
         raise FitError(f'JAGS could not fit the model. Use --engine fast. JAGS said: "{error}"') from None
     # The first gear's effect is 0 by definition.
-    coefficients = np.concatenate([samples[name][name == "gear.effect" :] for name in blocks])
+    coefficients = np.concatenate([samples[name][1:] if name == "gear.effect" else samples[name] for name in blocks])
     return Posterior(model, coefficients, {name: samples[node][0] for name, node in scales.items()})
 
 

@@ -54,12 +54,13 @@ class CountModel:
 
     @cached_property
     def scale_names(self) -> list[str]:
-        spread, dispersed = len(self.regions) > 1, self.family != "poisson"
-        return ["process_error", *["region_spread"] * spread, *["dispersion"] * dispersed]
+        has = {"process_error": True, "region_spread": len(self.regions) > 1, "dispersion": self.family != "poisson"}
+        return [name for name in has if has[name]]
 
     @property
     def vague_scales(self) -> list[str]:
-        return ["process_error"] * (self.limit is None) + ["region_spread"] * (len(self.regions) > 1)
+        is_vague = {"process_error": self.limit is None, "region_spread": len(self.regions) > 1}
+        return [name for name in is_vague if is_vague[name]]
 
     @cached_property
     def design(self) -> sparse.csr_array:

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,14 +9,20 @@ import pandas as pd
 from scipy import special
 
 from jara.catch import priors, scores
+from jara.catch.methods import describe_methods
 from jara.catch.posterior import POOR_ACCEPTANCE, Posterior
 from jara.catch.preparation import Prepared
+from jara.catch.report.exhibits import Exhibits
 from jara.catch.sensitivity import GAM
 from jara.catch.settings import CountSettings
+from jara.catch.stored import store
+from jara.core.display import Part
 from jara.core.intervals import Interval, summarise
 from jara.core.wording import listing, plural, signed_percent
 from jara.diagnostics.convergence import Convergence
-from jara.results.assessment import Assessment, Provenance
+from jara.results.assessment import Assessment
+from jara.results.provenance import Provenance
+from jara.results.storage import Store
 
 if TYPE_CHECKING:
     from jara.catch.report.plots import CountPlots
@@ -33,6 +38,8 @@ class CountFit(Assessment):
     ``sensitivity`` is the table of refits, or None if none were asked for.
     """
 
+    _WRITES = ("trajectory.csv", "fits.csv", "estimates.csv", "convergence.csv", "sensitivity.csv", "fit.nc")
+
     def __init__(
         self,
         prepared: Prepared,
@@ -45,7 +52,7 @@ class CountFit(Assessment):
         self._posterior = posterior
         self.settings = settings
         self.sensitivity = sensitivity
-        self.provenance = provenance
+        self.provenance, self._command = provenance, provenance.command
         self.name = prepared.name
         self.seed = settings.seed
         self.warnings = (*prepared.notes, *self._doubts)
@@ -94,7 +101,7 @@ class CountFit(Assessment):
         """The figures, such as ``fit.plot.overview()``."""
         from jara.catch.report.plots import CountPlots
 
-        return CountPlots(self)
+        return CountPlots(self._exhibits, self.convergence, self._risk)
 
     def leave_one_out(self) -> pd.DataFrame:
         """Each row's log probability given all the others (``elpd``), unreliable where ``pareto_k`` is above 0.7.
@@ -104,16 +111,18 @@ class CountFit(Assessment):
         """
         return scores.leave_one_out(self._posterior)
 
-    def __str__(self) -> str:
+    @property
+    def _account(self) -> list[Part]:
         if self.sensitivity is None:
-            return super().__str__()
+            return super()._account
         refits = self.sensitivity[self.sensitivity["method"] != GAM].dropna(subset="median")
         statuses = listing(f"{name} in {count}" for name, count in refits["status"].value_counts().items())
-        return (
-            f"{super().__str__()}\nSensitivity: over {len(refits)} fits the change runs from "
+        return [
+            *super()._account,
+            f"Sensitivity: over {len(refits)} fits the change runs from "
             f"{signed_percent(refits['median'].min())} to {signed_percent(refits['median'].max())}. "
-            f"The status is {statuses}."
-        )
+            f"The status is {statuses}.",
+        ]
 
     @property
     def _doubts(self) -> tuple[str, ...]:
@@ -167,12 +176,29 @@ class CountFit(Assessment):
         }
         return {f"{name}.csv": table for name, table in tables.items() if table is not None}
 
-    def _store(self, path: Path) -> None:
-        from jara.catch.stored import store
+    def _store(self) -> Store:
+        return store(self._prepared, self._posterior, self.settings, self.sensitivity, self.provenance)
 
-        store(self, path)
+    @property
+    def _exhibits(self) -> Exhibits:
+        model = self._prepared.model
+        return Exhibits(
+            settings=self.settings,
+            period=self.period,
+            years=model.years,
+            regions=model.regions,
+            gears=model.gears,
+            limit=model.limit,
+            process_error=self._posterior.scales["process_error"],
+            trajectory=self.trajectory,
+            fits=self.fits,
+            estimates=self.estimates,
+            sensitivity=self.sensitivity,
+        )
 
     def _page(self) -> "Page":
         from jara.catch.report.page import count_page
 
-        return count_page(self)
+        score = scores.total_score(self.leave_one_out())
+        methods = describe_methods(self._posterior, self.settings, self.period)
+        return count_page(self.name, self._record, self._exhibits, self.convergence, self._risk, score, methods)

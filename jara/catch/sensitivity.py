@@ -82,7 +82,7 @@ def _refits(
         return
     # Every subset keeps all the years, so that every change is over the same period.
     first, last = rows["year"].min(), rows["year"].max()
-    reach = [f"Extrapolated from {first}–{last}."] * bool(first > period[0] or last < period[1])
+    reach = [f"Extrapolated from {first}–{last}."] if first > period[0] or last < period[1] else []
     for prior, limit in settings.limits.items():
         is_main = whole and prior == settings.chosen_prior
         posterior = main if is_main else sample(replace(main.model, rows=rows, limit=limit), settings, False)

@@ -33,6 +33,8 @@ def _subsets(value: Any) -> tuple[str, ...]:
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
 class ModelSettings(Options):
+    HEADING = "The model"
+
     r_max: float | None = option(
         None, number(least=0.001, most=10),
         "The species' maximum yearly growth rate, which jara life-history can work out.", metavar="RATE")
@@ -53,6 +55,12 @@ class ModelSettings(Options):
     region: tuple[str, ...] = option(
         (), parsers.texts, "Use only this region. Repeat it for several, in their order along the coast.",
         metavar="NAME", repeatable=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensitivitySettings(Options):
+    HEADING = "Sensitivity"
+
     sensitivity: bool = option(
         False, parsers.logical, "Also refit under each prior and on subsets of the regions, beside a GAM.")
     subset: tuple[str, ...] = option(
@@ -64,7 +72,7 @@ class ModelSettings(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CountSettings(Sampling, Rules, ModelSettings):
+class CountSettings(Sampling, Rules, SensitivitySettings, ModelSettings):
     engine: str = option(
         "fast", choice("jags", "fast"), "Both sample the same posterior. jags is far slower.", metavar="jags|fast")
     criterion: str = option(

@@ -1,7 +1,6 @@
 """A catch-and-effort fit in fit.nc."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,44 +9,51 @@ import pandas as pd
 from jara.catch.model import CountModel
 from jara.catch.posterior import Posterior
 from jara.catch.preparation import Prepared
-from jara.catch.result import CountFit
 from jara.catch.sensitivity import as_table
 from jara.catch.settings import CountSettings
-from jara.results.assessment import Provenance
-from jara.results.storage import Groups, tuples, write_store
+from jara.results.provenance import Provenance
+from jara.results.storage import Groups, Store, tuples
 
 SAMPLE = ("chain", "draw")
 # In the order of the model's coefficients. The first gear has no effect, and neither has a lone region.
 BLOCKS = {"level": "year", "gear_effect": "other_gear", "region_effect": "region"}
 
+Parts = tuple[Prepared, Posterior, CountSettings, pd.DataFrame | None, Provenance]
 
-def store(fit: CountFit, path: Path) -> None:
-    posterior, model = fit._posterior, fit._prepared.model
+
+def store(
+    prepared: Prepared,
+    posterior: Posterior,
+    settings: CountSettings,
+    sensitivity: pd.DataFrame | None,
+    provenance: Provenance,
+) -> Store:
+    model, change = prepared.model, posterior.change(prepared.start)
     blocks = zip(BLOCKS.items(), model.split(posterior.coefficients), strict=True)
     groups: Groups = {
         "posterior": {name: ((axis, *SAMPLE), values) for (name, axis), values in blocks if len(values)}
-        | {name: (SAMPLE, values) for name, values in {**posterior.scales, "change": fit.change_draws}.items()},
+        | {name: (SAMPLE, values) for name, values in {**posterior.scales, "change": change}.items()},
         "observed_data": {"catch": (("row",), model.rows["catch"].to_numpy())},
         "constant_data": {"effort": (("row",), model.rows["effort"].to_numpy())}
         | {f"{name}_position": (("row",), values) for name, values in model.positions.items()},
     }
     details = {
-        "name": fit.name,
-        "start": fit._prepared.start,
-        "notes": fit._prepared.notes,
+        "name": prepared.name,
+        "start": prepared.start,
+        "notes": prepared.notes,
         "limit": model.limit,
         "regions": model.regions,
         "gears": model.gears,
         "acceptance": posterior.acceptance,
-        "sensitivity": None if fit.sensitivity is None else fit.sensitivity.to_dict("records"),
-        "settings": asdict(fit.settings),
-        "provenance": asdict(fit.provenance),
+        "sensitivity": None if sensitivity is None else sensitivity.to_dict("records"),
+        "settings": asdict(settings),
+        "provenance": asdict(provenance),
     }
     coordinates = {"year": model.years.tolist(), "other_gear": model.gears[1:], "region": model.regions}
-    write_store(path, "counts", groups, coordinates, details)
+    return Store("counts", groups, coordinates, details)
 
 
-def restore(arrays: dict[str, Any], details: dict[str, Any]) -> CountFit:
+def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Parts:
     settings = CountSettings(**tuples(details["settings"]))
     labels = {"year": arrays["year"], "region": details["regions"], "gear": details["gears"]}
     rows = pd.DataFrame(
@@ -63,4 +69,4 @@ def restore(arrays: dict[str, Any], details: dict[str, Any]) -> CountFit:
     )
     prepared = Prepared(details["name"], model, details["start"], tuple(details["notes"]))
     sensitivity = None if details["sensitivity"] is None else as_table(details["sensitivity"])
-    return CountFit(prepared, posterior, settings, sensitivity, Provenance(**details["provenance"]))
+    return prepared, posterior, settings, sensitivity, Provenance(**details["provenance"])

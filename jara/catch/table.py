@@ -45,7 +45,7 @@ def read_catches(source: Source, options: ReadOptions) -> CatchTable:
         {
             "year": records.years(columns["year"]),
             **{role: records.text(columns[role]) if role in columns else UNNAMED for role in ("region", "gear")},
-            **{role: records.numbers(columns[role]) for role in ("catch", "effort")},
+            **{role: records.amounts(columns[role]) for role in ("catch", "effort")},
         },
         index=records.row_numbers,
     )
@@ -107,11 +107,8 @@ def informative_rows(rows: pd.DataFrame, source: str) -> tuple[pd.DataFrame, lis
 
 def _check_cells(records: Records, rows: pd.DataFrame, columns: dict[str, str]) -> None:
     catch, effort = rows["catch"], rows["effort"]
-    marker = "If it marks a missing value, pass --missing {value}."
     unnamed = "is empty. Fill it in, or remove the row."
     faults = (
-        ("catch", catch < 0, f"{{value}} is negative, and a catch cannot be. {marker}"),
-        ("effort", effort < 0, f"{{value}} is negative, and effort cannot be. {marker}"),
         (
             "catch",
             catch % 1 > 0,

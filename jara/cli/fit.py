@@ -2,32 +2,24 @@ from typing import Any
 
 import click
 
-import jara
-from jara.cli.common import options_from, saves_result, se_option, show_progress
+from jara.cli.flags import Flag, click_command
+from jara.cli.saving import SAVING, run_and_save
+from jara.core.commands import FIRST
 from jara.core.files import to_json
-from jara.tables.options import AbundanceOptions
-from jara.trend.settings import Settings
+from jara.trend.options import COMMAND
+
+CHECK = Flag("--check", is_flag=True, help="Show how the table was understood, without fitting.", heading=FIRST)
 
 
-@click.command("fit", short_help="Assess one population's change over three generations.")
-@click.argument("data")
-@se_option
-@click.option("--check", is_flag=True, help="Show how the table was understood, without fitting.")
-@options_from(Settings, AbundanceOptions)
-@saves_result
-def command(data: str, se: str | None, check: bool, **settings: Any) -> Any:
-    """Assess the change over three generations from a table of abundance.
-
-    DATA is a CSV, text, Excel, OpenDocument or R file, usually with a year column and a column for each
-    index or site. R-JARA's argument names work too, as in --GL 8.5 --proj.stoch TRUE.
-
-    \b
-    Example: jara fit counts.csv --model census --generation-length 10 --seed 1
-    """
+def fit_or_check(check: bool, **given: Any) -> None:
     if not check:
-        return jara.fit(data, se=se, progress=show_progress(), **settings)
+        run_and_save(COMMAND, **given)
+        return
     from jara.trend.preview import check_input
 
-    description, text = check_input(data, se, settings)
-    click.echo(to_json(description) if click.get_current_context().params["as_json"] else text)
-    return None
+    output = {flag.name: given.pop(str(flag.name)) for flag in SAVING}
+    description, text = check_input(given.pop("data"), given.pop("se"), given)
+    click.echo(to_json(description) if output["as_json"] else text)
+
+
+command = click_command(COMMAND, fit_or_check, [CHECK, *SAVING])

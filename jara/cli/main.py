@@ -12,14 +12,15 @@ from typing import Any
 
 import click
 
+from jara import features
+from jara.cli.saving import saving_command
 from jara.core.errors import JaraError, JaraWarning
 from jara.core.version import __version__
 
-# Each lives in the module of its name, as ``command``.
-COMMANDS = (
-    "fit", "hindcast", "run", "audit", "batch", "counts", "lpi", "rfp", "rli", "stocks",
-    "life-history", "simulate", "report", "example",
-)  # fmt: skip
+DECLARED = {names[0]: home.rpartition(".")[0] + ".options" for home, names in features.COMMANDS.items()}
+# These do more, or less, than save a result. Each is the ``command`` in the module of its name.
+SPECIAL = ("fit", "life-history", "report", "example")
+COMMANDS = tuple(dict.fromkeys([*DECLARED, *SPECIAL]))
 
 
 class Commands(click.Group):
@@ -27,8 +28,9 @@ class Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, context: click.Context, name: str) -> click.Command | None:
-        module = "jara.cli." + name.replace("-", "_")
-        return import_module(module).command if name in COMMANDS else None
+        if name in SPECIAL:
+            return import_module("jara.cli." + name.replace("-", "_")).command
+        return saving_command(import_module(DECLARED[name]).COMMAND) if name in DECLARED else None
 
     def invoke(self, context: click.Context) -> Any:
         """Turn warnings and errors into plain lines on stderr, and errors into exit codes."""

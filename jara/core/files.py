@@ -1,24 +1,18 @@
-"""Write result files: whole or not at all, and with users' text kept as text."""
+"""File names, CSV and JSON, with users' text kept as text."""
 
 import json
 import math
 import os
 import re
-import shutil
-import signal
-import tempfile
-import threading
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-from jara.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+
+_DEVICE = re.compile(r"^(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]|conin\$|conout\$)(?= *(\.|$))", re.IGNORECASE)
 
 
 def safe_name(text: str) -> str:
@@ -27,40 +21,9 @@ def safe_name(text: str) -> str:
     return name.encode()[:100].decode(errors="ignore") or "_"
 
 
-def check_folder(folder: PathLike) -> None:
-    """Refuse an output folder that cannot be written, before any work is spent."""
-    nearest = next(each for each in (Path(folder).absolute(), *Path(folder).absolute().parents) if each.exists())
-    if not nearest.is_dir():
-        raise InputError(f"Results cannot go into {folder}: {nearest} is a file. Choose another --out.")
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"Results cannot go into {folder}: {nearest} is read-only. Choose another --out.")
-
-
-@contextmanager
-def staged_folder(folder: PathLike, inputs: Collection[Path] = ()) -> Iterator[Path]:
-    """Yield a scratch folder whose files move into ``folder`` only if the block succeeds and spares the inputs."""
-    check_folder(folder)
-    target = Path(folder)
-    is_new = not target.exists()
-    target.mkdir(parents=True, exist_ok=True)
-    stage = Path(tempfile.mkdtemp(prefix=".jara-", dir=target))
-    try:
-        yield stage
-        moves = {file: target / file.relative_to(stage) for file in stage.rglob("*") if file.is_file()}
-        for destination in moves.values():
-            check_folder(destination.parent)
-            if destination.is_dir():
-                raise InputError(f"{destination} is a folder, but a result has that name. Choose another --out.")
-            if destination.exists() and any(map(destination.samefile, inputs)):
-                raise InputError(f"{destination} is an input, and a result would replace it. Choose another --out.")
-        with _uninterrupted():
-            for file, destination in moves.items():
-                destination.parent.mkdir(parents=True, exist_ok=True)
-                file.replace(destination)
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-        if is_new and not any(target.iterdir()):
-            target.rmdir()
+def safe_folder_name(text: str) -> str:
+    """Users' text as a whole name. Windows keeps some for devices, and drops a final dot or space."""
+    return _DEVICE.sub(r"\1_", safe_name(text).rstrip(" ."))
 
 
 def write_csv(table: "pd.DataFrame", path: Path) -> None:
@@ -103,19 +66,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back, so that old and new results are never left mixed."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    previous = signal.signal(signal.SIGINT, lambda number, frame: received.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    if received:
-        signal.raise_signal(signal.SIGINT)

@@ -5,11 +5,11 @@ NumPy, because the command line reads these declarations to build its help.
 """
 
 import dataclasses
-import os
-import shlex
+import inspect
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from functools import cache
+from typing import Any, ClassVar, Self
 
 from jara.core import parsers
 from jara.core.errors import InputError, suggestion
@@ -19,6 +19,8 @@ from jara.core.errors import InputError, suggestion
 class Declaration:
     name: str
     default: Any
+    annotation: Any
+    heading: str
     parse: Callable[[Any], Any]
     help: str
     metavar: str
@@ -65,11 +67,13 @@ def option(
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Base of the option groups."""
+    """Base of the option groups. In the help, an option stands under the ``HEADING`` of its first class."""
+
+    HEADING: ClassVar[str] = "Options"
 
     @classmethod
     def declarations(cls) -> list[Declaration]:
-        return [Declaration(field.name, field.default, **field.metadata) for field in dataclasses.fields(cls)]
+        return list(_declarations(cls))  # type: ignore[arg-type]
 
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
@@ -94,6 +98,10 @@ class Options:
             if values.setdefault(entry.name, parsed) != parsed:
                 raise InputError(f"{entry.name} and {entry.r_name} are the same setting. Give only one.")
         return values
+
+    def remarks(self, given: Collection[str]) -> list[str]:
+        """What the user must hear about choices made for them. ``given`` names the options that they set."""
+        return []
 
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
@@ -140,21 +148,6 @@ def split_options(
     return [{key: value for key, value in given.items() if key in names} for names in spellings]
 
 
-def command_line(command: str, inputs: Iterable[object], *groups: Options, **tables: object) -> str:
-    """The shell command that repeats a run. ``tables`` are inputs given by a flag, or None.
-
-    An input that is not a path, such as a DataFrame, shows as a placeholder.
-    """
-
-    def word(source: object, placeholder: str) -> str:
-        return os.fspath(source) if isinstance(source, str | os.PathLike) else f"{placeholder.upper()}.csv"
-
-    words = [word(source, "table") for source in inputs]
-    for name, source in tables.items():
-        words += [] if source is None else [flag(name), word(source, name)]
-    return shlex.join(["jara", command, *words, *(word for group in groups for word in group.flags())])
-
-
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
@@ -164,6 +157,16 @@ def as_text(value: Any) -> str:
     if isinstance(value, tuple | list):
         return ",".join(map(as_text, value))
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+@cache
+def _declarations(group: type[Options]) -> tuple[Declaration, ...]:
+    owners = [owner for owner in group.__mro__ if issubclass(owner, Options)]
+    headings = {name: owner.HEADING for owner in owners for name in inspect.get_annotations(owner)}
+    return tuple(
+        Declaration(field.name, field.default, field.type, headings[field.name], **field.metadata)
+        for field in dataclasses.fields(group)
+    )
 
 
 def _unknown(key: str, known: Iterable[str]) -> InputError:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from itertools import groupby
-from typing import Any
 
 
 def quoted(name: object) -> str:
@@ -39,9 +38,3 @@ def year_ranges(years: Iterable[int]) -> str:
 def signed_percent(value: float, decimals: int = 1) -> str:
     text = f"{value:+.2g}" if abs(value) >= 1e7 else f"{value:+,.{decimals}f}"
     return text.replace("-", "−") + "%"
-
-
-def text_table(table: Any, most: int = 40) -> str:
-    """A DataFrame for the terminal."""
-    rest = f"\n… and {plural(len(table) - most, 'more row')}" if len(table) > most else ""
-    return str(table.head(most).to_string(index=False, na_rep="")) + rest

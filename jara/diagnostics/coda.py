@@ -31,12 +31,6 @@ def spectrum_at_zero(draws: Floats) -> Floats:
     return best
 
 
-def effective_size(chains: Floats) -> Floats:
-    """Summed over the chains, which are the second-last axis."""
-    with np.errstate(invalid="ignore"):
-        return np.nansum(chains.shape[-1] * chains.var(axis=-1, ddof=1) / spectrum_at_zero(chains), axis=-1)
-
-
 def geweke_z(draws: Floats, thin: int) -> Floats:
     """The first tenth of a chain against its last half."""
     span = (draws.shape[-1] - 1) * thin

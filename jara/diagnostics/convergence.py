@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jara.core.display import printable
 from jara.core.intervals import Floats
 from jara.core.wording import listing
 from jara.diagnostics import coda
@@ -99,7 +100,7 @@ class Convergence:
         }
 
     def __repr__(self) -> str:
-        return f"<Convergence: {self.verdict}>"
+        return f"<Convergence: {printable(self.verdict)}>"
 
     @cached_property
     def _mixing(self) -> dict[str, tuple[float, float]]:

@@ -49,7 +49,7 @@ class Canvas(NamedTuple):
                 loc="lower center",
                 ncols=columns,
                 columnspacing=1.2,
-                markerscale=1 + 0.6 * (len(names) > 12),
+                markerscale=1.6 if len(names) > 12 else 1,
             )
         else:
             self.panels[0].legend(handles, labels)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Literal
 
 import numpy as np
 
@@ -23,13 +22,42 @@ class Schedule:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Structure:
+    """All that sets the two state-space models apart."""
+
+    shares_trend: bool  # one trend that every series follows with its own catchability, or a trend for each
+    bounds_deviations: bool  # in the fitted years
+    first_variance: float  # of the prior on the first year's log abundance
+    projection_bounds: float  # those of a stochastic projection's noise, as a share of the process limits
+    level_nodes: tuple[str, str]  # JAGS's names for log abundance and abundance
+
+
+STRUCTURES = {
+    "relative": Structure(
+        shares_trend=True,
+        bounds_deviations=True,
+        first_variance=1.0,
+        projection_bounds=0.5,
+        level_nodes=("logY.est", "Y.est"),
+    ),
+    "census": Structure(
+        shares_trend=False,
+        bounds_deviations=False,
+        first_variance=0.25,
+        projection_bounds=1.0,
+        level_nodes=("logN.est", "N.est"),
+    ),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
 class TrendModel:
     """The state-space model with its data: T modelled years, I series and S trends.
 
     The relative model has one trend, and its first series is the reference. A census has one a series.
     """
 
-    kind: Literal["relative", "census"]
+    kind: str  # its name in STRUCTURES, and that of its JAGS file
     log_observed: Floats  # (T, I); NaN where there is no observation
     known_variance: Floats  # (T, I)
     fitted_years: int  # N, below T; later years are projected
@@ -49,6 +77,10 @@ class TrendModel:
     ceiling: float | None  # replaces the theta-logistic projection when given
     stochastic_projection: bool  # the noise of year N is then also the deviation e[N] in the projection rate
     uniform_projection_noise: bool  # R-JARA's fault: in the relative model the noise has precision σ⁴
+
+    @property
+    def structure(self) -> Structure:
+        return STRUCTURES[self.kind]
 
     @property
     def group_count(self) -> int:

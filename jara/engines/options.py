@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,6 +10,7 @@ from jara.core import parsers
 from jara.core.errors import InputError
 from jara.core.options import Options, option
 from jara.core.processes import usable_cores
+from jara.engines.jags.presence import FALLBACK, has_jags
 
 FEWEST_DRAWS = 20
 
@@ -30,6 +32,8 @@ def derived_seed(seed: int | None, name: str) -> int:
 
 @dataclass(frozen=True, kw_only=True)
 class Seeded(Options):
+    HEADING = "Sampling"
+
     seed: int | None = option(
         None,
         parsers.whole(least=1 - 2**31),
@@ -65,6 +69,16 @@ class Sampling(Seeded):
                 f"{max(self.draws, 0)} draws a chain, and at least {FEWEST_DRAWS} are needed. "
                 "Raise --iterations, or lower --burn-in or --thin."
             )
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        values = cls.checked(given)
+        if not values.keys() & {"engine", "model_file"} and not has_jags():
+            values["engine"] = "fast"
+        return cls(**values)
+
+    def remarks(self, given: Collection[str]) -> list[str]:
+        return [FALLBACK] if "engine" not in given and self.engine != type(self).engine else []
 
     @property
     def draws(self) -> int:

@@ -1,12 +1,13 @@
 """`jara.example`: the packaged examples."""
 
-import shlex
 import shutil
 from pathlib import Path
 from typing import NamedTuple
 
 from jara.core.errors import InputError, suggestion
-from jara.core.files import PathLike, staged_folder
+from jara.core.files import PathLike
+from jara.core.shell import quote
+from jara.core.staging import staged_folder
 
 
 class Example(NamedTuple):
@@ -51,7 +52,7 @@ def example(name: str, folder: PathLike) -> Path:
 
 def first_command(name: str, folder: Path) -> str:
     entry = EXAMPLES[_key(name)]
-    return f"jara {entry.command} {shlex.quote(str(folder / entry.file))} {entry.options}".strip()
+    return f"jara {entry.command} {quote(str(folder / entry.file))} {entry.options}".strip()
 
 
 def _key(name: str) -> str:

@@ -3,15 +3,29 @@
 import bisect
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 from jara.core.errors import InputError, suggestion
+from jara.core.options import Options, option
+from jara.core.parsers import number, several, text
 from jara.core.wording import listing, quoted_list
-from jara.indicators.options import GroupOptions
 from jara.tables.cells import key
 
 EVERYTHING = "all"
 Traits = Mapping[str, Mapping[str, str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupOptions(Options):
+    HEADING = "Groups"
+
+    by: tuple[str, ...] = option(
+        (), several(text), "Also give an index for each value of this column.", metavar="COLUMN", repeatable=True
+    )
+    breaks: tuple[float, ...] | None = option(
+        None, several(number()), "Cut a numeric --by column into classes that end at these values.", metavar="LIST"
+    )
 
 
 def find_column(name: str, columns: Collection[str], setting: str) -> str:
@@ -55,8 +69,8 @@ def _class_names(column: str, breaks: Sequence[float]) -> list[str]:
     return [f"{column} ≤ {breaks[0]:g}", *middle, f"{column} > {breaks[-1]:g}"]
 
 
-def _is_number(text: str) -> bool:
+def _is_number(cell: str) -> bool:
     try:
-        return math.isfinite(float(text))
+        return math.isfinite(float(cell))
     except ValueError:
         return False

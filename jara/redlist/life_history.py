@@ -4,6 +4,8 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from jara.core.commands import Command
+from jara.core.display import Displayed, Part
 from jara.core.errors import InputError
 from jara.core.options import Options, option
 from jara.core.parsers import number
@@ -11,6 +13,8 @@ from jara.core.parsers import number
 
 @dataclass(frozen=True, kw_only=True)
 class Traits(Options):
+    HEADING = "Traits"
+
     age_at_maturity: float | None = option(
         None, number(above=0, most=1000), "Age of females at maturity, or at first reproduction.", metavar="YEARS"
     )
@@ -28,8 +32,18 @@ class Traits(Options):
     )
 
 
+COMMAND = Command(
+    name="life-history",
+    summary="Work out a generation length and r-max from traits.",
+    description="Work out a generation length, a maximum growth rate (r-max), or both.",
+    examples=("--age-at-maturity 9 --maximum-age 28", "--age-at-maturity 11.5 --adult-survival 0.93 --daughters 10"),
+    groups=(Traits,),
+    first=("age_at_maturity", "maximum_age"),
+)
+
+
 @dataclass(frozen=True)
-class LifeHistory:
+class LifeHistory(Displayed):
     """Each is None where the traits do not give it."""
 
     generation_length: float | None
@@ -38,13 +52,15 @@ class LifeHistory:
     def summary(self) -> dict[str, Any]:
         return asdict(self)
 
-    def __str__(self) -> str:
-        lines = [] if self.generation_length is None else [f"Generation length: {self.generation_length:.4g} years"]
-        return "\n".join(lines if self.r_max is None else [*lines, f"r-max: {self.r_max:.4f} a year"])
+    @property
+    def _account(self) -> list[Part]:
+        lines = {"Generation length: {:.4g} years": self.generation_length, "r-max: {:.4f} a year": self.r_max}
+        return [line.format(value) for line, value in lines.items() if value is not None]
 
 
+@COMMAND.function
 def life_history(**traits: Any) -> LifeHistory:
-    """Generation length and r-max, from the options of ``jara life-history``.
+    """Generation length and r-max, from a species' traits.
 
     ``age_at_maturity`` with ``maximum_age`` or ``adult_mortality`` gives the first. With ``adult_survival``
     and ``daughters`` it gives the second.

@@ -10,6 +10,8 @@ CRITERIA = ("A1", "A2", "A3", "A4")
 
 @dataclass(frozen=True, kw_only=True)
 class Rules(Options):
+    HEADING = "Categories and intervals"
+
     criterion: str = option(
         "A2",
         parsers.choice(*CRITERIA),

@@ -1,11 +1,13 @@
 """What any fitted model gives an assessor: a change, its categories, and how far to trust them."""
 
 from abc import abstractmethod
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from jara.core.display import Part
 from jara.core.errors import NotConvergedError, announce
 from jara.core.intervals import Floats, Interval
 from jara.core.wording import signed_percent
@@ -13,15 +15,8 @@ from jara.diagnostics.convergence import CHANGE, Convergence
 from jara.redlist.categories import CATEGORY_NAMES, Risk, assess
 from jara.redlist.rules import Rules
 from jara.results.base import Result
-
-
-@dataclass(frozen=True)
-class Provenance:
-    """How a result came about."""
-
-    command: str
-    seconds: dict[str, float]
-    versions: dict[str, str]
+from jara.results.provenance import Provenance
+from jara.results.storage import Store, as_arviz, write_store
 
 
 class Categorised(Result):
@@ -82,9 +77,18 @@ class Assessment(Categorised):
             **asdict(self.provenance),
         }
 
-    def __str__(self) -> str:
-        lines = [self._headline, probability_line(self._risk), self._verdict_line]
-        return "\n".join([*lines, f"Seed: {self.seed}"] if self.seed is not None else lines)
+    def to_arviz(self) -> Any:
+        """The labelled draws and data of fit.nc, for ArviZ: an xarray DataTree, or InferenceData before ArviZ 1.0."""
+        return as_arviz(self._store())
+
+    @property
+    def _account(self) -> list[Part]:
+        lines: list[Part] = [self._headline, probability_line(self._risk), self._verdict_line]
+        return lines if self.seed is None else [*lines, f"Seed: {self.seed}"]
+
+    @property
+    def _versions(self) -> Mapping[str, str]:
+        return self.provenance.versions
 
     @property
     def _rules(self) -> Rules:
@@ -118,15 +122,15 @@ class Assessment(Categorised):
 
     def _write_data(self, folder: Path) -> None:
         super()._write_data(folder)
-        self._store(folder / "fit.nc")
+        write_store(folder / "fit.nc", self._store())
 
     @abstractmethod
     def _details(self) -> dict[str, Any]:
         """The model's own part of summary.json."""
 
     @abstractmethod
-    def _store(self, path: Path) -> None:
-        """Write what `jara.load` reads."""
+    def _store(self) -> Store:
+        """What `jara.load` reads."""
 
 
 def risk_summary(risk: Risk, rules: Rules) -> dict[str, Any]:

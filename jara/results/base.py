@@ -1,27 +1,25 @@
 """What every command's result can do: describe itself, summarise itself and be saved."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from jara.core import parsers
+from jara.core.display import Displayed, printable
 from jara.core.errors import InputError, announce
-from jara.core.files import PathLike, staged_folder, to_json, write_csv
-from jara.core.wording import listing
+from jara.core.files import PathLike, to_json, write_csv
+from jara.core.inputs import current_inputs
+from jara.core.staging import is_among, staged_folder
+from jara.core.version import __version__
+from jara.results.leftovers import list_files
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from jara.drawing.page import Page
+    from jara.drawing.page import Page, Record
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
-
-# Only some runs write these, so an earlier run's could be mistaken for this one's.
-_OPTIONAL_FILES = (
-    "report.html", "figures/*", "windows.csv", "timeblock.csv", "mixed_trend.csv", "mixed_share.csv", "comparison.csv",
-    "jackknife.csv", "flows.csv", "threats.csv", "map.csv", "effective_effort.csv", "sensitivity.csv",
-)  # fmt: skip
 
 
 def checked_formats(formats: Sequence[str]) -> tuple[str, ...]:
@@ -31,10 +29,24 @@ def checked_formats(formats: Sequence[str]) -> tuple[str, ...]:
         raise InputError(f"formats is {formats!r}, but it must be {error}.") from None
 
 
-class Result(ABC):
+def spare_results(folder: Path, inputs: Collection[Path]) -> None:
+    if (folder / "summary.json").exists() and is_among(folder, inputs):
+        raise InputError(f"{folder} is an input, and its results would be replaced. Choose another --out.")
+
+
+class Result(Displayed):
     """Base of all results. ``warnings`` lists each change made to the data and each doubt."""
 
     warnings: tuple[str, ...]
+    _command: str
+    _reads: list[Path]
+    # Patterns of every file that this kind of result can write, besides the summary, figures and report.
+    _WRITES: ClassVar[tuple[str, ...]]
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+        result = super().__new__(cls)
+        result._reads = current_inputs()
+        return result
 
     @property
     def failed(self) -> bool:
@@ -45,39 +57,51 @@ class Result(ABC):
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
 
-    @abstractmethod
-    def __str__(self) -> str:
-        """The result in a few plain lines."""
-
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {str(self).splitlines()[0]}>"
+        return f"<{type(self).__name__}: {printable(self._headline)}>"
 
     def save(self, folder: PathLike, *, figures: bool = True, formats: Sequence[str] = ("png",)) -> Path:
         """Write the tables and summary.json, and with ``figures`` also figures/ and report.html.
 
-        ``formats`` may add "pdf" and "svg". If anything fails, the folder stays as it was.
+        ``formats`` may add "pdf" and "svg". If anything fails, the folder stays as it was. No input is replaced.
         """
         return self._save(Path(folder), figures, checked_formats(formats))
 
-    def _save(
-        self, folder: Path, figures: bool, formats: Sequence[str], inputs: Sequence[Path] = (), jobs: int | None = None
-    ) -> Path:
-        earlier = {file.relative_to(folder) for name in _OPTIONAL_FILES for file in folder.glob(name)}
-        with staged_folder(folder, inputs) as stage:
+    def _save(self, folder: Path, figures: bool, formats: Sequence[str], jobs: int | None = None) -> Path:
+        spare_results(folder, self._reads)
+        with staged_folder(folder, self._reads) as stage:
             self._write_data(stage)
             if figures:
-                from jara.drawing.page import write_report
+                from jara.drawing.writing import write_report
 
                 write_report(self._page(), stage, formats, jobs)
-            stale = [file for file in sorted(earlier, reverse=True) if not (stage / file).exists()]
-        if stale:
-            announce([f"These in {folder} are from an earlier run, and do not show this one: {listing(stale, 4)}."])
+            notes = list_files(stage, folder, self._WRITES, self._reads)
+        announce(notes)
         return folder
 
     def _write_data(self, folder: Path) -> None:
         for name, table in self._tables().items():
             write_csv(table, folder / name)
         (folder / "summary.json").write_text(to_json(self.summary()) + "\n", encoding="utf-8")
+
+    @property
+    def _remarks(self) -> tuple[str, ...]:
+        return self.warnings
+
+    @property
+    def _versions(self) -> Mapping[str, str]:
+        return {"jara": __version__}
+
+    @property
+    def _record(self) -> "Record":
+        from jara.drawing.page import Record
+
+        return Record(self._headline, self.warnings, self._command, self._versions)
+
+    @property
+    @abstractmethod
+    def _headline(self) -> str:
+        """The result in a sentence."""
 
     @abstractmethod
     def _tables(self) -> Mapping[str, "pd.DataFrame"]:

@@ -1,41 +1,39 @@
 """fit.nc: ArviZ's layout in netCDF, with all that is needed to rebuild the result."""
 
 import json
-import platform
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
-from importlib import import_module, metadata
+from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jara.core.errors import InputError
 from jara.core.files import PathLike, to_json
+from jara.core.inputs import note_input
 from jara.core.version import __version__
-
-if TYPE_CHECKING:
-    from jara.results.assessment import Assessment
 
 # Raise this with any change to what is stored, and keep every earlier version opening.
 FORMAT_VERSION = 1
 
-_RESTORERS = {"trend": "jara.trend.stored", "counts": "jara.catch.stored"}
+_LIBRARY = {"inference_library": "jara", "inference_library_version": __version__}
 
 # A variable's named axes and its values. Axes that end in "chain" and "draw" are stored with those first.
 Variable = tuple[tuple[str, ...], NDArray[Any]]
 Groups = Mapping[str, Mapping[str, Variable]]
 
 
-def load(path: PathLike) -> "Assessment":
-    """Open a saved fit: its fit.nc, or the folder that holds it."""
-    model, arrays, details = read_store(path, "fit.nc", _RESTORERS, "jara fit or jara counts")
-    try:
-        return import_module(_RESTORERS[model]).restore(arrays, details)
-    except KeyError as error:
-        raise InputError(f"{path} is damaged: it lacks {error}.") from None
+@dataclass(frozen=True)
+class Store:
+    """A result's labelled arrays. Their names must differ across groups."""
+
+    model: str
+    groups: Groups
+    coordinates: Mapping[str, Sequence[Any]]
+    details: dict[str, Any]  # anything that JSON can hold
 
 
 def read_store(
@@ -47,6 +45,7 @@ def read_store(
     file = Path(path) / file_name if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(f"There is no {file}. Give the folder that {writer} wrote, or its {file_name}.")
+    note_input(file)
     try:
         with h5py.File(file, "r") as store:
             version, model = int(np.ravel(store.attrs["jara_format_version"])[0]), store.attrs["jara_model"]
@@ -61,29 +60,45 @@ def read_store(
     return model, arrays, details
 
 
-def write_store(
-    path: Path, model: str, groups: Groups, coordinates: Mapping[str, Sequence[Any]], details: dict[str, Any]
-) -> None:
-    """Variable names must differ across groups. ``details`` is anything that JSON can hold."""
+def write_store(path: Path, content: Store) -> None:
     # netCDF-4 is HDF5 with its axes as dimension scales. h5py writes that in a third of h5netcdf's time.
     import h5py
 
     with h5py.File(path, "w", track_order=True) as store:
-        store.attrs.update(jara_format_version=FORMAT_VERSION, jara_model=model, jara_details=to_json(details))
-        for group_name, variables in groups.items():
+        store.attrs.update(
+            jara_format_version=FORMAT_VERSION, jara_model=content.model, jara_details=to_json(content.details)
+        )
+        for group_name, variables in content.groups.items():
             group, scales = store.create_group(group_name, track_order=True), {}
-            group.attrs.update(inference_library="jara", inference_library_version=__version__)
-            for name, (axes, values) in variables.items():
-                if axes[-2:] == ("chain", "draw"):
-                    axes, values = (*axes[-2:], *axes[:-2]), np.moveaxis(values, (-2, -1), (0, 1))
+            group.attrs.update(_LIBRARY)
+            for name, variable in variables.items():
+                axes, values = _draws_first(*variable)
                 dataset = group.create_dataset(name, data=values, track_order=True)
                 for position, (axis, size) in enumerate(zip(axes, values.shape, strict=True)):
                     if axis not in scales:
-                        labels = np.asarray(coordinates.get(axis, range(size)))
+                        labels = np.asarray(content.coordinates.get(axis, range(size)))
                         labels = labels.astype(h5py.string_dtype()) if labels.dtype.kind == "U" else labels
                         scales[axis] = group.create_dataset(axis, data=labels, track_order=True)
                         scales[axis].make_scale(axis)
                     dataset.dims[position].attach_scale(scales[axis])
+
+
+def as_arviz(content: Store) -> Any:
+    """What ArviZ would read from the file: a DataTree, or before ArviZ 1.0 its own InferenceData."""
+    import xarray
+
+    datasets = {}
+    for name, variables in content.groups.items():
+        # A copy, so that nothing done to it can change the result.
+        own = xarray.Dataset({key: _draws_first(*each) for key, each in variables.items()}, attrs=_LIBRARY).copy(True)
+        labels = {axis: np.asarray(content.coordinates.get(str(axis), range(size))) for axis, size in own.sizes.items()}
+        datasets[name] = own.assign_coords(labels)
+    with suppress(metadata.PackageNotFoundError):
+        if metadata.version("arviz").startswith("0."):
+            import arviz
+
+            return arviz.InferenceData(**datasets)  # type: ignore[arg-type]
+    return xarray.DataTree.from_dict(datasets)
 
 
 def tuples(content: Mapping[str, Any]) -> dict[str, Any]:
@@ -91,13 +106,10 @@ def tuples(content: Mapping[str, Any]) -> dict[str, Any]:
     return {name: tuple(value) if isinstance(value, list) else value for name, value in content.items()}
 
 
-@cache
-def library_versions(engine: str) -> dict[str, str]:
-    versions = {"jara": __version__, "python": platform.python_version()}
-    for name in ("numpy", "scipy", "pandas", *(("pyjags", "pyjags-jw") if engine == "jags" else ("numba",))):
-        with suppress(metadata.PackageNotFoundError):
-            versions[name] = metadata.version(name)
-    return versions
+def _draws_first(axes: tuple[str, ...], values: NDArray[Any]) -> Variable:
+    if axes[-2:] != ("chain", "draw"):
+        return axes, values
+    return (*axes[-2:], *axes[:-2]), np.moveaxis(values, (-2, -1), (0, 1))
 
 
 def _read(dataset: Any) -> NDArray[Any]:

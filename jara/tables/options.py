@@ -22,6 +22,8 @@ def _encoding(value: Any) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(Options):
+    HEADING = "Reading the table"
+
     sheet: str | None = option(None, parsers.text, "The sheet of a workbook, by name or number.", metavar="NAME")
     object: str | None = option(None, parsers.text, "The table inside an R data file.", metavar="NAME")
     missing: tuple[str, ...] = option(

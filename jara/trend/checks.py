@@ -40,7 +40,7 @@ def discrepancies(posterior: Posterior) -> tuple[Floats, Floats]:
     realised, replicated = np.empty((2, observed.shape[1], len(posterior.order)))
     for column, values in enumerate(observed.T):
         rows = np.flatnonzero(~np.isnan(values))
-        level = pooled(posterior.draws.log_abundance)[rows, 0 if model.kind == "relative" else column]
+        level = pooled(posterior.draws.log_abundance)[rows, column if posterior.kind.has_sites else 0]
         fitted = level + np.log(posterior.median_catchability[column])
         weight = 1 / np.sqrt(model.known_variance[rows, column, None] + extra[model.variance_group[column]])
         for total, data in ((realised, values[rows, None]), (replicated, predicted[rows, column])):
@@ -49,8 +49,7 @@ def discrepancies(posterior: Posterior) -> tuple[Floats, Floats]:
     return realised, replicated
 
 
-def predictive_check(posterior: Posterior) -> pd.DataFrame:
-    realised, replicated = discrepancies(posterior)
+def predictive_check(posterior: Posterior, realised: Floats, replicated: Floats) -> pd.DataFrame:
     shares, counts = (replicated > realised).mean(axis=1), (~np.isnan(posterior.residuals)).sum(axis=0)
     return pd.DataFrame(
         {

@@ -1,6 +1,6 @@
 """Zeros, years and unusable series: every change made to a table before it is fitted."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,9 @@ from jara.core.intervals import Floats, Integers
 from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
 from jara.tables.abundance import AbundanceTable
 from jara.tables.series import FEWEST_OBSERVED_YEARS
-from jara.trend.faults import RECYCLED_ZEROS, Fault
+from jara.trend.faults import RECYCLED_ZEROS, Remarks
+from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
-
-
-@dataclass
-class Remarks:
-    """What the user must be told, gathered along the way."""
-
-    notes: list[str] = field(default_factory=list)
-    faults: list[int] = field(default_factory=list)
-
-    def fault(self, fault: Fault) -> None:
-        if fault.number not in self.faults:
-            self.faults.append(fault.number)
 
 
 @dataclass(frozen=True)
@@ -47,7 +36,7 @@ def clean(table: AbundanceTable, settings: Settings, remarks: Remarks) -> Cleane
     _replace_zeros(data, settings.as_r, remarks)
     data = _trim_years(data, settings, table.name, remarks)
     data = _leave_out(data, np.isnan(data.values).all(axis=0), "no value in the years kept", table.name, remarks)
-    if settings.model != "relative" and not settings.as_r:
+    if KINDS[settings.model].has_sites and not settings.as_r:
         # Nothing would bound such a site's trend, and it would swamp the total or vanish from it.
         unbounded = np.isnan(data.values[1:]).all(axis=0)
         reason = "only a first-year value, which gives no trend (R-JARA keeps such a site)"

@@ -16,19 +16,19 @@ UNBOUNDED_SPREAD = 4
 def doubts(posterior: Posterior) -> list[str]:
     rows = [posterior.window.start, posterior.window.end]
     variances = pooled(posterior.draws.log_abundance)[rows].var(axis=-1)
-    bias = _census_bias(posterior, rows, variances) if posterior.settings.model == "census" else []
+    bias = _census_bias(posterior, rows, variances) if posterior.kind.counts_individuals else []
     return bias + _unbounded(posterior, variances.max(axis=0))
 
 
 def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> list[str]:
     """R-JARA's total discounts each site by its variance, which grows in a projection."""
     ours = assess(posterior.change, posterior.settings)
-    plain = assess(posterior.window.change(posterior.total), posterior.settings)
+    plain = assess(posterior.window.change(posterior.paths.total), posterior.settings)
     if abs(plain.change.median - ours.change.median) <= (LARGE_BIAS if plain.status == ours.status else SMALL_BIAS):
         return []
     medians, series = posterior.series_band.median[rows], posterior.prepared.series
     lost = medians * -np.expm1(-variances / 2) / medians.sum(axis=1, keepdims=True)
-    worst = f", most of all {quoted(series[np.ptp(lost, axis=0).argmax()])}" * (len(series) > 1)
+    worst = f", most of all {quoted(series[np.ptp(lost, axis=0).argmax()])}" if len(series) > 1 else ""
     return [
         f"As in R-JARA, the census total discounts counts that are uncertain{worst}. Without that, the change "
         f"would be {signed_percent(plain.change.median)} ({plain.status}) instead of "
@@ -41,7 +41,7 @@ def _unbounded(posterior: Posterior, variances: Floats) -> list[str]:
     if not wide.size:
         return []
     names = quoted_list(posterior.prepared.series[column] for column in wide)
-    subject = "the population" if posterior.settings.model == "relative" else names
+    subject = names if posterior.kind.has_sites else "the population"
     return [
         f"The data hardly bound {subject} within the window: the interval spans many powers of ten. The change "
         "may reflect that more than any trend. Look at the trajectory, and at the projection's settings."

@@ -1,6 +1,6 @@
 """R-JARA's faults, and the line that reports each one where it touches a result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,18 @@ class Fault:
         if as_r and self.repeatable:
             return f"R-JARA's fault {self.number} is repeated, as asked: it {self.in_r}."
         return f"Differs from R-JARA (fault {self.number}), which {self.in_r}: here {self.here}."
+
+
+@dataclass
+class Remarks:
+    """What the user must be told, gathered along the way."""
+
+    notes: list[str] = field(default_factory=list)
+    faults: list[int] = field(default_factory=list)
+
+    def fault(self, fault: Fault) -> None:
+        if fault.number not in self.faults:
+            self.faults.append(fault.number)
 
 
 # fmt: off

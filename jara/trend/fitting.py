@@ -5,23 +5,24 @@ from time import perf_counter
 from typing import Any
 
 from jara.core.errors import announce
-from jara.core.options import command_line, split_options
+from jara.core.shell import command_line
 from jara.engines.r_stream import RStream
-from jara.results.assessment import Provenance
-from jara.results.storage import library_versions
+from jara.results.provenance import Provenance, library_versions
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
 from jara.tables.options import AbundanceOptions
+from jara.trend.options import COMMAND
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, load_engine, open_stream, posteriors
 from jara.trend.settings import Settings
 
 
+@COMMAND.function
 def fit(data: Source, *, se: Source | None = None, progress: bool = True, **settings: Any) -> Fit:
     """Fit the trend model and assess the change over three generations. Writes no file.
 
     ``data`` is a path or DataFrame with a year column and a column for each series; ``se`` holds their
-    log standard errors. ``settings`` are the options of ``jara fit``, with underscores or under R's names::
+    log standard errors. The options below may also be given under R's names::
 
         fit = jara.fit("skate.csv", generation_length=12, seed=1)
         fit.status, fit.change.median
@@ -29,9 +30,10 @@ def fit(data: Source, *, se: Source | None = None, progress: bool = True, **sett
 
     Changes to the data and poor convergence are raised as `JaraWarning` and kept in ``fit.warnings``.
     """
-    chosen, reading = parse_settings(settings)
+    given = COMMAND.parse(settings)
+    chosen, reading = given[Settings].with_seed(), given[AbundanceOptions]
     table = read_abundance(data, se, reading)
-    prepared, stream = prepare(table, chosen), open_stream(chosen)
+    prepared, stream = prepare(table, chosen, notes=given.notes()), open_stream(chosen)
     check_feasible(prepared, chosen)
     announce(prepared.notes)
     command = command_line("fit", [data], chosen, reading, se=se)
@@ -41,12 +43,6 @@ def fit(data: Source, *, se: Source | None = None, progress: bool = True, **sett
     result.provenance.seconds["summaries"] += perf_counter() - started
     result._conclude(chosen.strict)
     return result
-
-
-def parse_settings(given: dict[str, Any]) -> tuple[Settings, AbundanceOptions]:
-    """Check the keywords of a fit, and draw a seed if there is none."""
-    settings, reading = split_options(given, Settings, AbundanceOptions)
-    return Settings.parse(settings).with_seed(), AbundanceOptions.parse(reading)
 
 
 def fit_prepared(

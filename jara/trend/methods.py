@@ -1,10 +1,8 @@
 """A methods paragraph, written from the settings that a fit really had."""
 
 from jara.core.wording import listing, plural, year_ranges
-from jara.drawing.assessment import describe_rules
+from jara.redlist.wording import describe_rules
 from jara.trend.posterior import Posterior
-
-AVERAGES = {"geomean": "geometric mean", "mean": "mean", "median": "median"}
 
 
 def describe_methods(posterior: Posterior) -> str:
@@ -14,23 +12,13 @@ def describe_methods(posterior: Posterior) -> str:
 
 def _model(posterior: Posterior) -> str:
     settings, prepared = posterior.settings, posterior.prepared
-    count = len(prepared.series)
-    data = {
-        "relative": "one index of relative abundance"
-        if count == 1
-        else f'{count} indices of relative abundance, each with a catchability relative to "{prepared.series[0]}"',
-        "census": f"counts at {plural(count, 'site')}" + ", each with its own trend, which were summed" * (count > 1),
-        "mixed.trends": f"{count} series with their own trends, resampled in each draw and combined by their "
-        + AVERAGES[settings.mixed_scale],
-    }[settings.model]
+    data = posterior.kind.describe(prepared.series, settings)
     text = (
         "The Bayesian state-space model of JARA (Winker, Pacoureau and Sherley) was fitted to "
         f"{data}. The data span {year_ranges(prepared.years[: prepared.model.fitted_years])}. "
         "Log abundance follows a random walk with drift"
     )
     text += "." if settings.timeblock is None else f", and the drift may differ from {settings.timeblock} on."
-    if settings.model == "mixed.trends" and settings.no_backcast_before is not None:
-        text += f" Before {settings.no_backcast_before} a series counts only in years when it was observed."
     if settings.model_file:
         text += f" The model's code came from {settings.model_file}, and prevails where it differs from this account."
     return text
@@ -43,14 +31,14 @@ def _errors(posterior: Posterior) -> str:
         process += f"with a penalty on a process error above {model.process_limits[0]:g}"
     else:
         process = f"Its process error was fixed at {model.process_error:g}"
-    if model.kind == "relative":
+    if model.structure.bounds_deviations:
         process += ", and yearly deviations were bounded to {1:.2f} and {2:.2f}".format(*model.process_limits)
     parts = [f"a minimum error of {floor:g}"]
     if model.known_variance[: model.fitted_years].max() > max(floor**2, 1e-10):
         parts.append("the given standard errors")
     if model.estimate_variance:
         groups = model.group_count
-        parts.append("one estimated variance" + f" for each of {groups} groups of series" * (groups > 1))
+        parts.append("one estimated variance" + (f" for each of {groups} groups of series" if groups > 1 else ""))
     return f"{process}. Observation error was log-normal, made up of {listing(parts)}."
 
 
@@ -74,10 +62,11 @@ def _projection(posterior: Posterior) -> str:
 def _window(posterior: Posterior) -> str:
     window, prepared = posterior.window, posterior.prepared
     count = len(prepared.windows)
+    worst = f", the worst of {count} windows that span past and future" if count > 1 else ""
     return (
         f"With a generation length of {prepared.generation_length:g} years, the change compares the three-year "
         f"{'medians' if window.by_median else 'means'} centred on {prepared.years[window.start]} and "
-        f"{prepared.years[window.end]}{f', the worst of {count} windows that span past and future' * (count > 1)}."
+        f"{prepared.years[window.end]}{worst}."
     )
 
 

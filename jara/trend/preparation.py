@@ -1,23 +1,24 @@
 """From a table and its settings to the model that an engine samples."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats, Integers
-from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
+from jara.core.wording import listing, plural, quoted_list, year_ranges
 from jara.engines.model import TrendModel
 from jara.redlist.windows import Window
 from jara.tables.abundance import AbundanceTable
 from jara.trend import faults, timeline
-from jara.trend.cleaning import Cleaned, Remarks, clean
+from jara.trend.cleaning import Cleaned, clean
+from jara.trend.faults import Remarks
+from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
 
-PROCESS_LIMITS = {"relative": (0.5, np.log(0.5), np.log(2)), "census": (1.0, np.log(0.1), np.log(5))}
 THETAS = {"theta10": 10.0, "logistic": 1.0, "ceiling": 10.0}
 EMPTY_SE = 0.01
-SMALLEST_SHARE = 1 / 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,15 +42,17 @@ class Prepared:
         return int(self.years[self.model.fitted_years - 1])
 
 
-def prepare(table: AbundanceTable, settings: Settings, *, trajectory_to: int | None = None) -> Prepared:
-    """With ``trajectory_to``, the model only has to reach that year, and no Red List window applies."""
-    remarks = Remarks(list(table.notes))
+def prepare(
+    table: AbundanceTable, settings: Settings, *, trajectory_to: int | None = None, notes: Sequence[str] = ()
+) -> Prepared:
+    """With ``trajectory_to``, the model only has to reach that year, and no Red List window applies.
+
+    ``notes`` are the caller's, about the settings.
+    """
+    kind, remarks = KINDS[settings.model], Remarks([*notes, *table.notes])
     data = clean(table, settings, remarks)
     user_order = data.series
-    relative = settings.model == "relative"
-    if relative:
-        reference = int(np.nanargmax(data.values[0]))
-        data = data.select(columns=sorted(range(len(data.series)), key=lambda column: column != reference))
+    data = data.select(columns=kind.series_order(data.values))
     needs_length = trajectory_to is None or settings.projection_rate == "GL1"
     generation_length = timeline.generation_length(len(table.values), settings, remarks if needs_length else Remarks())
     if trajectory_to is None:
@@ -57,27 +60,29 @@ def prepare(table: AbundanceTable, settings: Settings, *, trajectory_to: int | N
     else:
         windows = (Window(1, max(len(data.years), trajectory_to - int(data.years[0])) - 1),)
     years = timeline.years(data.years, windows)
-    scale = _scale(data, settings.as_r, remarks) if relative else np.ones(len(data.series))
-    means = np.nanmean(data.values, axis=0) * scale
+    scale = kind.scale(data.values, data.series, settings.as_r, remarks)
     logs = np.log(data.values * scale)
     first_logs = logs[np.argmax(~np.isnan(logs), axis=0), np.arange(len(data.series))]
+    first_level, catchability = kind.start(first_logs, np.nanmean(data.values, axis=0) * scale)
     error = settings.min_observation_error
     error = error if error is not None else 0.15 if data.se is None else 0.01
     shape = settings.projection_shape
-    _note_option_faults(settings, remarks)
+    for fault in kind.faults(settings):
+        remarks.fault(fault)
+    _note_idle_options(settings, remarks)
     peeled = _peeled(logs, data, settings.peel, remarks)
     model = TrendModel(
-        kind="relative" if relative else "census",
+        kind=kind.structure,
         log_observed=_extended(peeled, len(years), np.nan),
         known_variance=_extended(_known_variance(data, error, remarks), len(years), 0.001),
         fitted_years=len(data.years),
-        first_level=first_logs[:1] if relative else first_logs,
-        initial_catchability=means / means[0] if relative else np.ones(len(means)),
+        first_level=first_level,
+        initial_catchability=catchability,
         variance_group=_variance_groups(table, data.series, user_order, settings, remarks),
         estimate_variance=settings.variance_weighting != "fixed",
         process_error=settings.process_error,
         process_prior=settings.process_prior,
-        process_limits=settings.process_limits or PROCESS_LIMITS["relative" if relative else "census"],
+        process_limits=settings.process_limits or kind.process_limits,
         block=timeline.block(years, replace(data, values=peeled), settings, remarks),
         rate_rows=timeline.rate_rows(data.years, generation_length, settings, remarks),
         depletion_median=_depletion_medians(table, data.series, settings, remarks),
@@ -86,7 +91,7 @@ def prepare(table: AbundanceTable, settings: Settings, *, trajectory_to: int | N
         theta=THETAS[shape] if isinstance(shape, str) else shape,
         ceiling=settings.ceiling if shape == "ceiling" else None,
         stochastic_projection=settings.stochastic_projection,
-        uniform_projection_noise=settings.stochastic_projection and relative and settings.as_r,
+        uniform_projection_noise=settings.as_r and faults.UNIFORM_NOISE.number in remarks.faults,
     )
     remarks.notes += [faults.FAULTS[number].line(settings.as_r) for number in remarks.faults]
     return Prepared(
@@ -105,22 +110,6 @@ def prepare(table: AbundanceTable, settings: Settings, *, trajectory_to: int | N
 
 def _extended(values: Floats, rows: int, fill: float) -> Floats:
     return np.vstack([values, np.full((rows - len(values), values.shape[1]), fill)])
-
-
-def _scale(data: Cleaned, as_r: bool, remarks: Remarks) -> Floats:
-    """The gamma prior on 1/q cuts off above about 1000, which would bend the trend to suit the units."""
-    means = np.nanmean(data.values, axis=0)
-    small = means < SMALLEST_SHARE * means[0]
-    if small.any():
-        remarks.fault(faults.INDEX_UNITS)
-    if as_r or not small.any():
-        return np.ones(len(means))
-    names = quoted_list((data.series[column] for column in np.flatnonzero(small)), None)
-    remarks.notes.append(
-        f"Rescaled for the fit, being under 1/500 of {quoted(data.series[0])}, and reported in the "
-        f"original units: {names}."
-    )
-    return np.where(small, means[0] / means, 1.0)
 
 
 def _peeled(logs: Floats, data: Cleaned, peel: int, remarks: Remarks) -> Floats:
@@ -178,31 +167,27 @@ def _variance_groups(
 
 def _depletion_medians(table: AbundanceTable, series: list[str], settings: Settings, remarks: Remarks) -> Floats:
     given, default = settings.depletion_by_site, settings.depletion_prior[0]
-    trends = 1 if settings.model == "relative" else len(series)
+    has_sites = KINDS[settings.model].has_sites
+    trends = len(series) if has_sites else 1
     if given is None:
         return np.full(trends, default)
     if len(given) == 1:
         if given[0] != default:
             remarks.fault(faults.IGNORED_DEPLETION)
         return np.full(trends, default if settings.as_r else given[0])
-    if settings.model == "relative":
+    if not has_sites:
         raise InputError("depletion_by_site needs sites, and a relative model has none. Use --depletion-prior.")
     medians = _by_series(given, "depletion_by_site", table, series)
     return np.array([medians[name] for name in series])
 
 
-def _note_option_faults(settings: Settings, remarks: Remarks) -> None:
-    if settings.model == "relative":
-        if settings.stochastic_projection:
-            remarks.fault(faults.UNIFORM_NOISE)
-    elif settings.stochastic_projection or settings.process_error is not None:
-        remarks.fault(faults.OBSCURE_STOP)
+def _note_idle_options(settings: Settings, remarks: Remarks) -> None:
     idle = (
         {"ceiling"}
         if settings.projection_shape != "ceiling"
         else {"depletion_prior", "depletion_year", "depletion_by_site"}
     )
-    if settings.model != "mixed.trends":
+    if not KINDS[settings.model].resamples:
         idle |= {"mixed_scale", "no_backcast_before", "threshold"}
     if unused := sorted(idle & settings.changed().keys()):
         remarks.notes.append(f"Without effect under this model and projection shape: {listing(unused)}.")

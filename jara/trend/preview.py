@@ -6,15 +6,18 @@ from typing import Any
 from jara.core.errors import InputError
 from jara.tables.abundance import Source, read_abundance
 from jara.tables.describe import describe_table, format_description
+from jara.tables.options import AbundanceOptions
 from jara.tables.populations import PopulationTable, read_populations
 from jara.tables.series import MOST_SERIES
-from jara.trend.fitting import parse_settings
+from jara.trend.options import COMMAND
 from jara.trend.preparation import prepare
+from jara.trend.settings import Settings
 
 
 def check_input(data: Source, se: Source | None, settings: dict[str, Any]) -> tuple[dict[str, Any], str]:
     """A description as plain values and as text, with the warnings and refusals that precede sampling."""
-    chosen, reading = parse_settings(settings)
+    given = COMMAND.parse(settings)
+    chosen, reading = given[Settings], given[AbundanceOptions]
     try:
         table = read_abundance(data, se, reading)
     except InputError as refusal:
@@ -25,7 +28,7 @@ def check_input(data: Source, se: Source | None, settings: dict[str, Any]) -> tu
         if len(database.populations) <= MOST_SERIES:
             raise
         return _describe_database(database, str(refusal))
-    description = describe_table(replace(table, notes=prepare(table, chosen).notes))
+    description = describe_table(replace(table, notes=prepare(table, chosen, notes=given.notes()).notes))
     return description, format_description(description)
 
 

@@ -3,18 +3,25 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jara.core.display import Part
 from jara.core.files import safe_name
+from jara.core.intervals import Floats
 from jara.diagnostics.convergence import Convergence
-from jara.results.assessment import Assessment, Provenance
+from jara.results.assessment import Assessment
+from jara.results.provenance import Provenance
+from jara.results.storage import Store
 from jara.tables.abundance import AbundanceTable
 from jara.trend import checks, faults, outputs, views
 from jara.trend.doubts import doubts
+from jara.trend.exhibiting import exhibits
+from jara.trend.methods import describe_methods
 from jara.trend.posterior import Posterior
+from jara.trend.report.exhibits import Exhibits
+from jara.trend.stored import store
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -27,10 +34,16 @@ class Fit(Assessment):
     ``posteriors``, ``trajectories``, ``fits``, ``estimates`` and ``goodness_of_fit`` are R-JARA's five tables.
     """
 
+    _WRITES = (
+        "Posteriors_*.csv", "Trajectories_*.csv", "Fits_*.csv", "Estimates_*.csv", "GoodnessFit_*.csv", "fit.nc",
+        "convergence.csv", "state.csv", "runs_test.csv", "predictive_check.csv", "joint_index.csv",
+        "simple_estimates.csv", "windows.csv", "timeblock.csv", "mixed_trend.csv", "mixed_share.csv",
+    )  # fmt: skip
+
     def __init__(self, table: AbundanceTable, posterior: Posterior, provenance: Provenance) -> None:
         self._table = table
         self._posterior = posterior
-        self.provenance = provenance
+        self.provenance, self._command = provenance, provenance.command
         self.settings = posterior.settings
         self.name = self.settings.name or table.name
         self.seed = self.settings.seed
@@ -47,8 +60,7 @@ class Fit(Assessment):
 
     @property
     def period(self) -> tuple[int, int]:
-        years, window = self._posterior.prepared.years, self._posterior.window
-        return int(years[window.start]), int(years[window.end])
+        return self._posterior.period
 
     @cached_property
     def convergence(self) -> Convergence:
@@ -82,7 +94,7 @@ class Fit(Assessment):
         """The figures, such as ``fit.plot.overview()``."""
         from jara.trend.report.plots import FitPlots
 
-        return FitPlots(self)
+        return FitPlots(self._exhibits, self.convergence, self._risk)
 
     def rates(self) -> pd.DataFrame:
         """The yearly change in percent, over all years and the last generations."""
@@ -110,7 +122,7 @@ class Fit(Assessment):
 
     def predictive_check(self) -> pd.DataFrame:
         """For each series, the share of draws whose simulated data fit worse than the real data."""
-        return checks.predictive_check(self._posterior)
+        return checks.predictive_check(self._posterior, *self._discrepancies)
 
     def joint_index(self) -> pd.DataFrame:
         """One index from all the series, with a mean trend of 1."""
@@ -128,14 +140,14 @@ class Fit(Assessment):
         """Yearly quantiles of the share of mixed trends above each threshold."""
         return views.mixed_share(self._posterior)
 
-    def __str__(self) -> str:
-        unwarned = [line for line in self._differences if line not in self.warnings]
-        return "\n".join([super().__str__(), *unwarned])
+    @property
+    def _account(self) -> list[Part]:
+        return [*super()._account, *(line for line in self._differences if line not in self.warnings)]
 
     @property
     def _period_text(self) -> str:
         last = self._posterior.prepared.last_year
-        return super()._period_text + f", projected after {last}" * (self.period[1] > last)
+        return super()._period_text + (f", projected after {last}" if self.period[1] > last else "")
 
     @cached_property
     def _doubts(self) -> tuple[str, ...]:
@@ -195,16 +207,32 @@ class Fit(Assessment):
             tables["windows"] = self.windows()
         if self.settings.timeblock is not None:
             tables["timeblock"] = self.timeblock_effect()
-        if self.settings.model == "mixed.trends":
+        if self._posterior.kind.resamples:
             tables |= {"mixed_trend": self.mixed_trend(), "mixed_share": self.mixed_share()}
         return {f"{name}.csv": table for name, table in tables.items()}
 
-    def _store(self, path: Path) -> None:
-        from jara.trend.stored import store
+    def _store(self) -> Store:
+        return store(self._table, self._posterior, self.provenance)
 
-        store(self._table, self._posterior, self.provenance, path)
+    @cached_property
+    def _discrepancies(self) -> tuple[Floats, Floats]:
+        return checks.discrepancies(self._posterior)
+
+    @cached_property
+    def _exhibits(self) -> Exhibits:
+        return exhibits(self._posterior, self._discrepancies)
 
     def _page(self) -> "Page":
         from jara.trend.report.page import fit_page
 
-        return fit_page(self)
+        methods = " ".join([describe_methods(self._posterior), *self._differences])
+        return fit_page(
+            self.name,
+            self._record,
+            self._exhibits,
+            self.convergence,
+            self._risk,
+            self.estimates,
+            self.goodness_of_fit,
+            methods,
+        )

@@ -9,9 +9,11 @@ import numpy as np
 from jara.core.errors import InputError
 from jara.core.intervals import Integers
 from jara.engines.jags.messages import JagsError, explain
+from jara.engines.jags.presence import require_jags
 from jara.engines.memory import check_memory, fits_in_memory
-from jara.engines.model import LOG_LIMIT, Draws, Schedule
+from jara.engines.model import Draws, Schedule
 from jara.engines.r_stream import RStream
+from jara.trend.kinds import KINDS
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
 from jara.trend.settings import Settings
@@ -41,8 +43,6 @@ def check_feasible(prepared: Prepared, settings: Settings) -> None:
 def load_engine(settings: Settings, progress: bool) -> None:
     """The start-up that all fits in a process share, and that their recorded seconds leave out."""
     if settings.engine == "jags":
-        from jara.engines.jags.chains import require_jags
-
         require_jags()
     else:
         from jara.engines.fast import compile_kernels
@@ -89,7 +89,7 @@ def _run_jags(
     try:
         for draws in runs:
             order, resample = stream.permutation(draws.deviance.size), None
-            if settings.model == "mixed.trends":
+            if KINDS[settings.model].resamples:
                 # R resamples after its shuffle.
                 resample = stream.indices(series, series * len(order)).reshape(series, -1)[:, np.argsort(order)]
             yield draws, order, resample
@@ -115,11 +115,10 @@ def _run_fast(
             quiet=not progress,
         )
         random, count = np.random.default_rng(stream.new_seed()), draws.deviance.size
-        mixed = settings.model == "mixed.trends"
         yield (
             draws,
             random.permutation(count),
-            random.integers(series, size=(series, count)) if mixed else None,
+            random.integers(series, size=(series, count)) if KINDS[settings.model].resamples else None,
         )
 
 
@@ -148,7 +147,6 @@ def _values_per_draw(prepared: Prepared) -> int:
 
 
 def _in_own_units(draws: Draws, prepared: Prepared) -> Draws:
-    np.clip(draws.predicted, np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT), out=draws.predicted)
     if (prepared.scale == 1).all():
         return draws
     scale = prepared.scale[:, None, None]

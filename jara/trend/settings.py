@@ -41,7 +41,9 @@ def _r_logical(value: Any) -> bool:
 
 # fmt: off
 @dataclass(frozen=True, kw_only=True)
-class ModelSettings(Options):
+class ScopeSettings(Options):
+    HEADING = "What is assessed"
+
     generation_length: float | None = option(
         None, _positive, "Generation length in years. Without it, a third of the table's span is used.",
         metavar="YEARS", r_name="GL")
@@ -59,6 +61,13 @@ class ModelSettings(Options):
         "jara", choice("jara", "iucn"),
         "jara: R-JARA's window, a year short of three generations. iucn: the longer of three generations "
         "and ten years.", metavar="jara|iucn")
+    peel: int = option(0, whole(least=0), "Hide the last years' observations.", metavar="N", r_name="peels")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ErrorSettings(Options):
+    HEADING = "Errors and rates"
+
     min_observation_error: float | None = option(
         None, number(least=0), "Error that every observation has, on the log scale: 0.01 with an se table, "
         "else 0.15.", metavar="SD", r_name="fixed.obsE")
@@ -76,6 +85,12 @@ class ModelSettings(Options):
         (0.001, 0.001), several(_positive, count=2), "Gamma prior of the process precision.", metavar="SHAPE,RATE")
     timeblock: int | None = option(
         None, or_off(year), "Let the mean rate differ from this year on.", metavar="YEAR")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProjectionSettings(Options):
+    HEADING = "Projection"
+
     projection_shape: str | float = option(
         "theta10", either(choice("theta10", "logistic", "ceiling"), _positive),
         "How projected growth slows: theta10, logistic, a theta of your own, or ceiling.",
@@ -98,6 +113,12 @@ class ModelSettings(Options):
         None, several(year), "Take that peak from these years; all by default.", metavar="YEARS", r_name="pk.yr")
     depletion_by_site: tuple[float, ...] | None = option(
         None, several(_positive), "That prior's median for each site of a census.", metavar="SHARES", r_name="pk.i")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MixedSettings(Options):
+    HEADING = "Mixed trends"
+
     mixed_scale: str = option(
         "geomean", choice("geomean", "mean", "median"), "How mixed trends are averaged: geomean, mean or median.",
         metavar="HOW", r_name="mixed.scale")
@@ -107,15 +128,20 @@ class ModelSettings(Options):
     threshold: tuple[float, ...] = option(
         (1.0,), several(_positive), "Mixed trends also report the share of series above these levels.",
         metavar="LEVELS", repeatable=True)
-    peel: int = option(0, whole(least=0), "Hide the last years' observations.", metavar="N", r_name="peels")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Sampling, Rules, ModelSettings):
+class ChainSettings(Sampling):
     until_converged: bool = option(
         False, logical, "Keep doubling the chains until they converge or reach --max-iterations.")
     max_iterations: int = option(
         250_000, whole(least=1), "The longest chain that --until-converged may run.", metavar="N")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(ChainSettings, Rules, MixedSettings, ProjectionSettings, ErrorSettings, ScopeSettings):
+    HEADING = "Repeating R-JARA"
+
     preset: str | None = option(
         None, choice(*PRESETS), f"Settings of published assessments: {', '.join(PRESETS)}.", metavar="NAME")
     warmup: str = option(

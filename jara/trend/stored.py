@@ -5,20 +5,18 @@ alter what old draws mean.
 """
 
 from dataclasses import asdict, fields
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from jara.engines.model import Draws, Schedule, TrendModel
+from jara.engines.model import STRUCTURES, Draws, Schedule, TrendModel
 from jara.redlist.windows import Window
-from jara.results.assessment import Provenance
-from jara.results.storage import Groups, Variable, tuples, write_store
+from jara.results.provenance import Provenance
+from jara.results.storage import Groups, Store, Variable, tuples
 from jara.tables.abundance import AbundanceTable
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
-from jara.trend.result import Fit
 from jara.trend.settings import Settings
 
 SAMPLE = ("chain", "draw")
@@ -49,11 +47,11 @@ MODEL_AXES = {
 }
 
 
-def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance, path: Path) -> None:
+def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance) -> Store:
     prepared, model = posterior.prepared, posterior.prepared.model
 
     def labelled(axes: tuple[str, ...], values: Any) -> Variable:
-        if model.kind == "relative" and "trend" in axes:
+        if model.structure.shares_trend and "trend" in axes:
             return tuple(axis for axis in axes if axis != "trend"), values.squeeze(axes.index("trend"))
         return tuple("series" if axis == "trend" else axis for axis in axes), values
 
@@ -94,12 +92,12 @@ def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance, p
         "prepared": _fields(prepared, without={"model", "years", "observed", "scale", "windows"}),
         "windows": [asdict(window) for window in prepared.windows],
     }
-    write_store(path, "trend", groups, coordinates, details)
+    return Store("trend", groups, coordinates, details)
 
 
-def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Fit:
+def restore(arrays: dict[str, Any], details: dict[str, Any]) -> tuple[AbundanceTable, Posterior, Provenance]:
     def unlabelled(name: str, axes: tuple[str, ...]) -> Any:
-        squeezed = details["model"]["kind"] == "relative" and "trend" in axes
+        squeezed = STRUCTURES[details["model"]["kind"]].shares_trend and "trend" in axes
         return np.expand_dims(arrays[name], axes.index("trend")) if squeezed else arrays[name]
 
     def frame(name: str) -> pd.DataFrame:
@@ -127,7 +125,7 @@ def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Fit:
         order=arrays["order"].ravel(),
         resample=arrays["resample"].reshape(len(prepared.series), -1) if "resample" in arrays else None,
     )
-    return Fit(table, posterior, Provenance(**details["provenance"]))
+    return table, posterior, Provenance(**details["provenance"])
 
 
 def _fields(record: Any, without: set[str]) -> dict[str, Any]:

@@ -16,7 +16,9 @@ from jara.redlist.windows import (
 )
 from jara.tables.series import MOST_YEARS
 from jara.trend import faults
-from jara.trend.cleaning import Cleaned, Remarks
+from jara.trend.cleaning import Cleaned
+from jara.trend.faults import Remarks
+from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
 
 
@@ -84,7 +86,7 @@ def block(years: Integers, fitted: Cleaned, settings: Settings, remarks: Remarks
             f"year ({years[0]}) and at least 2 years before the last observed one ({last}). {remedy}"
         )
     unseen = [name for name, own in zip(fitted.series, seen[fitted.years > start].T, strict=True) if not own.any()]
-    if unseen and settings.model != "relative":
+    if unseen and KINDS[settings.model].has_sites:
         remarks.notes.append(
             f"Not observed after {start}, so without a trend in the time block: {quoted_list(unseen)}."
         )

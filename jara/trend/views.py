@@ -11,6 +11,7 @@ from jara.core.intervals import Floats, Interval, summarise
 from jara.redlist.categories import assess
 from jara.redlist.estimators import METHODS
 from jara.results.assessment import risk_row
+from jara.trend.kinds import mixed
 from jara.trend.posterior import Posterior, pooled
 
 RATE_PERIODS = {0: "All years", 1: "Last generation", 2: "Last 2 generations", 3: "Last 3 generations"}
@@ -31,7 +32,7 @@ def rates(posterior: Posterior) -> pd.DataFrame:
 
 def projection_rates(posterior: Posterior) -> pd.DataFrame:
     band = summarise(pooled(posterior.draws.projection_rate), posterior.settings.credibility)
-    names = ["global"] if posterior.settings.model == "relative" else posterior.prepared.series
+    names = posterior.prepared.series if posterior.kind.has_sites else ["global"]
     return pd.DataFrame({"series": names, **band._asdict()})
 
 
@@ -118,12 +119,15 @@ def mixed_trend(posterior: Posterior) -> pd.DataFrame:
 def mixed_share(posterior: Posterior) -> pd.DataFrame:
     _require_mixed(posterior)
     levels = posterior.settings.threshold
-    tables = [_yearly_quantiles(posterior, posterior.share_above(level)).assign(threshold=level) for level in levels]
+    tables = [
+        _yearly_quantiles(posterior, mixed.share_above(posterior.paths, level)).assign(threshold=level)
+        for level in levels
+    ]
     return pd.concat(tables, ignore_index=True)
 
 
 def _require_mixed(posterior: Posterior) -> None:
-    if posterior.settings.model != "mixed.trends":
+    if not posterior.kind.resamples:
         raise InputError('This needs a fit with model="mixed.trends".')
 
 
@@ -135,7 +139,7 @@ def _yearly_quantiles(posterior: Posterior, draws: Floats) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "year": posterior.prepared.years[rows],
-            "observed": posterior.mixed_average(observed[rows].T),
+            "observed": mixed.average(observed[rows].T, posterior.settings.mixed_scale),
             "observations": counts[rows],
             **{f"{percent:g}%": values for percent, values in quantiles},
         }

@@ -6,7 +6,6 @@ import pytest
 import rdata
 
 import jara
-from jara.engines.jags import chains
 from jara.engines.jags.messages import JagsError, explain
 from jara.engines.jags.trend import model_code
 from jara.engines.r_stream import RStream
@@ -66,9 +65,9 @@ def test_a_stuck_sampler_names_the_parameter():
 
 
 def test_without_jags_the_fast_engine_is_offered(monkeypatch):
-    monkeypatch.setattr(chains, "find_spec", lambda name: None)
+    monkeypatch.setattr("jara.engines.jags.presence.find_spec", lambda name: None)
     with pytest.raises(jara.InputError, match="--engine fast"):
-        jara.fit(DATA)
+        jara.fit(DATA, engine="jags")
 
 
 def test_a_saved_random_state_stands_in_for_the_seed(tmp_path):

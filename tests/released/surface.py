@@ -40,7 +40,7 @@ def names():
 def results(folder):
     """Each kind of result: its attributes, summary keys and files."""
     found = {}
-    for label, result in _run_everything(folder):
+    for label, result in run_everything(folder):
         found[label] = {"attributes": _members(result, depth=2), "summary": _keys(result.summary())}
         if hasattr(result, "save"):
             out = result.save(folder / "out" / label, figures=False)
@@ -51,7 +51,7 @@ def results(folder):
     return found
 
 
-def _run_everything(folder):
+def run_everything(folder):
     surveys = jara.example("surveys", folder / "surveys") / "surveys.csv"
     colonies = jara.example("colonies", folder / "colonies") / "colonies.csv"
     sharks = jara.example("blue-shark", folder / "sharks") / "assessment.toml"

@@ -28,7 +28,7 @@ def test_a_stored_fit_gives_what_it_gave(file, tmp_path):
     assert now["settings"].items() >= then["settings"].items()
     for key in ("probabilities", "status", "seed", "command", "versions"):
         assert now[key] == then[key]
-    assert then["command"] == fit._page().command
+    assert then["command"] == fit._page().record.command
 
 
 @pytest.mark.parametrize("file", sorted(STORED.glob("*/*/lpi.nc")), ids=lambda file: str(file.relative_to(STORED)))

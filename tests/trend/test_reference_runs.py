@@ -9,6 +9,7 @@ from jara.engines.jags.trend import jags_data
 from jara.redlist.categories import assess
 from jara.redlist.rules import Rules
 from tests.r_cases import FITS, P_COLUMNS, SIMULATED, assert_close, assert_same_files, r_json, run_case
+from tests.trend.coda import effective_size
 
 REAL = [
     "Yellowspot_skate",
@@ -66,7 +67,7 @@ def check_chains(fit, expected):
     assert_close(coda.geweke_z(chains, fit.settings.thin).T, expected["geweke_z"])
     assert_close(coda.heidelberger_p(chains).T, expected["heidel_p"])
     assert_close(coda.gelman(chains), expected["gelman"])
-    assert_close(coda.effective_size(chains), expected["effective_size"])
+    assert_close(effective_size(chains), expected["effective_size"])
 
 
 def check_categories(fit, derived):

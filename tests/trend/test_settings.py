@@ -3,9 +3,9 @@ import shlex
 import click
 import pytest
 from click.testing import CliRunner
+from jara.cli.common import options_from
 
 from jara import InputError
-from jara.cli.common import options_from
 from jara.trend.settings import PRESETS, Settings
 from jara.workflows.populations.options import HindcastOptions
 

@@ -83,7 +83,7 @@ def _fill_coefficients(
     else:
         own.block_effect[:] = chain.generator.normal(0, math.sqrt(UNUSED_BLOCK_VARIANCE), own.mean_rate.shape)
     own.catchability[:] = np.exp(np.minimum(log_catchability, LARGEST_LOG))
-    if model.kind == "relative":
+    if model.structure.shares_trend:
         shape = REFERENCE_CATCHABILITY_SHAPE
         own.catchability[0] = shape / chain.generator.standard_gamma(shape, len(own.deviance))
 
@@ -102,7 +102,7 @@ def _log_catchability(model: TrendModel, chain: Chain, coefficients: Floats) -> 
     """As the likelihood takes it, (I, draws): zero for the reference, and throughout a census."""
     data, count = chain.system.observations, coefficients.shape[1]
     values = np.zeros((model.log_observed.shape[1], count))
-    if model.kind == "relative":
+    if model.structure.shares_trend:
         column_of = dict(zip(data.series.tolist(), data.column.tolist(), strict=True))
         for series in range(1, len(values)):
             if series in column_of:

@@ -57,12 +57,8 @@ def _peak(path: Floats, rows: list[int]) -> Floats:
 
 
 def _deviations(model: TrendModel, generator: np.random.Generator, process_error: Floats) -> Floats:
-    _, lower, upper = model.process_limits
-    spread = process_error
-    if model.kind == "relative":
-        lower, upper = lower / 2, upper / 2
-        if model.uniform_projection_noise:
-            spread = 1 / process_error**2
+    lower, upper = (limit * model.structure.projection_bounds for limit in model.process_limits[1:])
+    spread = 1 / process_error**2 if model.uniform_projection_noise else process_error
     trends = len(model.first_level)
     return truncated_normal(generator, np.tile(spread, trends), lower, upper).reshape(trends, -1)
 

@@ -33,7 +33,7 @@ PRIORS = Priors()
 
 
 def build_system(model: TrendModel) -> System:
-    _, lower, upper = model.process_limits if model.kind == "relative" else (0, -math.inf, math.inf)
+    _, lower, upper = model.process_limits if model.structure.bounds_deviations else (0, -math.inf, math.inf)
     if not lower < 0 < upper:
         raise FitError(f"The bounds of a yearly deviation, {lower:g} and {upper:g}, must lie either side of 0.")
     block = np.array(model.block[: model.fitted_years], dtype=float)
@@ -45,7 +45,7 @@ def build_system(model: TrendModel) -> System:
         mean[column] = data.value[data.column == column].mean() - model.first_level[0]
     path_prior = PathPrior(
         first_level=np.array(model.first_level, dtype=float),
-        first_variance=1.0 if model.kind == "relative" else 0.25,
+        first_variance=model.structure.first_variance,
         block=block,
         has_block=first_catchability > BLOCK,
         mean=mean,
@@ -63,7 +63,7 @@ def _observations(model: TrendModel, first_catchability: int) -> Observations:
     years, trends = model.fitted_years, len(model.first_level)
     present = ~np.isnan(model.log_observed[:years])
     column_of = np.zeros(present.shape[1], dtype=np.int64)
-    if model.kind == "census":
+    if not model.structure.shares_trend:
         series, year = np.nonzero(present.T)
         cell = series * years + year
     else:
@@ -94,7 +94,7 @@ def _scale_prior(model: TrendModel, data: Observations, path_prior: PathPrior) -
         shape=shape.copy(),
         rate=rate.copy(),
         log_penalty_start=math.log(model.process_limits[0]),
-        truncated_deviations=model.fitted_years - 1 if model.kind == "relative" else 0,
+        truncated_deviations=model.fitted_years - 1 if model.structure.bounds_deviations else 0,
         lower=path_prior.lower,
         upper=path_prior.upper,
     )

@@ -6,16 +6,16 @@ import sys
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from importlib.util import find_spec
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any
 
 import numpy as np
 
-from jara.core.errors import FitError, InputError
+from jara.core.errors import FitError
 from jara.core.intervals import Floats
 from jara.core.progress import progress_bar
 from jara.engines.jags.messages import JagsError
+from jara.engines.jags.presence import require_jags
 
 Request = tuple[Any, ...]
 
@@ -67,14 +67,6 @@ class Chains:
                     waiting.append(link)
                 advance(1)
         return [answers[link] for link in self._connections]
-
-
-def require_jags() -> None:
-    if find_spec("pyjags") is None:
-        raise InputError(
-            "JAGS is not installed here (pyjags has no Windows version). "
-            "Pass --engine fast, which samples the same posterior without it."
-        )
 
 
 @contextmanager

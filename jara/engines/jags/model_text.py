@@ -5,6 +5,7 @@ from pathlib import Path
 from jinja2 import StrictUndefined, Template
 
 from jara.core.errors import InputError
+from jara.core.inputs import note_input
 
 
 def packaged_model(name: str, **choices: bool) -> str:
@@ -18,6 +19,7 @@ def packaged_model(name: str, **choices: bool) -> str:
 
 
 def read_model_file(path: str) -> str:
+    note_input(path)
     try:
         return Path(path).read_text(encoding="utf-8-sig", errors="replace")
     except OSError as error:

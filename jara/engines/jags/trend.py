@@ -51,8 +51,9 @@ def model_code(model: TrendModel) -> str:
 
 def jags_data(model: TrendModel) -> dict[str, Any]:
     """Under R-JARA's names, so that its model files run too."""
-    start = {"logY1": model.first_level} if model.kind == "relative" else {"Ninit": np.exp(model.first_level)}
-    return start | {
+    return {
+        "logY1": model.first_level,
+        "Ninit": np.exp(model.first_level),
         "y": model.log_observed,
         "SE2": model.known_variance,
         "T": model.log_observed.shape[0],
@@ -78,12 +79,12 @@ def jags_data(model: TrendModel) -> dict[str, Any]:
 def initial_values(model: TrendModel, stream: RStream) -> dict[str, Any]:
     """One chain's start. R draws these in this order, also those that the model then ignores."""
     start: dict[str, Any] = {}
-    if model.kind == "census":
+    if model.structure.shares_trend:
+        start["iq"] = 1 / model.initial_catchability
+    else:
         start["mean.r"] = [stream.normal(0, 0.5) for _ in model.first_level]
         start["logN.est"] = np.full(model.log_observed.shape, np.nan)
         start["logN.est"][0] = model.first_level
-    else:
-        start["iq"] = 1 / model.initial_catchability
     start["isigma2.est"] = stream.uniform(20, 100)
     start["itau2"] = [stream.uniform(80, 200) for _ in range(model.group_count)]
     start[".RNG.seed"] = stream.uniform(0, 2**31)
@@ -92,15 +93,12 @@ def initial_values(model: TrendModel, stream: RStream) -> dict[str, Any]:
 
 def _monitors(model: TrendModel, variables: list[str], model_file: str | None) -> list[str]:
     """JAGS spends random numbers on what feeds a monitor, so these reach the same random nodes as R's."""
-    relative = model.kind == "relative"
-    required = [
-        ("logY.est", "Y.est") if relative else ("logN.est", "N.est"),
-        ("mean.r",),
-        ("sigma",),
-        ("ppd",),
-    ]
-    required += [("observation.error", "TOE"), *([("q",)] if relative else [])]
-    optional = [("mean.dr",), ("r.proj",), ("log.K", "K"), *([("r",)] if relative or model_file else [])]
+    required = [model.structure.level_nodes, ("mean.r",), ("sigma",), ("ppd",), ("observation.error", "TOE")]
+    optional = [("mean.dr",), ("r.proj",), ("log.K", "K")]
+    if model.structure.shares_trend:
+        required.append(("q",))
+    if model.structure.shares_trend or model_file:
+        optional.append(("r",))
     names = ["deviance"]
     for alternatives in required + optional:
         found = [name for name in alternatives if name in variables]
@@ -130,11 +128,11 @@ def _labelled(model: TrendModel, samples: dict[str, Floats]) -> Draws:
         members = np.unique(model.variance_group, return_index=True)[1]
         total = samples["TOE"].reshape(-1, series, *shape)[0, members] ** 2
         extra = np.maximum(total - model.known_variance[0, members, None, None], 0)
-        observation_error = np.sqrt(extra) * model.estimate_variance
-    level = logarithm("logY.est", "Y.est") if model.kind == "relative" else logarithm("logN.est", "N.est")
+        observation_error = np.sqrt(extra) if model.estimate_variance else np.zeros_like(extra)
+    predicted = samples["ppd"].reshape(-1, series, *shape)[:years]
     return Draws(
-        log_abundance=level.reshape(-1, *trends)[:years],
-        predicted=samples["ppd"].reshape(-1, series, *shape)[:years],
+        log_abundance=logarithm(*model.structure.level_nodes).reshape(-1, *trends)[:years],
+        predicted=np.clip(predicted, np.exp(-LOG_LIMIT), np.exp(LOG_LIMIT), out=predicted),
         mean_rate=samples["mean.r"].reshape(trends),
         block_effect=samples.get("mean.dr", np.zeros(trends)).reshape(trends),
         process_error=samples["sigma"].reshape(shape),

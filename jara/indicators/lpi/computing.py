@@ -10,14 +10,15 @@ import numpy as np
 
 from jara.core.errors import InputError, NotConvergedError, announce
 from jara.core.intervals import Integers
-from jara.core.options import command_line, split_options
 from jara.core.parallel import ordered_map
+from jara.core.shell import command_line
 from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design, design_index
 from jara.indicators.lpi.hierarchy import Changes, NestedMean, chained_index
-from jara.indicators.lpi.result import MOST_WITH_DRAWS, Index, LivingPlanetIndex, Trend
-from jara.indicators.options import NOT_FOR_INDEX, LpiOptions
+from jara.indicators.lpi.options import COMMAND, LpiOptions
+from jara.indicators.lpi.result import MOST_WITH_DRAWS, LivingPlanetIndex
+from jara.indicators.lpi.series import Index, Trend
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import read_populations
@@ -28,16 +29,17 @@ from jara.workflows.populations.jobs import PopulationJob
 from jara.workflows.populations.options import BatchSettings, ClusterOptions
 
 
+@COMMAND.function
 def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, **settings: Any) -> LivingPlanetIndex:
     """The Living Planet Index of a table with species, year and value, and optionally region, ocean and traits.
 
-    ``weights`` is a table of level, name and weight. Other keywords are the options of ``jara lpi``.
+    ``weights`` is a table of level, name and weight.
     """
-    parts = split_options(settings, LpiOptions, BatchSettings, ClusterOptions, AbundanceOptions, without=NOT_FOR_INDEX)
-    options, chosen = LpiOptions.parse(parts[0]), BatchSettings.parse(parts[1]).with_seed()
-    cluster, reading = ClusterOptions.parse(parts[2]), AbundanceOptions.parse(parts[3])
+    given = COMMAND.parse(settings)
+    options, chosen = given[LpiOptions], given[BatchSettings].with_seed()
+    cluster, reading = given[ClusterOptions], given[AbundanceOptions]
     table = read_populations(data, reading, options.levels or ())
-    notes = list(table.notes)
+    notes = [*given.notes(), *table.notes]
     design = design_index(table, options, weights, notes)
     announce(notes)
     if not cluster.scheduler:

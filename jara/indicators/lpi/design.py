@@ -9,7 +9,7 @@ from jara.core.intervals import Integers
 from jara.core.wording import plural, quoted_list
 from jara.indicators.groups import find_column, form_groups
 from jara.indicators.lpi.hierarchy import Lineage
-from jara.indicators.options import LpiOptions
+from jara.indicators.lpi.options import LpiOptions
 from jara.tables.abundance import Source
 from jara.tables.meaning.records import read_records
 from jara.tables.options import ReadOptions

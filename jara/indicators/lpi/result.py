@@ -1,21 +1,23 @@
 """The result of a Living Planet Index."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from jara.core.display import Part
 from jara.core.errors import InputError, suggestion
 from jara.core.files import PathLike
-from jara.core.intervals import Band, Floats, Integers, Interval, yearly_table
-from jara.core.wording import listing, plural, signed_percent, text_table
+from jara.core.intervals import Floats, Integers
+from jara.core.wording import listing, plural, signed_percent
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design
-from jara.indicators.options import LpiOptions
+from jara.indicators.lpi.options import LpiOptions
+from jara.indicators.lpi.series import Index, Trend
 from jara.results.base import Result
-from jara.results.storage import read_store, write_store
+from jara.results.storage import Store, read_store, write_store
 from jara.trend.settings import Settings
 
 if TYPE_CHECKING:
@@ -25,36 +27,10 @@ if TYPE_CHECKING:
 MOST_WITH_DRAWS = 24
 
 
-@dataclass(frozen=True)
-class Trend:
-    """What is kept of one population's fit."""
-
-    years: Integers
-    band: Band
-    observed: Floats  # (fitted years, series) on the reference series' scale
-    converged: bool
-    warnings: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Index:
-    table: pd.DataFrame
-    changes: dict[str, Interval]  # in percent: in total, a year and a decade
-    carried: list[int]  # the years without data
-    draws: Floats | None  # (years, draws)
-
-    @classmethod
-    def of(cls, draws: Floats, years: Integers, informed: Integers, credibility: float) -> "Index":
-        spans = {"total": len(informed), "yearly": 1, "decadal": 10}
-        rate = np.log(draws[-1]) / len(informed)
-        changes = {
-            name: Interval.of(100 * np.expm1(np.minimum(rate * span, 250)), credibility) for name, span in spans.items()
-        }
-        return cls(yearly_table(years, draws, credibility), changes, np.delete(years, [0, *informed]).tolist(), draws)
-
-
 class LivingPlanetIndex(Result):
     """``change`` is the total change of everything, in percent. In the tables, the group of everything is "all"."""
+
+    _WRITES = ("lpi.csv", "changes.csv", "population_fits.csv", "jackknife.csv", "lpi.nc")
 
     def __init__(
         self,
@@ -109,7 +85,7 @@ class LivingPlanetIndex(Result):
     def plot(self) -> "LpiPlots":
         from jara.indicators.lpi.report import LpiPlots
 
-        return LpiPlots(self)
+        return LpiPlots(self._groups, self._jackknife, self._trends)
 
     def summary(self) -> dict[str, Any]:
         changes = self._groups[EVERYTHING].changes
@@ -126,8 +102,9 @@ class LivingPlanetIndex(Result):
             "command": self._command,
         }
 
-    def __str__(self) -> str:
-        return "\n".join([self._headline, text_table(self.changes.round(1)), f"Seed: {self.seed}"])
+    @property
+    def _account(self) -> list[Part]:
+        return [self._headline, self.changes.round(1), f"Seed: {self.seed}"]
 
     @property
     def _draws(self) -> dict[str, Floats]:
@@ -146,6 +123,23 @@ class LivingPlanetIndex(Result):
             f"({100 * self._settings.credibility:g}% interval {lower} to {upper})."
         )
 
+    @property
+    def _methods(self) -> str:
+        settings, design, end = self._settings, self._design, self._options.extrapolate_to
+        projected, weighted = (
+            f" and projected to {end}" if end else "",
+            ", with the given weights" if design.weights else "",
+        )
+        return (
+            "Each population's indices were fitted together with the relative state-space model of JARA, on the "
+            f"{settings.engine} engine with {settings.chains * settings.draws:,} draws (seed {settings.seed}). "
+            f"In each draw its yearly log10 changes, within its data's span{projected}, were averaged over "
+            f"populations, then by {', then '.join(reversed(design.levels))}{weighted}. A unit with no data in a "
+            f"year was left out of that year's mean. The means were chained from 1 in {design.years[0]}. ZSL's "
+            "index differs: it smooths each series with a GAM, caps yearly changes, and takes its interval from "
+            "resampling species."
+        )
+
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"lpi.csv": self.table, "changes.csv": self.changes, "population_fits.csv": self.populations}
         return tables | ({"jackknife.csv": self.jackknife} if self._jackknife else {})
@@ -155,12 +149,22 @@ class LivingPlanetIndex(Result):
         draws = self._draws
         index = (("group", "year", "chain", "draw"), np.array(list(draws.values()))[:, :, None])
         coordinates = {"group": list(draws), "year": self._design.years.tolist()}
-        write_store(folder / "lpi.nc", "lpi", {"posterior": {"index": index}}, coordinates, {"carried": self._carried})
+        content = Store("lpi", {"posterior": {"index": index}}, coordinates, {"carried": self._carried})
+        write_store(folder / "lpi.nc", content)
 
     def _page(self) -> "Page":
         from jara.indicators.lpi.report import lpi_page
 
-        return lpi_page(self)
+        return lpi_page(
+            record=self._record,
+            groups=self._groups,
+            jackknife=self._jackknife,
+            trends=self._trends,
+            changes=self.changes,
+            populations=self.populations,
+            credibility=self._settings.credibility,
+            methods=self._methods,
+        )
 
 
 def index_draws(source: LivingPlanetIndex | PathLike, group: str) -> tuple[Integers, Floats, list[int]]:

@@ -1,18 +1,16 @@
 """Catch and effort tables for Relative Fishing Pressure."""
 
-import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
 from jara.core.wording import quoted_list, year_ranges
+from jara.indicators.headings import SPECIES, YEAR
 from jara.tables.abundance import Source
 from jara.tables.cells import key
 from jara.tables.meaning.records import Records, read_records
 from jara.tables.options import ReadOptions
 from jara.tables.vocabulary import NOT_ABUNDANCE, REMARKS, TOTALS
 
-YEAR = ("year", "yr")
-SPECIES = ("species", "binomial", "scientific name", "taxon")
 CATCH = ("catch", "landings", "tonnes", "value")
 
 
@@ -22,7 +20,7 @@ def read_catches(source: Source, options: ReadOptions, notes: list[str]) -> pd.D
     species = records.find(*SPECIES)
     if species and not records.find(*YEAR) and records.year_columns():
         names = records.names(species, unique=True)
-        table = pd.DataFrame({year: amounts(records, each) for year, each in records.year_columns().items()}, names).T
+        table = pd.DataFrame({year: records.amounts(each) for year, each in records.year_columns().items()}, names).T
     elif species:
         table = _by_year(records, records.names(species), records.require(*CATCH))
     else:
@@ -70,17 +68,6 @@ def effective_effort(source: Source, creep: float, notes: list[str]) -> pd.DataF
     )
 
 
-def amounts(records: Records, column: str) -> np.ndarray:
-    values = records.numbers(column)
-    if (values < 0).any():
-        position = int(np.argmax(values < 0))
-        raise InputError(
-            f"{records.where(position, column)}: {values[position]:g} is negative. "
-            f"If it marks a missing year, pass --missing {values[position]:g}."
-        )
-    return values
-
-
 def _species_columns(records: Records) -> list[str]:
     """In a table without a species column: the one column of catch, or else a column for each species."""
     others = [column for column in records.columns if column != records.require(*YEAR)]
@@ -97,7 +84,7 @@ def _species_columns(records: Records) -> list[str]:
 
 def _by_year(records: Records, names: list[str], column: str) -> pd.DataFrame:
     year = records.require(*YEAR)
-    long = pd.DataFrame({"name": names, "year": records.years(year), "value": amounts(records, column)})
+    long = pd.DataFrame({"name": names, "year": records.years(year), "value": records.amounts(column)})
     if (twice := long.duplicated(["name", "year"])).any():
         position = int(twice.argmax())
         raise InputError(

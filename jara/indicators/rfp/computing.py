@@ -1,78 +1,22 @@
 """`jara.rfp`: Relative Fishing Pressure, which is catch over abundance."""
 
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from jara.core.errors import InputError, announce
 from jara.core.files import PathLike
-from jara.core.intervals import Floats, Integers, Interval, yearly_table
-from jara.core.options import command_line, split_options
+from jara.core.shell import command_line
 from jara.core.wording import year_ranges
 from jara.indicators.lpi.result import LivingPlanetIndex, index_draws
-from jara.indicators.options import RfpOptions
 from jara.indicators.rfp.catches import catch_index, effective_effort, read_catches
-from jara.results.base import Result
+from jara.indicators.rfp.options import COMMAND, RfpOptions
+from jara.indicators.rfp.result import FishingPressure
 from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
 
-if TYPE_CHECKING:
-    from jara.drawing.page import Page
-    from jara.indicators.rfp.report import RfpPlots
 
-
-class FishingPressure(Result):
-    """``table`` has year, mean, median, lower and upper. ``last`` is the final year's, and the first year's is 1."""
-
-    def __init__(
-        self,
-        years: Integers,
-        abundance: Floats,
-        catch: Floats,
-        effort: pd.DataFrame | None,
-        options: RfpOptions,
-        warnings: list[str],
-        command: str,
-    ) -> None:
-        self._abundance, self._catch = abundance / abundance[0], catch / catch[0]
-        self._draws = self._catch[:, None] / self._abundance
-        self._years, self._options, self._command = years, options, command
-        self.table, self.last = yearly_table(years, self._draws), Interval.of(self._draws[-1])
-        self.effort, self.warnings = effort, tuple(warnings)
-
-    @property
-    def plot(self) -> "RfpPlots":
-        from jara.indicators.rfp.report import RfpPlots
-
-        return RfpPlots(self)
-
-    def summary(self) -> dict[str, Any]:
-        return {
-            "rfp": asdict(self.last),
-            "period": self._years[[0, -1]].tolist(),
-            "group": self._options.group,
-            "warnings": list(self.warnings),
-            "command": self._command,
-        }
-
-    def __str__(self) -> str:
-        return (
-            f"Relative Fishing Pressure in {self._years[-1]} is {self.last.median:.3g} times that of {self._years[0]} "
-            f"(95% interval {self.last.lower:.3g} to {self.last.upper:.3g})."
-        )
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"rfp.csv": self.table, "catch_index.csv": pd.DataFrame({"year": self._years, "catch": self._catch})}
-        return tables if self.effort is None else tables | {"effective_effort.csv": self.effort}
-
-    def _page(self) -> "Page":
-        from jara.indicators.rfp.report import rfp_page
-
-        return rfp_page(self)
-
-
+@COMMAND.function
 def rfp(
     lpi: LivingPlanetIndex | PathLike, catch: Source, *, effort: Source | None = None, **settings: Any
 ) -> FishingPressure:
@@ -80,11 +24,11 @@ def rfp(
 
     ``effort``, a table of year and effort, is corrected for ``creep`` and reported beside it.
     """
-    own, reading = split_options(settings, RfpOptions, ReadOptions)
-    options, read = RfpOptions.parse(own), ReadOptions.parse(reading)
+    given = COMMAND.parse(settings)
+    options, read = given[RfpOptions], given[ReadOptions]
     if (effort is None) != (options.creep is None):
         raise InputError("effort and creep go together. Give both, such as --effort effort.csv --creep 0.013.")
-    notes: list[str] = []
+    notes = given.notes()
     index_years, abundance, carried = index_draws(lpi, options.group)
     total = catch_index(read_catches(catch, read, notes), notes)
     common = np.intersect1d(index_years, total.index)

@@ -1,6 +1,7 @@
 """The figures and report of Relative Fishing Pressure."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -10,9 +11,9 @@ from jara.core.errors import InputError
 from jara.core.intervals import Floats
 from jara.drawing.canvas import GivenAxes, canvas, dress
 from jara.drawing.marks import band, from_zero, legend_above, quadrants, reference_line
-from jara.drawing.page import Page, PageFigure, PageTable
+from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import INK, line_style, styled
-from jara.indicators.rfp.computing import FishingPressure
+from jara.indicators.rfp.options import RfpOptions
 
 CONTOURS = {0.95: "#d9d9d9", 0.8: "#a6a6a6", 0.5: "#666666"}
 
@@ -20,14 +21,17 @@ CONTOURS = {0.95: "#d9d9d9", 0.8: "#a6a6a6", 0.5: "#666666"}
 class RfpPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own."""
 
-    def __init__(self, result: FishingPressure) -> None:
-        self._result = result
+    def __init__(
+        self, table: pd.DataFrame, catch: Floats, abundance: Floats, draws: Floats, effort: pd.DataFrame | None
+    ) -> None:
+        self._table, self._catch, self._abundance, self._draws, self._effort = table, catch, abundance, draws, effort
+        self._years = table["year"].to_numpy()
 
     @styled
     def pressure(self, axes: GivenAxes = None) -> Figure:
         """The pressure through time, with the catch behind it."""
         figure, (panel,), _ = canvas(axes)
-        table, catch = self._result.table, self._result._catch
+        table, catch = self._table, self._catch
         handles = [band(panel, table["year"], table["median"], table["lower"], table["upper"])]
         handles += panel.plot(table["year"], catch, **line_style(1))
         reference_line(panel, y=1)
@@ -40,16 +44,15 @@ class RfpPlots:
     def phase(self, axes: GivenAxes = None) -> Figure:
         """Abundance against pressure, with density contours for the last year."""
         figure, (panel,), _ = canvas(axes, height=4.4)
-        result = self._result
-        across, up = np.median(result._abundance, axis=-1), result.table["median"].to_numpy()
-        ends = [np.percentile(draws[-1], 99) for draws in (result._abundance, result._draws)]
-        dress(panel, f"Living Planet Index, relative to {result._years[0]}", "Relative Fishing Pressure")
+        across, up = np.median(self._abundance, axis=-1), self._table["median"].to_numpy()
+        ends = [np.percentile(draws[-1], 99) for draws in (self._abundance, self._draws)]
+        dress(panel, f"Living Planet Index, relative to {self._years[0]}", "Relative Fishing Pressure")
         quadrants(panel, 1.2 * max(across.max(), ends[0]), 1.2 * max(up.max(), ends[1]))
-        _contours(panel, result._abundance[-1], result._draws[-1])
+        _contours(panel, self._abundance[-1], self._draws[-1])
         panel.plot(across, up, "o-", color=INK, linewidth=0.9, markersize=2.5)
         for row in (0, -1):
             panel.plot(across[row], up[row], "o", color=INK, markerfacecolor="white", markersize=7)
-            panel.annotate(str(result._years[row]), (across[row], up[row]), (7, 6), textcoords="offset points")
+            panel.annotate(str(self._years[row]), (across[row], up[row]), (7, 6), textcoords="offset points")
         patches = [Patch(color=shade, label=f"{share:.0%}") for share, shade in reversed(CONTOURS.items())]
         legend_above(panel, handles=patches)
         return figure
@@ -57,7 +60,7 @@ class RfpPlots:
     @styled
     def effort(self, axes: GivenAxes = None) -> Figure:
         """Nominal effort, and effort corrected for creep."""
-        if (table := self._result.effort) is None:
+        if (table := self._effort) is None:
             raise InputError("This result has no effort. Compute it again with effort and creep.")
         figure, (panel,), _ = canvas(axes)
         for position, name in enumerate(("effective", "nominal")):
@@ -81,29 +84,27 @@ def _contours(panel: Axes, across: Floats, up: Floats) -> None:
     panel.contourf(*centres, smooth.T, [*levels, 2 * ordered[0]], colors=list(CONTOURS.values()))
 
 
-def rfp_page(result: FishingPressure) -> Page:
+def rfp_page(record: Record, plot: RfpPlots, table: pd.DataFrame, options: RfpOptions) -> Page:
     phase = (
         "Abundance against pressure, year by year, with the last year's density. The catch is taken as exact, so "
         "the draws lie along a curve, and the contours' width across it is only smoothing."
     )
     figures = [
-        PageFigure("rfp", "Relative Fishing Pressure with its 95% interval, and the catch.", result.plot.pressure),
-        PageFigure("phase", phase, result.plot.phase),
+        PageFigure("rfp", "Relative Fishing Pressure with its 95% interval, and the catch.", plot.pressure),
+        PageFigure("phase", phase, plot.phase),
     ]
-    if result.effort is not None:
-        caption = f"Effort, and effort corrected for a creep of {100 * (result._options.creep or 0):g}% a year."
-        figures.append(PageFigure("effort", caption, result.plot.effort))
+    if options.creep is not None:
+        caption = f"Effort, and effort corrected for a creep of {100 * options.creep:g}% a year."
+        figures.append(PageFigure("effort", caption, plot.effort))
     return Page(
         title="Relative Fishing Pressure",
-        headline=str(result),
+        record=record,
         caveat="The interval holds the uncertainty of the abundance index. The catch is taken as exact.",
         figures=figures,
-        tables=[PageTable("Relative Fishing Pressure", result.table.round(3))],
-        warnings=result.warnings,
+        tables=[PageTable("Relative Fishing Pressure", table.round(3))],
         methods=(
             "Each species' catch was divided by its first positive value, and these were summed. The sum was divided "
-            f'by each draw of the Living Planet Index of "{result._options.group}", '
-            f"and scaled to 1 in {result._years[0]}."
+            f'by each draw of the Living Planet Index of "{options.group}", '
+            f"and scaled to 1 in {table['year'][0]}."
         ),
-        command=result._command,
     )

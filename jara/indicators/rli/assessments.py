@@ -7,7 +7,7 @@ import pandas as pd
 
 from jara.core.errors import InputError, suggestion
 from jara.core.wording import plural, quoted_list, year_ranges
-from jara.indicators.rfp.catches import SPECIES
+from jara.indicators.headings import SPECIES
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.tables.abundance import Source
 from jara.tables.cells import key

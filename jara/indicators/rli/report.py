@@ -1,7 +1,7 @@
 """The figures and report of a Red List Index."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,16 @@ from matplotlib.patches import Patch
 
 from jara.core.errors import InputError
 from jara.core.wording import listing
-from jara.drawing.assessment import chosen, paged
 from jara.drawing.canvas import MOST_PANELS, GivenAxes, canvas, dress, multiples
-from jara.drawing.page import Page, PageFigure, PageTable
+from jara.drawing.page import Page, PageFigure, PageTable, Record
+from jara.drawing.panels import chosen, paged
 from jara.drawing.style import BLUE, CATEGORY_COLOURS, GREY, INK, styled, wrapped
 from jara.indicators.groups import EVERYTHING
-from jara.indicators.rli.computing import RedListIndex
+from jara.indicators.rli.options import RliOptions
 from jara.redlist.index import REPLICATES
+
+if TYPE_CHECKING:
+    from jara.indicators.rli.hexagons import HexagonMap
 
 # From the bottom of a stack to its top.
 STACK = {
@@ -31,8 +34,16 @@ MOST_THREATS = 20
 class RliPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own: one for each panel."""
 
-    def __init__(self, result: RedListIndex) -> None:
-        self._result = result
+    def __init__(
+        self,
+        table: pd.DataFrame,
+        categories: pd.DataFrame,
+        flows: pd.DataFrame,
+        threats: pd.DataFrame,
+        hexagons: "HexagonMap | None",
+    ) -> None:
+        self._table, self._categories, self._flows = table, categories, flows
+        self._threats, self._hexagons = threats, hexagons
 
     def index(self, axes: GivenAxes = None) -> Figure:
         """The index of all species, with its bounds."""
@@ -41,7 +52,7 @@ class RliPlots:
     @styled
     def groups(self, axes: GivenAxes = None, *, groups: Sequence[str] | None = None) -> Figure:
         """Each group's index, one panel each."""
-        table = self._result.table
+        table = self._table
         names = chosen(groups, list(table["group"].unique()))
         drawing = multiples(
             axes, ["All species" if name == EVERYTHING else name for name in names], "Year", "Red List Index"
@@ -57,7 +68,7 @@ class RliPlots:
     @styled
     def flows(self, axes: GivenAxes = None) -> Figure:
         """How species moved between categories from one assessment year to the next."""
-        categories = self._result._assessments.categories
+        categories = self._categories
         present = [name for name in STACK if (categories == name).any(axis=None)]
         drawing = canvas(axes, height=4, legend=present)
         panel, years = drawing.panels[0], list(categories.columns)
@@ -65,9 +76,7 @@ class RliPlots:
         bottoms = counts.cumsum() - counts
         _stack(panel, counts.T, upright=True)
         leaving, arriving, along = bottoms.copy(), bottoms.copy(), np.linspace(0, 1, 30)
-        flows = self._result.flows.sort_values(
-            ["from_category", "to_category"], key=lambda names: names.map(present.index)
-        )
+        flows = self._flows.sort_values(["from_category", "to_category"], key=lambda names: names.map(present.index))
         for start, end, source, target, count in flows.itertuples(index=False):
             low, high = leaving.loc[source, start], arriving.loc[target, end]
             path = low + (high - low) * along**2 * (3 - 2 * along)
@@ -85,9 +94,9 @@ class RliPlots:
     @styled
     def threats(self, axes: GivenAxes = None) -> Figure:
         """The commonest threats, by the species' latest category."""
-        if self._result.threats.empty:
+        if self._threats.empty:
             raise InputError("The table has no threats. Add a threats column, with semicolons between them.")
-        counts = self._result.threats.pivot(index="threat", columns="category", values="species").fillna(0)
+        counts = self._threats.pivot(index="threat", columns="category", values="species").fillna(0)
         counts = counts.loc[
             counts.sum(axis=1).sort_values().index[-MOST_THREATS:], [name for name in STACK if name in counts]
         ]
@@ -101,7 +110,7 @@ class RliPlots:
     @styled
     def map(self, axes: GivenAxes = None) -> Figure:
         """Two panels: the index in each hexagon in the later year, and its change."""
-        if (hexagons := self._result._hexagons) is None:
+        if (hexagons := self._hexagons) is None:
             raise InputError("This index has no map. Compute it again with ranges.")
         figure, panels, _ = canvas(axes, 2, height=3.6, left=0.2, gap=(0, 0.45), bottom=0.15)
         table, (first, last) = hexagons.table, hexagons.years
@@ -144,22 +153,22 @@ def _patches(names: list[str]) -> list[Patch]:
     return [Patch(facecolor=STACK[name], edgecolor=INK, linewidth=0.4) for name in names]
 
 
-def rli_page(result: RedListIndex) -> Page:
-    plot, options = result.plot, result._options
+def rli_page(record: Record, plot: RliPlots, table: pd.DataFrame, extras: list[str], options: RliOptions) -> Page:
+    """``extras`` names those of the flows, threats and map that there are."""
     figures = [
         PageFigure(
             "rli", "The index and its bounds. At 1 every species is Least Concern; at 0 all are extinct.", plot.index
         )
     ]
-    groups = list(result.table["group"].unique())[1 : 2 * MOST_PANELS + 1]
+    groups = list(table["group"].unique())[1 : 2 * MOST_PANELS + 1]
     figures += paged("groups", "The groups' indices and their bounds.", plot.groups, groups=groups)
-    if len(result.flows):
+    if "flows" in extras:
         figures.append(
             PageFigure("flows", "Species' moves between categories, in the colour of the new one.", plot.flows)
         )
-    if len(result.threats):
+    if "threats" in extras:
         figures.append(PageFigure("threats", "The commonest threats, by the species' latest category.", plot.threats))
-    if result.map is not None:
+    if "map" in extras:
         caption = (
             "The index of the species in each 100,000 km² hexagon (Eckert IV; lines every 60° and 30°), and its change."
         )
@@ -170,15 +179,13 @@ def rli_page(result: RedListIndex) -> Page:
     )
     return Page(
         title="Red List Index",
-        headline=result._headline,
+        record=record,
         caveat="The index shows a change in risk only if every change of category is genuine, not one of knowledge.",
         figures=figures,
-        tables=[PageTable("Red List Index", result.table.round(4).rename(columns={"rli": "index"}))],
-        warnings=result.warnings,
+        tables=[PageTable("Red List Index", table.round(4).rename(columns={"rli": "index"}))],
         methods=(
             "The index is 1 less the species' mean weight over 5, with LC 0, NT 1, VU 2, EN 3, CR 4, possibly extinct "
             f"CR {options.possibly_extinct}, and EW and EX 5. Data Deficient species are left out; the bounds "
-            f"count them all as CR and all as LC.{hindsight * bool(options.retrospective)}"
+            f"count them all as CR and all as LC.{hindsight if options.retrospective else ''}"
         ),
-        command=result._command,
     )

@@ -1,6 +1,7 @@
 """The figures and report of stock status."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -8,9 +9,8 @@ from matplotlib.patches import Patch
 from jara.core.errors import InputError
 from jara.drawing.canvas import GivenAxes, canvas, dress
 from jara.drawing.marks import quadrants
-from jara.drawing.page import Page, PageFigure, PageTable
+from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, VERMILION, point_style, styled, wrapped
-from jara.indicators.stocks.computing import StockStatus
 from jara.indicators.stocks.table import STOCK
 
 STATES = {"Below MSY": VERMILION, "At or above": BLUE, "Below, carried on": "#f4cdb0", "Above, carried on": "#b3d5e8"}
@@ -19,14 +19,14 @@ STATES = {"Below MSY": VERMILION, "At or above": BLUE, "Below, carried on": "#f4
 class StockPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own."""
 
-    def __init__(self, result: StockStatus) -> None:
-        self._result = result
+    def __init__(self, table: pd.DataFrame, states: pd.DataFrame, ratios: pd.DataFrame) -> None:
+        self._table, self._states, self._ratios = table, states, ratios
 
     @styled
     def share(self, axes: GivenAxes = None) -> Figure:
         """The share of stocks at or above MSY through time."""
         figure, (panel,), _ = canvas(axes)
-        panel.plot(self._result.table["year"], self._result.table["share"], ".-", color=BLUE)
+        panel.plot(self._table["year"], self._table["share"], ".-", color=BLUE)
         dress(panel, "Year", "Share with B ≥ Bmsy")
         panel.set_ylim(0, 1.03)
         return figure
@@ -34,7 +34,7 @@ class StockPlots:
     @styled
     def timeline(self, axes: GivenAxes = None) -> Figure:
         """Each stock's state in each year."""
-        states = self._result._states
+        states = self._states
         drawing = canvas(axes, height=min(0.5 + 0.2 * len(states), 14), left=2.2, legend=list(STATES))
         panel, years = drawing.panels[0], np.append(states.columns, states.columns[-1] + 1) - 0.5
         codes = states.ffill(axis=1) + 2 * states.isna()
@@ -52,7 +52,7 @@ class StockPlots:
     @styled
     def kobe(self, axes: GivenAxes = None) -> Figure:
         """Each stock's biomass against its fishing mortality in its last year, with species means."""
-        latest = self._result.ratios.dropna().groupby(STOCK).tail(1)
+        latest = self._ratios.dropna().groupby(STOCK).tail(1)
         if latest.empty:
             raise InputError("A Kobe plot needs F/Fmsy, and the table has none.")
         species = dict(list(latest.groupby("species")))
@@ -71,29 +71,25 @@ class StockPlots:
         return drawing.figure
 
 
-def stocks_page(result: StockStatus) -> Page:
+def stocks_page(record: Record, plot: StockPlots, ratios: pd.DataFrame, latest: pd.DataFrame, combine: str) -> Page:
     figures = [
+        PageFigure("share", "The share of stocks at or above MSY, with each species weighing the same.", plot.share),
         PageFigure(
-            "share", "The share of stocks at or above MSY, with each species weighing the same.", result.plot.share
-        ),
-        PageFigure(
-            "timeline", "Each stock's state. In pale years its last assessed state is carried on.", result.plot.timeline
+            "timeline", "Each stock's state. In pale years its last assessed state is carried on.", plot.timeline
         ),
     ]
-    if len(result.ratios.dropna()):
+    if len(ratios.dropna()):
         caption = "Each stock in the last year that has both ratios. Large marks are species means."
-        figures.append(PageFigure("kobe", caption, result.plot.kobe))
+        figures.append(PageFigure("kobe", caption, plot.kobe))
     headings = {"biomass": "B/Bmsy", "fishing": "F/Fmsy", "above_msy": "At or above MSY"}
     return Page(
         title="Stock status",
-        headline=result._headline,
+        record=record,
         figures=figures,
-        tables=[PageTable("Each stock's last year", result.latest.round(2).rename(columns=headings))],
-        warnings=result.warnings,
+        tables=[PageTable("Each stock's last year", latest.round(2).rename(columns=headings))],
         methods=(
             "A stock is above MSY when B/Bmsy is at least 1. It counts from its first assessed year, and keeps its "
-            f"last state afterwards. Where a stock has several runs, their yearly {result._options.combine} is used. "
+            f"last state afterwards. Where a stock has several runs, their yearly {combine} is used. "
             "The share is the mean over each species' stocks, then over species."
         ),
-        command=result._command,
     )

@@ -5,8 +5,8 @@ import pandas as pd
 
 from jara.core.errors import InputError, suggestion
 from jara.core.wording import listing, plural, quoted_list
-from jara.indicators.options import StockOptions
-from jara.indicators.rfp.catches import SPECIES, YEAR, amounts
+from jara.indicators.headings import SPECIES, YEAR
+from jara.indicators.stocks.options import StockOptions
 from jara.tables.abundance import Source
 from jara.tables.cells import key
 from jara.tables.meaning.records import Records, read_records
@@ -77,10 +77,10 @@ def _ratios(records: Records) -> dict[str, np.ndarray]:
     if not variable:
         columns = {"biomass": records.require(*RATIOS["biomass"]), "fishing": records.find(*RATIOS["fishing"])}
         return {
-            name: amounts(records, column) if column else np.full(len(records), np.nan)
+            name: records.amounts(column) if column else np.full(len(records), np.nan)
             for name, column in columns.items()
         }
-    values, kinds = amounts(records, records.require("value")), pd.Series(records.names(variable))
+    values, kinds = records.amounts(records.require("value")), pd.Series(records.names(variable))
     wanted = {name: kinds.map(key).isin(list(map(key, spellings))) for name, spellings in RATIOS.items()}
     if len(others := kinds[~(wanted["biomass"] | wanted["fishing"])].unique()):
         records.note(f"{records.source}: rows of {quoted_list(others)} are not ratios to MSY, and were left out.")

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from jara.core.errors import InputError, suggestion
+from jara.core.inputs import note_input
 from jara.core.wording import quoted_list
 
 MOST_BYTES = 500_000_000
@@ -27,6 +28,7 @@ _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".rds", ".rdata", ".
 
 def read_bytes(path: Path) -> tuple[bytes, list[str], list[str]]:
     """The content, the packings that were removed, and notes. A workbook stays zipped."""
+    note_input(path)
     content = _read_file(path)
     packings: list[str] = []
     notes: list[str] = []

@@ -1,10 +1,10 @@
 """Take one series out of a table, and find the first cell that spoils it."""
 
 import math
-import shlex
 
 import numpy as np
 
+from jara.core.shell import quote
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, key
 from jara.tables.meaning.records import Records
@@ -93,13 +93,16 @@ class Extractor:
         row, column = rows[position], self._columns[columns[position]]
         if np.isnan(values[position]):
             return self._records.number_reader.fault(row, column)
-        place, value = self._records.where(row, column), as_text(values[position])
-        if_missing = f"If it marks a missing year, pass --missing {value}."
         if is_logged:
-            return f"{place}: {value} cannot be a logarithm of abundance. {if_missing} Or drop --log-scale."
-        if series is None:
-            return f"{place}: {value} is negative, and a standard error cannot be. {if_missing}"
+            place, value = self._records.where(row, column), as_text(values[position])
+            return (
+                f"{place}: {value} cannot be a logarithm of abundance. "
+                f"If it marks a missing value, pass --missing {value}. Or drop --log-scale."
+            )
+        noun = "a standard error" if series is None else "abundance"
+        refusal = self._records.number_reader.negative(row, column, values[position], noun)
         return (
-            f"{place}: {value} is negative, and abundance cannot be.\n{if_missing} "
-            f"If the series is on a log scale, pass --log-scale {shlex.quote(series)}."
+            refusal
+            if series is None
+            else f"{refusal} If the series is on a log scale, pass --log-scale {quote(series)}."
         )

@@ -1,7 +1,6 @@
 """Columns of cells to floats, with one decimal mark for the whole table."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,15 +8,13 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.wording import listing, plural, shortened
 from jara.tables.cells import as_text, is_missing
+from jara.tables.meaning.columns import Columns
 from jara.tables.numerals import Evidence, is_number, parse_number
 from jara.tables.options import ReadOptions
 
-if TYPE_CHECKING:
-    from jara.tables.meaning.records import Records
-
 
 class NumberReader:
-    def __init__(self, records: "Records", options: ReadOptions, separator: str | None) -> None:
+    def __init__(self, records: Columns, options: ReadOptions, separator: str | None) -> None:
         self._records, self._options, self._separator = records, options, separator
         self.decimal = options.decimal
 
@@ -62,6 +59,13 @@ class NumberReader:
         return (
             f'{place}: "{text}" is not a number. Correct the cell or, if it marks a missing value, '
             f'pass --missing "{text}".'
+        )
+
+    def negative(self, position: int, column: str, value: float, noun: str = "an amount") -> str:
+        text = as_text(value)
+        return (
+            f"{self._records.where(position, column)}: {text} is negative, and {noun} cannot be. "
+            f"If it marks a missing value, pass --missing {text}."
         )
 
     def _settle_decimal(self, cells: np.ndarray, columns: Sequence[str]) -> str:

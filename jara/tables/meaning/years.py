@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,14 +9,12 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.wording import shortened
 from jara.tables.cells import Cell, as_text, heading_year, parse_year
-
-if TYPE_CHECKING:
-    from jara.tables.meaning.records import Records
+from jara.tables.meaning.columns import Columns
 
 NO_YEAR = -1
 
 
-def read_years(records: "Records", column: str) -> np.ndarray:
+def read_years(records: Columns, column: str) -> np.ndarray:
     """Each row's year, or NO_YEAR where the cell holds none."""
     codes, cells = pd.factorize(records.cells(column))
     parsed = [None if records.is_missing(cell) else parse_year(cell) for cell in cells]
@@ -30,13 +27,13 @@ def read_years(records: "Records", column: str) -> np.ndarray:
     return years
 
 
-def year_fault(records: "Records", position: int, column: str) -> str:
+def year_fault(records: Columns, position: int, column: str) -> str:
     text = shortened(as_text(records.cells(column)[position]))
     trouble = f'"{text}" is not a year' if text else "the year is empty"
     return f"{records.where(position, column)}: {trouble}. Write it as 1998 or 1998/99, or remove the row."
 
 
-def read_year_headings(records: "Records") -> dict[int, str]:
+def read_year_headings(records: Columns) -> dict[int, str]:
     found = {column: year for column in records.columns if (year := heading_year(records.heading(column)))}
     _note_spellings(records, list(found), list(found.values()))
     for repeated, count in Counter(year for year, _ in found.values()).items():
@@ -45,7 +42,7 @@ def read_year_headings(records: "Records") -> dict[int, str]:
     return dict(sorted((year, column) for column, (year, _) in found.items()))
 
 
-def _note_spellings(records: "Records", cells: Sequence[Cell], parsed: Sequence[tuple[int, str] | None]) -> None:
+def _note_spellings(records: Columns, cells: Sequence[Cell], parsed: Sequence[tuple[int, str] | None]) -> None:
     examples = {found[1]: (cell, found[0]) for cell, found in zip(cells[::-1], parsed[::-1], strict=True) if found}
     for kind, rule in (("season", "its first year"), ("date", "its year")):
         if kind in examples:
@@ -53,7 +50,7 @@ def _note_spellings(records: "Records", cells: Sequence[Cell], parsed: Sequence[
             records.note(f"{records.source}: each {kind} was taken as {rule}, so {as_text(cell)} is {year}.")
 
 
-def _check_short_years(records: "Records", column: str, years: np.ndarray) -> None:
+def _check_short_years(records: Columns, column: str, years: np.ndarray) -> None:
     """Years counted from 1 are fine, but 98, 99, 00, 01 would be sorted into the wrong order."""
     listed = np.unique(years[years != NO_YEAR])
     if 90 <= listed[-1] < 100 and np.diff(listed).max(initial=0) > 20:

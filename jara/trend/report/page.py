@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 
-from jara.drawing.assessment import assessment_page, paged
-from jara.drawing.page import Page, PageFigure, PageTable
-from jara.trend.methods import describe_methods
-from jara.trend.result import Fit
+import pandas as pd
+
+from jara.diagnostics.convergence import Convergence
+from jara.drawing.assessment import assessment_page
+from jara.drawing.page import Page, PageFigure, PageTable, Record
+from jara.drawing.panels import paged
+from jara.redlist.categories import Risk
+from jara.trend.report.exhibits import Exhibits
+from jara.trend.report.plots import FitPlots
 
 OVERVIEW_CAPTION = (
     "(a) The fit to the data. (b) The posterior of annual change, with medians. (c) The trajectory and its "
@@ -14,26 +19,35 @@ OVERVIEW_CAPTION = (
 )
 
 
-def fit_page(fit: Fit) -> Page:
-    methods = " ".join([describe_methods(fit._posterior), *fit._differences])
-    return assessment_page(fit, fit.plot, list(_figures(fit)), list(_tables(fit)), methods)
+def fit_page(
+    name: str,
+    record: Record,
+    shown: Exhibits,
+    convergence: Convergence,
+    risk: Risk,
+    estimates: pd.DataFrame,
+    goodness: pd.DataFrame,
+    methods: str,
+) -> Page:
+    figures, tables = _figures(FitPlots(shown, convergence, risk), shown), _tables(shown, estimates, goodness)
+    return assessment_page(name, record, convergence, risk, list(figures), list(tables), methods)
 
 
-def _figures(fit: Fit) -> Iterator[PageFigure]:
-    plot, series, settings = fit.plot, fit._posterior.prepared.series, fit.settings
+def _figures(plot: FitPlots, shown: Exhibits) -> Iterator[PageFigure]:
+    series, settings = shown.series, shown.settings
     interval = f"{100 * settings.credibility:g}%"
     yield PageFigure("overview", f"{OVERVIEW_CAPTION} Bands are {interval} intervals.", plot.overview)
     for name in ("joint_fit", "rates", "trajectory", "change"):
         yield PageFigure(name, None, getattr(plot, name))
     if settings.criterion == "A4":
         yield PageFigure("windows", f"The change over each window, with {interval} intervals.", plot.windows)
-    if settings.model == "mixed.trends":
+    if shown.mixed_trend is not None:
         yield PageFigure("mixed_trend", "The average of the series, resampled in each draw.", plot.mixed_trend)
         yield PageFigure("mixed_share", "The share of the series above the threshold.", plot.mixed_share)
     if settings.timeblock is not None:
         yield PageFigure("timeblock", "How the annual change shifts within the time block.", plot.timeblock)
     yield PageFigure("indices", "The input series, after the changes listed below.", plot.indices)
-    hidden = " Open circles were hidden from the fit." * bool(settings.peel)
+    hidden = " Open circles were hidden from the fit." if settings.peel else ""
     yield from paged("fits", f"Each series and its fit, with {interval} intervals.{hidden}", plot.fits, series=series)
     yield from paged("log_fits", "The same fits on a log scale.", plot.log_fits, series=series)
     yield PageFigure("joint_index", "One index from all the series, with 95% intervals.", plot.joint_index)
@@ -45,18 +59,18 @@ def _figures(fit: Fit) -> Iterator[PageFigure]:
     yield from paged("predictive_check", caption, plot.predictive_check, series=series)
 
 
-def _tables(fit: Fit) -> Iterator[PageTable]:
-    yield PageTable("Annual change (%)", fit.rates().round(2))
-    if fit.settings.criterion == "A4":
-        yield PageTable("Moving windows (%)", fit.windows().round(1))
-    if fit.settings.timeblock is not None:
-        yield PageTable("Shift in annual change within the time block (%)", fit.timeblock_effect().round(2))
-    yield PageTable("Population relative to the first three years", fit.state().round(3))
-    estimates = fit.estimates.iloc[:, :4].set_axis(["Parameter", "Median", "Lower", "Upper"], axis=1)
-    estimates["Parameter"] = [each.name for each in fit._posterior.parameters if each.r_name]
+def _tables(shown: Exhibits, estimates: pd.DataFrame, goodness: pd.DataFrame) -> Iterator[PageTable]:
+    yield PageTable("Annual change (%)", shown.rates.round(2))
+    if shown.settings.criterion == "A4":
+        yield PageTable("Moving windows (%)", shown.windows.round(1))
+    if shown.timeblock is not None:
+        yield PageTable("Shift in annual change within the time block (%)", shown.timeblock.round(2))
+    yield PageTable("Population relative to the first three years", shown.state.round(3))
+    estimates = estimates.iloc[:, :4].set_axis(["Parameter", "Median", "Lower", "Upper"], axis=1)
+    estimates["Parameter"] = shown.parameters
     yield PageTable("Estimates", estimates, "Rates and the process error are on the log scale, per year.")
-    predictive = fit.predictive_check().iloc[:-1]
-    checks = fit.runs_test().assign(observations=predictive["observations"], predictive=predictive["p"].round(3))
+    predictive = shown.predictive_check.iloc[:-1]
+    checks = shown.runs_test.assign(observations=predictive["observations"], predictive=predictive["p"].round(3))
     headings = {
         "series": "Series",
         "observations": "Observations",
@@ -64,6 +78,6 @@ def _tables(fit: Fit) -> Iterator[PageTable]:
         "outcome": "Runs test",
     }
     headings["predictive"] = "Predictive p"
-    _, error, criterion = fit.goodness_of_fit["Value"]
+    _, error, criterion = goodness["Value"]
     caption = f"Root mean square error {error:g}%; deviance information criterion {criterion:g}."
     yield PageTable("Fit to each series", checks[list(headings)].rename(columns=headings), caption)

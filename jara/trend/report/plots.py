@@ -6,14 +6,15 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jara.drawing.assessment import AssessmentPlots, chosen
+from jara.diagnostics.convergence import Convergence
+from jara.drawing.assessment import AssessmentPlots
 from jara.drawing.canvas import Canvas, GivenAxes, canvas, multiples
+from jara.drawing.panels import chosen
 from jara.drawing.style import styled
-from jara.trend import checks
-from jara.trend.posterior import Posterior
+from jara.redlist.categories import Risk
 from jara.trend.report import population
 from jara.trend.report import series as series_panels
-from jara.trend.result import Fit
+from jara.trend.report.exhibits import Exhibits
 
 Names = Sequence[str] | None
 
@@ -21,20 +22,18 @@ Names = Sequence[str] | None
 class FitPlots(AssessmentPlots):
     """Each method returns its figure. Pass ``axes`` to draw on your own: one for each panel."""
 
-    def __init__(self, fit: Fit) -> None:
-        super().__init__(fit)
-        self._fit = fit
-        self._posterior = fit._posterior
-        self._series = fit._posterior.prepared.series
+    def __init__(self, shown: Exhibits, convergence: Convergence, risk: Risk) -> None:
+        super().__init__(convergence, risk)
+        self._shown, self._series = shown, shown.series
 
     @styled
     def overview(self, axes: GivenAxes = None) -> Figure:
         """The four panels of the IUCN shark assessments."""
         drawing = canvas(axes, 4, columns=2, height=2.7, legend=self._series)
-        drawing.legend(population.joint_fit(drawing.panels[0], self._posterior), self._series)
+        drawing.legend(population.joint_fit(drawing.panels[0], self._shown), self._series)
         for panel, draw in zip(drawing.panels[1:], (self.rates, self.trajectory, self.change), strict=True):
             draw(panel)
-        titles = ("Fit to the data", "Annual change", "Trajectory", "Change, {}–{}".format(*self._fit.period))
+        titles = ("Fit to the data", "Annual change", "Trajectory", "Change, {}–{}".format(*self._shown.period))
         for panel, letter, title in zip(drawing.panels, "abcd", titles, strict=True):
             panel.set_title(f"({letter}) {title}", fontweight="bold")
         return drawing.figure
@@ -82,9 +81,9 @@ class FitPlots(AssessmentPlots):
     @styled
     def mixed_share(self, axes: GivenAxes = None) -> Figure:
         """The share of mixed trends above each threshold, one panel each."""
-        figure, panels, _ = canvas(axes, len(self._fit.settings.threshold), height=2.6)
-        for panel, threshold in zip(panels, self._fit.settings.threshold, strict=True):
-            population.mixed_share(panel, self._posterior, threshold)
+        figure, panels, _ = canvas(axes, len(self._shown.settings.threshold), height=2.6)
+        for panel, threshold in zip(panels, self._shown.settings.threshold, strict=True):
+            population.mixed_share(panel, self._shown, threshold)
         return figure
 
     def fits(self, axes: GivenAxes = None, *, series: Names = None) -> Figure:
@@ -99,25 +98,25 @@ class FitPlots(AssessmentPlots):
     def runs_test(self, axes: GivenAxes = None, *, series: Names = None) -> Figure:
         """Each series' residuals within their three-sigma limits."""
         drawing, columns = self._by_series(axes, series, "Year", "Residual")
-        tests = self._fit.runs_test()
+        tests = self._shown.runs_test
         for panel, column in zip(drawing.panels, columns, strict=True):
-            series_panels.runs_test(panel, self._posterior, column, tests.iloc[column])
+            series_panels.runs_test(panel, self._shown, column, tests.iloc[column])
         return drawing.figure
 
     @styled
     def predictive_check(self, axes: GivenAxes = None, *, series: Names = None) -> Figure:
         """How far simulated data lie from the fit, against how far the real data do."""
         drawing, columns = self._by_series(axes, series, "Misfit of the data", "Misfit of simulated data")
-        realised, replicated = checks.discrepancies(self._posterior)
-        shares = self._fit.predictive_check()["p"]
+        realised, replicated = self._shown.discrepancies
+        shares = self._shown.predictive_check["p"]
         for panel, column in zip(drawing.panels, columns, strict=True):
             series_panels.predictive_check(panel, realised[column], replicated[column], shares[column])
         return drawing.figure
 
     @styled
-    def _single(self, axes: GivenAxes, draw: Callable[[Axes, Posterior], Any], legend: Sequence[str] = ()) -> Figure:
+    def _single(self, axes: GivenAxes, draw: Callable[[Axes, Exhibits], Any], legend: Sequence[str] = ()) -> Figure:
         drawing = canvas(axes, legend=legend)
-        drawing.legend(draw(drawing.panels[0], self._posterior), legend)
+        drawing.legend(draw(drawing.panels[0], self._shown), legend)
         return drawing.figure
 
     @styled
@@ -125,7 +124,7 @@ class FitPlots(AssessmentPlots):
         label = "Abundance (log scale)" if logarithmic else "Abundance"
         drawing, columns = self._by_series(axes, series, "Year", label, series_panels.FIT_LEGEND)
         for panel, column in zip(drawing.panels, columns, strict=True):
-            handles = series_panels.fit(panel, self._posterior, column, logarithmic=logarithmic)
+            handles = series_panels.fit(panel, self._shown, column, logarithmic=logarithmic)
         drawing.legend(handles, series_panels.FIT_LEGEND)
         return drawing.figure
 

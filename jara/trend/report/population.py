@@ -3,33 +3,31 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
+from jara.core.errors import InputError
 from jara.core.wording import signed_percent
 from jara.drawing.canvas import dress, log_scale
 from jara.drawing.categories import category_lines
 from jara.drawing.marks import band, densities, from_zero, legend_above, reference_line
 from jara.drawing.style import BLUE, GREY, INK, VERMILION, colour, point_style
-from jara.trend import views
-from jara.trend.posterior import Posterior
-
-UNITS = {"relative": "Relative abundance", "census": "Total count", "mixed.trends": "Average of the series"}
+from jara.trend.report.exhibits import Exhibits
 
 
-def joint_fit(panel: Axes, posterior: Posterior) -> list[Any]:
+def joint_fit(panel: Axes, shown: Exhibits) -> list[Any]:
     """All the series with their fit. Returns a legend handle for each."""
-    prepared = posterior.prepared
-    fitted = slice(prepared.model.fitted_years)
-    years, observed = prepared.years[fitted], prepared.observed / posterior.median_catchability
-    size = 3.5 if len(prepared.series) <= 12 else 2.2
+    fitted = slice(len(shown.observed))
+    years, observed = shown.years[fitted], shown.observed / shown.catchability
+    size = 3.5 if len(shown.series) <= 12 else 2.2
     handles = [panel.plot(years, column, ls="", **point_style(i, size))[0] for i, column in enumerate(observed.T)]
-    if prepared.model.kind == "relative" or len(prepared.series) == 1:
-        centre, lower, upper = posterior.population_band.at(fitted)
+    if not shown.has_sites or len(shown.series) == 1:
+        centre, lower, upper = shown.population.at(fitted)
         band(panel, years, centre, lower, upper, INK)
-        dress(panel, "Year", "Relative abundance" if prepared.model.kind == "relative" else "Count")
+        dress(panel, "Year", "Count" if shown.has_sites else shown.units)
         from_zero(panel, observed, upper)
     else:
-        for position, column in enumerate(posterior.series_band.median[fitted].T):
+        for position, column in enumerate(shown.fitted.median[fitted].T):
             panel.plot(years, column, color=colour(position), linewidth=size / 4)
         dress(panel, "Year", "Abundance (log scale)")
         panel.set_ylim(np.nanmin(observed) / 1.5, np.nanmax(observed) * 1.5)
@@ -37,23 +35,22 @@ def joint_fit(panel: Axes, posterior: Posterior) -> list[Any]:
     return handles
 
 
-def rates(panel: Axes, posterior: Posterior) -> None:
-    changes = views.annual_changes(posterior).items()
+def rates(panel: Axes, shown: Exhibits) -> None:
+    changes = shown.annual_changes.items()
     named = {f"{period}: {signed_percent(float(np.median(draws)))}": draws for period, draws in changes}
     densities(panel, named, "Annual change (%)", reference=0)
 
 
-def trajectory(panel: Axes, posterior: Posterior) -> None:
-    prepared, parts = posterior.prepared, posterior.population_band
-    years, last = prepared.years, prepared.model.fitted_years - 1
+def trajectory(panel: Axes, shown: Exhibits) -> None:
+    parts, years, last = shown.population, shown.years, len(shown.observed) - 1
     fit = band(panel, years[: last + 1], *parts.at(np.s_[: last + 1]), BLUE)
     projection = band(panel, years[last:], *parts.at(np.s_[last:]), VERMILION, linestyle="--")
-    dress(panel, "Year", UNITS[posterior.settings.model])
+    dress(panel, "Year", shown.units)
     from_zero(panel, parts.median, parts.upper)
     panel.set_ylim(top=panel.get_ylim()[1] * 1.2)
-    marks = {years[last] + step * prepared.generation_length: f"{step:+d} GL" for step in (-3, -2, -1, 1, 2, 3)}
+    marks = {years[last] + step * shown.generation_length: f"{step:+d} GL" for step in (-3, -2, -1, 1, 2, 3)}
     for year, label in (marks | {years[last]: str(years[last])}).items():
-        is_legible = prepared.generation_length > 0.04 * len(years) or year == years[last]
+        is_legible = shown.generation_length > 0.04 * len(years) or year == years[last]
         if years[0] <= year <= years[-1] and is_legible:
             panel.axvline(year, ymax=0.88, color=GREY, linewidth=0.7, linestyle=":")
             place: dict[str, Any] = {
@@ -63,7 +60,7 @@ def trajectory(panel: Axes, posterior: Posterior) -> None:
                 "va": "top",
             }
             panel.text(year, 0.88, label.replace("-", "−"), fontsize=7, color=GREY, **place)
-    ends = [posterior.window.start, posterior.window.end]
+    ends = np.array(shown.period) - years[0]
     window = panel.plot(years[ends], parts.median[ends], "o", color=INK, markerfacecolor="white", markersize=5)[0]
     labels = ["Fit", "Projection", "Years compared"]
     panel.legend(
@@ -78,20 +75,21 @@ def trajectory(panel: Axes, posterior: Posterior) -> None:
     )
 
 
-def state(panel: Axes, posterior: Posterior) -> None:
-    draws = zip(("Current", "Projected"), views.state_draws(posterior, None).items(), strict=True)
+def state(panel: Axes, shown: Exhibits) -> None:
+    draws = zip(("Current", "Projected"), shown.state_draws.items(), strict=True)
     named = {f"{label}, {year}: {np.median(values):.2f}": values for label, (year, values) in draws}
     densities(panel, named, "Population relative to the first three years", reference=1)
 
 
-def timeblock(panel: Axes, posterior: Posterior) -> None:
-    draws = views.timeblock_draws(posterior)
-    name = f"From {posterior.settings.timeblock}: {signed_percent(float(np.median(draws)))}"
+def timeblock(panel: Axes, shown: Exhibits) -> None:
+    if (draws := shown.timeblock_draws) is None:
+        raise InputError("This fit has no time block. Fit it again with timeblock=YEAR.")
+    name = f"From {shown.settings.timeblock}: {signed_percent(float(np.median(draws)))}"
     densities(panel, {name: draws}, "Shift in annual change (%)", reference=0)
 
 
-def joint_index(panel: Axes, posterior: Posterior) -> None:
-    table = views.joint_index(posterior)
+def joint_index(panel: Axes, shown: Exhibits) -> None:
+    table = shown.joint_index
     panel.vlines(table["year"], table["lower"], table["upper"], color=BLUE, linewidth=0.8)
     panel.plot(table["year"], table["index"], "o", color=BLUE, markersize=4, label="Joint index")
     panel.plot(table["year"], table["trend"], color=INK, label="Trend")
@@ -100,8 +98,8 @@ def joint_index(panel: Axes, posterior: Posterior) -> None:
     legend_above(panel)
 
 
-def windows(panel: Axes, posterior: Posterior) -> None:
-    table = views.windows(posterior)
+def windows(panel: Axes, shown: Exhibits) -> None:
+    table = shown.windows
     worst = table[table["worst"]].iloc[0]
     panel.vlines(table["end_year"], table["lower"], table["upper"], color=INK, linewidth=0.8)
     panel.plot(table["end_year"], table["median"], "o-", color=INK, markersize=3.5)
@@ -109,26 +107,32 @@ def windows(panel: Axes, posterior: Posterior) -> None:
     panel.plot(worst["end_year"], worst["median"], "D", color=INK, markerfacecolor="white", markersize=8, label=label)
     dress(panel, "Year", "Change over the window (%)")
     panel.set_xlabel(f"Last year of the {worst['end_year'] - worst['start_year']}-year window")
-    category_lines(panel, posterior.settings, min(table["upper"].max(), 100 + 2 * abs(table["median"].max())))
+    category_lines(panel, shown.settings, min(table["upper"].max(), 100 + 2 * abs(table["median"].max())))
     panel.margins(x=0.07)
     legend_above(panel)
 
 
-def mixed_trend(panel: Axes, posterior: Posterior) -> None:
-    table = views.mixed_trend(posterior)
-    _fan(panel, table, f"{posterior.settings.mixed_scale.capitalize()} of the series")
+def mixed_trend(panel: Axes, shown: Exhibits) -> None:
+    table = _of_mixed(shown.mixed_trend)
+    _fan(panel, table, f"{shown.settings.mixed_scale.capitalize()} of the series")
     panel.plot(table["year"], table["observed"], "o", color=INK, markersize=3.5, label="Observed")
-    for threshold in posterior.settings.threshold:
+    for threshold in shown.settings.threshold:
         reference_line(panel, y=threshold)
     from_zero(panel, table["observed"], table["97.5%"])
     legend_above(panel)
 
 
-def mixed_share(panel: Axes, posterior: Posterior, threshold: float) -> None:
-    table = views.mixed_share(posterior)
+def mixed_share(panel: Axes, shown: Exhibits, threshold: float) -> None:
+    table = _of_mixed(shown.mixed_share)
     _fan(panel, table[table["threshold"] == threshold], f"Share of series above {threshold:g}")
     panel.set_ylim(-0.02, 1.02)
     legend_above(panel)
+
+
+def _of_mixed(table: pd.DataFrame | None) -> pd.DataFrame:
+    if table is None:
+        raise InputError('This needs a fit with model="mixed.trends".')
+    return table
 
 
 def _fan(panel: Axes, table: Any, label: str) -> None:

@@ -10,34 +10,33 @@ from jara.core.intervals import Floats
 from jara.drawing.canvas import dress, log_scale
 from jara.drawing.marks import band, from_zero, reference_line
 from jara.drawing.style import BLUE, GREEN, GREY, INK, VERMILION, point_style
-from jara.trend.posterior import Posterior
+from jara.trend.report.exhibits import Exhibits
 
 FIT_LEGEND = ["Observed", "Fit and its interval", "Interval of new observations"]
 
 
-def indices(panel: Axes, posterior: Posterior) -> list[Any]:
-    prepared, handles = posterior.prepared, []
-    relative = prepared.model.kind == "relative"
-    for position, column in enumerate(prepared.observed.T):
-        values = column / np.nanmean(column) if relative else column
-        handles += panel.plot(prepared.years[: len(column)], values, linewidth=0.7, **point_style(position))
-    dress(panel, "Year", "Index over its mean" if relative else "Abundance (log scale)")
-    if relative:
-        panel.set_ylim(bottom=0)
-    else:
+def indices(panel: Axes, shown: Exhibits) -> list[Any]:
+    handles = []
+    for position, column in enumerate(shown.observed.T):
+        values = column if shown.has_sites else column / np.nanmean(column)
+        handles += panel.plot(shown.years[: len(column)], values, linewidth=0.7, **point_style(position))
+    dress(panel, "Year", "Abundance (log scale)" if shown.has_sites else "Index over its mean")
+    if shown.has_sites:
         log_scale(panel)
+    else:
+        panel.set_ylim(bottom=0)
     return handles
 
 
-def fit(panel: Axes, posterior: Posterior, column: int, *, logarithmic: bool) -> list[Any]:
+def fit(panel: Axes, shown: Exhibits, column: int, *, logarithmic: bool) -> list[Any]:
     """Returns the handles of FIT_LEGEND."""
-    observed = posterior.prepared.observed[:, column]
-    years, cells = posterior.prepared.years[: len(observed)], np.s_[: len(observed), column]
-    lower, upper = posterior.predicted_band.lower[cells], posterior.predicted_band.upper[cells]
+    observed = shown.observed[:, column]
+    years, cells = shown.years[: len(observed)], np.s_[: len(observed), column]
+    lower, upper = shown.predicted.lower[cells], shown.predicted.upper[cells]
     predicted = panel.fill_between(years, lower, upper, color="#e4e4e4", linewidth=0)
-    fitted = band(panel, years, *posterior.series_band.at(cells))
+    fitted = band(panel, years, *shown.fitted.at(cells))
     points = panel.plot(years, observed, "o", color=INK, markersize=2.8)[0]
-    if peel := posterior.settings.peel:
+    if peel := shown.settings.peel:
         panel.plot(years[-peel:], observed[-peel:], "o", color=INK, markerfacecolor="white", markersize=3.5)
     if logarithmic:
         smallest, largest = np.nanmin(observed), np.nanmax(observed)
@@ -49,19 +48,19 @@ def fit(panel: Axes, posterior: Posterior, column: int, *, logarithmic: bool) ->
     return [points, fitted, predicted]
 
 
-def residuals(panel: Axes, posterior: Posterior) -> list[Any]:
+def residuals(panel: Axes, shown: Exhibits) -> list[Any]:
     """Returns a handle for each series, then one for the yearly mean."""
-    years, columns = posterior.prepared.years[: len(posterior.residuals)], enumerate(posterior.residuals.T)
+    years, columns = shown.years[: len(shown.residuals)], enumerate(shown.residuals.T)
     handles = [panel.plot(years, values, linestyle="", **point_style(position))[0] for position, values in columns]
-    means = pd.DataFrame(posterior.residuals, years).mean(axis=1).dropna()
+    means = pd.DataFrame(shown.residuals, years).mean(axis=1).dropna()
     dress(panel, "Year", "Residual, log(observed / fitted)")
     reference_line(panel, y=0)
     return [*handles, *panel.plot(means.index, means, color=INK, linewidth=1)]
 
 
-def runs_test(panel: Axes, posterior: Posterior, column: int, test: pd.Series) -> None:
-    values = posterior.residuals[:, column]
-    years = posterior.prepared.years[: len(values)]
+def runs_test(panel: Axes, shown: Exhibits, column: int, test: pd.Series) -> None:
+    values = shown.residuals[:, column]
+    years = shown.years[: len(values)]
     if np.isfinite(test["upper"]):
         shade = {"passed": GREEN, "failed": VERMILION}.get(test["outcome"], GREY)
         panel.axhspan(test["lower"], test["upper"], color=shade, alpha=0.15, linewidth=0)

@@ -1,6 +1,5 @@
 """`jara.audit`: refit saved results, compare, and say what R-JARA's faults did to them."""
 
-import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,9 @@ import pandas as pd
 
 from jara.core.errors import InputError, announce
 from jara.core.files import PathLike
-from jara.core.options import as_text, command_line, split_options
+from jara.core.options import as_text
+from jara.core.shell import command_line
+from jara.engines.jags.presence import has_jags
 from jara.engines.options import derived_seed
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
 from jara.tables.options import AbundanceOptions
@@ -20,28 +21,31 @@ from jara.trend.result import Fit
 from jara.trend.settings import Settings
 from jara.workflows.audit import exact, statistical
 from jara.workflows.audit.exact import Check
+from jara.workflows.audit.options import COMMAND
 from jara.workflows.audit.references import Reference, open_reference
 from jara.workflows.audit.result import Audit
 
 OLD_RATES = "The reference reports its rates without the −σ²/2, as R-JARA did before April 2025, so ours were too."
 
 
+@COMMAND.function
 def audit(
     reference: PathLike, *, data: Source | None = None, se: Source | None = None, progress: bool = True, **settings: Any
 ) -> Audit:
     """Refit a fit that R-JARA saved, a folder of its CSV files (which needs ``data``), or one of our folders.
 
     With R's ``seed`` and chain lengths the comparison is draw for draw; otherwise it is within Monte Carlo
-    error. Other keywords are those of `jara.fit`. Nothing in R's files is run.
+    error. The options below override the reference's own. Nothing in R's files is run.
     """
-    general, reading = split_options(settings, Settings, AbundanceOptions, without=["as_r", "strict"])
-    given, read = Settings.checked(general), AbundanceOptions.parse(reading)
+    keywords = COMMAND.parse(settings)
+    given, read = keywords.checked(Settings), keywords[AbundanceOptions]
     saved = open_reference(Path(reference), given.get("name"), given.get("scenario"))
     stored = Settings.checked(saved.settings)
-    chosen = Settings.parse(stored | given | ({"as_r": True} if saved.is_from_r else {}))
+    runnable = {name: value for name, value in stored.items() if (name, value) != ("engine", "jags") or has_jags()}
+    chosen = Settings.parse(runnable | given | ({"as_r": True} if saved.is_from_r else {}))
     table, chosen = _table(saved, data, se, read, chosen)
     is_exact = bool(chosen.seed is not None or chosen.r_state) and chosen.engine == stored.get("engine", "jags")
-    notes = [*saved.notes, *_limits(saved, data is not None, chosen)]
+    notes = [*chosen.remarks(runnable | given), *saved.notes, *_limits(saved, data is not None, chosen)]
     if not is_exact:
         # Seeded by the reference, so that an audit always gives the same answer.
         seed = derived_seed(0, str(saved.tables["Posteriors"]["pop.change"].iloc[:20].tolist()))
@@ -60,11 +64,11 @@ def audit(
     if chosen.as_r and prepared.faults:
         right = replace(chosen, as_r=False)
         corrected = fit_prepared(table, prepare(table, right), right, progress=progress)
-    later = [OLD_RATES] * has_old_rates + list(fit._doubts)
+    later = [OLD_RATES, *fit._doubts] if has_old_rates else list(fit._doubts)
     announce(later)
-    command = f"{command_line('audit', [reference], read, data=data, se=se)} {shlex.join(Settings.flags_for(given))}"
+    command = command_line("audit", [reference], read, Settings.flags_for(given), data=data, se=se)
     checks += [*exact.compare_inputs(saved, fit), *results]
-    return Audit(saved, fit, corrected, checks, is_exact, [*notes, *later], command.strip())
+    return Audit(saved, fit, corrected, checks, is_exact, [*notes, *later], command)
 
 
 def _table(
@@ -111,7 +115,7 @@ def _compare_results(saved: Reference, fit: Fit, is_exact: bool) -> tuple[list[C
         )
 
     checks = compare(old_rates=False)
-    if saved.is_from_r and fit.settings.model == "relative" and not all(check.agrees for check in checks):
+    if saved.is_from_r and not fit._posterior.kind.has_sites and not all(check.agrees for check in checks):
         older = compare(old_rates=True)
         if all(check.agrees for check in older):
             return older, True

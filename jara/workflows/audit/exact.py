@@ -32,7 +32,8 @@ class Check:
 
     def __str__(self) -> str:
         theirs, ours = (f"{value:.6g}" if isinstance(value, float) else value for value in (self.reference, self.refit))
-        return f"{self.check}{f' ({self.where})' * bool(self.where)}: {theirs} in the reference, {ours} here"
+        place = f" ({self.where})" if self.where else ""
+        return f"{self.check}{place}: {theirs} in the reference, {ours} here"
 
 
 def as_numbers(values: Any) -> Floats:

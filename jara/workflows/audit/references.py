@@ -10,16 +10,24 @@ import pandas as pd
 
 from jara.core.errors import InputError
 from jara.core.files import safe_name
+from jara.core.inputs import note_input
 from jara.core.intervals import Floats
 from jara.core.wording import listing
-from jara.results.storage import load
 from jara.tables.abundance import AbundanceTable, read_abundance
 from jara.tables.formats.rfiles import read_r_objects
 from jara.tables.options import AbundanceOptions
+from jara.trend.kinds import KINDS
 from jara.trend.result import Fit
+from jara.workflows.saved.reopening import load
 
 # Each table's file name, and its name in a saved fit.
-KINDS = {"Posteriors": "posteriors", "Trajectories": "trj", "Fits": "fits", "Estimates": "pars", "GoodnessFit": "stats"}
+TABLES = {
+    "Posteriors": "posteriors",
+    "Trajectories": "trj",
+    "Fits": "fits",
+    "Estimates": "pars",
+    "GoodnessFit": "stats",
+}
 SAVED_SETTINGS = (
     "model.type", "GL", "fixed.obsE", "variance.weighting", "sigma.proc.fixed", "proc.pen", "timeblock",
     "proj.mod", "proj.r", "proj.stoch", "pk.prior", "assessment", "scenario",
@@ -71,11 +79,12 @@ def _choose_run(folder: Path, name: str | None, scenario: str | None) -> str:
 
 def _csv_files(folder: Path, run: str) -> Reference:
     tables, notes = {}, []
-    for kind in KINDS:
+    for kind in TABLES:
         file = folder / f"{kind}_{run}.csv"
         if not file.is_file():
             notes.append(f"{file.name} is missing, so it was not compared.")
             continue
+        note_input(file)
         try:
             table = pd.read_csv(
                 file, encoding_errors="replace", dtype={"name": str}, keep_default_na=False, na_values="NA"
@@ -105,7 +114,7 @@ def _our_folder(folder: Path) -> Reference:
 def _saved_fit(saved: dict[str, Any]) -> Reference:
     stored = {str(name): np.asarray(value) for name, value in saved["settings"].items() if value is not None}
     values = {name: array.item() if array.size == 1 else array.tolist() for name, array in stored.items()}
-    tables = {kind: saved[name].rename(columns=str) for kind, name in KINDS.items()}
+    tables = {kind: saved[name].rename(columns=str) for kind, name in TABLES.items()}
     tables["Estimates"] = tables["Estimates"].rename_axis("").reset_index()
     # Without an se table, R-JARA keeps a copy of the abundances in its place.
     inputs = saved["inputseries"]
@@ -117,13 +126,12 @@ def _saved_fit(saved: dict[str, Any]) -> Reference:
     }
     if np.size(values.get("pk.yr", data.values.index)) < len(data.values):
         settings["pk.yr"] = values["pk.yr"]
-    if values["model.type"] != "relative" and "pk.mu" in values and (stored["pk.mu"] != values["pk.prior"][0]).any():
+    if KINDS[values["model.type"]].has_sites and "pk.mu" in values and (stored["pk.mu"] != values["pk.prior"][0]).any():
         settings["pk.i"] = values["pk.mu"]
+    notes = []
     if values.get("mixed.trends"):
+        notes.append("A saved fit does not name its backcast.na year. If it had one, pass it.")
         settings |= {"model.type": "mixed.trends", "mixed.scale": values["mixed.scale"]}
-    notes = ("A saved fit does not name its backcast.na year. If it had one, pass it.",) * bool(
-        values.get("mixed.trends")
-    )
     return Reference(
         tables,
         data=data,
@@ -132,5 +140,5 @@ def _saved_fit(saved: dict[str, Any]) -> Reference:
             name: stored[name].astype(float) for name in ("y", "SE2", "prjr", "tbvec", "sets.var") if name in stored
         },
         population=np.asarray(saved["pop.posterior"], dtype=float).T if "pop.posterior" in saved else None,
-        notes=notes,
+        notes=tuple(notes),
     )

@@ -1,39 +1,38 @@
 """The report of an audit."""
 
-from matplotlib.figure import Figure
+from functools import partial
 
+import pandas as pd
+
+from jara.core.intervals import Floats
 from jara.drawing.categories import changes_side_by_side
-from jara.drawing.page import Page, PageFigure, PageTable
-from jara.trend.methods import describe_methods
-from jara.workflows.audit.exact import TOLERANCE
-from jara.workflows.audit.result import Audit
-from jara.workflows.audit.statistical import CHAINS, FALSE_ALARM
+from jara.drawing.page import Page, PageFigure, PageTable, Record
+from jara.redlist.categories import Risk
+from jara.redlist.rules import Rules
 
 
-def audit_page(audit: Audit) -> Page:
-    def draw() -> Figure:
-        rows = [(name, audit._changes[name], risk) for name, risk in audit._risks.items()]
-        return changes_side_by_side(None, rows, audit.refit.settings)
-
-    comparison = (
-        f"Every number was compared with the reference's to a relative tolerance of {TOLERANCE:g}."
-        if audit._is_exact
-        else f"The data and years were compared exactly. Each other figure's Monte Carlo error was taken from its "
-        f"scatter between {CHAINS} chains, with limits set for a {FALSE_ALARM:.0%} chance of any false alarm."
-    )
-    checks = audit.checks.sort_values("agrees", kind="stable")
+def audit_page(
+    *,
+    name: str,
+    record: Record,
+    changes: list[tuple[str, Floats, Risk]],
+    rules: Rules,
+    outcomes: pd.DataFrame,
+    checks: pd.DataFrame,
+    verdict: str,
+    is_sound: bool,
+    methods: str,
+) -> Page:
+    draw, checks = partial(changes_side_by_side, None, changes, rules), checks.sort_values("agrees", kind="stable")
     return Page(
-        title=f"{audit.refit.name}: audit",
-        headline=audit._headline,
-        verdict=" ".join([*(f"{line}." for line in audit._differences[:3]), *audit._advice, *audit._fault_lines]),
-        verdict_is_good=audit.passed and audit.corrected is audit.refit,
+        title=f"{name}: audit",
+        record=record,
+        verdict=verdict,
+        verdict_is_good=is_sound,
         figures=[PageFigure("audit", "The posterior change in the reference and here.", draw)],
         tables=[
-            PageTable("Results", audit._outcomes.round(1), "Changes and probabilities are percentages."),
+            PageTable("Results", outcomes.round(1), "Changes and probabilities are percentages."),
             PageTable("Checks", checks, "Of many values compared, each row shows the one that agrees least."),
         ],
-        warnings=audit.warnings,
-        methods=f"{describe_methods(audit.refit._posterior)}\n{comparison}",
-        command=audit._command,
-        versions=audit.refit.provenance.versions,
+        methods=methods,
     )

@@ -1,19 +1,23 @@
 """The result of an audit."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jara.core.display import Part
 from jara.core.intervals import Floats
 from jara.core.wording import plural, signed_percent
 from jara.redlist.categories import Risk, assess
 from jara.results.assessment import risk_row, risk_summary
 from jara.results.base import Result
 from jara.trend import faults
+from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
-from jara.workflows.audit.exact import Check
+from jara.workflows.audit.exact import TOLERANCE, Check
 from jara.workflows.audit.references import Reference
+from jara.workflows.audit.statistical import CHAINS, FALSE_ALARM
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -21,6 +25,8 @@ if TYPE_CHECKING:
 
 class Audit(Result):
     """``refit`` repeats the reference, faults and all. ``corrected`` goes without those that changed the fit."""
+
+    _WRITES = ("audit.csv", "outcomes.csv")
 
     def __init__(
         self,
@@ -72,12 +78,13 @@ class Audit(Result):
             "command": self._command,
         }
 
-    def __str__(self) -> str:
+    @property
+    def _account(self) -> list[Part]:
         differences = [f"  {line}" for line in self._differences[:8]]
         outcomes = [
             f"{name}: {signed_percent(risk.change.median)}, {risk.status}" for name, risk in self._risks.items()
         ]
-        return "\n".join([self._headline, *differences, *self._advice, *outcomes, *self._fault_lines])
+        return [self._headline, *differences, *self._advice, *outcomes, *self._fault_lines]
 
     @property
     def _method(self) -> str:
@@ -124,10 +131,34 @@ class Audit(Result):
     def _outcomes(self) -> pd.DataFrame:
         return pd.DataFrame({"result": name} | risk_row(risk) for name, risk in self._risks.items())
 
+    @property
+    def _versions(self) -> Mapping[str, str]:
+        return self.refit.provenance.versions
+
+    @property
+    def _methods(self) -> str:
+        comparison = (
+            f"Every number was compared with the reference's to a relative tolerance of {TOLERANCE:g}."
+            if self._is_exact
+            else f"The data and years were compared exactly. Each other figure's Monte Carlo error was taken from its "
+            f"scatter between {CHAINS} chains, with limits set for a {FALSE_ALARM:.0%} chance of any false alarm."
+        )
+        return f"{describe_methods(self.refit._posterior)}\n{comparison}"
+
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"audit.csv": self.checks, "outcomes.csv": self._outcomes}
 
     def _page(self) -> "Page":
         from jara.workflows.audit.report import audit_page
 
-        return audit_page(self)
+        return audit_page(
+            name=self.refit.name,
+            record=self._record,
+            changes=[(name, self._changes[name], risk) for name, risk in self._risks.items()],
+            rules=self.refit.settings,
+            outcomes=self._outcomes,
+            checks=self.checks,
+            verdict=" ".join([*(f"{line}." for line in self._differences[:3]), *self._advice, *self._fault_lines]),
+            is_sound=self.passed and self.corrected is self.refit,
+            methods=self._methods,
+        )

@@ -2,17 +2,16 @@
 
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from jara.core.errors import NotConvergedError, announce
 from jara.core.files import PathLike
-from jara.core.options import command_line, split_options
 from jara.core.parallel import ordered_map
-from jara.core.wording import listing, plural
+from jara.core.shell import command_line
+from jara.core.wording import plural
 from jara.results.assessment import risk_row
-from jara.results.base import Result
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import read_populations
@@ -20,98 +19,27 @@ from jara.trend.result import Fit
 from jara.trend.sampling import load_engine
 from jara.trend.settings import Settings
 from jara.workflows.batch.journal import Journal
+from jara.workflows.batch.options import COMMAND
+from jara.workflows.batch.result import Batch
 from jara.workflows.populations.jobs import PopulationJob
-from jara.workflows.populations.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
-
-if TYPE_CHECKING:
-    from jara.drawing.page import Page
-    from jara.workflows.batch.report import BatchPlots
+from jara.workflows.populations.options import BatchSettings, ClusterOptions
 
 WHOLE_NUMBERS = ["first_year", "last_year", "observations", "seed"]
 
 
-class Batch(Result):
-    """``results`` has a row for each population. Its ``error`` says why one could not be fitted."""
-
-    def __init__(self, results: pd.DataFrame, settings: Settings, resumed: int, notes: list[str], command: str) -> None:
-        self.results, self.seed = results, settings.seed
-        self._settings, self._resumed, self._command = settings, resumed, command
-        self._fitted = results[results["error"].isna()]
-        self._not_converged = len(self._fitted) - int(self._fitted["converged"].sum())
-        counts = {
-            "could not be fitted: see the error column": len(results) - len(self._fitted),
-            "did not converge: see the converged column, and try more --iterations": self._not_converged,
-            "had changes to the data or other warnings: see the warnings column": int(results["warnings"].count()),
-        }
-        self._doubts = [
-            f"{count:,} of {plural(len(results), 'population')} {text}." for text, count in counts.items() if count
-        ]
-        self.warnings = (*notes, *self._doubts)
-
-    @property
-    def failed(self) -> bool:
-        return len(self._fitted) < len(self.results)
-
-    @property
-    def plot(self) -> "BatchPlots":
-        from jara.workflows.batch.report import BatchPlots
-
-        return BatchPlots(self)
-
-    def summary(self) -> dict[str, Any]:
-        return {
-            "populations": len(self.results),
-            "fitted": len(self._fitted),
-            "failed": len(self.results) - len(self._fitted),
-            "not_converged": self._not_converged,
-            "resumed": self._resumed,
-            "statuses": self._statuses,
-            "seed": self.seed,
-            "warnings": list(self.warnings),
-            "command": self._command,
-        }
-
-    def __str__(self) -> str:
-        resumed = [f"{self._resumed:,} were kept from an earlier run."] * bool(self._resumed)
-        return "\n".join([self._headline, *resumed, f"Seed: {self.seed}"])
-
-    @property
-    def _statuses(self) -> dict[str, int]:
-        counts = self._fitted["status"].value_counts()
-        return {name: int(counts.get(name, 0)) for name in ("LC", "NT", "VU", "EN", "CR")}
-
-    @property
-    def _headline(self) -> str:
-        statuses = listing(f"{count:,} {name}" for name, count in self._statuses.items() if count)
-        return (
-            f"Assessed {len(self._fitted):,} of {plural(len(self.results), 'population')}: {statuses or 'no status'}."
-        )
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"results.csv": self.results}
-
-    def _page(self) -> "Page":
-        from jara.workflows.batch.report import batch_page
-
-        return batch_page(self)
-
-
+@COMMAND.function
 def batch(data: Source, *, journal: PathLike | None = None, progress: bool = True, **settings: Any) -> Batch:
     """Assess every population of a long or wide table, on the fast engine by default.
 
     Each finished fit is noted in the file ``journal``, if given, and is not fitted again while its data and
-    settings stay the same. Other keywords are ``scheduler`` and those of `jara.fit`.
+    settings stay the same.
     """
-    groups = split_options(settings, BatchSettings, ClusterOptions, AbundanceOptions, without=SINGLE_FIT_ONLY)
-    chosen, cluster, reading = (
-        BatchSettings.parse(groups[0]),
-        ClusterOptions.parse(groups[1]),
-        AbundanceOptions.parse(groups[2]),
-    )
+    given = COMMAND.parse(settings)
+    chosen, cluster, reading = given[BatchSettings], given[ClusterOptions], given[AbundanceOptions]
     record = Journal(journal)
     chosen = replace(chosen, seed=record.seed if chosen.seed is None else chosen.seed).with_seed()
     table = read_populations(data, reading)
-    notes = list(table.notes)
+    notes = [*given.notes(), *table.notes]
     lacking = sum("generation_length" not in each.attributes and not each.problem for each in table.populations)
     if lacking and chosen.generation_length is None and chosen.projection_years is None:
         notes.append(

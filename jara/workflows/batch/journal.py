@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from jara.core.files import PathLike, check_folder
+from jara.core.files import PathLike
+from jara.core.staging import check_folder
 from jara.core.version import __version__
 from jara.workflows.populations.jobs import PopulationJob
 

@@ -1,27 +1,30 @@
 """The figures and report of a batch."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
-from jara.drawing.assessment import CAVEAT, describe_rules
+from jara.drawing.assessment import CAVEAT
 from jara.drawing.canvas import GivenAxes, canvas, dress
 from jara.drawing.categories import category_lines
-from jara.drawing.page import Page, PageFigure, PageTable
+from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import CATEGORY_COLOURS, INK, styled
-from jara.workflows.batch.assessing import Batch
+from jara.redlist.rules import Rules
+from jara.redlist.wording import describe_rules
+from jara.trend.settings import Settings
 
 
 class BatchPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own."""
 
-    def __init__(self, batch: Batch) -> None:
-        self._batch = batch
+    def __init__(self, fitted: pd.DataFrame, statuses: dict[str, int], rules: Rules) -> None:
+        self._fitted, self._statuses, self._rules = fitted, statuses, rules
 
     @styled
     def overview(self, axes: GivenAxes = None) -> Figure:
         """Two panels: how many populations have each status, and every change in order."""
         figure, (left, right), _ = canvas(axes, 2, columns=2)
-        counts, ordered = self._batch._statuses, self._batch._fitted.sort_values("median")
+        counts, ordered = self._statuses, self._fitted.sort_values("median")
         colours = [CATEGORY_COLOURS[name] for name in counts]
         dress(left, "Likely status", "Populations")
         left.bar_label(left.bar(range(len(counts)), list(counts.values()), color=colours, edgecolor=INK, linewidth=0.6))
@@ -32,32 +35,32 @@ class BatchPlots:
         )
         right.plot(ranks, ordered["median"], ".", color=INK, markersize=4)
         dress(right, "Populations, in order of change", "Change (%)")
-        category_lines(right, self._batch._settings, 100)
+        category_lines(right, self._rules, 100)
         right.margins(x=0.1)
         return figure
 
 
-def batch_page(batch: Batch) -> Page:
-    settings = batch._settings
+def batch_page(
+    record: Record, plot: BatchPlots, results: pd.DataFrame, settings: Settings, doubts: list[str], is_sound: bool
+) -> Page:
+    fitted = results[results["error"].isna()]
     shown = ["population", "median", "lower", "upper", *reversed(settings.categories), "status", "converged"]
-    tables = [PageTable("Populations", batch._fitted.sort_values("median")[shown].round(1), "Steepest decline first.")]
+    tables = [PageTable("Populations", fitted.sort_values("median")[shown].round(1), "Steepest decline first.")]
     for column, title in (("error", "Not fitted"), ("warnings", "Warnings by population")):
-        if batch.results[column].count():
-            tables.append(PageTable(title, batch.results[["population", column]].dropna()))
+        if results[column].count():
+            tables.append(PageTable(title, results[["population", column]].dropna()))
     return Page(
         title="Red List trend assessments",
-        headline=batch._headline,
-        verdict=" ".join(batch._doubts) or "Every fit converged.",
-        verdict_is_good=not (batch.failed or batch._not_converged),
+        record=record,
+        verdict=" ".join(doubts) or "Every fit converged.",
+        verdict_is_good=is_sound,
         caveat=CAVEAT,
-        figures=[PageFigure("batch", "The likely statuses, and each change with its interval.", batch.plot.overview)],
+        figures=[PageFigure("batch", "The likely statuses, and each change with its interval.", plot.overview)],
         tables=tables,
-        warnings=batch.warnings,
         methods=(
             f"Each population was fitted by itself with the {settings.model} state-space model of JARA (Winker, "
             f"Pacoureau and Sherley), on the {settings.engine} engine with {settings.chains} chains of "
             f"{settings.draws:,} draws. Its seed came from the run's seed, {settings.seed}, and its name. "
             f"{describe_rules(settings)}"
         ),
-        command=batch._command,
     )

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from jara.core.errors import InputError
-from jara.core.files import PathLike, safe_name
+from jara.core.files import PathLike, safe_folder_name
 from jara.core.options import Options, declared, option, split_options
 from jara.core.parsers import number, path, text
 from jara.tables.options import AbundanceOptions
 from jara.trend.settings import Settings
-from jara.workflows.populations.options import PoolingOptions
+from jara.workflows.regions.options import PoolingOptions
 
 GLOBAL = "Global"
 
@@ -80,7 +80,7 @@ def read_assessment(file: PathLike, overrides: Mapping[str, Any]) -> AssessmentF
         regions = [
             _region(entry, position, folder, common, reading, given) for position, entry in enumerate(keys.regions, 1)
         ]
-        folders = [safe_name(name).casefold() for name in (GLOBAL, *(region.name for region in regions))]
+        folders = [safe_folder_name(name).casefold() for name in (GLOBAL, *(region.name for region in regions))]
         for region, name in zip(regions, folders[1:], strict=True):
             if folders.count(name) > 1:
                 raise InputError(f'The region name "{region.name}" is already taken. Rename it.')

@@ -1,16 +1,19 @@
 """The result of an assessment of several regions."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from jara.core.files import safe_name
+from jara.core.display import Part
+from jara.core.files import safe_folder_name
 from jara.core.intervals import Floats
-from jara.core.wording import listing, plural, text_table
+from jara.core.wording import listing, plural
 from jara.redlist.categories import Risk, assess
 from jara.results.assessment import Categorised, headline, risk_row, risk_summary
+from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
 from jara.trend.settings import Settings
 from jara.workflows.regions.assessment_file import GLOBAL
@@ -24,6 +27,8 @@ COLUMNS = ["region", "median", "LC", "NT", "VU", "EN", "CR", "status"]
 
 class Pooled(Categorised):
     """``change``, ``probabilities`` and ``status`` are the global ones. ``fits`` holds each region's own."""
+
+    _WRITES = ("regions.csv", "global_draws.csv", "comparison.csv", "regions/*/*")
 
     def __init__(
         self,
@@ -66,7 +71,7 @@ class Pooled(Categorised):
     def plot(self) -> "PooledPlots":
         from jara.workflows.regions.report import PooledPlots
 
-        return PooledPlots(self)
+        return PooledPlots([(name, draws, self._risks[name]) for name, draws in self._changes.items()], self._settings)
 
     def summary(self) -> dict[str, Any]:
         checks = {name: fit.convergence.summary() for name, fit in self.fits.items()}
@@ -91,9 +96,10 @@ class Pooled(Categorised):
             "command": self._command,
         }
 
-    def __str__(self) -> str:
+    @property
+    def _account(self) -> list[Part]:
         table = (self.regions if self.comparison is None else self.comparison).dropna(axis=1, how="all").round(1)
-        return "\n".join([self._headline, text_table(table, 200), self._verdict, f"Seed: {self.seed}"])
+        return [self._headline, table, self._verdict, f"Seed: {self.seed}"]
 
     @cached_property
     def _risks(self) -> dict[str, Risk]:
@@ -123,6 +129,10 @@ class Pooled(Categorised):
         poor = self._not_converged
         return f"Not converged: {listing(poor)}. See the warnings." if poor else "The chains of every region converged."
 
+    @property
+    def _versions(self) -> Mapping[str, str]:
+        return next(iter(self.fits.values())).provenance.versions
+
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"regions.csv": self.regions, "global_draws.csv": pd.DataFrame({"pop.change": self.change_draws})}
         return tables if self.comparison is None else tables | {"comparison.csv": self.comparison}
@@ -130,10 +140,21 @@ class Pooled(Categorised):
     def _write_data(self, folder: Path) -> None:
         super()._write_data(folder)
         for name, fit in self.fits.items():
-            (own := folder / "regions" / safe_name(name)).mkdir(parents=True)
+            (own := folder / "regions" / safe_folder_name(name)).mkdir(parents=True)
             fit._write_data(own)
 
     def _page(self) -> "Page":
         from jara.workflows.regions.report import pooled_page
 
-        return pooled_page(self)
+        return pooled_page(
+            name=self.name,
+            record=self._record,
+            plot=self.plot,
+            overviews={name: fit.plot.overview for name, fit in self.fits.items()},
+            regions=self._details,
+            comparison=self.comparison,
+            verdict=self._verdict,
+            converged=not self._not_converged,
+            pooling=self._pooling,
+            methods=[f"{name}. {describe_methods(fit._posterior)}" for name, fit in self.fits.items()],
+        )

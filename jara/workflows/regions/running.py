@@ -1,6 +1,5 @@
 """`jara.run`: fit several regions and pool them into a global result."""
 
-import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import pandas as pd
 from jara.core.errors import InputError, NotConvergedError, announce
 from jara.core.files import PathLike
 from jara.core.intervals import Floats
-from jara.core.options import Options, command_line, split_options
+from jara.core.shell import command_line
 from jara.core.wording import listing, quoted_list
 from jara.engines.options import derived_seed
 from jara.engines.r_stream import RStream
@@ -21,17 +20,19 @@ from jara.tables.abundance import AbundanceTable, read_abundance
 from jara.tables.meaning.records import read_records
 from jara.tables.options import ReadOptions
 from jara.trend.fitting import fit_prepared
+from jara.trend.kinds import KINDS
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, open_stream
 from jara.trend.settings import Settings
-from jara.workflows.populations.options import PoolingOptions
 from jara.workflows.regions.assessment_file import AssessmentFile, Region, prefixed_errors, read_assessment
+from jara.workflows.regions.options import COMMAND
 from jara.workflows.regions.result import COLUMNS, Pooled
 
 
+@COMMAND.function
 def run(file: PathLike, *, progress: bool = True, **settings: Any) -> Pooled:
-    """Assess the regions of a TOML file and pool them. Keywords of `jara.fit`, and ``pooling``, override the file."""
+    """Assess the regions of a TOML file and pool them. The options below override the file's."""
     plan = read_assessment(file, settings)
     overall = Settings.parse(plan.settings | {"r_state": None}).with_seed()
     published = _read_published(plan.published) if plan.published else None
@@ -39,7 +40,11 @@ def run(file: PathLike, *, progress: bool = True, **settings: Any) -> Pooled:
     if not jobs:
         raise InputError(f'{file}: no region has data. Give at least one a line such as data = "north.csv".')
     overall = _with_common_rules(overall, {name: job[2] for name, job in jobs.items()})
-    by_size, notes = _check_weights(plan, {name for name, job in jobs.items() if job[2].model == "census"})
+    by_size, notes = _check_weights(
+        plan, {name for name, job in jobs.items() if KINDS[job[2].model].counts_individuals}
+    )
+    remarks = (note for region in plan.regions if region.data for note in jobs[region.name][2].remarks(region.settings))
+    notes += dict.fromkeys(remarks)
     notes += [f"{name}: {note}" for name, job in jobs.items() for note in job[1].notes]
     announce(notes)
     fits = {}
@@ -140,7 +145,5 @@ def _read_published(path: Path) -> pd.DataFrame:
 
 def _command(file: PathLike, overrides: dict[str, Any]) -> str:
     """An override is listed even where it equals the default, since the file may say otherwise."""
-    groups: list[type[Options]] = [PoolingOptions, Settings]
-    parts = zip(groups, split_options(overrides, *groups), strict=True)
-    words = [word for group, given in parts for word in group.flags_for(group.checked(given))]
-    return f"{command_line('run', [file])} {shlex.join(words)}"
+    given = COMMAND.parse(overrides)
+    return command_line("run", [file], *(group.flags_for(given.checked(group)) for group in COMMAND.groups))

@@ -1,11 +1,12 @@
 """The figures and report of a simulation."""
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from jara.drawing.canvas import GivenAxes, canvas, dress, multiples
-from jara.drawing.page import Page, PageFigure, PageTable
+from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, GREY, INK, line_style, styled
-from jara.workflows.simulate.simulating import Simulation
+from jara.workflows.simulate.options import SimulationOptions
 from jara.workflows.simulate.simulator import CAP, IMPACT_PERSISTENCE, NATURAL_PERSISTENCE, START
 
 METHOD_NAMES = {"jara": "State-space model", "two_point": "Two points", "regression": "Regression"}
@@ -14,13 +15,13 @@ METHOD_NAMES = {"jara": "State-space model", "two_point": "Two points", "regress
 class SimulationPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own."""
 
-    def __init__(self, simulation: Simulation) -> None:
-        self._simulation = simulation
+    def __init__(self, data: pd.DataFrame, truth: pd.DataFrame, skill: pd.DataFrame, roc: pd.DataFrame) -> None:
+        self._data, self._truth, self._skill, self._roc = data, truth, skill, roc
 
     @styled
     def series(self, axes: GivenAxes = None) -> Figure:
         """The first six populations, with their observations."""
-        data, truth = self._simulation.data, self._simulation.truth
+        data, truth = self._data, self._truth
         names, legend = list(data)[1:7], ["True abundance", "Observed"]
         drawing = multiples(axes, names, "Year", "Simulated abundance", legend)
         for panel, name in zip(drawing.panels, names, strict=True):
@@ -34,8 +35,8 @@ class SimulationPlots:
     def roc(self, axes: GivenAxes = None) -> Figure:
         """True against false alarms of a threatened status, for each method."""
         figure, (panel,), _ = canvas(axes, height=3.8)
-        areas = self._simulation.skill.set_index("method")["roc_area"]
-        for position, (method, curve) in enumerate(self._simulation.roc.groupby("method", sort=False)):
+        areas = self._skill.set_index("method")["roc_area"]
+        for position, (method, curve) in enumerate(self._roc.groupby("method", sort=False)):
             label = f"{METHOD_NAMES[method]} (area {areas[method]:.3f})"
             panel.plot(curve["false_alarms"], curve["true_alarms"], label=label, **line_style(position))
         panel.plot([0, 1], [0, 1], color=GREY, linewidth=0.7)
@@ -45,17 +46,15 @@ class SimulationPlots:
         return figure
 
 
-def simulation_page(simulation: Simulation) -> Page:
-    options, plot = simulation._options, simulation.plot
+def simulation_page(record: Record, plot: SimulationPlots, skill: pd.DataFrame, options: SimulationOptions) -> Page:
     figures = [PageFigure("simulated", "Simulated populations and their observations.", plot.series)]
-    if simulation.skill["roc_area"].count():
+    if skill["roc_area"].count():
         figures.append(PageFigure("roc", "ROC curves for telling threatened populations from the rest.", plot.roc))
     return Page(
         title="Simulated populations",
-        headline=simulation._headline,
+        record=record,
         figures=figures,
-        tables=[PageTable("Skill", simulation.skill.round(3), "Percentages; the median error is in points of change.")],
-        warnings=simulation.warnings,
+        tables=[PageTable("Skill", skill.round(3), "Percentages; the median error is in points of change.")],
         methods=(
             f"Each population starts at {START:,.0f} and is capped at {CAP:,.0f}. Its yearly log growth has a mean of "
             f"{options.mean_rate:g} (sd {options.rate_spread:g} between populations), plus natural variation (sd "
@@ -63,5 +62,4 @@ def simulation_page(simulation: Simulation) -> Page:
             f"{options.impact_error:g}, autocorrelation {IMPACT_PERSISTENCE}). Observations are log-normal with sd "
             f"{options.observation_error:g}. The true change is measured over the same window as the model's."
         ),
-        command=simulation._command,
     )

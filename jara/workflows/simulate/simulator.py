@@ -3,7 +3,7 @@
 import numpy as np
 
 from jara.core.intervals import Floats
-from jara.workflows.populations.options import SimulationOptions
+from jara.workflows.simulate.options import SimulationOptions
 
 START = 1000.0
 CAP = 1.5 * START

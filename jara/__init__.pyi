@@ -1,0 +1,1237 @@
+# Written by `make docs` from the commands' declarations. Do not edit.
+# fmt: off
+# ruff: noqa
+from collections.abc import Sequence
+from jara.results.assessment import Assessment
+from os import PathLike
+from pandas import DataFrame
+from pathlib import Path
+from typing import Any
+from jara.trend.result import Fit as Fit
+from jara.workflows.hindcast.result import Hindcast as Hindcast
+from jara.workflows.regions.result import Pooled as Pooled
+from jara.workflows.audit.result import Audit as Audit
+from jara.workflows.batch.result import Batch as Batch
+from jara.catch.result import CountFit as CountFit
+from jara.indicators.lpi.result import LivingPlanetIndex as LivingPlanetIndex
+from jara.indicators.rfp.result import FishingPressure as FishingPressure
+from jara.indicators.rli.result import RedListIndex as RedListIndex
+from jara.indicators.stocks.result import StockStatus as StockStatus
+from jara.workflows.simulate.result import Simulation as Simulation
+from jara.redlist.life_history import LifeHistory as LifeHistory
+from jara.core.intervals import Interval as Interval
+from jara.core.errors import JaraError as JaraError
+from jara.core.errors import InputError as InputError
+from jara.core.errors import FitError as FitError
+from jara.core.errors import NotConvergedError as NotConvergedError
+from jara.core.errors import JaraWarning as JaraWarning
+
+__version__: str
+__all__ = ['fit', 'Fit', 'hindcast', 'Hindcast', 'run', 'Pooled', 'audit', 'Audit', 'batch', 'Batch', 'counts', 'CountFit', 'lpi', 'LivingPlanetIndex', 'rfp', 'FishingPressure', 'rli', 'RedListIndex', 'stocks', 'StockStatus', 'simulate', 'Simulation', 'life_history', 'LifeHistory', 'load', 'report', 'example', 'Interval', 'JaraError', 'InputError', 'FitError', 'NotConvergedError', 'JaraWarning']
+
+def fit(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    se: PathLike[str] | DataFrame | str | None = None,
+    progress: bool = True,
+    generation_length: float | None = None,
+    model: str = 'relative',
+    engine: str = 'jags',
+    seed: int | None = None,
+    name: str | None = None,
+    scenario: str = 's1',
+    start_year: int | None = None,
+    end_year: int | None = None,
+    window: str = 'jara',
+    peel: int = 0,
+    min_observation_error: float | None = None,
+    variance_weighting: Sequence[int] | int | str = 'equal',
+    process_error: float | None = None,
+    process_limits: Sequence[float] | None = None,
+    process_prior: Sequence[float] = (0.001, 0.001),
+    timeblock: int | None = None,
+    projection_shape: float | str = 'theta10',
+    ceiling: float = 5.0,
+    projection_rate: int | str = 'all',
+    projection_years: int | None = None,
+    stochastic_projection: bool = False,
+    depletion_prior: Sequence[float] = (0.25, 0.1),
+    depletion_year: Sequence[int] | int | None = None,
+    depletion_by_site: Sequence[float] | float | None = None,
+    mixed_scale: str = 'geomean',
+    no_backcast_before: int | None = None,
+    threshold: Sequence[float] | float = (1.0,),
+    criterion: str = 'A2',
+    near_threatened: bool = False,
+    weak_least_concern: str = 'NT',
+    credibility: float = 0.95,
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    strict: bool = False,
+    until_converged: bool = False,
+    max_iterations: int = 250000,
+    preset: str | None = None,
+    warmup: str = 'current',
+    r_state: PathLike[str] | str | None = None,
+    as_r: bool = False,
+    model_file: PathLike[str] | str | None = None,
+    quickmcmc: bool = False,
+    do_ppc: bool = False,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    series: Sequence[str] | str = (),
+    log_scale: Sequence[str] | str = (),
+    se_sheet: str | None = None,
+    se_object: str | None = None,
+    **settings: Any
+) -> Fit:
+    """Fit the trend model and assess the change over three generations. Writes no file.
+
+    ``data`` is a path or DataFrame with a year column and a column for each series; ``se`` holds their
+    log standard errors. The options below may also be given under R's names::
+
+        fit = jara.fit("skate.csv", generation_length=12, seed=1)
+        fit.status, fit.change.median
+        fit.save("results")
+
+    Changes to the data and poor convergence are raised as `JaraWarning` and kept in ``fit.warnings``.
+
+    Start here:
+        generation_length=None: Generation length in years. Without it, a third of the table's span is
+            used. R's name is GL.
+        model='relative': relative: indices of one population. census: counts of separate sites, summed.
+            mixed.trends: separate populations, averaged. R's name is model.type.
+        engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
+            and without JAGS.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    What is assessed:
+        name=None: Names the assessment and its files; the table's name by default. R's name is
+            assessment.
+        scenario='s1': Names this run of the assessment.
+        start_year=None: Leave out earlier years. R's name is start.year.
+        end_year=None: Leave out later years. R's name is end.year.
+        window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
+            three generations and ten years.
+        peel=0: Hide the last years' observations. R's name is peels.
+
+    Errors and rates:
+        min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
+            table, else 0.15. R's name is fixed.obsE.
+        variance_weighting='equal': Extra observation variance: equal (one for all series), model (one
+            each), fixed (none), or a group number for each series. R's name is variance.weighting.
+        process_error=None: Fix the process error instead of estimating it. R's name is
+            sigma.proc.fixed.
+        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
+            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_prior=(0.001, 0.001): Gamma prior of the process precision.
+        timeblock=None: Let the mean rate differ from this year on.
+
+    Projection:
+        projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
+            or ceiling. R's name is proj.mod.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
+            given year onwards. R's name is proj.r.
+        projection_years=None: Set the generation length so that about this many years are projected.
+            R's name is proj.yrs.user.
+        stochastic_projection=False: Add process error to the projection. R's name is proj.stoch.
+        depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
+            R's name is pk.prior.
+        depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
+        depletion_by_site=None: That prior's median for each site of a census. R's name is pk.i.
+
+    Mixed trends:
+        mixed_scale='geomean': How mixed trends are averaged: geomean, mean or median. R's name is
+            mixed.scale.
+        no_backcast_before=None: Before this year, mixed trends use a series only where it was observed.
+            R's name is backcast.na.
+        threshold=(1.0,): Mixed trends also report the share of series above these levels.
+
+    Categories and intervals:
+        criterion='A2': A1: a past decline whose causes have ceased. A2: any other past decline. A3: a
+            future one. A4: one that spans past and future. R's name is criteria.
+        near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
+        weak_least_concern='NT': The status when LC leads with under 50%.
+        credibility=0.95: The probability inside each interval.
+
+    Sampling:
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+        strict=False: Fail, with exit code 3, if the chains have not converged.
+        until_converged=False: Keep doubling the chains until they converge or reach max_iterations.
+        max_iterations=250000: The longest chain that until_converged may run.
+
+    Repeating R-JARA:
+        preset=None: Settings of published assessments: quick, iucn-2018, iucn-2019, iucn-2020,
+            pacoureau-2021.
+        warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
+        r_state=None: An .rds file of R's .Random.seed, in place of a seed.
+        as_r=False: Repeat R-JARA's faults, to compare with its results.
+        model_file=None: Run a JAGS model that R-JARA wrote.
+        quickmcmc=False: R's name for preset quick.
+        do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        series=(): Use only this series, population, species or ID.
+        log_scale=(): A series that holds natural logarithms.
+        se_sheet=None: The sheet that holds the standard errors.
+        se_object=None: The R table that holds the standard errors.
+    """
+
+def hindcast(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    se: PathLike[str] | DataFrame | str | None = None,
+    progress: bool = True,
+    generation_length: float | None = None,
+    model: str = 'relative',
+    peels: Sequence[int] | int = (0, 1, 2, 3, 4, 5),
+    engine: str = 'jags',
+    seed: int | None = None,
+    drop_years: bool = True,
+    speedup: bool = True,
+    name: str | None = None,
+    scenario: str = 's1',
+    start_year: int | None = None,
+    end_year: int | None = None,
+    window: str = 'jara',
+    min_observation_error: float | None = None,
+    variance_weighting: Sequence[int] | int | str = 'equal',
+    process_error: float | None = None,
+    process_limits: Sequence[float] | None = None,
+    process_prior: Sequence[float] = (0.001, 0.001),
+    timeblock: int | None = None,
+    projection_shape: float | str = 'theta10',
+    ceiling: float = 5.0,
+    projection_rate: int | str = 'all',
+    projection_years: int | None = None,
+    stochastic_projection: bool = False,
+    depletion_prior: Sequence[float] = (0.25, 0.1),
+    depletion_year: Sequence[int] | int | None = None,
+    depletion_by_site: Sequence[float] | float | None = None,
+    mixed_scale: str = 'geomean',
+    no_backcast_before: int | None = None,
+    threshold: Sequence[float] | float = (1.0,),
+    criterion: str = 'A2',
+    near_threatened: bool = False,
+    weak_least_concern: str = 'NT',
+    credibility: float = 0.95,
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    strict: bool = False,
+    until_converged: bool = False,
+    max_iterations: int = 250000,
+    preset: str | None = None,
+    warmup: str = 'current',
+    r_state: PathLike[str] | str | None = None,
+    as_r: bool = False,
+    model_file: PathLike[str] | str | None = None,
+    quickmcmc: bool = False,
+    do_ppc: bool = False,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    series: Sequence[str] | str = (),
+    log_scale: Sequence[str] | str = (),
+    se_sheet: str | None = None,
+    se_object: str | None = None,
+    **settings: Any
+) -> Hindcast:
+    """Refit without the last years, for each of ``peels``. ``data`` and ``se`` are as in `jara.fit`.
+
+    Start here:
+        generation_length=None: Generation length in years. Without it, a third of the table's span is
+            used. R's name is GL.
+        model='relative': relative: indices of one population. census: counts of separate sites, summed.
+            mixed.trends: separate populations, averaged. R's name is model.type.
+        peels=(0, 1, 2, 3, 4, 5): How many last years each fit goes without.
+        engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
+            and without JAGS.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    Peels:
+        drop_years=True: Drop those years. Otherwise they stay, with their observations hidden. R's name
+            is rm.yr.
+        speedup=True: After the first fit, run 3 unthinned chains of 4,500 iterations.
+
+    What is assessed:
+        name=None: Names the assessment and its files; the table's name by default. R's name is
+            assessment.
+        scenario='s1': Names this run of the assessment.
+        start_year=None: Leave out earlier years. R's name is start.year.
+        end_year=None: Leave out later years. R's name is end.year.
+        window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
+            three generations and ten years.
+
+    Errors and rates:
+        min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
+            table, else 0.15. R's name is fixed.obsE.
+        variance_weighting='equal': Extra observation variance: equal (one for all series), model (one
+            each), fixed (none), or a group number for each series. R's name is variance.weighting.
+        process_error=None: Fix the process error instead of estimating it. R's name is
+            sigma.proc.fixed.
+        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
+            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_prior=(0.001, 0.001): Gamma prior of the process precision.
+        timeblock=None: Let the mean rate differ from this year on.
+
+    Projection:
+        projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
+            or ceiling. R's name is proj.mod.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
+            given year onwards. R's name is proj.r.
+        projection_years=None: Set the generation length so that about this many years are projected.
+            R's name is proj.yrs.user.
+        stochastic_projection=False: Add process error to the projection. R's name is proj.stoch.
+        depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
+            R's name is pk.prior.
+        depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
+        depletion_by_site=None: That prior's median for each site of a census. R's name is pk.i.
+
+    Mixed trends:
+        mixed_scale='geomean': How mixed trends are averaged: geomean, mean or median. R's name is
+            mixed.scale.
+        no_backcast_before=None: Before this year, mixed trends use a series only where it was observed.
+            R's name is backcast.na.
+        threshold=(1.0,): Mixed trends also report the share of series above these levels.
+
+    Categories and intervals:
+        criterion='A2': A1: a past decline whose causes have ceased. A2: any other past decline. A3: a
+            future one. A4: one that spans past and future. R's name is criteria.
+        near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
+        weak_least_concern='NT': The status when LC leads with under 50%.
+        credibility=0.95: The probability inside each interval.
+
+    Sampling:
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+        strict=False: Fail, with exit code 3, if the chains have not converged.
+        until_converged=False: Keep doubling the chains until they converge or reach max_iterations.
+        max_iterations=250000: The longest chain that until_converged may run.
+
+    Repeating R-JARA:
+        preset=None: Settings of published assessments: quick, iucn-2018, iucn-2019, iucn-2020,
+            pacoureau-2021.
+        warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
+        r_state=None: An .rds file of R's .Random.seed, in place of a seed.
+        as_r=False: Repeat R-JARA's faults, to compare with its results.
+        model_file=None: Run a JAGS model that R-JARA wrote.
+        quickmcmc=False: R's name for preset quick.
+        do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        series=(): Use only this series, population, species or ID.
+        log_scale=(): A series that holds natural logarithms.
+        se_sheet=None: The sheet that holds the standard errors.
+        se_object=None: The R table that holds the standard errors.
+    """
+
+def run(
+    file: PathLike[str] | str,
+    *,
+    progress: bool = True,
+    engine: str = 'jags',
+    seed: int | None = None,
+    pooling: str = 'area',
+    generation_length: float | None = None,
+    model: str = 'relative',
+    name: str | None = None,
+    scenario: str = 's1',
+    start_year: int | None = None,
+    end_year: int | None = None,
+    window: str = 'jara',
+    peel: int = 0,
+    min_observation_error: float | None = None,
+    variance_weighting: Sequence[int] | int | str = 'equal',
+    process_error: float | None = None,
+    process_limits: Sequence[float] | None = None,
+    process_prior: Sequence[float] = (0.001, 0.001),
+    timeblock: int | None = None,
+    projection_shape: float | str = 'theta10',
+    ceiling: float = 5.0,
+    projection_rate: int | str = 'all',
+    projection_years: int | None = None,
+    stochastic_projection: bool = False,
+    depletion_prior: Sequence[float] = (0.25, 0.1),
+    depletion_year: Sequence[int] | int | None = None,
+    depletion_by_site: Sequence[float] | float | None = None,
+    mixed_scale: str = 'geomean',
+    no_backcast_before: int | None = None,
+    threshold: Sequence[float] | float = (1.0,),
+    criterion: str = 'A2',
+    near_threatened: bool = False,
+    weak_least_concern: str = 'NT',
+    credibility: float = 0.95,
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    strict: bool = False,
+    until_converged: bool = False,
+    max_iterations: int = 250000,
+    preset: str | None = None,
+    warmup: str = 'current',
+    r_state: PathLike[str] | str | None = None,
+    as_r: bool = False,
+    model_file: PathLike[str] | str | None = None,
+    quickmcmc: bool = False,
+    do_ppc: bool = False,
+    **settings: Any
+) -> Pooled:
+    """Assess the regions of a TOML file and pool them. The options below override the file's.
+
+    Start here:
+        engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
+            and without JAGS.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+        pooling='area': area: mix the regions' draws by their weights. population: average them by
+            starting population size.
+
+    What is assessed:
+        generation_length=None: Generation length in years. Without it, a third of the table's span is
+            used. R's name is GL.
+        model='relative': relative: indices of one population. census: counts of separate sites, summed.
+            mixed.trends: separate populations, averaged. R's name is model.type.
+        name=None: Names the assessment and its files; the table's name by default. R's name is
+            assessment.
+        scenario='s1': Names this run of the assessment.
+        start_year=None: Leave out earlier years. R's name is start.year.
+        end_year=None: Leave out later years. R's name is end.year.
+        window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
+            three generations and ten years.
+        peel=0: Hide the last years' observations. R's name is peels.
+
+    Errors and rates:
+        min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
+            table, else 0.15. R's name is fixed.obsE.
+        variance_weighting='equal': Extra observation variance: equal (one for all series), model (one
+            each), fixed (none), or a group number for each series. R's name is variance.weighting.
+        process_error=None: Fix the process error instead of estimating it. R's name is
+            sigma.proc.fixed.
+        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
+            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_prior=(0.001, 0.001): Gamma prior of the process precision.
+        timeblock=None: Let the mean rate differ from this year on.
+
+    Projection:
+        projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
+            or ceiling. R's name is proj.mod.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
+            given year onwards. R's name is proj.r.
+        projection_years=None: Set the generation length so that about this many years are projected.
+            R's name is proj.yrs.user.
+        stochastic_projection=False: Add process error to the projection. R's name is proj.stoch.
+        depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
+            R's name is pk.prior.
+        depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
+        depletion_by_site=None: That prior's median for each site of a census. R's name is pk.i.
+
+    Mixed trends:
+        mixed_scale='geomean': How mixed trends are averaged: geomean, mean or median. R's name is
+            mixed.scale.
+        no_backcast_before=None: Before this year, mixed trends use a series only where it was observed.
+            R's name is backcast.na.
+        threshold=(1.0,): Mixed trends also report the share of series above these levels.
+
+    Categories and intervals:
+        criterion='A2': A1: a past decline whose causes have ceased. A2: any other past decline. A3: a
+            future one. A4: one that spans past and future. R's name is criteria.
+        near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
+        weak_least_concern='NT': The status when LC leads with under 50%.
+        credibility=0.95: The probability inside each interval.
+
+    Sampling:
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+        strict=False: Fail, with exit code 3, if the chains have not converged.
+        until_converged=False: Keep doubling the chains until they converge or reach max_iterations.
+        max_iterations=250000: The longest chain that until_converged may run.
+
+    Repeating R-JARA:
+        preset=None: Settings of published assessments: quick, iucn-2018, iucn-2019, iucn-2020,
+            pacoureau-2021.
+        warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
+        r_state=None: An .rds file of R's .Random.seed, in place of a seed.
+        as_r=False: Repeat R-JARA's faults, to compare with its results.
+        model_file=None: Run a JAGS model that R-JARA wrote.
+        quickmcmc=False: R's name for preset quick.
+        do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+    """
+
+def audit(
+    reference: PathLike[str] | str,
+    *,
+    data: PathLike[str] | DataFrame | str | None = None,
+    se: PathLike[str] | DataFrame | str | None = None,
+    progress: bool = True,
+    seed: int | None = None,
+    generation_length: float | None = None,
+    model: str = 'relative',
+    name: str | None = None,
+    scenario: str = 's1',
+    start_year: int | None = None,
+    end_year: int | None = None,
+    window: str = 'jara',
+    peel: int = 0,
+    min_observation_error: float | None = None,
+    variance_weighting: Sequence[int] | int | str = 'equal',
+    process_error: float | None = None,
+    process_limits: Sequence[float] | None = None,
+    process_prior: Sequence[float] = (0.001, 0.001),
+    timeblock: int | None = None,
+    projection_shape: float | str = 'theta10',
+    ceiling: float = 5.0,
+    projection_rate: int | str = 'all',
+    projection_years: int | None = None,
+    stochastic_projection: bool = False,
+    depletion_prior: Sequence[float] = (0.25, 0.1),
+    depletion_year: Sequence[int] | int | None = None,
+    depletion_by_site: Sequence[float] | float | None = None,
+    mixed_scale: str = 'geomean',
+    no_backcast_before: int | None = None,
+    threshold: Sequence[float] | float = (1.0,),
+    criterion: str = 'A2',
+    near_threatened: bool = False,
+    weak_least_concern: str = 'NT',
+    credibility: float = 0.95,
+    engine: str = 'jags',
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    until_converged: bool = False,
+    max_iterations: int = 250000,
+    preset: str | None = None,
+    warmup: str = 'current',
+    r_state: PathLike[str] | str | None = None,
+    model_file: PathLike[str] | str | None = None,
+    quickmcmc: bool = False,
+    do_ppc: bool = False,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    series: Sequence[str] | str = (),
+    log_scale: Sequence[str] | str = (),
+    se_sheet: str | None = None,
+    se_object: str | None = None,
+    **settings: Any
+) -> Audit:
+    """Refit a fit that R-JARA saved, a folder of its CSV files (which needs ``data``), or one of our folders.
+
+    With R's ``seed`` and chain lengths the comparison is draw for draw; otherwise it is within Monte Carlo
+    error. The options below override the reference's own. Nothing in R's files is run.
+
+    Start here:
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    What is assessed:
+        generation_length=None: Generation length in years. Without it, a third of the table's span is
+            used. R's name is GL.
+        model='relative': relative: indices of one population. census: counts of separate sites, summed.
+            mixed.trends: separate populations, averaged. R's name is model.type.
+        name=None: Names the assessment and its files; the table's name by default. R's name is
+            assessment.
+        scenario='s1': Names this run of the assessment.
+        start_year=None: Leave out earlier years. R's name is start.year.
+        end_year=None: Leave out later years. R's name is end.year.
+        window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
+            three generations and ten years.
+        peel=0: Hide the last years' observations. R's name is peels.
+
+    Errors and rates:
+        min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
+            table, else 0.15. R's name is fixed.obsE.
+        variance_weighting='equal': Extra observation variance: equal (one for all series), model (one
+            each), fixed (none), or a group number for each series. R's name is variance.weighting.
+        process_error=None: Fix the process error instead of estimating it. R's name is
+            sigma.proc.fixed.
+        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
+            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_prior=(0.001, 0.001): Gamma prior of the process precision.
+        timeblock=None: Let the mean rate differ from this year on.
+
+    Projection:
+        projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
+            or ceiling. R's name is proj.mod.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
+            given year onwards. R's name is proj.r.
+        projection_years=None: Set the generation length so that about this many years are projected.
+            R's name is proj.yrs.user.
+        stochastic_projection=False: Add process error to the projection. R's name is proj.stoch.
+        depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
+            R's name is pk.prior.
+        depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
+        depletion_by_site=None: That prior's median for each site of a census. R's name is pk.i.
+
+    Mixed trends:
+        mixed_scale='geomean': How mixed trends are averaged: geomean, mean or median. R's name is
+            mixed.scale.
+        no_backcast_before=None: Before this year, mixed trends use a series only where it was observed.
+            R's name is backcast.na.
+        threshold=(1.0,): Mixed trends also report the share of series above these levels.
+
+    Categories and intervals:
+        criterion='A2': A1: a past decline whose causes have ceased. A2: any other past decline. A3: a
+            future one. A4: one that spans past and future. R's name is criteria.
+        near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
+        weak_least_concern='NT': The status when LC leads with under 50%.
+        credibility=0.95: The probability inside each interval.
+
+    Sampling:
+        engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
+            and without JAGS.
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+        until_converged=False: Keep doubling the chains until they converge or reach max_iterations.
+        max_iterations=250000: The longest chain that until_converged may run.
+
+    Repeating R-JARA:
+        preset=None: Settings of published assessments: quick, iucn-2018, iucn-2019, iucn-2020,
+            pacoureau-2021.
+        warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
+        r_state=None: An .rds file of R's .Random.seed, in place of a seed.
+        model_file=None: Run a JAGS model that R-JARA wrote.
+        quickmcmc=False: R's name for preset quick.
+        do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        series=(): Use only this series, population, species or ID.
+        log_scale=(): A series that holds natural logarithms.
+        se_sheet=None: The sheet that holds the standard errors.
+        se_object=None: The R table that holds the standard errors.
+    """
+
+def batch(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    journal: PathLike[str] | str | None = None,
+    progress: bool = True,
+    generation_length: float | None = None,
+    model: str = 'relative',
+    seed: int | None = None,
+    start_year: int | None = None,
+    end_year: int | None = None,
+    window: str = 'jara',
+    min_observation_error: float | None = None,
+    variance_weighting: Sequence[int] | int | str = 'equal',
+    process_error: float | None = None,
+    process_limits: Sequence[float] | None = None,
+    process_prior: Sequence[float] = (0.001, 0.001),
+    timeblock: int | None = None,
+    projection_shape: float | str = 'theta10',
+    ceiling: float = 5.0,
+    projection_rate: int | str = 'all',
+    projection_years: int | None = None,
+    stochastic_projection: bool = False,
+    depletion_prior: Sequence[float] = (0.25, 0.1),
+    depletion_year: Sequence[int] | int | None = None,
+    depletion_by_site: Sequence[float] | float | None = None,
+    mixed_scale: str = 'geomean',
+    no_backcast_before: int | None = None,
+    threshold: Sequence[float] | float = (1.0,),
+    criterion: str = 'A2',
+    near_threatened: bool = False,
+    weak_least_concern: str = 'NT',
+    credibility: float = 0.95,
+    engine: str = 'fast',
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    strict: bool = False,
+    until_converged: bool = False,
+    max_iterations: int = 250000,
+    scheduler: str | None = None,
+    preset: str | None = None,
+    warmup: str = 'current',
+    as_r: bool = False,
+    model_file: PathLike[str] | str | None = None,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    series: Sequence[str] | str = (),
+    log_scale: Sequence[str] | str = (),
+    se_sheet: str | None = None,
+    se_object: str | None = None,
+    **settings: Any
+) -> Batch:
+    """Assess every population of a long or wide table, on the fast engine by default.
+
+    Each finished fit is noted in the file ``journal``, if given, and is not fitted again while its data and
+    settings stay the same.
+
+    Start here:
+        generation_length=None: Generation length in years. Without it, a third of the table's span is
+            used. R's name is GL.
+        model='relative': relative: indices of one population. census: counts of separate sites, summed.
+            mixed.trends: separate populations, averaged. R's name is model.type.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    What is assessed:
+        start_year=None: Leave out earlier years. R's name is start.year.
+        end_year=None: Leave out later years. R's name is end.year.
+        window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
+            three generations and ten years.
+
+    Errors and rates:
+        min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
+            table, else 0.15. R's name is fixed.obsE.
+        variance_weighting='equal': Extra observation variance: equal (one for all series), model (one
+            each), fixed (none), or a group number for each series. R's name is variance.weighting.
+        process_error=None: Fix the process error instead of estimating it. R's name is
+            sigma.proc.fixed.
+        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
+            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_prior=(0.001, 0.001): Gamma prior of the process precision.
+        timeblock=None: Let the mean rate differ from this year on.
+
+    Projection:
+        projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
+            or ceiling. R's name is proj.mod.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
+            given year onwards. R's name is proj.r.
+        projection_years=None: Set the generation length so that about this many years are projected.
+            R's name is proj.yrs.user.
+        stochastic_projection=False: Add process error to the projection. R's name is proj.stoch.
+        depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
+            R's name is pk.prior.
+        depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
+        depletion_by_site=None: That prior's median for each site of a census. R's name is pk.i.
+
+    Mixed trends:
+        mixed_scale='geomean': How mixed trends are averaged: geomean, mean or median. R's name is
+            mixed.scale.
+        no_backcast_before=None: Before this year, mixed trends use a series only where it was observed.
+            R's name is backcast.na.
+        threshold=(1.0,): Mixed trends also report the share of series above these levels.
+
+    Categories and intervals:
+        criterion='A2': A1: a past decline whose causes have ceased. A2: any other past decline. A3: a
+            future one. A4: one that spans past and future. R's name is criteria.
+        near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
+        weak_least_concern='NT': The status when LC leads with under 50%.
+        credibility=0.95: The probability inside each interval.
+
+    Sampling:
+        engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
+            and without JAGS.
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+        strict=False: Fail, with exit code 3, if the chains have not converged.
+        until_converged=False: Keep doubling the chains until they converge or reach max_iterations.
+        max_iterations=250000: The longest chain that until_converged may run.
+        scheduler=None: Run on this Dask scheduler, such as tcp://host:8786, instead of local cores.
+
+    Repeating R-JARA:
+        preset=None: Settings of published assessments: quick, iucn-2018, iucn-2019, iucn-2020,
+            pacoureau-2021.
+        warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
+        as_r=False: Repeat R-JARA's faults, to compare with its results.
+        model_file=None: Run a JAGS model that R-JARA wrote.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        series=(): Use only this series, population, species or ID.
+        log_scale=(): A series that holds natural logarithms.
+        se_sheet=None: The sheet that holds the standard errors.
+        se_object=None: The R table that holds the standard errors.
+    """
+
+def counts(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    progress: bool = True,
+    r_max: float | None = None,
+    generation_length: float | None = None,
+    seed: int | None = None,
+    prior: str | None = None,
+    family: str = 'negative-binomial',
+    from_year: int | None = None,
+    name: str | None = None,
+    region: Sequence[str] | str = (),
+    sensitivity: bool = False,
+    subset: Sequence[str] | str = (),
+    subset_sizes: Sequence[int] | int | None = None,
+    criterion: str = 'A2',
+    near_threatened: bool = False,
+    weak_least_concern: str = 'NT',
+    credibility: float = 0.95,
+    engine: str = 'fast',
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    strict: bool = False,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    **settings: Any
+) -> CountFit:
+    """Fit a trend to raw catches, zeros included, and assess its change. Writes no file.
+
+    ``data`` is a path or DataFrame with year, catch and effort, and optionally region and gear::
+
+        fit = jara.counts("catches.csv", r_max=0.24, generation_length=11, seed=1)
+        fit.status, fit.change.median
+        fit.save("results")
+
+    Changes to the data and doubts about the fit are raised as `JaraWarning` and kept in ``fit.warnings``.
+
+    Start here:
+        r_max=None: The species' maximum yearly growth rate, which jara life-history can work out.
+        generation_length=None: Measure the change over the last three generations of this length. R's
+            name is GL.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    The model:
+        prior=None: How much abundance may move in a year: life-history (from r_max), slow, fast or
+            vague. By default life-history, or fast without r_max.
+        family='negative-binomial': How catches scatter: negative-binomial or poisson.
+        from_year=None: Measure the change from this year instead. Earlier years are still fitted.
+        name=None: Names the assessment; the table's name by default.
+        region=(): Use only this region. Repeat it for several, in their order along the coast.
+
+    Sensitivity:
+        sensitivity=False: Also refit under each prior and on subsets of the regions, beside a GAM.
+        subset=(): A named subset for sensitivity, such as North=Cairns,Mackay.
+        subset_sizes=None: sensitivity takes the first, middle, last and evenly spread regions in these
+            numbers; by default a quarter, half and three quarters of them.
+
+    Categories and intervals:
+        criterion='A2': A1: a past decline whose causes have ceased. A2: any other past decline. R's
+            name is criteria.
+        near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
+        weak_least_concern='NT': The status when LC leads with under 50%.
+        credibility=0.95: The probability inside each interval.
+
+    Sampling:
+        engine='fast': Both sample the same posterior. jags is far slower.
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+        strict=False: Fail, with exit code 3, if the chains have not converged.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+    """
+
+def lpi(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    weights: PathLike[str] | DataFrame | str | None = None,
+    progress: bool = True,
+    by: Sequence[str] | str = (),
+    start_year: int | None = None,
+    end_year: int | None = None,
+    seed: int | None = None,
+    breaks: Sequence[float] | float | None = None,
+    levels: Sequence[str] | str | None = None,
+    extrapolate_to: int | None = None,
+    jackknife: bool = False,
+    generation_length: float | None = None,
+    min_observation_error: float | None = None,
+    variance_weighting: Sequence[int] | int | str = 'equal',
+    process_error: float | None = None,
+    process_limits: Sequence[float] | None = None,
+    process_prior: Sequence[float] = (0.001, 0.001),
+    timeblock: int | None = None,
+    projection_shape: float | str = 'theta10',
+    ceiling: float = 5.0,
+    projection_rate: int | str = 'all',
+    stochastic_projection: bool = False,
+    depletion_prior: Sequence[float] = (0.25, 0.1),
+    depletion_year: Sequence[int] | int | None = None,
+    credibility: float = 0.95,
+    engine: str = 'fast',
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    strict: bool = False,
+    scheduler: str | None = None,
+    preset: str | None = None,
+    warmup: str = 'current',
+    as_r: bool = False,
+    model_file: PathLike[str] | str | None = None,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    series: Sequence[str] | str = (),
+    log_scale: Sequence[str] | str = (),
+    se_sheet: str | None = None,
+    se_object: str | None = None,
+    **settings: Any
+) -> LivingPlanetIndex:
+    """The Living Planet Index of a table with species, year and value, and optionally region, ocean and traits.
+
+    ``weights`` is a table of level, name and weight.
+
+    Start here:
+        by=(): Also give an index for each value of this column.
+        start_year=None: The year in which the index is 1.
+        end_year=None: The index's last year.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    Groups:
+        breaks=None: Cut a numeric by column into classes that end at these values.
+
+    The index:
+        levels=None: Columns to average over, after species and from the narrowest; none for no levels.
+            By default, those of region and ocean that the table has.
+        extrapolate_to=None: Use each population's projection from the end of its data to this year.
+        jackknife=False: Also leave out each species in turn.
+
+    What is assessed:
+        generation_length=None: Generation length in years. Without it, a third of the table's span is
+            used. R's name is GL.
+
+    Errors and rates:
+        min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
+            table, else 0.15. R's name is fixed.obsE.
+        variance_weighting='equal': Extra observation variance: equal (one for all series), model (one
+            each), fixed (none), or a group number for each series. R's name is variance.weighting.
+        process_error=None: Fix the process error instead of estimating it. R's name is
+            sigma.proc.fixed.
+        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
+            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_prior=(0.001, 0.001): Gamma prior of the process precision.
+        timeblock=None: Let the mean rate differ from this year on.
+
+    Projection:
+        projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
+            or ceiling. R's name is proj.mod.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
+            given year onwards. R's name is proj.r.
+        stochastic_projection=False: Add process error to the projection. R's name is proj.stoch.
+        depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
+            R's name is pk.prior.
+        depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
+
+    Categories and intervals:
+        credibility=0.95: The probability inside each interval.
+
+    Sampling:
+        engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
+            and without JAGS.
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+        strict=False: Fail, with exit code 3, if the chains have not converged.
+        scheduler=None: Run on this Dask scheduler, such as tcp://host:8786, instead of local cores.
+
+    Repeating R-JARA:
+        preset=None: Settings of published assessments: quick, iucn-2018, iucn-2019, iucn-2020,
+            pacoureau-2021.
+        warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
+        as_r=False: Repeat R-JARA's faults, to compare with its results.
+        model_file=None: Run a JAGS model that R-JARA wrote.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        series=(): Use only this series, population, species or ID.
+        log_scale=(): A series that holds natural logarithms.
+        se_sheet=None: The sheet that holds the standard errors.
+        se_object=None: The R table that holds the standard errors.
+    """
+
+def rfp(
+    lpi: LivingPlanetIndex | PathLike[str] | str,
+    catch: PathLike[str] | DataFrame | str,
+    *,
+    effort: PathLike[str] | DataFrame | str | None = None,
+    group: str = 'all',
+    creep: float | None = None,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    **settings: Any
+) -> FishingPressure:
+    """Relative Fishing Pressure, from a result of `jara.lpi` or its folder, and a table of species, year and catch.
+
+    ``effort``, a table of year and effort, is corrected for ``creep`` and reported beside it.
+
+    Start here:
+        group='all': The group of the Living Planet Index to use.
+        creep=None: Yearly gain in the efficiency of effort: 0.013 is 1.3%.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+    """
+
+def rli(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    ranges: PathLike[str] | str | None = None,
+    by: Sequence[str] | str = (),
+    breaks: Sequence[float] | float | None = None,
+    seed: int | None = None,
+    possibly_extinct: int = 5,
+    retrospective: Sequence[int] | int = (),
+    map_years: Sequence[int] | int | None = None,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    **settings: Any
+) -> RedListIndex:
+    """The Red List Index of a table with a column for each year, or with species, year and category.
+
+    ``ranges`` is a file of range polygons to map it on.
+
+    Start here:
+        by=(): Also give an index for each value of this column.
+
+    Groups:
+        breaks=None: Cut a numeric by column into classes that end at these values.
+
+    Sampling:
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    The index:
+        possibly_extinct=5: The weight of CR(PE) and CR(PEW).
+        retrospective=(): Years whose categories were assigned in hindsight, and may be one out.
+        map_years=None: The two years that the map compares; the first and last by default.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+    """
+
+def stocks(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    choices: PathLike[str] | DataFrame | str | None = None,
+    species: Sequence[str] | str = (),
+    model: Sequence[str] | str = (),
+    run: Sequence[str] | str = (),
+    combine: str = 'median',
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    **settings: Any
+) -> StockStatus:
+    """Status against MSY, from a table of species, stock, year, B/Bmsy and optionally F/Fmsy.
+
+    ``choices`` is a table of species, stock, model and run that picks the runs to use.
+
+    Start here:
+        species=(): Use only this species.
+        model=(): For each stock that has this assessment model, use only it.
+
+    Choosing among runs:
+        run=(): For each stock that has this run, use only it.
+        combine='median': How a stock's remaining runs are combined.
+
+    Reading the table:
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+    """
+
+def simulate(
+    *,
+    progress: bool = True,
+    generation_length: float | None = None,
+    replicates: int = 1,
+    compare: bool = False,
+    seed: int | None = None,
+    years: int = 30,
+    mean_rate: float = -0.03,
+    rate_spread: float = 0.0,
+    natural_error: float = 0.1,
+    impact_error: float = 0.05,
+    observation_error: float = 0.15,
+    window: str = 'jara',
+    min_observation_error: float | None = None,
+    criterion: str = 'A2',
+    near_threatened: bool = False,
+    engine: str = 'fast',
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    **settings: Any
+) -> Simulation:
+    """Simulate populations with a known change.
+
+    Start here:
+        generation_length=None: Generation length in years. Without it, a third of the table's span is
+            used. R's name is GL.
+        replicates=1: Populations to simulate.
+        compare=False: Also fit each one, and score the model against the two-point and regression
+            estimates.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    The simulated populations:
+        years=30: Years of data.
+        mean_rate=-0.03: Mean yearly growth on the log scale.
+        rate_spread=0.0: Its sd between replicates.
+        natural_error=0.1: Sd of natural variation in growth.
+        impact_error=0.05: Sd of the slower human impact.
+        observation_error=0.15: Sd of a log observation.
+
+    What is assessed:
+        window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
+            three generations and ten years.
+
+    Errors and rates:
+        min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
+            table, else 0.15. R's name is fixed.obsE.
+
+    Categories and intervals:
+        criterion='A2': A1: a past decline whose causes have ceased. A2: any other past decline. A3: a
+            future one. A4: one that spans past and future. R's name is criteria.
+        near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
+
+    Sampling:
+        engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
+            and without JAGS.
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+    """
+
+def life_history(
+    *,
+    age_at_maturity: float | None = None,
+    maximum_age: float | None = None,
+    z: float = 0.5,
+    adult_mortality: float | None = None,
+    adult_survival: float | None = None,
+    daughters: float | None = None,
+    survival_to_maturity: float | None = None,
+    **traits: Any
+) -> LifeHistory:
+    """Generation length and r-max, from a species' traits.
+
+    ``age_at_maturity`` with ``maximum_age`` or ``adult_mortality`` gives the first. With ``adult_survival``
+    and ``daughters`` it gives the second.
+
+    Start here:
+        age_at_maturity=None: Age of females at maturity, or at first reproduction.
+        maximum_age=None: Gives the generation length.
+
+    Traits:
+        z=0.5: How far through the reproductive years the average parent is.
+        adult_mortality=None: Yearly; gives the generation length without a maximum age.
+        adult_survival=None: Yearly; for r-max.
+        daughters=None: Daughters a female has a year; for r-max.
+        survival_to_maturity=None: For r-max; adult survival over every juvenile year by default.
+    """
+
+def load(
+    path: PathLike[str] | str
+) -> Assessment:
+    """Open a saved fit: its fit.nc, or the folder that holds it.
+    """
+
+def report(
+    folder: PathLike[str] | str,
+    *,
+    out: PathLike[str] | str | None = None,
+    formats: Sequence[str] = ('png',)
+) -> Path:
+    """Redraw figures/ and report.html from a folder's fit.nc, there or in ``out``. Returns the page's path.
+
+    ``formats`` may add "pdf" and "svg".
+    """
+
+def example(
+    name: str,
+    folder: PathLike[str] | str
+) -> Path:
+    """Copy an example's files into a folder, and return it. Files that differ are never overwritten.
+    """

@@ -1,0 +1,18 @@
+"""The command `jara counts`."""
+
+from jara.catch.settings import CountSettings
+from jara.core.commands import Command
+from jara.tables.options import ReadOptions
+
+COMMAND = Command(
+    name="counts",
+    summary="Assess a trend from raw catch and effort, zeros included.",
+    description="""Assess a population's change from raw catches and the effort that took them.
+
+    TABLE has the columns year, catch and effort, and optionally region and gear. Choose this over jara fit
+    when the catches are small whole numbers, and above all when some are zero.""",
+    examples=("catches.csv --r-max 0.24 --generation-length 11 --seed 1",),
+    arguments=("table",),
+    groups=(CountSettings, ReadOptions),
+    first=("r_max", "generation_length", "seed"),
+)

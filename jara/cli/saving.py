@@ -1,0 +1,71 @@
+"""Run a command's function, then save and print its result."""
+
+import inspect
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+import jara
+from jara.cli.flags import Flag, click_command
+from jara.core.commands import FIRST, Command
+from jara.core.errors import NotConvergedError
+from jara.core.files import to_json
+from jara.core.staging import check_folder
+from jara.engines.options import Sampling
+from jara.results.base import checked_formats, spare_results
+
+FORMATS = Flag(
+    "--formats",
+    default="png",
+    metavar="LIST",
+    callback=lambda context, parameter, value: checked_formats(value),
+    help="Figure formats besides PNG: pdf, svg.",
+)
+QUIET = Flag("--quiet", is_flag=True, help="Print only warnings and errors.")
+SAVING = (
+    Flag("--out", metavar="DIR", help="Folder for the results.  [default: COMMAND-results]", heading=FIRST),
+    Flag("--json", "as_json", is_flag=True, help="Print only summary.json on stdout."),
+    Flag("--no-figures", is_flag=True, help="Skip the figures and the report."),
+    FORMATS,
+    QUIET,
+)
+
+
+def saving_command(command: Command) -> click.Command:
+    return click_command(command, partial(run_and_save, command), SAVING)
+
+
+def run_and_save(
+    command: Command,
+    /,
+    *,
+    out: str | None,
+    as_json: bool,
+    no_figures: bool,
+    formats: Sequence[str],
+    quiet: bool,
+    **given: Any,
+) -> None:
+    folder, arguments = Path(out or f"{command.name}-results"), [given.pop(name) for name in command.arguments]
+    check_folder(folder)
+    spare_results(folder, list(map(Path, arguments)))
+    function = getattr(jara, command.name)
+    ours = {"progress": not quiet, "journal": folder / "journal.jsonl"}
+    taken = {name: value for name, value in ours.items() if name in inspect.signature(function).parameters}
+    refusal = None
+    try:
+        result = function(*arguments, **taken, **given)
+    except NotConvergedError as error:
+        result, refusal = error.result, error
+    result._save(folder, not no_figures, formats, Sampling.checked({"jobs": given.get("jobs")}).get("jobs"))
+    if as_json:
+        click.echo(to_json(result.summary()))
+    elif not quiet:
+        click.echo(f"{result._text}\nResults are in {folder}" + ("." if no_figures else ": open report.html."))
+    if refusal:
+        raise refusal
+    if result.failed:
+        raise SystemExit(1)

@@ -1,0 +1,115 @@
+"""Declare a command once; its flags, its help and its Python function's signature and docstring follow."""
+
+import functools
+import inspect
+import operator
+import re
+import textwrap
+import types
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast, get_args, get_origin
+
+from jara.core import parsers
+from jara.core.files import PathLike
+from jara.core.inputs import note_input, recording_inputs
+from jara.core.options import Declaration, Options, declared, split_options
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Group = TypeVar("Group", bound=Options)
+
+FIRST = "Start here"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Command:
+    name: str
+    summary: str
+    description: str
+    examples: tuple[str, ...]  # the words after "jara NAME"
+    arguments: tuple[str, ...] = ()  # the inputs given by position
+    files: Mapping[str, str] = field(default_factory=dict)  # the inputs given by a flag, each with its help
+    groups: tuple[type[Options], ...]
+    without: Collection[str] = ()
+    first: tuple[str, ...] = ()  # the options and files that a newcomer needs
+
+    @property
+    def options(self) -> list[Declaration]:
+        """In the order of the help: a newcomer's first, and then heading by heading."""
+        entries = [entry for own in declared(self.groups, self.without) for entry in own]
+        headings = list(dict.fromkeys(entry.heading for entry in entries))
+        early = [entry for name in self.first for entry in entries if entry.name == name]
+        rest = [entry for entry in entries if entry.name not in self.first]
+        return early + sorted(rest, key=lambda entry: headings.index(entry.heading))
+
+    def heading(self, entry: Declaration) -> str:
+        return FIRST if entry.name in self.first else entry.heading
+
+    def parse(self, keywords: Mapping[str, Any]) -> "Given":
+        parts = split_options(keywords, *self.groups, without=self.without)
+        return Given(dict(zip(self.groups, parts, strict=True)))
+
+    def function(self, body: Function) -> Function:
+        """Show the options that ``body`` takes as ``**settings``, and keep note of the files that it reads."""
+        own, options = inspect.signature(body), self.options
+        *named, rest = own.parameters.values()
+        inputs = [*(each.name for each in named[: len(self.arguments)]), *self.files]
+        inputs += [entry.name for entry in options if entry.parse is parsers.path]
+
+        @functools.wraps(body)
+        def run(*arguments: Any, **keywords: Any) -> Any:
+            with recording_inputs():
+                for source in (*arguments, *map(keywords.get, inputs)):
+                    note_input(source)
+                return body(*arguments, **keywords)
+
+        run.__signature__ = own.replace(parameters=[*named, *map(_parameter, options), rest])  # type: ignore[attr-defined]
+        run.__doc__ = "\n\n".join([inspect.getdoc(body) or "", *self._documented_options()])
+        return cast(Function, run)
+
+    def _documented_options(self) -> list[str]:
+        sections: dict[str, list[str]] = {}
+        for entry in self.options:
+            r_name = f" R's name is {entry.r_name}." if entry.r_name not in (None, entry.name) else ""
+            text = f"{entry.name}={entry.default!r}: {_as_keywords(entry.help)}{r_name}"
+            line = textwrap.fill(text, 100, initial_indent="    ", subsequent_indent="        ")
+            sections.setdefault(self.heading(entry), []).append(line)
+        return ["\n".join([f"{heading}:", *lines]) for heading, lines in sections.items()]
+
+
+class Given:
+    """The keywords of one call, dealt out to the command's groups."""
+
+    def __init__(self, parts: Mapping[type[Options], dict[str, Any]]) -> None:
+        self._parts = parts
+
+    def __getitem__(self, group: type[Group]) -> Group:
+        return group.parse(self._parts[group])
+
+    def checked(self, group: type[Options]) -> dict[str, Any]:
+        """Only the values that were given, for a command that has other sources of settings."""
+        return group.checked(self._parts[group])
+
+    def notes(self) -> list[str]:
+        """What the user must hear about these settings."""
+        return [note for group in self._parts for note in self[group].remarks(self.checked(group))]
+
+
+def _as_keywords(text: str) -> str:
+    return re.sub(r"--([a-z][\w-]*)", lambda found: found[1].replace("-", "_"), text)
+
+
+def _parameter(entry: Declaration) -> inspect.Parameter:
+    accepted = PathLike | None if entry.parse is parsers.path else _accepted(entry.annotation)
+    return inspect.Parameter(entry.name, inspect.Parameter.KEYWORD_ONLY, default=entry.default, annotation=accepted)
+
+
+def _accepted(kept: Any) -> Any:
+    """What is kept as a tuple may be given as any sequence, or as its one item."""
+    parts = get_args(kept)
+    if isinstance(kept, types.UnionType):
+        return functools.reduce(operator.or_, map(_accepted, parts))
+    if get_origin(kept) is not tuple:
+        return kept
+    sequence = types.GenericAlias(Sequence, parts[0])
+    return sequence | parts[0] if parts[-1] is ... else sequence

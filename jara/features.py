@@ -1,0 +1,24 @@
+"""Where each public name lives."""
+
+# A command's function, then its result classes. Its `COMMAND` is in the module "options" beside them.
+COMMANDS: dict[str, tuple[str, ...]] = {
+    "jara.trend.fitting": ("fit", "Fit"),
+    "jara.workflows.hindcast.peeling": ("hindcast", "Hindcast"),
+    "jara.workflows.regions.running": ("run", "Pooled"),
+    "jara.workflows.audit.auditing": ("audit", "Audit"),
+    "jara.workflows.batch.assessing": ("batch", "Batch"),
+    "jara.catch.fitting": ("counts", "CountFit"),
+    "jara.indicators.lpi.computing": ("lpi", "LivingPlanetIndex"),
+    "jara.indicators.rfp.computing": ("rfp", "FishingPressure"),
+    "jara.indicators.rli.computing": ("rli", "RedListIndex"),
+    "jara.indicators.stocks.computing": ("stocks", "StockStatus"),
+    "jara.workflows.simulate.simulating": ("simulate", "Simulation"),
+}
+
+OTHER_NAMES = {
+    "jara.redlist.life_history": ("life_history", "LifeHistory"),
+    "jara.workflows.saved.reopening": ("load", "report"),
+    "jara.examples": ("example",),
+    "jara.core.intervals": ("Interval",),
+    "jara.core.errors": ("JaraError", "InputError", "FitError", "NotConvergedError", "JaraWarning"),
+}

@@ -1,0 +1,74 @@
+"""The result of `jara.rfp`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from jara.core.intervals import Floats, Integers, Interval, yearly_table
+from jara.indicators.rfp.options import RfpOptions
+from jara.results.base import Result
+
+if TYPE_CHECKING:
+    from jara.drawing.page import Page
+    from jara.indicators.rfp.report import RfpPlots
+
+
+from jara.core.display import Part
+
+
+class FishingPressure(Result):
+    """``table`` has year, mean, median, lower and upper. ``last`` is the final year's, and the first year's is 1."""
+
+    _WRITES = ("rfp.csv", "catch_index.csv", "effective_effort.csv")
+
+    def __init__(
+        self,
+        years: Integers,
+        abundance: Floats,
+        catch: Floats,
+        effort: pd.DataFrame | None,
+        options: RfpOptions,
+        warnings: list[str],
+        command: str,
+    ) -> None:
+        self._abundance, self._catch = abundance / abundance[0], catch / catch[0]
+        self._draws = self._catch[:, None] / self._abundance
+        self._years, self._options, self._command = years, options, command
+        self.table, self.last = yearly_table(years, self._draws), Interval.of(self._draws[-1])
+        self.effort, self.warnings = effort, tuple(warnings)
+
+    @property
+    def plot(self) -> "RfpPlots":
+        from jara.indicators.rfp.report import RfpPlots
+
+        return RfpPlots(self.table, self._catch, self._abundance, self._draws, self.effort)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "rfp": asdict(self.last),
+            "period": self._years[[0, -1]].tolist(),
+            "group": self._options.group,
+            "warnings": list(self.warnings),
+            "command": self._command,
+        }
+
+    @property
+    def _account(self) -> list[Part]:
+        return [self._headline]
+
+    @property
+    def _headline(self) -> str:
+        return (
+            f"Relative Fishing Pressure in {self._years[-1]} is {self.last.median:.3g} times that of {self._years[0]} "
+            f"(95% interval {self.last.lower:.3g} to {self.last.upper:.3g})."
+        )
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"rfp.csv": self.table, "catch_index.csv": pd.DataFrame({"year": self._years, "catch": self._catch})}
+        return tables if self.effort is None else tables | {"effective_effort.csv": self.effort}
+
+    def _page(self) -> "Page":
+        from jara.indicators.rfp.report import rfp_page
+
+        return rfp_page(self._record, self.plot, self.table, self._options)

@@ -1,0 +1,79 @@
+"""The result of `jara.stocks`."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from jara.core.wording import plural
+from jara.indicators.stocks.options import StockOptions
+from jara.indicators.stocks.table import STOCK
+from jara.results.base import Result
+
+if TYPE_CHECKING:
+    from jara.drawing.page import Page
+    from jara.indicators.stocks.report import StockPlots
+
+
+from jara.core.display import Part
+
+
+class StockStatus(Result):
+    """``ratios`` has each stock's B/Bmsy (biomass) and F/Fmsy (fishing), year by year."""
+
+    _WRITES = ("stocks.csv", "ratios.csv", "latest.csv")
+
+    def __init__(self, ratios: pd.DataFrame, options: StockOptions, warnings: list[str], command: str) -> None:
+        self.ratios, self.warnings = ratios, tuple(warnings)
+        self._options, self._command = options, command
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """For each year, the share above MSY: the mean over each species' stocks, then over species."""
+        states = self._states.ffill(axis=1)
+        by_species = states.groupby(level="species").mean()
+        columns = {"share": by_species.mean(), "species": by_species.count(), "stocks": states.count()}
+        return pd.DataFrame(columns).rename_axis("year").reset_index()
+
+    @property
+    def latest(self) -> pd.DataFrame:
+        """Each stock in the last year that has its biomass."""
+        last = self.ratios.dropna(subset="biomass").groupby(STOCK).tail(1).reset_index(drop=True)
+        return last.assign(above_msy=last["biomass"] >= 1)
+
+    @property
+    def plot(self) -> "StockPlots":
+        from jara.indicators.stocks.report import StockPlots
+
+        return StockPlots(self.table, self._states, self.ratios)
+
+    def summary(self) -> dict[str, Any]:
+        details = {"latest": self.latest.to_dict("records"), "warnings": list(self.warnings), "command": self._command}
+        return self.table.to_dict("records")[-1] | details
+
+    @property
+    def _account(self) -> list[Part]:
+        return [self._headline, self.latest.round(2)]
+
+    @cached_property
+    def _states(self) -> pd.DataFrame:
+        """Stocks by years: 1 at or above MSY, 0 below, and NaN in a year that was not assessed."""
+        biomass = self.ratios.dropna(subset="biomass").pivot(index=STOCK, columns="year", values="biomass")
+        biomass = biomass.reindex(columns=range(biomass.columns.min(), biomass.columns.max() + 1))
+        return (biomass >= 1).astype(float).where(biomass.notna())
+
+    @property
+    def _headline(self) -> str:
+        last = self.table.to_dict("records")[-1]
+        return (
+            f"In {last['year']}, {last['share']:.0%} of stocks were at or above the biomass of maximum sustainable "
+            f"yield, averaging {plural(last['stocks'], 'stock')} within {last['species']} species."
+        )
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"stocks.csv": self.table, "ratios.csv": self.ratios, "latest.csv": self.latest}
+
+    def _page(self) -> "Page":
+        from jara.indicators.stocks.report import stocks_page
+
+        return stocks_page(self._record, self.plot, self.ratios, self.latest, self._options.combine)

@@ -1,0 +1,115 @@
+"""A table of named columns of cells."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from jara.core.errors import InputError, suggestion
+from jara.core.wording import quoted_list
+from jara.tables import vocabulary
+from jara.tables.cells import Cell, as_text, is_calendar_year, is_missing, key
+from jara.tables.formats.grid import Grid, column_letters
+from jara.tables.meaning.body import cut_body
+from jara.tables.options import ReadOptions
+
+
+class Columns:
+    """Reading a column may add to `notes`, so collect them last."""
+
+    def __init__(self, grid: Grid, options: ReadOptions, expected: Collection[str] = ()) -> None:
+        self.source, self.name, self.format = grid.source, grid.name, grid.format
+        self._notes = list(grid.notes)
+        body = cut_body(grid, expected, self._notes)
+        self.row_numbers = body.row_numbers
+        self._headings: dict[str, str] = {}
+        self._distinct: dict[str, list[Cell]] = {}
+        self._cells: dict[str, np.ndarray] = {}
+        for position, name in enumerate(body.names):
+            self._add_column(position, name, body.cells[:, position])
+        self.columns = tuple(self._cells)
+        if not self.columns:
+            raise InputError(f"{self.source} holds only row numbers. Give a table with a header row and data.")
+        self._by_key = {key(column): column for column in reversed(self.columns)}
+        self._marks = {as_text(mark).casefold() for mark in options.missing}
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self._notes))
+
+    def note(self, sentence: str) -> None:
+        self._notes.append(sentence)
+
+    def find(self, *aliases: str) -> str | None:
+        """The column headed by the first alias that is there, whatever its case and punctuation."""
+        found = (alias if alias in self._cells else self._by_key.get(key(alias)) for alias in aliases)
+        return next(filter(None, found), None)
+
+    def require(self, *aliases: str) -> str:
+        if column := self.find(*aliases):
+            return column
+        raise InputError(
+            f'{self.source} has no column "{aliases[0]}".{suggestion(aliases[0], self.columns)} '
+            f"Its columns are {quoted_list(self.columns, 15)}. Add or rename one."
+        )
+
+    def where(self, position: int, column: str) -> str:
+        return f'{self.source}, row {self.row_numbers[position]}, column "{column}"'
+
+    def heading(self, column: str) -> str:
+        """What the file has above a column: the column's name, unless that is empty or repeated."""
+        return self._headings[column]
+
+    def cells(self, column: str) -> np.ndarray:
+        return self._cells[column]
+
+    def distinct(self, column: str) -> list[Cell]:
+        """The different cells of a column that are not missing."""
+        if column not in self._distinct:
+            self._distinct[column] = [cell for cell in pd.unique(self._cells[column]) if not self.is_missing(cell)]
+        return self._distinct[column]
+
+    def is_missing(self, cell: Cell) -> bool:
+        return is_missing(cell) or (bool(self._marks) and as_text(cell).casefold() in self._marks)
+
+    def text(self, column: str) -> list[str | None]:
+        texts = {cell: as_text(cell) for cell in self.distinct(column)}
+        return list(map(texts.get, self._cells[column].tolist()))
+
+    def names(self, column: str, *, unique: bool = False) -> list[str]:
+        """Text that every row must have."""
+        seen: set[str] = set()
+        for position, name in enumerate(texts := self.text(column)):
+            if name is None:
+                raise InputError(f"{self.where(position, column)} is empty. Fill it in, or remove the row.")
+            if unique and name in seen:
+                raise InputError(f'{self.where(position, column)}: "{name}" comes twice. Keep one row.')
+            seen.add(name)
+        return list(filter(None, texts))
+
+    def _add_column(self, position: int, heading: str, cells: np.ndarray) -> None:
+        place = f"column {column_letters(position)}"
+        if not heading and all(map(is_missing, cells)):
+            return
+        if not self._cells and _counts_rows(heading, cells):
+            self.note(f"{self.source}: {place} only numbers the rows, and was left out.")
+            return
+        name = heading or place
+        if name in self._cells:
+            name = f"{name} ({place})"
+            self.note(f'{self.source}: "{heading}" heads more than one column, so one is called "{name}".')
+        self._cells[name], self._headings[name] = cells, heading
+
+
+def _counts_rows(name: str, cells: np.ndarray) -> bool:
+    """R and pandas keep the old numbers when rows are dropped or sorted, so gaps and any order pass."""
+    if key(name) not in vocabulary.ROW_NUMBERS and name != "...1":
+        return False
+    texts = [as_text(cell) for cell in cells]
+    if not all(map(str.isdecimal, texts)) or len(set(texts)) < len(texts) or all(map(is_calendar_year, texts)):
+        return False
+    numbers = list(map(int, texts))
+    return key(name) in ("", "unnamed0") or (numbers == sorted(numbers) and numbers[0] <= 1)

@@ -1,0 +1,21 @@
+"""The command `jara audit`."""
+
+from jara.core.commands import Command
+from jara.tables.options import AbundanceOptions
+from jara.trend.options import SE
+from jara.trend.settings import Settings
+
+COMMAND = Command(
+    name="audit",
+    summary="Refit saved results, R-JARA's or ours, and compare.",
+    description="""Refit REFERENCE and compare. The exit code is 0 if it agrees and 1 if it differs.
+
+    REFERENCE is a *_jara.rdata file, a folder of R-JARA's CSV files, or a folder that jara fit wrote. With
+    R's --seed and chain lengths the comparison is draw for draw; without, it is within Monte Carlo error.""",
+    examples=("penguin_s1_jara.rdata --seed 123",),
+    arguments=("reference",),
+    files={"data": "The table that was fitted. A folder of R's CSV files needs it.", **SE},
+    groups=(Settings, AbundanceOptions),
+    without=("as_r", "strict"),
+    first=("seed", "data", "se"),
+)

@@ -1,0 +1,170 @@
+"""The result of a hindcast."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from jara.core.wording import listing
+from jara.diagnostics.convergence import CHANGE, Convergence
+from jara.redlist.categories import Risk
+from jara.results.assessment import risk_row
+from jara.results.base import Result
+from jara.trend import faults
+from jara.trend.result import Fit
+from jara.workflows.hindcast.options import HindcastOptions
+
+if TYPE_CHECKING:
+    from jara.drawing.page import Page
+    from jara.workflows.hindcast.report import HindcastPlots
+
+
+from collections.abc import Mapping
+
+from jara.core.display import Part
+from jara.trend.methods import describe_methods
+
+
+@dataclass(frozen=True)
+class Peel:
+    """What is kept of one fit."""
+
+    trajectories: pd.DataFrame
+    risk: Risk
+    convergence: Convergence
+    doubts: list[str]
+
+    def population(self, year: int) -> float:
+        """The global rows come first."""
+        return float(self.trajectories.loc[self.trajectories["yr"] == year, "mu"].iloc[0])
+
+
+class Hindcast(Result):
+    """``fit`` is the fit to all the data."""
+
+    _WRITES = ("retrospective.csv", "trajectories.csv")
+
+    def __init__(
+        self, fit: Fit, peels: dict[int, Peel], options: HindcastOptions, notes: list[str], command: str
+    ) -> None:
+        self.fit = fit
+        self.seed = fit.seed
+        self._peels, self._options, self._command = peels, options, command
+        self._last_year = fit._posterior.prepared.last_year
+        poor = [peel for peel, each in peels.items() if not each.convergence.converged]
+        self._doubts = [
+            f"Not converged: peel {listing(poor)}. Peel {p}: {peels[p].convergence.verdict}" for p in poor[:1]
+        ]
+        self._later = [f"Peel {peel}: {line}" for peel, each in peels.items() for line in each.doubts] + self._doubts
+        self.warnings = (*notes, *self._later)
+
+    @property
+    def retrospective(self) -> pd.DataFrame:
+        """For each peel, Mohn's ρ in its last year, the same one year ahead, and the status."""
+        rows = []
+        for peel, each in self._peels.items():
+            year = self._last_year - peel
+            biases = [
+                each.population(at) / self._peels[0].population(at) - 1 if peel else np.nan for at in (year, year + 1)
+            ]
+            start = {"peel": peel, "year": year, "rho": biases[0], "forecast_rho": biases[1]}
+            rows.append(start | risk_row(each.risk) | {"converged": each.convergence.converged})
+        return pd.DataFrame(rows)
+
+    @property
+    def mohns_rho(self) -> float:
+        """The mean relative bias of the peels' last years. Above zero, earlier fits were too hopeful."""
+        return float(self.retrospective["rho"].mean())
+
+    @property
+    def forecast_rho(self) -> float:
+        return float(self.retrospective["forecast_rho"].mean())
+
+    @property
+    def trajectories(self) -> pd.DataFrame:
+        """Every peel's trajectories, with R-JARA's headers: ``level`` is the peel."""
+        tables = [each.trajectories.assign(scenario=peel) for peel, each in self._peels.items()]
+        return pd.concat(tables, ignore_index=True).rename(columns={"assessment": "factor", "scenario": "level"})
+
+    @property
+    def plot(self) -> "HindcastPlots":
+        from jara.workflows.hindcast.report import HindcastPlots
+
+        posterior, last = self.fit._posterior, self._last_year
+        fitted = posterior.prepared.years <= last
+        years = posterior.prepared.years[fitted]
+        paths = {
+            last - peel: np.array([each.population(year) for year in years[years <= last - peel + 1]])
+            for peel, each in self._peels.items()
+            if peel
+        }
+        changes = {last - peel: (each.convergence.chains[CHANGE], each.risk) for peel, each in self._peels.items()}
+        return HindcastPlots(
+            years=years,
+            full=posterior.population_band.at(fitted),
+            paths=paths,
+            changes=changes,
+            rhos=(self.mohns_rho, self.forecast_rho),
+            units=posterior.kind.units,
+            rules=self.fit.settings,
+        )
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "name": self.fit.name,
+            "mohns_rho": self.mohns_rho,
+            "forecast_rho": self.forecast_rho,
+            "peels": self.retrospective.to_dict("records"),
+            "seed": self.seed,
+            "warnings": list(self.warnings),
+            "differences_from_r": self._differences,
+            "command": self._command,
+        }
+
+    @property
+    def _account(self) -> list[Part]:
+        return [self._headline, self._rounded, f"Seed: {self.seed}", *self._differences]
+
+    @property
+    def _rounded(self) -> pd.DataFrame:
+        percentages = ["median", "lower", "upper", *self.fit.probabilities]
+        return self.retrospective.round(dict.fromkeys(percentages, 1)).round(3)
+
+    @property
+    def _differences(self) -> list[str]:
+        rules = self.fit.settings
+        full, others = self.fit.change_draws, [each.convergence.chains["change"] for each in self._peels.values()][1:]
+        cut = max(np.quantile(full, 0.995), np.quantile(np.concatenate(others, axis=None), 0.985))
+        return [faults.CLIPPED_HINDCAST.line(rules.as_r)] if cut <= rules.thresholds["VU"] else []
+
+    @property
+    def _headline(self) -> str:
+        statuses = list(dict.fromkeys(each.risk.status for each in self._peels.values()))
+        outcome = f"is {statuses[0]} at every peel" if len(statuses) == 1 else f"moves between {listing(statuses)}"
+        return (
+            f"{self.fit.name}: Mohn's ρ is {self.mohns_rho:.3f} ({self.forecast_rho:.3f} one year ahead), "
+            f"and the likely status {outcome}."
+        )
+
+    @property
+    def _versions(self) -> Mapping[str, str]:
+        return self.fit.provenance.versions
+
+    @property
+    def _methods(self) -> str:
+        how = "dropped" if self._options.drop_years else "hidden"
+        chains = ", with three unthinned chains of 4,500 iterations" if self._options.speedup else ""
+        own = (
+            f"The fit was repeated with the last {listing(list(self._peels)[1:])} years {how}{chains}. A peel's ρ is "
+            "its population in its last year over the full fit's, less 1; Mohn's ρ is their mean."
+        )
+        return " ".join([describe_methods(self.fit._posterior), own, *self._differences])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"retrospective.csv": self.retrospective, "trajectories.csv": self.trajectories}
+
+    def _page(self) -> "Page":
+        from jara.workflows.hindcast.report import hindcast_page
+
+        return hindcast_page(self.fit.name, self._record, self.plot, self._rounded, self._doubts, self._methods)

@@ -1,0 +1,43 @@
+"""The command `jara simulate`."""
+
+from dataclasses import dataclass
+
+from jara.core.commands import Command
+from jara.core.options import Options, option
+from jara.core.parsers import logical, number, whole
+from jara.trend.settings import Settings
+from jara.workflows.populations.options import BatchSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationOptions(Options):
+    HEADING = "The simulated populations"
+
+    years: int = option(30, whole(least=3, most=900), "Years of data.", metavar="N")
+    mean_rate: float = option(-0.03, number(least=-1, most=1), "Mean yearly growth on the log scale.", metavar="RATE")
+    rate_spread: float = option(0.0, number(least=0, most=1), "Its sd between replicates.", metavar="SD")
+    natural_error: float = option(0.1, number(least=0, most=2), "Sd of natural variation in growth.", metavar="SD")
+    impact_error: float = option(0.05, number(least=0, most=2), "Sd of the slower human impact.", metavar="SD")
+    observation_error: float = option(0.15, number(least=0, most=5), "Sd of a log observation.", metavar="SD")
+    replicates: int = option(1, whole(least=1, most=100_000), "Populations to simulate.", metavar="N")
+    compare: bool = option(
+        False, logical, "Also fit each one, and score the model against the two-point and regression estimates."
+    )
+
+
+_SIMULATED = {
+    "generation_length", "seed", "engine", "jobs", "iterations", "burn_in", "thin", "chains",
+    "criterion", "near_threatened", "window", "min_observation_error",
+}  # fmt: skip
+NOT_SIMULATED = tuple(entry.name for entry in Settings.declarations() if entry.name not in _SIMULATED)
+
+
+COMMAND = Command(
+    name="simulate",
+    summary="Simulate populations with a known change.",
+    description="Simulate populations with a known change, and score the methods that estimate it.",
+    examples=("--generation-length 8 --replicates 200 --rate-spread 0.03 --compare",),
+    groups=(SimulationOptions, BatchSettings),
+    without=NOT_SIMULATED,
+    first=("generation_length", "replicates", "compare", "seed"),
+)
