@@ -7,13 +7,13 @@ import re
 import textwrap
 import types
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast, get_args, get_origin
 
 from jara.core import parsers
 from jara.core.files import PathLike
 from jara.core.inputs import note_input, recording_inputs
-from jara.core.options import Declaration, Options, declared, split_options
+from jara.core.options import Declaration, Need, Options, declared, idle_notes, split_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Group = TypeVar("Group", bound=Options)
@@ -32,11 +32,16 @@ class Command:
     groups: tuple[type[Options], ...]
     without: Collection[str] = ()
     first: tuple[str, ...] = ()  # the options and files that a newcomer needs
+    needs: Mapping[str, Need] = field(default_factory=dict)  # what options need here, besides what they always do
 
     @property
     def options(self) -> list[Declaration]:
         """In the order of the help: a newcomer's first, and then heading by heading."""
-        entries = [entry for own in declared(self.groups, self.without) for entry in own]
+        entries = [
+            replace(entry, needs=(self.needs[entry.name], *entry.needs)) if entry.name in self.needs else entry
+            for own in declared(self.groups, self.without)
+            for entry in own
+        ]
         headings = list(dict.fromkeys(entry.heading for entry in entries))
         early = [entry for name in self.first for entry in entries if entry.name == name]
         rest = [entry for entry in entries if entry.name not in self.first]
@@ -46,8 +51,7 @@ class Command:
         return FIRST if entry.name in self.first else entry.heading
 
     def parse(self, keywords: Mapping[str, Any]) -> "Given":
-        parts = split_options(keywords, *self.groups, without=self.without)
-        return Given(dict(zip(self.groups, parts, strict=True)))
+        return Given(self, keywords)
 
     def function(self, body: Function) -> Function:
         """Show the options that ``body`` takes as ``**settings``, and keep note of the files that it reads."""
@@ -80,8 +84,9 @@ class Command:
 class Given:
     """The keywords of one call, dealt out to the command's groups."""
 
-    def __init__(self, parts: Mapping[type[Options], dict[str, Any]]) -> None:
-        self._parts = parts
+    def __init__(self, command: Command, keywords: Mapping[str, Any]) -> None:
+        parts = split_options(keywords, *command.groups, without=command.without)
+        self._command, self._parts = command, dict(zip(command.groups, parts, strict=True))
 
     def __getitem__(self, group: type[Group]) -> Group:
         return group.parse(self._parts[group])
@@ -90,9 +95,15 @@ class Given:
         """Only the values that were given, for a command that has other sources of settings."""
         return group.checked(self._parts[group])
 
-    def notes(self) -> list[str]:
-        """What the user must hear about these settings."""
-        return [note for group in self._parts for note in self[group].remarks(self.checked(group))]
+    def notes(self, **files: object) -> list[str]:
+        """The choices made for the user, and the options without effect. ``files`` are the inputs given by a flag."""
+        notes, named, values = [], set(), dict(files)
+        for group, part in self._parts.items():
+            options = self[group]
+            notes += options.remarks(group.named(part))
+            named |= group.named(part)
+            values = vars(options) | values
+        return notes + idle_notes(self._command.options, named, values)
 
 
 def _as_keywords(text: str) -> str:

@@ -6,13 +6,24 @@ NumPy, because the command line reads these declarations to build its help.
 
 import dataclasses
 import inspect
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from types import SimpleNamespace
 from typing import Any, ClassVar, Self
 
 from jara.core import parsers
 from jara.core.errors import InputError, suggestion
+from jara.core.wording import listing
+
+
+@dataclass(frozen=True)
+class Need:
+    """When an option acts. ``holds`` gets all the command's options and input files as attributes."""
+
+    otherwise: str  # completes "--flag has no effect ..."
+    holds: Callable[[Any], bool]
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,7 @@ class Declaration:
     metavar: str
     r_name: str | None
     repeatable: bool
+    needs: tuple[Need, ...]
 
     @property
     def flag(self) -> str:
@@ -56,13 +68,15 @@ def option(
     metavar: str = "VALUE",
     r_name: str | None = None,
     repeatable: bool = False,
+    needs: Need | None = None,
 ) -> Any:
     """A dataclass field. ``parse`` takes text or a Python value, and its ValueError says what is needed.
 
-    A ``repeatable`` flag may be given several times, and ``parse`` then gets the list.
+    A ``repeatable`` flag may be given several times, and ``parse`` then gets the list. An option that is given
+    where its ``needs`` do not hold draws a warning.
     """
     details = {"parse": parse, "help": help, "metavar": metavar, "r_name": r_name, "repeatable": repeatable}
-    return dataclasses.field(default=default, metadata=details)
+    return dataclasses.field(default=default, metadata=details | {"needs": (needs,) if needs else ()})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,6 +112,12 @@ class Options:
             if values.setdefault(entry.name, parsed) != parsed:
                 raise InputError(f"{entry.name} and {entry.r_name} are the same setting. Give only one.")
         return values
+
+    @classmethod
+    def named(cls, given: Mapping[str, Any]) -> set[str]:
+        """Our names of the options that were given themselves, and not through a preset."""
+        keys = {key for key, value in given.items() if value is not None}
+        return {entry.name for entry in cls.declarations() if entry.spellings & keys}
 
     def remarks(self, given: Collection[str]) -> list[str]:
         """What the user must hear about choices made for them. ``given`` names the options that they set."""
@@ -146,6 +166,16 @@ def split_options(
         if key not in known:
             raise _unknown(key, known)
     return [{key: value for key, value in given.items() if key in names} for names in spellings]
+
+
+def idle_notes(entries: Iterable[Declaration], given: Collection[str], values: Mapping[str, Any]) -> list[str]:
+    """Say which of the ``given`` options do nothing. ``values`` holds every option and input file, by name."""
+    run, idle = SimpleNamespace(**values), defaultdict(list)
+    for entry in entries:
+        unmet = [need.otherwise for need in entry.needs if not need.holds(run)]
+        if unmet and entry.name in given and values[entry.name] != entry.default:
+            idle[unmet[0]].append(entry.flag)
+    return [f"{listing(flags, None)} {'have' if flags[1:] else 'has'} no effect {why}." for why, flags in idle.items()]
 
 
 def flag(name: str) -> str:

@@ -69,7 +69,6 @@ def prepare(
     shape = settings.projection_shape
     for fault in kind.faults(settings):
         remarks.fault(fault)
-    _note_idle_options(settings, remarks)
     peeled = _peeled(logs, data, settings.peel, remarks)
     model = TrendModel(
         kind=kind.structure,
@@ -179,15 +178,3 @@ def _depletion_medians(table: AbundanceTable, series: list[str], settings: Setti
         raise InputError("depletion_by_site needs sites, and a relative model has none. Use --depletion-prior.")
     medians = _by_series(given, "depletion_by_site", table, series)
     return np.array([medians[name] for name in series])
-
-
-def _note_idle_options(settings: Settings, remarks: Remarks) -> None:
-    idle = (
-        {"ceiling"}
-        if settings.projection_shape != "ceiling"
-        else {"depletion_prior", "depletion_year", "depletion_by_site"}
-    )
-    if not KINDS[settings.model].resamples:
-        idle |= {"mixed_scale", "no_backcast_before", "threshold"}
-    if unused := sorted(idle & settings.changed().keys()):
-        remarks.notes.append(f"Without effect under this model and projection shape: {listing(unused)}.")

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from jara.core import parsers
 from jara.core.errors import InputError
-from jara.core.options import Options, option
+from jara.core.options import Need, Options, option
 from jara.core.parsers import choice, either, logical, number, or_off, several, whole, year
 from jara.engines.options import Sampling
 from jara.redlist.rules import Rules
@@ -25,6 +25,14 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 _positive = number(above=0)
+
+_PAST = Need("under criteria A3 and A4", lambda run: run.criterion in ("A1", "A2"))
+_ESTIMATED = Need("with a fixed --process-error", lambda run: run.process_error is None)
+_CEILING = Need("without --projection-shape ceiling", lambda run: run.projection_shape == "ceiling")
+_CAPACITY = Need("with --projection-shape ceiling", lambda run: run.projection_shape != "ceiling")
+_MIXED = Need("without --model mixed.trends", lambda run: run.model == "mixed.trends")
+_UNTIL = Need("without --until-converged", lambda run: run.until_converged)
+_JAGS = Need("on the fast engine", lambda run: run.engine == "jags")
 
 
 def _process_limits(value: Any) -> tuple[float, ...]:
@@ -60,7 +68,7 @@ class ScopeSettings(Options):
     window: str = option(
         "jara", choice("jara", "iucn"),
         "jara: R-JARA's window, a year short of three generations. iucn: the longer of three generations "
-        "and ten years.", metavar="jara|iucn")
+        "and ten years.", metavar="jara|iucn", needs=_PAST)
     peel: int = option(0, whole(least=0), "Hide the last years' observations.", metavar="N", r_name="peels")
 
 
@@ -82,7 +90,8 @@ class ErrorSettings(Options):
         None, _process_limits, "Where the penalty on the process error starts, and the bounds of a yearly "
         "deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5.", metavar="A,B,C", r_name="proc.pen")
     process_prior: tuple[float, float] = option(
-        (0.001, 0.001), several(_positive, count=2), "Gamma prior of the process precision.", metavar="SHAPE,RATE")
+        (0.001, 0.001), several(_positive, count=2), "Gamma prior of the process precision.", metavar="SHAPE,RATE",
+        needs=_ESTIMATED)
     timeblock: int | None = option(
         None, or_off(year), "Let the mean rate differ from this year on.", metavar="YEAR")
 
@@ -96,7 +105,8 @@ class ProjectionSettings(Options):
         "How projected growth slows: theta10, logistic, a theta of your own, or ceiling.",
         metavar="SHAPE", r_name="proj.mod")
     ceiling: float = option(
-        5.0, number(least=1), "With the ceiling shape, growth stops at this multiple of the peak.", metavar="TIMES")
+        5.0, number(least=1), "With the ceiling shape, growth stops at this multiple of the peak.", metavar="TIMES",
+        needs=_CEILING)
     projection_rate: str | int = option(
         "all", either(choice("all", "GL1"), year),
         "Project the mean rate of all years, of the last generation (GL1), or of a given year onwards.",
@@ -108,11 +118,14 @@ class ProjectionSettings(Options):
         False, logical, "Add process error to the projection.", r_name="proj.stoch")
     depletion_prior: tuple[float, float] = option(
         (0.25, 0.1), several(_positive, count=2),
-        "Log-normal prior of peak abundance as a share of carrying capacity.", metavar="MEDIAN,SD", r_name="pk.prior")
+        "Log-normal prior of peak abundance as a share of carrying capacity.", metavar="MEDIAN,SD", r_name="pk.prior",
+        needs=_CAPACITY)
     depletion_year: tuple[int, ...] | None = option(
-        None, several(year), "Take that peak from these years; all by default.", metavar="YEARS", r_name="pk.yr")
+        None, several(year), "Take that peak from these years; all by default.", metavar="YEARS", r_name="pk.yr",
+        needs=_CAPACITY)
     depletion_by_site: tuple[float, ...] | None = option(
-        None, several(_positive), "That prior's median for each site of a census.", metavar="SHARES", r_name="pk.i")
+        None, several(_positive), "That prior's median for each site of a census.", metavar="SHARES", r_name="pk.i",
+        needs=_CAPACITY)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,13 +134,13 @@ class MixedSettings(Options):
 
     mixed_scale: str = option(
         "geomean", choice("geomean", "mean", "median"), "How mixed trends are averaged: geomean, mean or median.",
-        metavar="HOW", r_name="mixed.scale")
+        metavar="HOW", r_name="mixed.scale", needs=_MIXED)
     no_backcast_before: int | None = option(
         None, year, "Before this year, mixed trends use a series only where it was observed.",
-        metavar="YEAR", r_name="backcast.na")
+        metavar="YEAR", r_name="backcast.na", needs=_MIXED)
     threshold: tuple[float, ...] = option(
         (1.0,), several(_positive), "Mixed trends also report the share of series above these levels.",
-        metavar="LEVELS", repeatable=True)
+        metavar="LEVELS", repeatable=True, needs=_MIXED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,7 +148,7 @@ class ChainSettings(Sampling):
     until_converged: bool = option(
         False, logical, "Keep doubling the chains until they converge or reach --max-iterations.")
     max_iterations: int = option(
-        250_000, whole(least=1), "The longest chain that --until-converged may run.", metavar="N")
+        250_000, whole(least=1), "The longest chain that --until-converged may run.", metavar="N", needs=_UNTIL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,7 +159,7 @@ class Settings(ChainSettings, Rules, MixedSettings, ProjectionSettings, ErrorSet
         None, choice(*PRESETS), f"Settings of published assessments: {', '.join(PRESETS)}.", metavar="NAME")
     warmup: str = option(
         "current", choice("current", "legacy"), "legacy: the warm-up of R2jags 0.8-5 and older.",
-        metavar="current|legacy")
+        metavar="current|legacy", needs=_JAGS)
     r_state: str | None = option(
         None, parsers.path, "An .rds file of R's .Random.seed, in place of a seed.", metavar="FILE")
     as_r: bool = option(False, logical, "Repeat R-JARA's faults, to compare with its results.")

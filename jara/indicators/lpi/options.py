@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from jara.core.commands import Command
-from jara.core.options import option
+from jara.core.options import Need, option
 from jara.core.parsers import logical, several, text, year
 from jara.indicators.groups import GroupOptions
 from jara.tables.options import AbundanceOptions
+from jara.trend.settings import ProjectionSettings
 from jara.workflows.populations.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
 
 # An index is not a Red List assessment, and all its populations need the same number of draws.
@@ -35,6 +36,12 @@ class LpiOptions(GroupOptions):
     jackknife: bool = option(False, logical, "Also leave out each species in turn.")
 
 
+_EXTRAPOLATED = Need("without --extrapolate-to", lambda run: run.extrapolate_to is not None)
+_LAST_GENERATION = Need(
+    "without --extrapolate-to and --projection-rate GL1",
+    lambda run: run.extrapolate_to is not None and run.projection_rate == "GL1",
+)
+
 COMMAND = Command(
     name="lpi",
     summary="Living Planet Index from many populations.",
@@ -47,5 +54,7 @@ COMMAND = Command(
     files={"weights": "A table of level, name and weight."},
     groups=(LpiOptions, BatchSettings, ClusterOptions, AbundanceOptions),
     without=NOT_FOR_INDEX,
+    needs={entry.name: _EXTRAPOLATED for entry in ProjectionSettings.declarations()}
+    | {"generation_length": _LAST_GENERATION},
     first=("by", "start_year", "end_year", "seed"),
 )

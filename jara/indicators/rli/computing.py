@@ -28,7 +28,7 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
     given = COMMAND.parse(settings)
     options, read = given[RliOptions], given[ReadOptions]
     options = options.with_seed() if options.retrospective else options
-    notes = given.notes()
+    notes = given.notes(ranges=ranges)
     assessments = read_assessments(data, read, notes)
     categories = assessments.categories
     for year in (*options.retrospective, *(options.map_years or ())):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from jara.core.commands import Command
-from jara.core.options import option
+from jara.core.options import Need, option
 from jara.core.parsers import several, whole, year
 from jara.engines.options import Seeded
 from jara.indicators.groups import GroupOptions
@@ -27,6 +27,7 @@ class RliOptions(Seeded, GroupOptions):
         several(year, count=2),
         "The two years that the map compares; the first and last by default.",
         metavar="A,B",
+        needs=Need("without --ranges", lambda run: run.ranges is not None),
     )
 
 

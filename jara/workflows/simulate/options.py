@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from jara.core.commands import Command
-from jara.core.options import Options, option
+from jara.core.options import Need, Options, option
 from jara.core.parsers import logical, number, whole
 from jara.trend.settings import Settings
 from jara.workflows.populations.options import BatchSettings
@@ -25,10 +25,8 @@ class SimulationOptions(Options):
     )
 
 
-_SIMULATED = {
-    "generation_length", "seed", "engine", "jobs", "iterations", "burn_in", "thin", "chains",
-    "criterion", "near_threatened", "window", "min_observation_error",
-}  # fmt: skip
+_OF_THE_FITS = ("engine", "jobs", "iterations", "burn_in", "thin", "chains", "min_observation_error")
+_SIMULATED = ("generation_length", "seed", "criterion", "near_threatened", "window", *_OF_THE_FITS)
 NOT_SIMULATED = tuple(entry.name for entry in Settings.declarations() if entry.name not in _SIMULATED)
 
 
@@ -39,5 +37,6 @@ COMMAND = Command(
     examples=("--generation-length 8 --replicates 200 --rate-spread 0.03 --compare",),
     groups=(SimulationOptions, BatchSettings),
     without=NOT_SIMULATED,
+    needs=dict.fromkeys(_OF_THE_FITS, Need("without --compare", lambda run: run.compare)),
     first=("generation_length", "replicates", "compare", "seed"),
 )
