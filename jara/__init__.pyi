@@ -65,6 +65,7 @@ def fit(
     near_threatened: bool = False,
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
+    interval: str = 'highest-density',
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -160,6 +161,8 @@ def fit(
         near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
         weak_least_concern='NT': The status when LC leads with under 50%.
         credibility=0.95: The probability inside each interval.
+        interval='highest-density': highest-density: the narrowest interval, as in R-JARA. equal-tailed:
+            as likely to miss on either side.
 
     Sampling:
         jobs=None: Cores to use; all by default. Never changes a draw.
@@ -231,6 +234,7 @@ def hindcast(
     near_threatened: bool = False,
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
+    interval: str = 'highest-density',
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -322,6 +326,8 @@ def hindcast(
         near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
         weak_least_concern='NT': The status when LC leads with under 50%.
         credibility=0.95: The probability inside each interval.
+        interval='highest-density': highest-density: the narrowest interval, as in R-JARA. equal-tailed:
+            as likely to miss on either side.
 
     Sampling:
         jobs=None: Cores to use; all by default. Never changes a draw.
@@ -391,6 +397,7 @@ def run(
     near_threatened: bool = False,
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
+    interval: str = 'highest-density',
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -470,6 +477,8 @@ def run(
         near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
         weak_least_concern='NT': The status when LC leads with under 50%.
         credibility=0.95: The probability inside each interval.
+        interval='highest-density': highest-density: the narrowest interval, as in R-JARA. equal-tailed:
+            as likely to miss on either side.
 
     Sampling:
         jobs=None: Cores to use; all by default. Never changes a draw.
@@ -528,6 +537,7 @@ def audit(
     near_threatened: bool = False,
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
+    interval: str = 'highest-density',
     engine: str = 'jags',
     jobs: int | None = None,
     iterations: int = 9000,
@@ -614,6 +624,8 @@ def audit(
         near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
         weak_least_concern='NT': The status when LC leads with under 50%.
         credibility=0.95: The probability inside each interval.
+        interval='highest-density': highest-density: the narrowest interval, as in R-JARA. equal-tailed:
+            as likely to miss on either side.
 
     Sampling:
         engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
@@ -679,6 +691,7 @@ def batch(
     near_threatened: bool = False,
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
+    interval: str = 'highest-density',
     engine: str = 'fast',
     jobs: int | None = None,
     iterations: int = 9000,
@@ -761,6 +774,8 @@ def batch(
         near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
         weak_least_concern='NT': The status when LC leads with under 50%.
         credibility=0.95: The probability inside each interval.
+        interval='highest-density': highest-density: the narrowest interval, as in R-JARA. equal-tailed:
+            as likely to miss on either side.
 
     Sampling:
         engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
@@ -813,6 +828,7 @@ def counts(
     near_threatened: bool = False,
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
+    interval: str = 'highest-density',
     engine: str = 'fast',
     jobs: int | None = None,
     iterations: int = 9000,
@@ -863,6 +879,8 @@ def counts(
         near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
         weak_least_concern='NT': The status when LC leads with under 50%.
         credibility=0.95: The probability inside each interval.
+        interval='highest-density': highest-density: the narrowest interval, as in R-JARA. equal-tailed:
+            as likely to miss on either side.
 
     Sampling:
         engine='fast': Both sample the same posterior. jags is far slower.
@@ -908,6 +926,7 @@ def lpi(
     depletion_prior: Sequence[float] = (0.25, 0.1),
     depletion_year: Sequence[int] | int | None = None,
     credibility: float = 0.95,
+    interval: str = 'highest-density',
     engine: str = 'fast',
     jobs: int | None = None,
     iterations: int = 9000,
@@ -979,6 +998,8 @@ def lpi(
 
     Categories and intervals:
         credibility=0.95: The probability inside each interval.
+        interval='highest-density': highest-density: the narrowest interval, as in R-JARA. equal-tailed:
+            as likely to miss on either side.
 
     Sampling:
         engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker

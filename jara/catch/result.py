@@ -74,7 +74,7 @@ class CountFit(Assessment):
     def trajectory(self) -> pd.DataFrame:
         """Abundance year by year, where its mean over the years is 1."""
         level = self._posterior.level.reshape(len(self._prepared.model.years), -1)
-        band = summarise(len(level) * special.softmax(level, axis=0), self.settings.credibility)
+        band = summarise(len(level) * special.softmax(level, axis=0), self.settings.coverage)
         return pd.DataFrame({"year": self._prepared.model.years, **band._asdict()})
 
     @cached_property
@@ -92,8 +92,7 @@ class CountFit(Assessment):
         for kind, names, effects in (("gear", model.gears[1:], gears), ("region", model.regions, regions)):
             draws |= {f"{kind}: {name}": values for name, values in zip(names, effects, strict=False)}
         return pd.DataFrame(
-            {"parameter": name, **asdict(Interval.of(values, self.settings.credibility))}
-            for name, values in draws.items()
+            {"parameter": name, **asdict(Interval.of(values, self.settings.coverage))} for name, values in draws.items()
         )
 
     @property

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from jara.core.commands import FIRST, Command
-from jara.core.options import Declaration, flag
+from jara.core.options import R_OUTPUT_ARGUMENTS, Declaration, flag, unknown_setting
 
 OUTPUT = "Output"
 
@@ -25,6 +25,14 @@ class SectionedCommand(click.Command):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(context)):
                 sections.setdefault(getattr(parameter, "heading", OUTPUT), []).append(record)
         return {heading: records for heading, records in sections.items() if records}
+
+    def parse_args(self, context: click.Context, words: list[str]) -> list[str]:
+        try:
+            return super().parse_args(context, words)
+        except click.NoSuchOption as error:
+            if (name := error.option_name.lstrip("-")) in R_OUTPUT_ARGUMENTS:
+                raise unknown_setting(name, ()) from None
+            raise
 
     def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
         for heading, records in self.sections(context).items():

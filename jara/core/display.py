@@ -24,13 +24,22 @@ class Displayed(ABC):
         """The result in a few plain lines and tables."""
 
     @property
+    def _scope(self) -> str:
+        """What was used and what was left out, which comes before all else."""
+        return ""
+
+    @property
+    def _parts(self) -> list[Part]:
+        return [self._scope, *self._account] if self._scope else self._account
+
+    @property
     def _remarks(self) -> tuple[str, ...]:
         """What a notebook shows below the account, since its warnings scroll away."""
         return ()
 
     @property
     def _text(self) -> str:
-        return "\n".join(part if isinstance(part, str) else _text_table(part) for part in self._account)
+        return "\n".join(part if isinstance(part, str) else _text_table(part) for part in self._parts)
 
     def __str__(self) -> str:
         return printable(self._text)
@@ -40,7 +49,7 @@ class Displayed(ABC):
             f"<p>{html.escape(part)}</p>"
             if isinstance(part, str)
             else part.to_html(index=False, na_rep="", border=0, max_rows=MOST_ROWS)
-            for part in self._account
+            for part in self._parts
         ]
         if self._remarks:
             items = "".join(f"<li>{html.escape(line)}</li>" for line in self._remarks)

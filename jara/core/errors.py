@@ -4,7 +4,7 @@ import difflib
 import inspect
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import takewhile
 from typing import Any
 
@@ -16,9 +16,16 @@ class JaraError(Exception):
 
 
 class InputError(JaraError, ValueError):
-    """A table or setting that cannot be used. The message names the cause and the remedy."""
+    """A table or setting that cannot be used. The message names the cause and the remedy.
+
+    Where it asks a question, ``choices`` maps each answer, in words, to the keywords that give it.
+    """
 
     exit_code = 2
+
+    def __init__(self, *message: object, choices: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+        super().__init__(*message)
+        self.choices = dict(choices or {})
 
 
 class FitError(JaraError, RuntimeError):

@@ -1,4 +1,4 @@
-"""Medians and highest-density intervals. Draws always run along the last axis."""
+"""Medians and intervals. Draws always run along the last axis."""
 
 import math
 from dataclasses import dataclass
@@ -8,21 +8,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from jara.core.coverage import USUAL, Coverage
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
 class Interval:
-    """A posterior median with its highest-density interval."""
+    """A posterior median with its interval."""
 
     median: float
     lower: float
     upper: float
 
     @classmethod
-    def of(cls, draws: Floats, credibility: float = 0.95) -> "Interval":
-        return cls(*map(float, summarise(draws.ravel(), credibility)))
+    def of(cls, draws: Floats, coverage: Coverage = USUAL) -> "Interval":
+        return cls(*map(float, summarise(draws.ravel(), coverage)))
 
 
 class Band(NamedTuple):
@@ -36,14 +38,17 @@ class Band(NamedTuple):
         return Band(self.median[cells], self.lower[cells], self.upper[cells])
 
 
-def summarise(draws: Floats, credibility: float = 0.95) -> Band:
-    """The interval is the first narrowest one, as in R's HDInterval."""
+def summarise(draws: Floats, coverage: Coverage = USUAL) -> Band:
+    """A highest-density interval is the first narrowest one, as in R's HDInterval."""
     if draws.ndim > 2:
         # A slice at a time stays in the processor's cache, and needs no second copy of all the draws.
-        return Band(*np.stack([summarise(part, credibility) for part in draws], axis=1))
+        return Band(*np.stack([summarise(part, coverage) for part in draws], axis=1))
     ordered = np.sort(draws, axis=-1)
+    if coverage.equal_tailed:
+        tail = (1 - coverage.credibility) / 2
+        return Band(_middle(ordered), *np.quantile(ordered, [tail, 1 - tail], axis=-1))
     count = ordered.shape[-1]
-    candidates = count - math.floor(count * credibility)
+    candidates = count - math.floor(count * coverage.credibility)
     lowers, uppers = ordered[..., :candidates], ordered[..., count - candidates :]
     best = np.argmin(uppers - lowers, axis=-1)[..., None]
     return Band(
@@ -53,9 +58,9 @@ def summarise(draws: Floats, credibility: float = 0.95) -> Band:
     )
 
 
-def yearly_table(years: Integers, draws: Floats, credibility: float = 0.95) -> pd.DataFrame:
+def yearly_table(years: Integers, draws: Floats, coverage: Coverage = USUAL) -> pd.DataFrame:
     """year, mean, median, lower and upper, from (years, draws)."""
-    return pd.DataFrame({"year": years, "mean": draws.mean(axis=-1), **summarise(draws, credibility)._asdict()})
+    return pd.DataFrame({"year": years, "mean": draws.mean(axis=-1), **summarise(draws, coverage)._asdict()})
 
 
 def median(values: Floats) -> Floats:

@@ -17,6 +17,8 @@ from jara.core import parsers
 from jara.core.errors import InputError, suggestion
 from jara.core.wording import listing
 
+R_OUTPUT_ARGUMENTS = ("output.dir", "save.csvs", "save.jara", "save.all")
+
 
 @dataclass(frozen=True)
 class Need:
@@ -101,7 +103,7 @@ class Options:
         values: dict[str, Any] = {}
         for key, value in given.items():
             if key not in known:
-                raise _unknown(key, known)
+                raise unknown_setting(key, known)
             entry = known[key]
             if value is None or (key != entry.name and isinstance(value, str) and value in ("NULL", "NA")):
                 continue
@@ -164,7 +166,7 @@ def split_options(
     known = set().union(*spellings)
     for key in given:
         if key not in known:
-            raise _unknown(key, known)
+            raise unknown_setting(key, known)
     return [{key: value for key, value in given.items() if key in names} for names in spellings]
 
 
@@ -199,5 +201,10 @@ def _declarations(group: type[Options]) -> tuple[Declaration, ...]:
     )
 
 
-def _unknown(key: str, known: Iterable[str]) -> InputError:
+def unknown_setting(key: str, known: Iterable[str]) -> InputError:
+    if key.replace("_", ".") in R_OUTPUT_ARGUMENTS:
+        return InputError(
+            f"R-JARA's {key} is not needed here. Name the folder for all the results with --out, "
+            "or in Python with the result's save(folder)."
+        )
     return InputError(f'There is no setting "{key}".{suggestion(key, known)}')

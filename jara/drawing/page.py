@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 class Record:
     """What every result says of itself."""
 
+    scope: str  # what was used, and what was left out
     headline: str  # the result in a sentence
     warnings: Sequence[str]
     command: str

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from jara.core import parsers
+from jara.core.coverage import Coverage
 from jara.core.options import Options, option
 
 CRITERIA = ("A1", "A2", "A3", "A4")
@@ -29,6 +30,16 @@ class Rules(Options):
     credibility: float = option(
         0.95, parsers.number(above=0, below=1), "The probability inside each interval.", metavar="SHARE"
     )
+    interval: str = option(
+        "highest-density",
+        parsers.choice("highest-density", "equal-tailed"),
+        "highest-density: the narrowest interval, as in R-JARA. equal-tailed: as likely to miss on either side.",
+        metavar="KIND",
+    )
+
+    @property
+    def coverage(self) -> Coverage:
+        return Coverage(self.credibility, self.interval == "equal-tailed")
 
     @property
     def thresholds(self) -> dict[str, float]:

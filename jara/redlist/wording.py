@@ -10,5 +10,5 @@ def describe_rules(rules: Rules) -> str:
     return (
         f"Each draw of the change was placed under criterion {rules.criterion}, where the categories begin with "
         f"{limits}.{convention} The likely status is the most probable category, or {rules.weak_least_concern} "
-        f"where that is LC with under 50%. Intervals are {100 * rules.credibility:g}% highest-density intervals."
+        f"where that is LC with under 50%. Intervals are {rules.coverage} intervals."
     )

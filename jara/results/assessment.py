@@ -140,6 +140,7 @@ def risk_summary(risk: Risk, rules: Rules) -> dict[str, Any]:
         "status": risk.status,
         "criterion": rules.criterion,
         "credibility": rules.credibility,
+        "interval": rules.interval,
         "decline_probability": risk.decline_probability,
     }
 

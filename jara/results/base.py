@@ -96,7 +96,7 @@ class Result(Displayed):
     def _record(self) -> "Record":
         from jara.drawing.page import Record
 
-        return Record(self._headline, self.warnings, self._command, self._versions)
+        return Record(self._scope, self._headline, self.warnings, self._command, self._versions)
 
     @property
     @abstractmethod

@@ -43,6 +43,8 @@ def read_store(
     import h5py
 
     file = Path(path) / file_name if Path(path).is_dir() else Path(path)
+    if _is_from_r(Path(path), file):
+        raise InputError(f"{path} holds results of R-JARA, not of {writer}. To refit and check them, use jara audit.")
     if not file.is_file():
         raise InputError(f"There is no {file}. Give the folder that {writer} wrote, or its {file_name}.")
     note_input(file)
@@ -104,6 +106,14 @@ def as_arviz(content: Store) -> Any:
 def tuples(content: Mapping[str, Any]) -> dict[str, Any]:
     """Undo JSON's turning of tuples into lists."""
     return {name: tuple(value) if isinstance(value, list) else value for name, value in content.items()}
+
+
+def _is_from_r(path: Path, file: Path) -> bool:
+    if file.is_file():
+        return file.suffix.lower() in (".rdata", ".rda", ".rds")
+    saved = (each.name.lower() for each in path.glob("*"))
+    is_ours = (path / "summary.json").exists()
+    return not is_ours and any(name.endswith(".rdata") or name.startswith("posteriors_") for name in saved)
 
 
 def _draws_first(axes: tuple[str, ...], values: NDArray[Any]) -> Variable:

@@ -75,7 +75,7 @@ def estimates(posterior: Posterior, convergence: Convergence) -> pd.DataFrame:
         table = convergence.table.set_index("parameter").reindex([each.name for each in listed])
         tests = table[["geweke_p", "heidelberger_p"]].to_numpy().T
     tests = np.where([each.is_fixed for each in listed], np.nan, tests).round(3)
-    band = np.round(summarise(draws, posterior.settings.credibility), 4)
+    band = np.round(summarise(draws, posterior.settings.coverage), 4)
     columns = zip(("median", "lci", "uci", "Geweke.p", "Heidelberger.p"), (*band, *tests), strict=True)
     return pd.DataFrame({"": [each.r_name for each in listed], **dict(columns)})
 

@@ -101,7 +101,7 @@ class Posterior:
     @cached_property
     def population_band(self) -> Band:
         """(T,)"""
-        return self.kind.centre(self.population, summarise(self.population, self.settings.credibility))
+        return self.kind.centre(self.population, summarise(self.population, self.settings.coverage))
 
     @cached_property
     def series_band(self) -> Band:
@@ -110,7 +110,7 @@ class Posterior:
 
     @cached_property
     def predicted_band(self) -> Band:
-        return summarise(pooled(self.draws.predicted), self.settings.credibility)
+        return summarise(pooled(self.draws.predicted), self.settings.coverage)
 
     @cached_property
     def residuals(self) -> Floats:

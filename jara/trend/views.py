@@ -25,13 +25,13 @@ def annual_changes(posterior: Posterior) -> dict[str, Floats]:
 
 
 def rates(posterior: Posterior) -> pd.DataFrame:
-    credibility = posterior.settings.credibility
+    coverage = posterior.settings.coverage
     changes = annual_changes(posterior).items()
-    return pd.DataFrame([{"period": period, **asdict(Interval.of(draws, credibility))} for period, draws in changes])
+    return pd.DataFrame([{"period": period, **asdict(Interval.of(draws, coverage))} for period, draws in changes])
 
 
 def projection_rates(posterior: Posterior) -> pd.DataFrame:
-    band = summarise(pooled(posterior.draws.projection_rate), posterior.settings.credibility)
+    band = summarise(pooled(posterior.draws.projection_rate), posterior.settings.coverage)
     names = posterior.prepared.series if posterior.kind.has_sites else ["global"]
     return pd.DataFrame({"series": names, **band._asdict()})
 

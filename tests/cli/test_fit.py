@@ -10,6 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+import jara
 from jara.cli.main import COMMANDS
 from tests.tools import FAST, SHORT, flags
 
@@ -129,3 +130,11 @@ def test_help_lists_every_command_without_importing_anything_heavy():
     words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert set(COMMANDS) <= set(words)
     assert not {"numpy", "pandas", "matplotlib", "scipy"} & set(words)
+
+
+@pytest.mark.parametrize("name", ["output.dir", "save.csvs"])
+def test_r_s_output_arguments_point_to_ours(name, jara_command, inputs):
+    run = jara_command("fit", inputs / "short.csv", f"--{name}", "TRUE")
+    assert (run.exit_code, "with --out" in run.stderr) == (2, True)
+    with pytest.raises(jara.InputError, match=r"save\(folder\)"):
+        jara.fit(inputs / "short.csv", **{name: True})

@@ -54,3 +54,9 @@ def test_a_damaged_or_absent_file_is_named(saved):
         jara.load(saved)
     with pytest.raises(jara.InputError, match="There is no"):
         jara.load(saved / "elsewhere")
+
+
+@pytest.mark.parametrize("pattern", ["r", "r/*_jara.rdata"])
+def test_results_of_r_are_sent_to_the_audit(pattern, inputs):
+    with pytest.raises(jara.InputError, match="use jara audit"):
+        jara.load(next(inputs.parent.glob(f"**/{pattern}")))

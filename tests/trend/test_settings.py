@@ -1,13 +1,13 @@
 import shlex
 
-import click
 import pytest
 from click.testing import CliRunner
-from jara.cli.common import options_from
 
 from jara import InputError
+from jara.cli.flags import click_command
+from jara.core.commands import Command
 from jara.trend.settings import PRESETS, Settings
-from jara.workflows.populations.options import HindcastOptions
+from jara.workflows.hindcast.options import HindcastOptions
 
 R_CALL = (
     "--GL 8.5 --model.type census --fixed.obsE 0.1 --proj.stoch TRUE --pk.i 0.9,0.7 --ni 9001 --nb 10 --nt 3 --nc 2 "
@@ -23,11 +23,8 @@ OURS = Settings(
 
 
 def typed(words, group=Settings):
-    @click.command()
-    @options_from(group)
-    def command(**given):
-        return group.parse(given)
-
+    declared = Command(name="typed", summary="", description="", examples=(), groups=(group,))
+    command = click_command(declared, lambda **given: group.parse(given), [])
     return CliRunner().invoke(command, words, standalone_mode=False, catch_exceptions=False).return_value
 
 

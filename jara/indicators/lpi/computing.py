@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from jara.core.coverage import Coverage
 from jara.core.errors import InputError, NotConvergedError, announce
 from jara.core.intervals import Integers
 from jara.core.parallel import ordered_map
@@ -46,7 +47,7 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
         load_engine(chosen, progress)
     jobs = [PopulationJob(population, chosen, options.extrapolate_to or 0) for population in design.populations]
     outcomes: dict[str, Trend | str] = {each.name: each.problem or "" for each in table.populations}
-    builder = _Builder(design, chosen.credibility)
+    builder = _Builder(design, chosen.coverage)
     work = partial(_fit, design.years)
     with closing(ordered_map(work, jobs, cores=chosen.cores, scheduler=cluster.scheduler, progress=progress)) as done:
         for population, outcome in zip(design.populations, done, strict=True):
@@ -68,8 +69,8 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
 class _Builder:
     """Feeds each population to every index that it belongs to, and keeps only what a finished one needs."""
 
-    def __init__(self, design: Design, credibility: float) -> None:
-        self._design, self._credibility = design, credibility
+    def __init__(self, design: Design, coverage: Coverage) -> None:
+        self._design, self._coverage = design, coverage
         self._means: dict[str, list[tuple[tuple[str, str], NestedMean]]] = defaultdict(list)
         self._finished: dict[tuple[str, str], Index] = {}
         for kind, indices in (("group", design.groups), ("without", design.jackknife)):
@@ -83,7 +84,7 @@ class _Builder:
         for (kind, name), mean in self._means[population]:
             overall = mean.add(self._design.lineages[population], changes)
             if overall is not None:
-                index = Index.of(chained_index(overall, len(years)), years, overall.rows, self._credibility)
+                index = Index.of(chained_index(overall, len(years)), years, overall.rows, self._coverage)
                 keeps_draws = kind == "group" and (name == EVERYTHING or len(self._design.groups) <= MOST_WITH_DRAWS)
                 self._finished[kind, name] = index if keeps_draws else replace(index, draws=None)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from jara.core.coverage import Coverage
 from jara.core.intervals import Band, Floats, Integers, Interval, yearly_table
 
 
@@ -27,10 +28,10 @@ class Index:
     draws: Floats | None  # (years, draws)
 
     @classmethod
-    def of(cls, draws: Floats, years: Integers, informed: Integers, credibility: float) -> "Index":
+    def of(cls, draws: Floats, years: Integers, informed: Integers, coverage: Coverage) -> "Index":
         spans = {"total": len(informed), "yearly": 1, "decadal": 10}
         rate = np.log(draws[-1]) / len(informed)
         changes = {
-            name: Interval.of(100 * np.expm1(np.minimum(rate * span, 250)), credibility) for name, span in spans.items()
+            name: Interval.of(100 * np.expm1(np.minimum(rate * span, 250)), coverage) for name, span in spans.items()
         }
-        return cls(yearly_table(years, draws, credibility), changes, np.delete(years, [0, *informed]).tolist(), draws)
+        return cls(yearly_table(years, draws, coverage), changes, np.delete(years, [0, *informed]).tolist(), draws)

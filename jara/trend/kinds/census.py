@@ -32,7 +32,7 @@ class SeparateTrends(Kind):
         return [OBSCURE_STOP] if settings.stochastic_projection or settings.process_error is not None else []
 
     def series_band(self, paths: Paths, population: Band, catchability: Floats) -> Band:
-        return summarise(paths.abundance, paths.settings.credibility)
+        return summarise(paths.abundance, paths.settings.coverage)
 
     def rate_levels(self, paths: Paths, years: int) -> Floats:
         return np.log(paths.total[:years])
