@@ -92,7 +92,8 @@ class CountFit(Assessment):
         for kind, names, effects in (("gear", model.gears[1:], gears), ("region", model.regions, regions)):
             draws |= {f"{kind}: {name}": values for name, values in zip(names, effects, strict=False)}
         return pd.DataFrame(
-            {"parameter": name, **asdict(Interval.of(values, self.settings.coverage))} for name, values in draws.items()
+            {"parameter": name, **asdict(Interval.of(values, *self.settings.coverage))}
+            for name, values in draws.items()
         )
 
     @property

@@ -23,8 +23,8 @@ class Interval:
     upper: float
 
     @classmethod
-    def of(cls, draws: Floats, coverage: Coverage = USUAL) -> "Interval":
-        return cls(*map(float, summarise(draws.ravel(), coverage)))
+    def of(cls, draws: Floats, credibility: float = 0.95, equal_tailed: bool = False) -> "Interval":
+        return cls(*map(float, summarise(draws.ravel(), Coverage(credibility, equal_tailed))))
 
 
 class Band(NamedTuple):

@@ -61,7 +61,7 @@ def assess(changes: Floats, rules: Rules) -> Risk:
     if status == "LC" and shares["LC"] < 50:
         status = rules.weak_least_concern
     return Risk(
-        Interval.of(changes, rules.coverage),
+        Interval.of(changes, *rules.coverage),
         dict(reversed(shares.items())),
         status,
         float(np.mean(changes < 0) * 100),

@@ -27,7 +27,7 @@ def annual_changes(posterior: Posterior) -> dict[str, Floats]:
 def rates(posterior: Posterior) -> pd.DataFrame:
     coverage = posterior.settings.coverage
     changes = annual_changes(posterior).items()
-    return pd.DataFrame([{"period": period, **asdict(Interval.of(draws, coverage))} for period, draws in changes])
+    return pd.DataFrame([{"period": period, **asdict(Interval.of(draws, *coverage))} for period, draws in changes])
 
 
 def projection_rates(posterior: Posterior) -> pd.DataFrame:

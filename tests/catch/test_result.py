@@ -71,7 +71,7 @@ def test_there_is_no_sensitivity_figure_without_the_analysis(fitted):
 
 def test_help_and_fit_import_only_what_they_need():
     script = f"""
-import sys, jara.cli.counts
+import sys, jara.catch.options
 assert "numpy" not in sys.modules
 jara.counts({str(EXAMPLE)!r}, iterations=2100, region="Region 1")
 assert not {{"numba", "pyjags", "arviz_stats", "statsmodels", "matplotlib", "scipy.stats"}} & set(sys.modules)

@@ -1,15 +1,14 @@
 import numpy as np
 import pytest
 
-from jara.core.coverage import Coverage
 from jara.core.intervals import Interval
 from tests.tools import fast_fit, noisy, table
 
 
 def test_the_two_kinds_of_interval_on_skewed_draws():
     draws = np.arange(101.0) ** 2
-    assert Interval.of(draws, Coverage(0.9)) == Interval(50**2, 0, 90**2)
-    assert vars(Interval.of(draws, Coverage(0.9, True))) == pytest.approx({"median": 2500, "lower": 25, "upper": 9025})
+    assert Interval.of(draws, 0.9) == Interval(50**2, 0, 90**2)
+    assert vars(Interval.of(draws, 0.9, True)) == pytest.approx({"median": 2500, "lower": 25, "upper": 9025})
 
 
 def test_a_fit_gives_equal_tails_when_asked():

@@ -94,7 +94,7 @@ def test_the_methods_follow_the_settings(inputs):
 def test_every_other_report_opens_with_its_result(make, figures, tmp_path):
     result = make(lambda example, file: jara.example(example, tmp_path / example) / file)
     text = page_of(result.save(tmp_path / "out"))
-    assert str(result).splitlines()[0] in text
+    assert result._headline in text
     assert all(line in text for line in result.warnings)
     assert set(figures.split()) <= {file.stem for file in (tmp_path / "out" / "figures").glob("*.png")}
 

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jara.core.coverage import Coverage
 from jara.core.intervals import Interval
 from jara.redlist.categories import assess, category_of
 from jara.redlist.rules import CRITERIA, Rules
@@ -51,6 +50,6 @@ def test_a_weak_least_concern(weak):
 
 @given(changes, st.floats(0.05, 0.99))
 def test_the_interval_is_the_narrowest_that_holds_its_share(draws, credibility):
-    interval, ordered, inside = Interval.of(draws, Coverage(credibility)), np.sort(draws), int(len(draws) * credibility)
+    interval, ordered, inside = Interval.of(draws, credibility), np.sort(draws), int(len(draws) * credibility)
     assert interval.median == np.median(draws)
     assert interval.upper - interval.lower == min(ordered[inside:] - ordered[: len(draws) - inside])

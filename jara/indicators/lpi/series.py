@@ -32,6 +32,6 @@ class Index:
         spans = {"total": len(informed), "yearly": 1, "decadal": 10}
         rate = np.log(draws[-1]) / len(informed)
         changes = {
-            name: Interval.of(100 * np.expm1(np.minimum(rate * span, 250)), coverage) for name, span in spans.items()
+            name: Interval.of(100 * np.expm1(np.minimum(rate * span, 250)), *coverage) for name, span in spans.items()
         }
         return cls(yearly_table(years, draws, coverage), changes, np.delete(years, [0, *informed]).tolist(), draws)
