@@ -89,6 +89,18 @@ class Convergence:
             change = f"The change itself mixed well ({self._figures(CHANGE)})."
         return f"{opening} {change} {self._effect_on_status()} {self.remedy}"
 
+    @property
+    def plain_verdict(self) -> str:
+        """The same without R-hat, for a reader who only needs to know what to trust."""
+        if self.converged:
+            return f"The calculation converged. {self._effect_on_status()}"
+        if CHANGE in self._failing:
+            opening = "The calculation has not converged for the change itself, so treat the result as provisional."
+        else:
+            failing = listing((f"the {name}" for name in self._failing), most=3)
+            opening = f"The calculation has converged for the change, but not for {failing}."
+        return f"{opening} {self._effect_on_status()} {self.remedy}"
+
     def summary(self) -> dict[str, Any]:
         return {
             "converged": self.converged,

@@ -12,7 +12,7 @@ from jara.diagnostics.convergence import CHANGE, Convergence
 from jara.drawing.canvas import GivenAxes, canvas, multiples
 from jara.drawing.categories import category_posterior
 from jara.drawing.marks import reference_line
-from jara.drawing.page import Page, PageFigure, PageTable, Record
+from jara.drawing.page import DIAGNOSTICS, Page, PageFigure, PageTable, PageText, Record
 from jara.drawing.panels import chosen, paged
 from jara.drawing.style import colour, line_style, styled
 from jara.redlist.categories import CATEGORY_NAMES, Risk
@@ -81,16 +81,8 @@ class AssessmentPlots(ChangePlots):
         return [f"Chain {number + 1}" for number in range(len(self._changes))]
 
 
-def assessment_page(
-    name: str,
-    record: Record,
-    convergence: Convergence,
-    risk: Risk,
-    figures: Sequence[PageFigure],
-    tables: Sequence[PageTable],
-    methods: str,
-) -> Page:
-    """A model's own figures and tables, between the categories and the convergence checks."""
+def convergence_checks(convergence: Convergence, risk: Risk) -> tuple[PageText, list[PageFigure], list[PageTable]]:
+    """What a page says of the chains, among its diagnostics."""
     plots = AssessmentPlots(convergence, risk)
     categories = pd.DataFrame(
         {
@@ -103,26 +95,39 @@ def assessment_page(
         {"rhat": 3, "gelman_rubin": 3, "ess": 0, "geweke_p": 3, "heidelberger_p": 3}
     ).set_axis(["Parameter", "R-hat", "Effective draws", "Gelman-Rubin", "Geweke p", "Heidelberger-Welch p"], axis=1)
     parameters = list(convergence.chains)
+    traces = "Each chain's draws in order. Mixed chains overlap."
+    figures = [
+        *paged("traces", traces, plots.traces, DIAGNOSTICS, parameters=parameters),
+        *paged("ranks", "Rank plots. Mixed chains lie flat at 1.", plots.ranks, DIAGNOSTICS, parameters=parameters),
+    ]
+    tables = [
+        PageTable("Category probabilities", categories, section=DIAGNOSTICS),
+        PageTable("Convergence", diagnostics, "Each test's p is the smallest over the chains.", DIAGNOSTICS),
+    ]
+    return PageText("Convergence", convergence.verdict, DIAGNOSTICS), figures, tables
+
+
+def assessment_page(
+    name: str,
+    record: Record,
+    convergence: Convergence,
+    risk: Risk,
+    figures: Sequence[PageFigure],
+    tables: Sequence[PageTable],
+    methods: str,
+) -> Page:
+    """A model's own figures and tables, between the categories and the convergence checks."""
+    text, check_figures, check_tables = convergence_checks(convergence, risk)
     return Page(
         title=f"{name}: Red List trend assessment",
         record=replace(record, warnings=[line for line in record.warnings if line != convergence.verdict]),
-        verdict=convergence.verdict,
+        probabilities=risk.probabilities,
+        status=risk.status,
+        verdict=convergence.plain_verdict,
         verdict_is_good=convergence.converged,
         caveat=CAVEAT,
-        figures=[
-            *figures,
-            *paged(
-                "traces",
-                "Each chain's draws in order. Mixed chains overlap.",
-                plots.traces,
-                parameters=parameters,
-            ),
-            *paged("ranks", "Rank plots. Mixed chains lie flat at 1.", plots.ranks, parameters=parameters),
-        ],
-        tables=[
-            PageTable("Category probabilities", categories),
-            *tables,
-            PageTable("Convergence", diagnostics, "Each test's p is the smallest over the chains."),
-        ],
+        texts=[text],
+        figures=[*figures, *check_figures],
+        tables=[*tables, *check_tables],
         methods=methods,
     )

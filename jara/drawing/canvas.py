@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 from jara.core.errors import InputError
-from jara.drawing.style import wrapped
+from jara.drawing.style import styled, wrapped
 
 WIDTH = 8.4
 MOST_PANELS = 28
@@ -24,7 +25,10 @@ GivenAxes = Axes | Sequence[Axes] | np.ndarray | None
 
 
 class NotebookFigure(Figure):
-    """Shows itself in a notebook, although pyplot never hears of it."""
+    """Shows itself in a notebook, although pyplot never hears of it, and keeps our style whenever it is drawn."""
+
+    draw = styled(Figure.draw)
+    savefig = styled(Figure.savefig)
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
@@ -71,6 +75,10 @@ def canvas(
         given = list(np.ravel(np.array(axes, dtype=object)))
         if len(given) < count:
             raise InputError(f"This figure has {count} panels, but axes holds {len(given)}.")
+        for panel in given[:count]:
+            # Our ink and the categories' colours need a light ground.
+            if sum(to_rgb(panel.get_facecolor())) < 1.5:
+                panel.set_facecolor("white")
         return Canvas(given[0].get_figure(root=True), given[:count], is_ours=False)
     rows = math.ceil(count / columns)
     if 0 < len(legend) <= MOST_LEGEND_ENTRIES:
@@ -108,7 +116,7 @@ def dress(panel: Axes, across: str, up: str, *, ticks: int = 6) -> None:
     panel.set_ylabel(up)
     for axis, label in ((panel.xaxis, across), (panel.yaxis, up)):
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=label == "Year"))
-        axis.set_major_formatter("{x:.0f}" if label == "Year" else ShortNumbers())
+        axis.set_major_formatter(WholeYears() if label == "Year" else ShortNumbers())
 
 
 def log_scale(panel: Axes) -> None:
@@ -120,6 +128,11 @@ def log_scale(panel: Axes) -> None:
     panel.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]) if decades < 1 else spaced)
     panel.yaxis.set_major_formatter(ShortNumbers())
     panel.yaxis.set_minor_locator(NullLocator())
+
+
+class WholeYears(Formatter):
+    def __call__(self, value: float, position: int | None = None) -> str:
+        return f"{value:.0f}"
 
 
 class ShortNumbers(Formatter):

@@ -26,7 +26,8 @@ def reference_line(panel: Axes, *, x: float | None = None, y: float | None = Non
 
 
 def legend_above(panel: Axes, **entries: Any) -> None:
-    panel.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncols=4, **entries)
+    ink = panel.xaxis.label.get_color()  # outside the panel, the user's figure may be dark
+    panel.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncols=4, labelcolor=ink, **entries)
 
 
 def from_zero(panel: Axes, central: Any, upper: Any) -> None:

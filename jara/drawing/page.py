@@ -1,13 +1,17 @@
 """What a report holds."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+# The sections, in their order. The last is folded on screen.
+RESULTS, DATA, DIAGNOSTICS = "Results", "Data and fit", "Diagnostics"
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,7 @@ class Record:
     warnings: Sequence[str]
     command: str
     versions: Mapping[str, str]
+    doubts: Sequence[str] = ()  # the warnings that bear on the result itself, which the page shows first
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class PageFigure:
     name: str  # the file's stem in figures/
     caption: str | None  # None saves the file but keeps it off the page
     draw: Callable[[], "Figure"]
+    section: str = RESULTS
 
 
 @dataclass(frozen=True)
@@ -33,17 +39,28 @@ class PageTable:
     title: str
     table: pd.DataFrame
     caption: str = ""
+    section: str = RESULTS
+
+
+@dataclass(frozen=True)
+class PageText:
+    title: str
+    text: str  # a line for each paragraph
+    section: str = RESULTS
 
 
 @dataclass(frozen=True, kw_only=True)
 class Page:
-    """All text is plain; the template escapes it."""
+    """All text is plain; the template escapes it. The first figure with a caption stands beside the result."""
 
     title: str
     record: Record
-    verdict: str = ""  # how far it can be trusted
+    probabilities: Mapping[str, float] = field(default_factory=dict)  # of the Red List categories, in percent
+    status: str = ""  # the one among them to mark
+    verdict: str = ""  # how far it can be trusted, in plain words
     verdict_is_good: bool = True
     caveat: str = ""
+    texts: Sequence[PageText] = ()
     figures: Sequence[PageFigure] = ()
     tables: Sequence[PageTable] = ()
     methods: str

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from jara.core.errors import InputError, suggestion
 from jara.drawing.canvas import MOST_PANELS
-from jara.drawing.page import PageFigure
+from jara.drawing.page import RESULTS, PageFigure
 
 
 def chosen(wanted: Sequence[str] | None, known: Sequence[str]) -> list[str]:
@@ -18,9 +18,16 @@ def chosen(wanted: Sequence[str] | None, known: Sequence[str]) -> list[str]:
     return names
 
 
-def paged(name: str, caption: str, draw: Callable[..., Figure], **items: Sequence[str]) -> Iterator[PageFigure]:
+def paged(
+    name: str, caption: str | None, draw: Callable[..., Figure], section: str = RESULTS, /, **items: Sequence[str]
+) -> Iterator[PageFigure]:
     """Spread many panels over several figures. The one keyword is what ``draw`` calls its list of panels."""
     ((keyword, names),) = items.items()
     for page, start in enumerate(range(0, len(names), MOST_PANELS), start=1):
         part = partial(draw, **{keyword: names[start : start + MOST_PANELS]})
-        yield PageFigure(name if page == 1 else f"{name}_{page}", caption if page == 1 else "Continued.", part)
+        yield PageFigure(
+            name if page == 1 else f"{name}_{page}",
+            caption if page == 1 or not caption else "Continued.",
+            part,
+            section,
+        )

@@ -3,6 +3,7 @@
 import functools
 import textwrap
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib
@@ -32,15 +33,27 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", "*")
 DASHES = ("-", "--", "-.", ":")
 
 _OTHER_SCRIPTS = ("Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei", "WenQuanYi Zen Hei")
+_LOOKS = (
+    "axes.", "figure.", "font.", "grid.", "hatch.", "image.", "legend.", "lines.", "markers.", "patch.", "savefig.",
+    "text.", "xtick.", "ytick.",
+)  # fmt: skip
+
+_is_styled = ContextVar("is_styled", default=False)
 
 
 def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
-    """Draw in our style, leaving the caller's Matplotlib settings alone."""
+    """Draw in our style alone, so that a dark one of the caller's neither hides our ink nor is disturbed."""
 
     @functools.wraps(draw)
     def wrapper(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Drawn:
-        with matplotlib.rc_context(_settings()):
+        if _is_styled.get():
             return draw(*arguments, **keywords)
+        token = _is_styled.set(True)
+        try:
+            with matplotlib.rc_context(_settings()):
+                return draw(*arguments, **keywords)
+        finally:
+            _is_styled.reset(token)
 
     return wrapper
 
@@ -71,7 +84,8 @@ def wrapped(name: str, width: int, lines: int = 2) -> str:
 @functools.cache
 def _settings() -> Any:
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    return {
+    defaults = {name: value for name, value in matplotlib.rcParamsDefault.items() if name.startswith(_LOOKS)}
+    return defaults | {
         "font.family": ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)],
         "font.size": 9,
         "axes.titlesize": 9.5,

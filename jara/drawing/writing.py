@@ -13,8 +13,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from jara.core.errors import announce
 from jara.core.processes import run_forked
-from jara.drawing.page import Page, PageFigure
-from jara.drawing.style import styled
+from jara.drawing.page import DATA, DIAGNOSTICS, RESULTS, Page, PageFigure
+from jara.drawing.raster import save_png
+from jara.drawing.style import CATEGORY_COLOURS, styled
+from jara.redlist.categories import CATEGORY_NAMES
 
 MOST_ROWS = 150
 NO_FONT = "No installed font has all the letters of some names, so figures show boxes. Install Noto Sans CJK."
@@ -25,16 +27,32 @@ def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | N
     (figures := folder / "figures").mkdir()
     remarks = run_forked([partial(_save, figure, figures, formats) for figure in page.figures], jobs)
     announce(dict.fromkeys(remark for own in remarks for remark in own))
-    shown = [
-        (figure.caption, base64.b64encode((figures / f"{figure.name}.png").read_bytes()).decode())
-        for figure in page.figures
-        if figure.caption
-    ]
+    shown = [figure for figure in page.figures if figure.caption]
+    images = {each.name: base64.b64encode((figures / f"{each.name}.png").read_bytes()).decode() for each in shown}
     environment = Environment(loader=PackageLoader("jara.drawing", "."), autoescape=True, undefined=StrictUndefined)
     html = environment.get_template("report.html").render(
-        page=page, figures=shown, rows=_rows, heading=_heading, most_rows=MOST_ROWS
+        page=page,
+        record=page.record,
+        main=next(iter(shown), None),
+        sections=_sections(page, shown[1:]),
+        images=images,
+        colours=CATEGORY_COLOURS,
+        category_names=CATEGORY_NAMES,
+        rows=_rows,
+        heading=_heading,
+        most_rows=MOST_ROWS,
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
+
+
+def _sections(page: Page, figures: Sequence[PageFigure]) -> dict[str, dict[str, list[Any]] | None]:
+    """None for a section with nothing in it."""
+    kinds: dict[str, Sequence[Any]] = {"texts": page.texts, "figures": figures, "tables": page.tables}
+    sections = {
+        title: {kind: [item for item in items if item.section == title] for kind, items in kinds.items()}
+        for title in (RESULTS, DATA, DIAGNOSTICS)
+    }
+    return {title: parts if any(parts.values()) else None for title, parts in sections.items()}
 
 
 @styled
@@ -42,9 +60,9 @@ def _save(entry: PageFigure, folder: Path, formats: Sequence[str]) -> list[str]:
     """Returns any warnings, which another process could not show."""
     with warnings.catch_warnings(record=True) as caught:
         figure = entry.draw()
-        figure.savefig(folder / f"{entry.name}.png", dpi="figure", pil_kwargs={"compress_level": 3})
         for extension in set(formats) - {"png"}:
             figure.savefig(folder / f"{entry.name}.{extension}")
+        save_png(figure, folder / f"{entry.name}.png")
     return [NO_FONT if "missing from font" in str(each.message) else str(each.message) for each in caught]
 
 

@@ -29,16 +29,23 @@ def test_a_fit_s_report_in_order_and_redrawn_without_refitting(tmp_path, jara_co
     text = page_of(fit.save("saved"))
     parts = [
         fit._headline,
-        fit.convergence.verdict,
+        f"{fit.probabilities['VU']:.1f}%",
+        "The calculation converged",
+        fit.warnings[0],
         CAVEAT,
         "Figure 1",
+        "Contents",
         "Table 1",
-        fit.warnings[0],
-        "Methods",
-        "jara fit",
+        "random walk with drift",
+        "jara fit TABLE.csv",
+        "R-hat",
     ]
     assert [text.index(part) for part in parts] == sorted(text.index(part) for part in parts)
     assert [file.name for file in tmp_path.iterdir()] == ["saved"]
+    source = Path("saved/report.html").read_text(encoding="utf-8")
+    assert source.index("<details>") < source.index("R-hat at most") < source.index("</details>")
+    assert "One index from all the series" not in text
+    assert Path("saved/figures/joint_index.png").is_file()
     monkeypatch.setattr("jara.trend.fitting.posteriors", None)
     assert jara_command("report", "saved", "--out", "again", "--formats", "svg,pdf").exit_code == 0
     assert page_of("again") == text

@@ -9,7 +9,7 @@ from jara.catch.report.exhibits import Exhibits
 from jara.catch.report.plots import CountPlots
 from jara.diagnostics.convergence import Convergence
 from jara.drawing.assessment import CHANGE_CAPTION, assessment_page
-from jara.drawing.page import Page, PageFigure, PageTable, Record
+from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, Record
 from jara.drawing.panels import paged
 from jara.redlist.categories import Risk
 
@@ -49,10 +49,10 @@ def _figures(plot: CountPlots, shown: Exhibits) -> Iterator[PageFigure]:
         )
         yield from paged("sensitivity", caption, plot.sensitivity, subsets=list(shown.sensitivity["subset"].unique()))
     caption = "Yearly catches (points), and the catches expected of that year's effort (lines)."
-    yield from paged("fits", caption, plot.fits, regions=shown.regions)
+    yield from paged("fits", caption, plot.fits, DATA, regions=shown.regions)
     caption = "How much abundance moves from year to year, before and after seeing the data."
     limit = f" The prior puts {priors.TAIL:.1%} beyond the upright line." if shown.limit else ""
-    yield PageFigure("prior", caption + limit, plot.prior)
+    yield PageFigure("prior", caption + limit, plot.prior, DIAGNOSTICS)
 
 
 def _tables(shown: Exhibits, score: dict[str, float]) -> Iterator[PageTable]:
@@ -60,9 +60,9 @@ def _tables(shown: Exhibits, score: dict[str, float]) -> Iterator[PageTable]:
         "The process error and region spread are standard deviations on the log scale. A gear's value is its catch "
         "rate over the first gear's, and a region's is its rate over a typical region's."
     )
-    yield PageTable("Estimates", shown.estimates, caption)
+    yield PageTable("Estimates", shown.estimates, caption, DATA)
     total = pd.DataFrame([score]).round(1).rename(columns=SCORE_HEADINGS)
-    yield PageTable("Leave-one-out predictive score", total, SCORE_CAPTION)
+    yield PageTable("Leave-one-out predictive score", total, SCORE_CAPTION, DIAGNOSTICS)
     if shown.sensitivity is not None:
         table = shown.sensitivity.drop(columns=["regions", "elpd_se"]).round(1).rename(columns=SCORE_HEADINGS)
         caption = (

@@ -6,7 +6,7 @@ import pandas as pd
 
 from jara.diagnostics.convergence import Convergence
 from jara.drawing.assessment import assessment_page
-from jara.drawing.page import Page, PageFigure, PageTable, Record
+from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, Record
 from jara.drawing.panels import paged
 from jara.redlist.categories import Risk
 from jara.trend.report.exhibits import Exhibits
@@ -46,17 +46,22 @@ def _figures(plot: FitPlots, shown: Exhibits) -> Iterator[PageFigure]:
         yield PageFigure("mixed_share", "The share of the series above the threshold.", plot.mixed_share)
     if settings.timeblock is not None:
         yield PageFigure("timeblock", "How the annual change shifts within the time block.", plot.timeblock)
-    yield PageFigure("indices", "The input series, after the changes listed below.", plot.indices)
-    hidden = " Open circles were hidden from the fit." if settings.peel else ""
-    yield from paged("fits", f"Each series and its fit, with {interval} intervals.{hidden}", plot.fits, series=series)
-    yield from paged("log_fits", "The same fits on a log scale.", plot.log_fits, series=series)
-    yield PageFigure("joint_index", "One index from all the series, with 95% intervals.", plot.joint_index)
     yield PageFigure("state", "The current and projected population relative to the start, with medians.", plot.state)
-    yield PageFigure("residuals", "Residuals. A long stretch on one side of zero is a sign of misfit.", plot.residuals)
+    hidden = " Open circles were hidden from the fit." if settings.peel else ""
+    caption = f"Each series and its fit, with {interval} intervals.{hidden}"
+    yield from paged("fits", caption, plot.fits, DATA, series=series)
+    # Of one series, these only repeat that figure. And sites share no index.
+    is_several = len(series) > 1
+    yield PageFigure("indices", "The input series, after any changes." if is_several else None, plot.indices, DATA)
+    joint = f"One index from all the series, with {interval} intervals." if is_several and not shown.has_sites else None
+    yield PageFigure("joint_index", joint, plot.joint_index, DATA)
+    yield from paged("log_fits", "The fits on a log scale.", plot.log_fits, DIAGNOSTICS, series=series)
+    caption = "Residuals. A long stretch on one side of zero is a sign of misfit."
+    yield PageFigure("residuals", caption if is_several else None, plot.residuals, DIAGNOSTICS)
     caption = "Runs test of the residuals' signs. The band holds three standard deviations; crosses lie outside it."
-    yield from paged("runs_test", caption, plot.runs_test, series=series)
+    yield from paged("runs_test", caption, plot.runs_test, DIAGNOSTICS, series=series)
     caption = "Posterior predictive check. p is the share of draws above the line; near 0 or 1 it signals misfit."
-    yield from paged("predictive_check", caption, plot.predictive_check, series=series)
+    yield from paged("predictive_check", caption, plot.predictive_check, DIAGNOSTICS, series=series)
 
 
 def _tables(shown: Exhibits, estimates: pd.DataFrame, goodness: pd.DataFrame) -> Iterator[PageTable]:
@@ -68,7 +73,7 @@ def _tables(shown: Exhibits, estimates: pd.DataFrame, goodness: pd.DataFrame) ->
     yield PageTable("Population relative to the first three years", shown.state.round(3))
     estimates = estimates.iloc[:, :4].set_axis(["Parameter", "Median", "Lower", "Upper"], axis=1)
     estimates["Parameter"] = shown.parameters
-    yield PageTable("Estimates", estimates, "Rates and the process error are on the log scale, per year.")
+    yield PageTable("Estimates", estimates, "Rates and the process error are on the log scale, per year.", DATA)
     predictive = shown.predictive_check.iloc[:-1]
     checks = shown.runs_test.assign(observations=predictive["observations"], predictive=predictive["p"].round(3))
     headings = {
@@ -80,4 +85,4 @@ def _tables(shown: Exhibits, estimates: pd.DataFrame, goodness: pd.DataFrame) ->
     headings["predictive"] = "Predictive p"
     _, error, criterion = goodness["Value"]
     caption = f"Root mean square error {error:g}%; deviance information criterion {criterion:g}."
-    yield PageTable("Fit to each series", checks[list(headings)].rename(columns=headings), caption)
+    yield PageTable("Fit to each series", checks[list(headings)].rename(columns=headings), caption, DIAGNOSTICS)
