@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: example install test lint parity benchmark studies docs
+.PHONY: example install test lint lowest parity benchmark studies docs
 
 example: install
 	$(BIN)/jara example blue-shark results/blue-shark
@@ -20,16 +20,25 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The oldest releases that pyproject.toml allows, in an environment of their own.
+lowest: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python $(VENV)-lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)-lowest --resolution lowest-direct --editable ".[dev]"
+	touch $(VENV)-lowest/.installed-dev
+	$(MAKE) test VENV=$(VENV)-lowest
 
 parity: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -m "parity or not parity" tests/trend -k "full_length or published_penguin"
 
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q jara
-	for name in engines commands batches counts reader; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in engines commands batches counts reader; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
-	for name in skill audits count_studies; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in skill audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 	$(BIN)/pytest -q -m parity tests/engines tests/catch
 
 docs: install

@@ -27,6 +27,7 @@ def options_page() -> str:
     for name in COMMANDS:
         command, rows, repeated = main.get_command(context, name), [], []
         for heading, records in SectionedCommand.sections(command, context).items():
+            records = [record for record in records if not record[0].endswith("--help")]
             own = [record for record in records if record not in shared]
             repeated += [f"`{flags.split()[0]}`" for flags, text in records if (flags, text) in shared]
             rows += [f"| **{heading}** | |"] if own else []
@@ -36,7 +37,7 @@ def options_page() -> str:
         lines += [f"## {' '.join(['jara', name, *arguments])}\n", f"{command.short_help}\n"]
         if rows:
             lines += ["| Option | Meaning |", "|---|---|", *rows, ""]
-        if repeated := [flag for flag in repeated if flag != "`--help`"]:
+        if repeated:
             lines.append(f"As above: {', '.join(repeated)}.\n")
     return "\n".join(lines)
 

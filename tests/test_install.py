@@ -2,8 +2,10 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.conftest import ROOT
 from tests.tools import SHORT, flags
@@ -30,3 +32,30 @@ def test_an_installed_copy_fits_and_reports(source, tmp_path):
         subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, check=True)
     assert json.loads((tmp_path / "fit-results" / "summary.json").read_text())["status"] == "EN"
     assert (tmp_path / "fit-results" / "report.html").is_file()
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "darwin", "pythons"),
+    [
+        ("linux", "x86_64", None, [11, 12, 13, 14]),
+        ("linux", "aarch64", None, [12, 13, 14]),
+        ("darwin", "arm64", 24, [11, 12, 13]),
+        ("darwin", "arm64", 23, [12, 13]),
+        ("darwin", "arm64", 22, []),
+        ("darwin", "x86_64", 24, []),
+        ("win32", "AMD64", None, []),
+        ("win32", "ARM64", None, []),
+    ],
+)
+def test_jags_is_asked_for_only_where_it_has_a_wheel(system, machine, darwin, pythons):
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    markers = [Requirement(line).marker for line in declared if line.startswith("pyjags")]
+    version = f"Darwin Kernel Version {darwin}.1.0: Mon Oct 9" if darwin else "#1 SMP"
+    place = {"sys_platform": system, "platform_machine": machine, "platform_version": version}
+    asked = [
+        minor
+        for minor in range(11, 16)
+        for marker in markers
+        if marker.evaluate(place | {"python_version": f"3.{minor}"})
+    ]
+    assert asked == pythons
