@@ -44,14 +44,15 @@ def fit(
     end_year: int | None = None,
     window: str = 'jara',
     peel: int = 0,
+    reference_years: Sequence[int] | int | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
     process_error: float | None = None,
-    process_limits: Sequence[float] | None = None,
+    process_limits: Sequence[float] | float | None = None,
     process_prior: Sequence[float] = (0.001, 0.001),
     timeblock: int | None = None,
     projection_shape: float | str = 'theta10',
-    ceiling: float = 5.0,
+    ceiling: Sequence[float] | float = 5.0,
     projection_rate: int | str = 'all',
     projection_years: int | None = None,
     stochastic_projection: bool = False,
@@ -81,6 +82,11 @@ def fit(
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -121,6 +127,8 @@ def fit(
         window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
             three generations and ten years.
         peel=0: Hide the last years' observations. R's name is peels.
+        reference_years=None: Measure the state against these years; the first three by default. R's
+            name is ref.yr.
 
     Errors and rates:
         min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
@@ -129,15 +137,17 @@ def fit(
             each), fixed (none), or a group number for each series. R's name is variance.weighting.
         process_error=None: Fix the process error instead of estimating it. R's name is
             sigma.proc.fixed.
-        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
-            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_limits=None: Where the penalty on the process error starts, and optionally the bounds of
+            a yearly deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is
+            proc.pen.
         process_prior=(0.001, 0.001): Gamma prior of the process precision.
         timeblock=None: Let the mean rate differ from this year on.
 
     Projection:
         projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
             or ceiling. R's name is proj.mod.
-        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
+            each site. R's name is Ks.
         projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
             given year onwards. R's name is proj.r.
         projection_years=None: Set the generation length so that about this many years are projected.
@@ -185,13 +195,19 @@ def fit(
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
-        log_scale=(): A series that holds natural logarithms.
+        log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -213,14 +229,15 @@ def hindcast(
     start_year: int | None = None,
     end_year: int | None = None,
     window: str = 'jara',
+    reference_years: Sequence[int] | int | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
     process_error: float | None = None,
-    process_limits: Sequence[float] | None = None,
+    process_limits: Sequence[float] | float | None = None,
     process_prior: Sequence[float] = (0.001, 0.001),
     timeblock: int | None = None,
     projection_shape: float | str = 'theta10',
-    ceiling: float = 5.0,
+    ceiling: Sequence[float] | float = 5.0,
     projection_rate: int | str = 'all',
     projection_years: int | None = None,
     stochastic_projection: bool = False,
@@ -250,6 +267,11 @@ def hindcast(
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -286,6 +308,8 @@ def hindcast(
         end_year=None: Leave out later years. R's name is end.year.
         window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
             three generations and ten years.
+        reference_years=None: Measure the state against these years; the first three by default. R's
+            name is ref.yr.
 
     Errors and rates:
         min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
@@ -294,15 +318,17 @@ def hindcast(
             each), fixed (none), or a group number for each series. R's name is variance.weighting.
         process_error=None: Fix the process error instead of estimating it. R's name is
             sigma.proc.fixed.
-        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
-            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_limits=None: Where the penalty on the process error starts, and optionally the bounds of
+            a yearly deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is
+            proc.pen.
         process_prior=(0.001, 0.001): Gamma prior of the process precision.
         timeblock=None: Let the mean rate differ from this year on.
 
     Projection:
         projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
             or ceiling. R's name is proj.mod.
-        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
+            each site. R's name is Ks.
         projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
             given year onwards. R's name is proj.r.
         projection_years=None: Set the generation length so that about this many years are projected.
@@ -350,13 +376,19 @@ def hindcast(
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
-        log_scale=(): A series that holds natural logarithms.
+        log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -376,14 +408,15 @@ def run(
     end_year: int | None = None,
     window: str = 'jara',
     peel: int = 0,
+    reference_years: Sequence[int] | int | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
     process_error: float | None = None,
-    process_limits: Sequence[float] | None = None,
+    process_limits: Sequence[float] | float | None = None,
     process_prior: Sequence[float] = (0.001, 0.001),
     timeblock: int | None = None,
     projection_shape: float | str = 'theta10',
-    ceiling: float = 5.0,
+    ceiling: Sequence[float] | float = 5.0,
     projection_rate: int | str = 'all',
     projection_years: int | None = None,
     stochastic_projection: bool = False,
@@ -437,6 +470,8 @@ def run(
         window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
             three generations and ten years.
         peel=0: Hide the last years' observations. R's name is peels.
+        reference_years=None: Measure the state against these years; the first three by default. R's
+            name is ref.yr.
 
     Errors and rates:
         min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
@@ -445,15 +480,17 @@ def run(
             each), fixed (none), or a group number for each series. R's name is variance.weighting.
         process_error=None: Fix the process error instead of estimating it. R's name is
             sigma.proc.fixed.
-        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
-            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_limits=None: Where the penalty on the process error starts, and optionally the bounds of
+            a yearly deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is
+            proc.pen.
         process_prior=(0.001, 0.001): Gamma prior of the process precision.
         timeblock=None: Let the mean rate differ from this year on.
 
     Projection:
         projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
             or ceiling. R's name is proj.mod.
-        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
+            each site. R's name is Ks.
         projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
             given year onwards. R's name is proj.r.
         projection_years=None: Set the generation length so that about this many years are projected.
@@ -516,14 +553,15 @@ def audit(
     end_year: int | None = None,
     window: str = 'jara',
     peel: int = 0,
+    reference_years: Sequence[int] | int | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
     process_error: float | None = None,
-    process_limits: Sequence[float] | None = None,
+    process_limits: Sequence[float] | float | None = None,
     process_prior: Sequence[float] = (0.001, 0.001),
     timeblock: int | None = None,
     projection_shape: float | str = 'theta10',
-    ceiling: float = 5.0,
+    ceiling: Sequence[float] | float = 5.0,
     projection_rate: int | str = 'all',
     projection_years: int | None = None,
     stochastic_projection: bool = False,
@@ -552,6 +590,11 @@ def audit(
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -584,6 +627,8 @@ def audit(
         window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
             three generations and ten years.
         peel=0: Hide the last years' observations. R's name is peels.
+        reference_years=None: Measure the state against these years; the first three by default. R's
+            name is ref.yr.
 
     Errors and rates:
         min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
@@ -592,15 +637,17 @@ def audit(
             each), fixed (none), or a group number for each series. R's name is variance.weighting.
         process_error=None: Fix the process error instead of estimating it. R's name is
             sigma.proc.fixed.
-        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
-            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_limits=None: Where the penalty on the process error starts, and optionally the bounds of
+            a yearly deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is
+            proc.pen.
         process_prior=(0.001, 0.001): Gamma prior of the process precision.
         timeblock=None: Let the mean rate differ from this year on.
 
     Projection:
         projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
             or ceiling. R's name is proj.mod.
-        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
+            each site. R's name is Ks.
         projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
             given year onwards. R's name is proj.r.
         projection_years=None: Set the generation length so that about this many years are projected.
@@ -648,13 +695,19 @@ def audit(
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
-        log_scale=(): A series that holds natural logarithms.
+        log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -670,14 +723,15 @@ def batch(
     start_year: int | None = None,
     end_year: int | None = None,
     window: str = 'jara',
+    reference_years: Sequence[int] | int | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
     process_error: float | None = None,
-    process_limits: Sequence[float] | None = None,
+    process_limits: Sequence[float] | float | None = None,
     process_prior: Sequence[float] = (0.001, 0.001),
     timeblock: int | None = None,
     projection_shape: float | str = 'theta10',
-    ceiling: float = 5.0,
+    ceiling: Sequence[float] | float = 5.0,
     projection_rate: int | str = 'all',
     projection_years: int | None = None,
     stochastic_projection: bool = False,
@@ -706,6 +760,11 @@ def batch(
     warmup: str = 'current',
     as_r: bool = False,
     model_file: PathLike[str] | str | None = None,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -734,6 +793,8 @@ def batch(
         end_year=None: Leave out later years. R's name is end.year.
         window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
             three generations and ten years.
+        reference_years=None: Measure the state against these years; the first three by default. R's
+            name is ref.yr.
 
     Errors and rates:
         min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
@@ -742,15 +803,17 @@ def batch(
             each), fixed (none), or a group number for each series. R's name is variance.weighting.
         process_error=None: Fix the process error instead of estimating it. R's name is
             sigma.proc.fixed.
-        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
-            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_limits=None: Where the penalty on the process error starts, and optionally the bounds of
+            a yearly deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is
+            proc.pen.
         process_prior=(0.001, 0.001): Gamma prior of the process precision.
         timeblock=None: Let the mean rate differ from this year on.
 
     Projection:
         projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
             or ceiling. R's name is proj.mod.
-        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
+            each site. R's name is Ks.
         projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
             given year onwards. R's name is proj.r.
         projection_years=None: Set the generation length so that about this many years are projected.
@@ -798,13 +861,19 @@ def batch(
         model_file=None: Run a JAGS model that R-JARA wrote.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
-        log_scale=(): A series that holds natural logarithms.
+        log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -836,6 +905,11 @@ def counts(
     thin: int = 2,
     chains: int = 3,
     strict: bool = False,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -892,6 +966,12 @@ def counts(
         strict=False: Fail, with exit code 3, if the chains have not converged.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.
@@ -913,14 +993,15 @@ def lpi(
     extrapolate_to: int | None = None,
     jackknife: bool = False,
     generation_length: float | None = None,
+    reference_years: Sequence[int] | int | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
     process_error: float | None = None,
-    process_limits: Sequence[float] | None = None,
+    process_limits: Sequence[float] | float | None = None,
     process_prior: Sequence[float] = (0.001, 0.001),
     timeblock: int | None = None,
     projection_shape: float | str = 'theta10',
-    ceiling: float = 5.0,
+    ceiling: Sequence[float] | float = 5.0,
     projection_rate: int | str = 'all',
     stochastic_projection: bool = False,
     depletion_prior: Sequence[float] = (0.25, 0.1),
@@ -939,6 +1020,11 @@ def lpi(
     warmup: str = 'current',
     as_r: bool = False,
     model_file: PathLike[str] | str | None = None,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -972,6 +1058,8 @@ def lpi(
     What is assessed:
         generation_length=None: Generation length in years. Without it, a third of the table's span is
             used. R's name is GL.
+        reference_years=None: Measure the state against these years; the first three by default. R's
+            name is ref.yr.
 
     Errors and rates:
         min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
@@ -980,15 +1068,17 @@ def lpi(
             each), fixed (none), or a group number for each series. R's name is variance.weighting.
         process_error=None: Fix the process error instead of estimating it. R's name is
             sigma.proc.fixed.
-        process_limits=None: Where the penalty on the process error starts, and the bounds of a yearly
-            deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is proc.pen.
+        process_limits=None: Where the penalty on the process error starts, and optionally the bounds of
+            a yearly deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is
+            proc.pen.
         process_prior=(0.001, 0.001): Gamma prior of the process precision.
         timeblock=None: Let the mean rate differ from this year on.
 
     Projection:
         projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
             or ceiling. R's name is proj.mod.
-        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
+            each site. R's name is Ks.
         projection_rate='all': Project the mean rate of all years, of the last generation (GL1), or of a
             given year onwards. R's name is proj.r.
         stochastic_projection=False: Add process error to the projection. R's name is proj.stoch.
@@ -1020,13 +1110,19 @@ def lpi(
         model_file=None: Run a JAGS model that R-JARA wrote.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
-        log_scale=(): A series that holds natural logarithms.
+        log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -1038,6 +1134,11 @@ def rfp(
     effort: PathLike[str] | DataFrame | str | None = None,
     group: str = 'all',
     creep: float | None = None,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -1054,6 +1155,12 @@ def rfp(
         creep=None: Yearly gain in the efficiency of effort: 0.013 is 1.3%.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.
@@ -1071,6 +1178,11 @@ def rli(
     possibly_extinct: int = 5,
     retrospective: Sequence[int] | int = (),
     map_years: Sequence[int] | int | None = None,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -1097,6 +1209,12 @@ def rli(
         map_years=None: The two years that the map compares; the first and last by default.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.
@@ -1112,6 +1230,11 @@ def stocks(
     model: Sequence[str] | str = (),
     run: Sequence[str] | str = (),
     combine: str = 'median',
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
     sheet: str | None = None,
     object: str | None = None,
     missing: Sequence[str] | str = (),
@@ -1132,6 +1255,12 @@ def stocks(
         combine='median': How a stock's remaining runs are combined.
 
     Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
         missing=(): Another mark of a missing value, such as -999.

@@ -1,5 +1,7 @@
 """Tables with known answers, and short fits of them."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,7 @@ from jara.tables.options import AbundanceOptions
 from jara.trend.preparation import prepare
 from jara.trend.settings import Settings
 
+CASES = Path(__file__).parent / "cases"
 SHORT = {"iterations": 700, "burn_in": 300, "chains": 2, "seed": 1}
 FAST = {"engine": "fast", "iterations": 4000, "chains": 2, "seed": 1}
 # With almost no error allowed, a fit follows its data and a known rate gives a known change.

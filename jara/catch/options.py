@@ -2,7 +2,7 @@
 
 from jara.catch.settings import CountSettings
 from jara.core.commands import Command
-from jara.tables.options import ReadOptions
+from jara.tables.options import ReadOptions, unused
 
 COMMAND = Command(
     name="counts",
@@ -14,5 +14,6 @@ COMMAND = Command(
     examples=("catches.csv --r-max 0.24 --generation-length 11 --seed 1",),
     arguments=("table",),
     groups=(CountSettings, ReadOptions),
+    needs=unused("repeats", "log_base", because="each row is a sample, of whole animals"),
     first=("r_max", "generation_length", "seed"),
 )

@@ -23,6 +23,7 @@ class Prepared:
     model: CountModel
     start: int
     notes: tuple[str, ...]
+    left_out: tuple[str, ...] = ()
 
 
 def prepare(table: CatchTable, settings: CountSettings) -> Prepared:
@@ -49,7 +50,9 @@ def prepare(table: CatchTable, settings: CountSettings) -> Prepared:
         notes.append("No --r-max was given, so the sensitivity analysis lacks the life-history prior.")
     elif settings.r_max is not None and settings.chosen_prior != "life-history" and not settings.sensitivity:
         notes.append(f"The {settings.prior} prior makes no use of --r-max.")
-    return Prepared(settings.name or table.name, model, start, (*table.notes, *notes))
+    unused = len(table.rows) - len(rows)
+    left_out = (*table.left_out, *([f"{plural(unused, 'row')} of other regions or gears"] if unused else []))
+    return Prepared(settings.name or table.name, model, start, (*table.notes, *notes), left_out)
 
 
 def _start(first: int, last: int, settings: CountSettings, notes: list[str]) -> int:

@@ -18,7 +18,7 @@ from jara.catch.settings import CountSettings
 from jara.catch.stored import store
 from jara.core.display import Part
 from jara.core.intervals import Interval, summarise
-from jara.core.wording import listing, plural, signed_percent
+from jara.core.wording import listing, plural, scope, signed_percent
 from jara.diagnostics.convergence import Convergence
 from jara.results.assessment import Assessment
 from jara.results.provenance import Provenance
@@ -61,6 +61,12 @@ class CountFit(Assessment):
     def data(self) -> pd.DataFrame:
         """The rows that were fitted: year, region, gear, catch and effort."""
         return self._prepared.model.rows.reset_index(drop=True)
+
+    @property
+    def _scope(self) -> str:
+        rows = self.data
+        used = f"{plural(len(rows), 'row')} of catch and effort from {plural(rows['region'].nunique(), 'region')}"
+        return scope(f"Fitted {used}, {rows['year'].min()} to {rows['year'].max()}", self._prepared.left_out)
 
     @property
     def period(self) -> tuple[int, int]:

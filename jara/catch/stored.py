@@ -41,6 +41,7 @@ def store(
         "name": prepared.name,
         "start": prepared.start,
         "notes": prepared.notes,
+        "left_out": prepared.left_out,
         "limit": model.limit,
         "regions": model.regions,
         "gears": model.gears,
@@ -67,6 +68,6 @@ def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Parts:
         {name: arrays[name] for name in model.scale_names},
         details["acceptance"],
     )
-    prepared = Prepared(details["name"], model, details["start"], tuple(details["notes"]))
+    prepared = Prepared(details["name"], model, details["start"], tuple(details["notes"]), tuple(details["left_out"]))
     sensitivity = None if details["sensitivity"] is None else as_table(details["sensitivity"])
     return prepared, posterior, settings, sensitivity, Provenance(**details["provenance"])

@@ -1,6 +1,6 @@
 """Read and check a table of catch and effort."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -32,12 +32,13 @@ class CatchTable:
     source: str
     rows: pd.DataFrame
     notes: tuple[str, ...]
+    left_out: tuple[str, ...] = ()
 
 
 def read_catches(source: Source, options: ReadOptions) -> CatchTable:
-    records = read_records(source, options, expected=list(HEADINGS))
+    records = read_records(source, replace(options, log_base=None), expected=list(HEADINGS), roles=list(HEADINGS))
     found = {
-        role: records.find(*aliases) if role in ("region", "gear") else records.require(*aliases)
+        role: records.role(role, *aliases) if role in ("region", "gear") else records.require(role, *aliases)
         for role, aliases in HEADINGS.items()
     }
     columns = {role: column for role, column in found.items() if column}
@@ -71,7 +72,9 @@ def read_catches(source: Source, options: ReadOptions) -> CatchTable:
             f"{records.source}: the year, region and gear of an earlier row come again in {plural(repeats, 'row')}. "
             "Each was taken as a separate sample."
         )
-    return CatchTable(records.name, records.source, rows, records.notes)
+    return CatchTable(
+        records.name, records.source, rows, records.notes, records.left_out(unused, len(records) - len(rows))
+    )
 
 
 def select_regions(rows: pd.DataFrame, regions: list[str]) -> pd.DataFrame:

@@ -44,6 +44,11 @@ class Commands(click.Group):
             except JaraError as error:
                 click.echo(f"Error: {error}", err=True)
                 context.exit(error.exit_code)
+            except MemoryError:
+                click.echo(
+                    "Error: memory ran out. Keep fewer draws with a larger --thin, or use fewer --jobs.", err=True
+                )
+                context.exit(1)
             except BrokenPipeError:
                 raise
             except OSError as error:
@@ -71,7 +76,7 @@ def start() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Redirected on Windows, output would use a code page that lacks our minus signs and users' letters.
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
+        if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # Searching the libraries' objects for garbage, while they load and at exit, is a fifth of a short command.
     gc.set_threshold(200_000)

@@ -25,7 +25,7 @@ class Displayed(ABC):
 
     @property
     def _scope(self) -> str:
-        """What was used and what was left out, which comes before all else."""
+        """What was used and what was left out, which comes before all else. Empty where no table was read."""
         return ""
 
     @property

@@ -7,6 +7,8 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from jara.core.wording import readable
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -17,7 +19,7 @@ _DEVICE = re.compile(r"^(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]|conin\$|c
 
 def safe_name(text: str) -> str:
     """Users' text as part of a file name that every system accepts."""
-    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text).strip(" .")
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", readable(text)).strip(" .")
     return name.encode()[:100].decode(errors="ignore") or "_"
 
 
@@ -36,7 +38,7 @@ def write_csv(table: "pd.DataFrame", path: Path) -> None:
 
 def to_json(content: Any) -> str:
     """Strict JSON: NaN and infinities become null."""
-    return json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False)
+    return readable(json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False))
 
 
 def _cells(column: "pd.Series") -> list[str]:

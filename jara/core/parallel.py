@@ -1,18 +1,21 @@
 """Run many small jobs on local cores or on a Dask cluster."""
 
-import signal
+import os
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import islice
 from typing import Any, TypeVar
 
-from jara.core.errors import FitError, InputError
+from jara.core.errors import FitError, InputError, announce
+from jara.core.processes import become_worker
 from jara.core.progress import progress_bar
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+
+WORKER_PATIENCE = 30  # seconds
 
 
 def ordered_map(
@@ -36,8 +39,7 @@ def _on_cores(work: Callable[[Job], Outcome], jobs: Sequence[Job], cores: int) -
 
     from joblib import Parallel, delayed
 
-    # Ctrl-C is left to this process, which then stops the workers.
-    pool = Parallel(cores, return_as="generator", initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    pool = Parallel(cores, return_as="generator", initializer=become_worker, initargs=(os.getpid(),))
     outcomes = pool(delayed(work)(job) for job in jobs)
     try:
         # Not "yield from", which would close joblib's generator outside the filter below.
@@ -69,8 +71,21 @@ def _on_cluster(work: Callable[[Job], Outcome], jobs: Sequence[Job], address: st
                 running.extend(client.submit(work, job, pure=False) for job in islice(waiting, ahead - len(running)))
                 if not running:
                     return
-                yield running.popleft().result()
+                yield _outcome(running.popleft(), client, address)
         except Exception as error:
             raise FitError(
-                f"The cluster at {address} failed: {error} Check that it has workers, with this version of jara."
+                f"The cluster at {address} failed: {str(error).rstrip('.')}. "
+                "Check that it has workers, with this version of jara."
             ) from None
+
+
+def _outcome(future: Any, client: Any, address: str) -> Any:
+    """Dask itself would wait for ever for a new worker."""
+    idle = 0
+    while idle < WORKER_PATIENCE:
+        with suppress(TimeoutError):
+            return future.result(timeout=1)
+        idle = 0 if client.nthreads() else idle + 1
+        if idle == 1:
+            announce([f"The cluster at {address} has no worker left. Waiting {WORKER_PATIENCE} s for one."])
+    raise FitError("its last worker is gone")

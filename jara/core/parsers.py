@@ -9,13 +9,15 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+from jara.core.wording import readable
+
 Value = TypeVar("Value")
 
 
 def text(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float) or not str(value).strip():
         raise ValueError("some text")
-    return str(value)
+    return readable(str(value))
 
 
 def texts(value: Any) -> tuple[str, ...]:

@@ -3,7 +3,10 @@
 import os
 import signal
 import sys
+import threading
+import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
@@ -25,21 +28,42 @@ def run_forked(tasks: Sequence[Callable[[], Outcome]], jobs: int | None) -> list
     if workers < 2 or sys.platform != "linux" or len(os.listdir("/proc/self/task")) > 1:  # noqa: PTH208
         return [task() for task in tasks]
     from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures.process import BrokenProcessPool
     from multiprocessing import get_context
 
-    pool = ProcessPoolExecutor(workers, get_context("fork"), _start_worker, (tasks,))
+    pool = ProcessPoolExecutor(workers, get_context("fork"), _start_worker, (tasks, os.getpid()))
     try:
         return list(pool.map(_run, range(len(tasks))))
+    except BrokenProcessPool:
+        # Killed, most likely for want of memory. One at a time needs less.
+        return [task() for task in tasks]
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _start_worker(tasks: Sequence[Callable[[], Any]]) -> None:
-    global _tasks
-    _tasks = tasks
-    # Ctrl-C is left to the parent, which lets the running tasks end and starts no more.
+def become_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, which stops its workers; and end with it, should it be killed outright."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    if sys.platform == "win32":
+        import psutil
+
+        with suppress(psutil.Error):
+            psutil.Process(parent).wait()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+    os._exit(1)
+
+
+def _start_worker(tasks: Sequence[Callable[[], Any]], parent: int) -> None:
+    global _tasks
+    _tasks = tasks
+    become_worker(parent)
 
 
 def _run(position: int) -> Any:

@@ -11,7 +11,8 @@ from jara.core.options import Options, flag
 
 def quote(word: str) -> str:
     if sys.platform != "win32":
-        return shlex.quote(word)
+        # The bytes of a name in an older encoding can only be written as escapes.
+        return re.sub("[\udc80-\udcff]", lambda byte: rf"'$'\x{ord(byte[0]) - 0xDC00:x}''", shlex.quote(word))
     if re.fullmatch(r"[\w.:/\\+=-]+", word):
         return word
     # Both cmd and PowerShell know double quotes. Backslashes are special only before one.

@@ -1,5 +1,6 @@
 """Small pieces of the sentences that users read."""
 
+import re
 from collections.abc import Iterable
 from itertools import groupby
 
@@ -38,3 +39,13 @@ def year_ranges(years: Iterable[int]) -> str:
 def signed_percent(value: float, decimals: int = 1) -> str:
     text = f"{value:+.2g}" if abs(value) >= 1e7 else f"{value:+,.{decimals}f}"
     return text.replace("-", "−") + "%"
+
+
+def readable(text: str) -> str:
+    """A file's name in an older encoding reaches Python with stand-ins for its bytes, which nothing can write."""
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
+def scope(used: str, left_out: Iterable[str] = ()) -> str:
+    """The sentence that every result begins with."""
+    return f"{used}. Left out: {'; '.join(left_out) or 'nothing'}."

@@ -13,6 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from jara.core.errors import announce
 from jara.core.processes import run_forked
+from jara.core.wording import readable
 from jara.drawing.page import DATA, DIAGNOSTICS, RESULTS, Page, PageFigure
 from jara.drawing.raster import save_png
 from jara.drawing.style import CATEGORY_COLOURS, styled
@@ -42,7 +43,7 @@ def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | N
         heading=_heading,
         most_rows=MOST_ROWS,
     )
-    (folder / "report.html").write_text(html, encoding="utf-8")
+    (folder / "report.html").write_text(readable(html), encoding="utf-8")
 
 
 def _sections(page: Page, figures: Sequence[PageFigure]) -> dict[str, dict[str, list[Any]] | None]:

@@ -74,7 +74,7 @@ class TrendModel:
     depletion_spread: float
     depletion_rows: Integers  # the years whose peak sets the carrying capacity
     theta: float
-    ceiling: float | None  # replaces the theta-logistic projection when given
+    ceiling: float | tuple[float, ...] | None  # one, or one a trend; replaces the theta-logistic projection
     stochastic_projection: bool  # the noise of year N is then also the deviation e[N] in the projection rate
     uniform_projection_noise: bool  # R-JARA's fault: in the relative model the noise has precision σ⁴
 

@@ -18,6 +18,11 @@ class Window:
     end: int
     by_median: bool = False
 
+    @property
+    def span(self) -> int | None:
+        """The years between its ends; None for R-JARA's, whose simple estimates have a convention of their own."""
+        return None if self.by_median else self.end - self.start
+
     def change(self, population: Floats) -> Floats:
         """The change in percent, for a population with years along its first axis."""
         first, last = self.ends(population)

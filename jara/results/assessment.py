@@ -68,6 +68,7 @@ class Assessment(Categorised):
     def summary(self) -> dict[str, Any]:
         return {
             "name": self.name,
+            "scope": self._scope,
             **risk_summary(self._risk, self._rules),
             "period": self.period,
             "seed": self.seed,
@@ -114,6 +115,10 @@ class Assessment(Categorised):
     def _doubts(self) -> tuple[str, ...]:
         """The warnings that sampling gave rise to."""
         return () if self.convergence.converged else (self.convergence.verdict,)
+
+    @property
+    def _foremost(self) -> tuple[str, ...]:
+        return self._doubts
 
     def _conclude(self, strict: bool) -> None:
         announce(self._doubts)

@@ -93,10 +93,15 @@ class Result(Displayed):
         return {"jara": __version__}
 
     @property
+    def _foremost(self) -> Sequence[str]:
+        """The warnings that bear on the result itself."""
+        return ()
+
+    @property
     def _record(self) -> "Record":
         from jara.drawing.page import Record
 
-        return Record(self._scope, self._headline, self.warnings, self._command, self._versions)
+        return Record(self._scope, self._headline, self.warnings, self._command, self._versions, self._foremost)
 
     @property
     @abstractmethod

@@ -17,7 +17,7 @@ from jara.core.inputs import note_input
 from jara.core.version import __version__
 
 # Raise this with any change to what is stored, and keep every earlier version opening.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _LIBRARY = {"inference_library": "jara", "inference_library_version": __version__}
 
@@ -59,7 +59,7 @@ def read_store(
         raise InputError(f"{file} has format {version}, and this jara reads up to {FORMAT_VERSION}. Upgrade jara.")
     if model not in models:
         raise InputError(f"{file} holds another kind of result. Give one that {writer} wrote.")
-    return model, arrays, details
+    return model, arrays, _migrated(model, details) if version == 1 else details
 
 
 def write_store(path: Path, content: Store) -> None:
@@ -106,6 +106,14 @@ def as_arviz(content: Store) -> Any:
 def tuples(content: Mapping[str, Any]) -> dict[str, Any]:
     """Undo JSON's turning of tuples into lists."""
     return {name: tuple(value) if isinstance(value, list) else value for name, value in content.items()}
+
+
+def _migrated(model: str, details: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 did not record which columns and rows a fit left out. Its settings lack only those with defaults."""
+    unknown = {"left_out": ["see the warnings"]}
+    if model == "trend":
+        return details | {"table": details.get("table", {}) | unknown}
+    return details | unknown
 
 
 def _is_from_r(path: Path, file: Path) -> bool:

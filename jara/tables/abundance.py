@@ -9,7 +9,8 @@ from jara.core.errors import InputError
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.meaning.layouts import Entry, Layout
-from jara.tables.meaning.records import Records
+from jara.tables.meaning.records import Records, refuse_unmet
+from jara.tables.meaning.roles import ROLES
 from jara.tables.meaning.standard_errors import ErrorTable
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
@@ -20,12 +21,24 @@ __all__ = ["AbundanceTable", "Source", "read_abundance"]
 def read_abundance(source: Source, se: Source | None, options: AbundanceOptions) -> AbundanceTable:
     """Read the series for one fit. ``se`` is a separate table of their log-scale standard errors."""
     grid = open_grid(source, options)
-    layout = Layout(Records(grid, options), options)
+    return take_abundance(source, grid, open_layout(grid, options), se, options)
+
+
+def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] = ()) -> Layout:
+    records = Records(grid, options, roles=ROLES)
+    refuse_unmet(records)
+    return Layout(records, options, places=places)
+
+
+def take_abundance(
+    source: Source, grid: Grid, layout: Layout, se: Source | None, options: AbundanceOptions
+) -> AbundanceTable:
     entries = layout.pick(options.series, "--series") if options.series else layout.entries
     are_short_names_clear = len({entry.short_name for entry in entries}) == len(entries)
     series = _trim_if_picked([layout.series(entry, entry.name) for entry in entries], layout, entries)
     if problem := find_problem(series, grid.source):
-        raise InputError(problem)
+        raise InputError(problem, choices=next((each.choices for each in series if each.problem == problem), None))
+    layout.note_doubts(series)
     _note_mixture(layout, entries)
     description, notes = layout.description, layout.records.notes
     if errors := open_errors(source, grid, layout, se, options):
@@ -34,14 +47,17 @@ def read_abundance(source: Source, se: Source | None, options: AbundanceOptions)
         notes += errors.records.notes
     if are_short_names_clear:
         series = [dataclasses.replace(each, name=entry.short_name) for each, entry in zip(series, entries, strict=True)]
-    return tabulate(series, grid.name, grid.source, description, notes)
+    table = tabulate(series, grid.name, grid.source, description, notes)
+    return dataclasses.replace(table, left_out=layout.left_out(entries))
 
 
 def open_errors(
     source: Source, data: Grid, layout: Layout, se: Source | None, options: AbundanceOptions
 ) -> ErrorTable | None:
     """The table of standard errors: another file, another part of the same file, or none."""
-    own = dataclasses.replace(options, sheet=options.se_sheet, object=options.se_object, series=(), log_scale=())
+    own = dataclasses.replace(
+        options.for_further_table(), sheet=options.se_sheet, object=options.se_object, series=(), log_scale=()
+    )
     grid = data.errors
     if se is not None or own.sheet or own.object:
         is_same_file = se is None or (
@@ -57,7 +73,7 @@ def open_errors(
                 f"{data.source} is given as both the data and their standard errors. "
                 "Point --se, --se-sheet or --se-object at the table of errors."
             )
-    return None if grid is None else ErrorTable(Layout(Records(grid, own), own, for_errors=True), layout)
+    return None if grid is None else ErrorTable(Layout(Records(grid, own, roles=ROLES), own, for_errors=True), layout)
 
 
 def _trim_if_picked(series: list[Series], layout: Layout, entries: list[Entry]) -> list[Series]:

@@ -7,7 +7,7 @@ import unicodedata
 Cell = str | float
 
 MISSING_MARKS = frozenset(
-    {"", "na", "nan", "null", "nd", "n/a", "#n/a", "n.a.", "n.d.", "<na>", "."}
+    {"", "na", "nan", "null", "nd", "n/a", "#n/a", "n.a.", "n.d.", "<na>", ".", "..", "...", "…"}
     | {"-", "--", "---", "‐", "‒", "–", "—", "−"}
     | {"#nv", "#n/d", "#n/b"}  # Excel's #N/A in other languages
 )
@@ -18,7 +18,11 @@ _YEAR = re.compile(r"(\d{1,4})(?:[.,]0{1,2}|[.,]0{4,})?|(\d{4})[.,]000")
 _GROUPED_YEAR = re.compile(r"([12])[,. '](\d{3})(?:[.,]0+)?")
 _EXPONENT_YEAR = re.compile(r"\d[.,]\d+[eE]\+?0*3")
 _SEASON = re.compile(r"(\d{4}) ?[-/–—_.] ?(\d{4}|\d{2})|(\d{4})/(\d)")
-_DATE = re.compile(r"(?:(\d{4})[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}))(?:[ T][\d:.+Z]+)?")
+MONTH = r"(?i:(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6})"
+_DATE = re.compile(
+    rf"(?:(\d{{4}})[-/.]\d\d?[-/.]\d\d?|(?:\d\d?[-/.]\d\d?[-/.]|\d\d?[-/ ]{MONTH}[-/ ]|{MONTH} \d\d?,? )(\d{{4}}))"
+    r"(?:[ T][\d:.+Z]+)?"
+)
 
 
 def as_text(cell: Cell) -> str:
@@ -38,6 +42,11 @@ def words(text: str) -> list[str]:
     """The lower-case words of a name, without accents or punctuation."""
     plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     return re.findall(r"[^\W_]+", plain.casefold())
+
+
+def heading_words(text: str) -> list[str]:
+    """The same, with SampleYear taken as two words."""
+    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
 
 
 def key(text: str) -> str:
@@ -70,8 +79,8 @@ def is_calendar_year(cell: Cell) -> bool:
 
 
 def heading_year(cell: Cell) -> tuple[int, str] | None:
-    """The year that heads a column, written as 1970, X1970, y1970 or 1970/71."""
-    text = as_text(cell)
+    """The year that heads a column, written as 1970, X1970, y1970, [1970] or 1970/71."""
+    text = as_text(cell).removeprefix("[").removesuffix("]")
     if match := re.fullmatch(r"(?i)(?:x|y|yr|year)[ _.]?(\d{4})(?:[./_-](\d{2}|\d{4}))?", text):
         text = "/".join(filter(None, match.groups()))
     return parse_year(text) if is_calendar_year(text) else None

@@ -1,11 +1,13 @@
 """The options of the reader, which every command shares."""
 
 import codecs
-from dataclasses import dataclass
-from typing import Any
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from jara.core import parsers
-from jara.core.options import Options, option
+from jara.core.options import Need, Options, option
+from jara.tables import directions
 
 
 def _decimal_mark(value: Any) -> str:
@@ -20,10 +22,44 @@ def _encoding(value: Any) -> str:
     return codecs.lookup(str(value)).name
 
 
+def _log_base(value: Any) -> str | float:
+    return "e" if value == math.e else parsers.either(parsers.choice("e", "none"), parsers.number(above=1))(value)
+
+
+def unused(*names: str, because: str) -> dict[str, Need]:
+    """For a command whose table gives these options nothing to do."""
+    return dict.fromkeys(names, Need(f"here: {because}", lambda run: False))
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(Options):
     HEADING = "Reading the table"
 
+    column: tuple[str, ...] = option(
+        (),
+        directions.assignments,
+        "Say what a column holds, as in year=Season or value=Nests. Roles include year, value, se, species, site, "
+        "population and category.",
+        metavar="ROLE=HEADING",
+        repeatable=True,
+    )
+    ignore: tuple[str, ...] = option((), parsers.texts, "Leave out this column.", metavar="HEADING", repeatable=True)
+    where: tuple[str, ...] = option(
+        (),
+        directions.conditions,
+        "Keep only the rows with this value. Also >=, <=, >, < and !=.",
+        metavar="HEADING=VALUE",
+        repeatable=True,
+    )
+    repeats: str | None = option(
+        None, parsers.choice("max", "mean", "sum"), "Combine several values in a year.", metavar="max|mean|sum"
+    )
+    log_base: str | float | None = option(
+        None,
+        _log_base,
+        "The values are logarithms to this base, such as e or 10; none says they are not.",
+        metavar="BASE",
+    )
     sheet: str | None = option(None, parsers.text, "The sheet of a workbook, by name or number.", metavar="NAME")
     object: str | None = option(None, parsers.text, "The table inside an R data file.", metavar="NAME")
     missing: tuple[str, ...] = option(
@@ -35,6 +71,15 @@ class ReadOptions(Options):
     encoding: str | None = option(
         None, _encoding, "The encoding of a text file, such as cp1251, if names look wrong.", metavar="NAME"
     )
+
+    @property
+    def base(self) -> float | None:
+        """Of the logarithms, if the user says that there are some."""
+        return math.e if self.log_base == "e" else self.log_base if isinstance(self.log_base, float) else None
+
+    def for_further_table(self) -> Self:
+        """All but what only the main table can mean."""
+        return replace(self, sheet=None, object=None, log_base=None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +94,11 @@ class AbundanceOptions(ReadOptions):
         repeatable=True,
     )
     log_scale: tuple[str, ...] = option(
-        (), parsers.texts, "A series that holds natural logarithms.", metavar="SERIES", repeatable=True
+        (),
+        parsers.texts,
+        "A series that holds logarithms: natural ones, or to --log-base.",
+        metavar="SERIES",
+        repeatable=True,
     )
     se_sheet: str | None = option(None, parsers.text, "The sheet that holds the standard errors.", metavar="NAME")
     se_object: str | None = option(None, parsers.text, "The R table that holds the standard errors.", metavar="NAME")

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from jara.core.errors import InputError
+from jara.core.shell import quote
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
-from jara.tables.abundance import open_errors
+from jara.tables.abundance import open_errors, open_layout
 from jara.tables.cells import key
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.meaning.labels import describe_populations
 from jara.tables.meaning.layouts import Entry, Layout
-from jara.tables.meaning.records import Records
 from jara.tables.meaning.standard_errors import ErrorTable
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
@@ -44,6 +44,13 @@ class PopulationTable:
     notes: tuple[str, ...] = ()
     source: str = "the table"
     layout: str = ""
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def years(self) -> tuple[int, int]:
+        """The first and last with an observation, among the populations that can be fitted."""
+        observed = [int(year) for own in self.populations for each in own.series for year in each.observed_years]
+        return min(observed, default=0), max(observed, default=0)
 
 
 def read_populations(source: Source, options: AbundanceOptions, places: tuple[str, ...] = ()) -> PopulationTable:
@@ -52,17 +59,20 @@ def read_populations(source: Source, options: AbundanceOptions, places: tuple[st
     ``places`` names further columns whose values are separate populations.
     """
     grid = open_grid(source, options)
-    records = Records(grid, options)
-    layout = Layout(records, options, places=places)
-    errors = open_errors(source, grid, layout, None, options)
+    layout = open_layout(grid, options, places)
+    records, errors = layout.records, open_errors(source, grid, layout, None, options)
     members: dict[str, list[Entry]] = {}
-    for entry in layout.pick(options.series, "--series") if options.series else layout.entries:
+    for entry in (picked := layout.pick(options.series, "--series") or layout.entries):
         members.setdefault(entry.population, []).append(entry)
-    unclear = [column for column in layout.labels.series if key(column) not in vocabulary.INDICES]
+    unclear = [
+        column
+        for column in layout.labels.series
+        if key(column) not in vocabulary.INDICES and column not in records.taken
+    ]
     if unclear and any(len(entries) > 1 for entries in members.values()):
         records.note(
             f"{records.source}: series that differ only in {quoted_list(unclear)} are fitted together, as indices of "
-            'one population. If they are separate populations, head that column "population".'
+            f"one population. If they are separate populations, pass --column {quote(f'population={unclear[0]}')}."
         )
     rows = {name: np.concatenate([entry.rows for entry in entries]) for name, entries in members.items()}
     attributes = describe_populations(records, layout.labels, rows, layout.owners, layout.used)
@@ -71,8 +81,9 @@ def read_populations(source: Source, options: AbundanceOptions, places: tuple[st
     for name, entries in members.items():
         series, problem = _checked_series(name, entries, layout, errors)
         populations.append(Population(name, attributes[name], problem, series, grid.source, description))
+    layout.note_doubts([each for population in populations for each in population.series])
     notes = records.notes + (errors.records.notes if errors else ())
-    return PopulationTable(populations, notes, grid.source, description)
+    return PopulationTable(populations, notes, grid.source, description, layout.left_out(picked))
 
 
 def _checked_series(

@@ -1,7 +1,8 @@
 """One series as the file lists it, and several of them as a table by year."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from jara.core.wording import plural, quoted_list, year_ranges
 FEWEST_OBSERVED_YEARS = 3
 MOST_SERIES = 500
 MOST_YEARS = 1000
-_LARGEST_USUAL_ERROR = 2
+LARGEST_USUAL_ERROR = 2
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class AbundanceTable:
     layout: str = ""
     listed_series: tuple[str, ...] = ()
     """The series in the file's order, with the empty ones that ``values`` leaves out."""
+    left_out: tuple[str, ...] = ()
+    """The file's columns, rows and series that are not here, in a few words each."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +40,8 @@ class Series:
     values: np.ndarray
     se: np.ndarray | None = None
     problem: str | None = None
-    note: str | None = None
+    choices: Mapping[str, Any] | None = None
+    """The answers, where the problem is a question."""
 
     @property
     def observed_years(self) -> np.ndarray:
@@ -46,7 +50,7 @@ class Series:
     def between(self, first: int, last: int) -> "Series":
         kept = (self.years >= first) & (self.years <= last)
         se = None if self.se is None else self.se[kept]
-        return Series(self.name, self.years[kept], self.values[kept], se, self.problem, self.note)
+        return Series(self.name, self.years[kept], self.values[kept], se, self.problem, self.choices)
 
 
 def trimmed(series: Sequence[Series]) -> list[Series]:
@@ -87,7 +91,7 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
     listed = np.unique(np.concatenate([each.years for each in series]))
     index = pd.Index(np.arange(listed[0], listed[-1] + 1), name="year")
     kept = [each for each in series if each.observed_years.size]
-    notes = [*notes, *(each.note for each in kept if each.note)]
+    notes = list(notes)
     if empty := [each.name for each in series if not each.observed_years.size]:
         verb = "has no values, and was" if len(empty) == 1 else "have no values, and were"
         notes.append(f"{source}: {quoted_list(empty, MOST_SERIES)} {verb} left out.")
@@ -110,9 +114,9 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
         notes.append(f"{source}: the standard errors are all empty, so none are used.")
     if se is not None and (lacking := [name for name in se if se[name].isna().all()]):
         notes.append(f"{source}: no standard error is given for {quoted_list(lacking)}.")
-    if se is not None and (large := [name for name in se if se[name].dropna().gt(_LARGEST_USUAL_ERROR).mean() > 0.5]):
+    if se is not None and (large := [name for name in se if se[name].dropna().gt(LARGEST_USUAL_ERROR).mean() > 0.5]):
         notes.append(
-            f"The standard errors of {quoted_list(large)} are mostly above {_LARGEST_USUAL_ERROR}, which is "
+            f"The standard errors of {quoted_list(large)} are mostly above {LARGEST_USUAL_ERROR}, which is "
             "very large on the log scale. If they are in the units of the series, divide each by its value."
         )
     return AbundanceTable(name, values, se, tuple(notes), source, layout, tuple(each.name for each in series))

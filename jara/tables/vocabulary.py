@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from jara.tables.cells import key, words
+from jara.tables.cells import heading_words, key, words
 
 
 def _keys(names: str) -> tuple[str, ...]:
@@ -41,13 +41,35 @@ SUMMARIES = (*TOTALS, *_keys("mean average median min max minimum maximum sd moy
 _ERROR_WORDS = frozenset(_keys("se logse selog stderr"))
 _ERROR_NAMES = _keys("standard_error standard_errors std_error std_err se ses errors")
 _SPREAD_WORDS = frozenset(_keys("cv sd ci lci uci lcl ucl lwr upr stdev variance"))
-LOWER_LIMITS = _keys("lower lower95 lower_limit lower_bound low min minimum")
-UPPER_LIMITS = _keys("upper upper95 upper_limit upper_bound high max maximum")
+VISITS = frozenset(_keys("date day week month quarter visit round replicate rep session occasion pass trip time"))
+# These mean the surroundings wherever they stand in a heading.
+_SURROUNDINGS = frozenset(
+    _keys(
+        "temperature temperatur temperatura precip precipitation precipitación prcp rainfall snowfall sst salinity "
+        "humidity ndvi nao pdo enso tmax tmin tmean tavg chlorophyll niederschlag lluvia pluie neerslag"
+    )
+)
+# These may be part of a name, as in Snow Hill, so they count only beside words that qualify a measure.
+_MEASURES = frozenset(
+    _keys(
+        "temp rain snow wind ice depth flow discharge elevation altitude soi amo effort hours nights days hooks "
+        "visits observers sites plots transects samples hauls tows"
+    )
+)
+_QUALIFIERS = frozenset(
+    _keys(
+        "annual yearly winter spring summer autumn fall mean ave avg average total max min sum air water sea river "
+        "speed cover extent anomaly anom trap survey search fishing n no num number of in mm cm m km c f deg index"
+    )
+)
+LIMITS = _keys(
+    "lower lower95 lower_limit lower_bound low min minimum upper upper95 upper_limit upper_bound high max maximum"
+)
 
 
 def names_years(heading: str) -> bool:
     """Whether a heading such as "Year" or "Survey year" could stand over years."""
-    return key(heading) in YEAR or any(word in _YEAR_WORDS for word in words(heading))
+    return key(heading) in YEAR or any(word in _YEAR_WORDS for word in heading_words(heading))
 
 
 def error_stem(heading: str) -> str | None:
@@ -77,3 +99,13 @@ def names_error(heading: str, keys: Collection[str]) -> bool:
         for point in ("ne", "nw", "sw")
         if "se" in words(heading)
     )
+
+
+def names_covariate(heading: str) -> bool:
+    """Whether a heading is of the weather, the place or the effort."""
+    parts = {word for word in heading_words(heading) if not word.isdigit()}
+    return bool(parts & _SURROUNDINGS) or (bool(parts & _MEASURES) and parts <= _MEASURES | _QUALIFIERS)
+
+
+def names_abundance(heading: str) -> bool:
+    return any(word in (*ABUNDANCE, *VALUE) for word in heading_words(heading))

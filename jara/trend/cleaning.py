@@ -1,16 +1,17 @@
 """Zeros, years and unusable series: every change made to a table before it is fitted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats, Integers
 from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
 from jara.tables.abundance import AbundanceTable
 from jara.tables.series import FEWEST_OBSERVED_YEARS
-from jara.trend.faults import RECYCLED_ZEROS, Remarks
+from jara.trend.faults import RECYCLED_ZEROS, ZEROS_ABOVE_COUNTS, Remarks
 from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
 
@@ -26,6 +27,22 @@ class Cleaned:
         columns = list(range(len(self.series))) if columns is None else columns
         se = None if self.se is None else self.se[rows][:, columns]
         return Cleaned(self.years[rows], [self.series[i] for i in columns], self.values[rows][:, columns], se)
+
+
+def with_free_names(table: AbundanceTable, remarks: Remarks) -> AbundanceTable:
+    """The tables of results give these names to the whole population."""
+    names = {name: f"{name} (series)" for name in ("global", "Combined") if name in table.values}
+    if not names:
+        return table
+    remarks.notes += [
+        f'The series "{old}" is called "{new}", since "{old}" means all of them.' for old, new in names.items()
+    ]
+    return replace(
+        table,
+        values=table.values.rename(columns=names),
+        se=None if table.se is None else table.se.rename(columns=names),
+        listed_series=tuple(names.get(name, name) for name in table.listed_series),
+    )
 
 
 def clean(table: AbundanceTable, settings: Settings, remarks: Remarks) -> Cleaned:
@@ -64,14 +81,26 @@ def _replace_zeros(data: Cleaned, as_r: bool, remarks: Remarks) -> None:
     recycled = np.resize(tenths[np.unique(columns)], columns.size)
     if (recycled != tenths[columns]).any():
         remarks.fault(RECYCLED_ZEROS)
-    data.values[rows, columns] = recycled if as_r else tenths[columns]
+    capped = np.minimum(tenths[columns], _neighbours(data.values)[rows, columns] / 2)
+    if (capped < tenths[columns]).any():
+        remarks.fault(ZEROS_ABOVE_COUNTS)
+    data.values[rows, columns] = recycled if as_r else capped
     for column in np.unique(columns):
         own = rows[columns == column]
         used = listing(f"{value:.4g}" for value in np.unique(data.values[own, column]))
+        is_capped = not as_r and (data.values[own, column] < tenths[column]).any()
+        rule = f"a tenth of {'a' if as_r else 'the'} series' mean"
+        rule += " or, if less, half the nearest count" if is_capped else ""
         remarks.notes.append(
             f"{quoted(data.series[column])}: {plural(len(own), 'zero')} ({year_ranges(data.years[own])}) became "
-            f"{used}, a tenth of {'a' if as_r else 'the'} series' mean, because the model works on logarithms."
+            f"{used}, {rule}, because the model works on logarithms."
         )
+
+
+def _neighbours(values: Floats) -> Floats:
+    """The smaller of the nearest positive values before and after each cell."""
+    positive = pd.DataFrame(np.where(values > 0, values, np.nan))
+    return np.fmin(positive.ffill().to_numpy(), positive.bfill().to_numpy())
 
 
 def _trim_years(data: Cleaned, settings: Settings, name: str, remarks: Remarks) -> Cleaned:
@@ -86,7 +115,7 @@ def _trim_years(data: Cleaned, settings: Settings, name: str, remarks: Remarks) 
             f"{name} has {plural(int(observed.sum()), 'usable year')} of data, "
             f"and a trend needs at least {FEWEST_OBSERVED_YEARS}.{remedy}"
         )
-    if not wanted.all():
+    if not np.isnan(data.values[~wanted]).all():
         remarks.notes.append(f"Left out, as asked: {year_ranges(data.years[~wanted])}.")
     leading = wanted & (data.years < data.years[observed][0])
     if leading.any():

@@ -51,6 +51,10 @@ CLIPPED_HINDCAST = Fault(
     10, "moves the highest draws before it tabulates a hindcast's status", "they stay", repeatable=False)
 IGNORED_DEPLETION = Fault(
     11, "ignores a single pk.i value", "it applies to every site")
+ZEROS_ABOVE_COUNTS = Fault(
+    12, "replaces a zero with more than the counts around it", "it is at most half of them")
+EXCLUDED_ROWS = Fault(
+    13, "counts the years left out when it sets the generation length", "only those kept count")
 # fmt: on
 
 FAULTS = {fault.number: fault for fault in list(globals().values()) if isinstance(fault, Fault)}

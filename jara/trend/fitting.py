@@ -8,10 +8,11 @@ from jara.core.errors import announce
 from jara.core.shell import command_line
 from jara.engines.r_stream import RStream
 from jara.results.provenance import Provenance, library_versions
-from jara.tables.abundance import AbundanceTable, Source, read_abundance
+from jara.tables.abundance import AbundanceTable, Source
 from jara.tables.options import AbundanceOptions
 from jara.trend.options import COMMAND
 from jara.trend.preparation import Prepared, prepare
+from jara.trend.reading import read_table
 from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, load_engine, open_stream, posteriors
 from jara.trend.settings import Settings
@@ -32,7 +33,7 @@ def fit(data: Source, *, se: Source | None = None, progress: bool = True, **sett
     """
     given = COMMAND.parse(settings)
     chosen, reading = given[Settings].with_seed(), given[AbundanceOptions]
-    table = read_abundance(data, se, reading)
+    table = read_table(data, se, reading, chosen)
     prepared, stream = prepare(table, chosen, notes=given.notes()), open_stream(chosen)
     check_feasible(prepared, chosen)
     announce(prepared.notes)

@@ -45,7 +45,8 @@ def _errors(posterior: Posterior) -> str:
 def _projection(posterior: Posterior) -> str:
     model, years = posterior.prepared.model, posterior.prepared.years
     if model.ceiling is not None:
-        limit = f"stopping above {model.ceiling:g} times the peak abundance"
+        ceilings = model.ceiling if isinstance(model.ceiling, tuple) else [model.ceiling]
+        limit = f"stopping above {listing((f'{each:g}' for each in ceilings), None)} times the peak abundance"
     else:
         medians = listing(f"{median:g}" for median in dict.fromkeys(model.depletion_median))
         limit = (

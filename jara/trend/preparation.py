@@ -12,7 +12,8 @@ from jara.engines.model import TrendModel
 from jara.redlist.windows import Window
 from jara.tables.abundance import AbundanceTable
 from jara.trend import faults, timeline
-from jara.trend.cleaning import Cleaned, clean
+from jara.trend.agreement import find_conflict
+from jara.trend.cleaning import Cleaned, clean, with_free_names
 from jara.trend.faults import Remarks
 from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
@@ -50,16 +51,22 @@ def prepare(
     ``notes`` are the caller's, about the settings.
     """
     kind, remarks = KINDS[settings.model], Remarks([*notes, *table.notes])
+    table = with_free_names(table, remarks)
     data = clean(table, settings, remarks)
+    if not kind.has_sites and (conflict := find_conflict(data.years, data.series, data.values)):
+        remarks.notes.append(conflict.warning)
     user_order = data.series
     data = data.select(columns=kind.series_order(data.values))
     needs_length = trajectory_to is None or settings.projection_rate == "GL1"
-    generation_length = timeline.generation_length(len(table.values), settings, remarks if needs_length else Remarks())
+    generation_length = timeline.generation_length(
+        table.values.index.to_numpy(), settings, remarks if needs_length else Remarks()
+    )
     if trajectory_to is None:
         windows = timeline.red_list_windows(data.years, generation_length, settings, remarks)
     else:
         windows = (Window(1, max(len(data.years), trajectory_to - int(data.years[0])) - 1),)
     years = timeline.years(data.years, windows)
+    timeline.reference_rows(years, settings.reference_years)
     scale = kind.scale(data.values, data.series, settings.as_r, remarks)
     logs = np.log(data.values * scale)
     first_logs = logs[np.argmax(~np.isnan(logs), axis=0), np.arange(len(data.series))]
@@ -81,14 +88,14 @@ def prepare(
         estimate_variance=settings.variance_weighting != "fixed",
         process_error=settings.process_error,
         process_prior=settings.process_prior,
-        process_limits=settings.process_limits or kind.process_limits,
+        process_limits=_process_limits(settings),
         block=timeline.block(years, replace(data, values=peeled), settings, remarks),
         rate_rows=timeline.rate_rows(data.years, generation_length, settings, remarks),
         depletion_median=_depletion_medians(table, data.series, settings, remarks),
         depletion_spread=settings.depletion_prior[1],
         depletion_rows=timeline.depletion_rows(data.years, settings.depletion_year),
         theta=THETAS[shape] if isinstance(shape, str) else shape,
-        ceiling=settings.ceiling if shape == "ceiling" else None,
+        ceiling=_ceiling(table, data.series, settings) if shape == "ceiling" else None,
         stochastic_projection=settings.stochastic_projection,
         uniform_projection_noise=settings.as_r and faults.UNIFORM_NOISE.number in remarks.faults,
     )
@@ -115,6 +122,8 @@ def _peeled(logs: Floats, data: Cleaned, peel: int, remarks: Remarks) -> Floats:
     if not peel:
         return logs
     logs = logs.copy()
+    if np.isnan(logs[-peel:]).all():
+        remarks.notes.append("--peel has no effect: the last years are empty. Pass --end-year to stop at the data.")
     logs[-peel:] = np.nan
     if (~np.isnan(logs)).any(axis=1).sum() < 3:
         raise InputError(f"A peel of {plural(peel, 'year')} leaves fewer than 3 observed years. Peel fewer.")
@@ -178,3 +187,19 @@ def _depletion_medians(table: AbundanceTable, series: list[str], settings: Setti
         raise InputError("depletion_by_site needs sites, and a relative model has none. Use --depletion-prior.")
     medians = _by_series(given, "depletion_by_site", table, series)
     return np.array([medians[name] for name in series])
+
+
+def _process_limits(settings: Settings) -> tuple[float, float, float]:
+    """A single value leaves the bounds as they are."""
+    given = settings.process_limits or ()
+    penalty, lower, upper = (*given, *KINDS[settings.model].process_limits[len(given) :])
+    return penalty, lower, upper
+
+
+def _ceiling(table: AbundanceTable, series: list[str], settings: Settings) -> float | tuple[float, ...]:
+    if not isinstance(settings.ceiling, tuple):
+        return settings.ceiling
+    if not KINDS[settings.model].has_sites:
+        raise InputError("Several ceilings need sites, and a relative model has none. Give one, or --model census.")
+    ceilings = _by_series(settings.ceiling, "ceiling", table, series)
+    return tuple(ceilings[name] for name in series)

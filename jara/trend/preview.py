@@ -4,13 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from jara.core.errors import InputError
-from jara.tables.abundance import Source, read_abundance
+from jara.tables.abundance import Source
 from jara.tables.describe import describe_table, format_description
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import PopulationTable, read_populations
 from jara.tables.series import MOST_SERIES
 from jara.trend.options import COMMAND
 from jara.trend.preparation import prepare
+from jara.trend.reading import read_table
 from jara.trend.settings import Settings
 
 
@@ -19,7 +20,7 @@ def check_input(data: Source, se: Source | None, settings: dict[str, Any]) -> tu
     given = COMMAND.parse(settings)
     chosen, reading = given[Settings], given[AbundanceOptions]
     try:
-        table = read_abundance(data, se, reading)
+        table = read_table(data, se, reading, chosen)
     except InputError as refusal:
         try:
             database = read_populations(data, reading)

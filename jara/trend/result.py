@@ -21,6 +21,7 @@ from jara.trend.exhibiting import exhibits
 from jara.trend.methods import describe_methods
 from jara.trend.posterior import Posterior
 from jara.trend.report.exhibits import Exhibits
+from jara.trend.scope import describe_scope
 from jara.trend.stored import store
 
 if TYPE_CHECKING:
@@ -142,7 +143,18 @@ class Fit(Assessment):
 
     @property
     def _account(self) -> list[Part]:
-        return [*super()._account, *(line for line in self._differences if line not in self.warnings)]
+        """The other differences from R that touch the result are among the warnings."""
+        lines = [faults.THRESHOLDS.line(self.settings.as_r)] if faults.THRESHOLDS in self._faults else []
+        return [*super()._account, *lines]
+
+    @property
+    def _scope(self) -> str:
+        return describe_scope(self._table, self._posterior.prepared)
+
+    @property
+    def _run_name(self) -> str:
+        """As it ends the names of R-JARA's files."""
+        return f"{safe_name(self.name)}_{self.settings.scenario and safe_name(self.settings.scenario)}"
 
     @property
     def _period_text(self) -> str:
@@ -194,8 +206,7 @@ class Fit(Assessment):
         }
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        suffix = f"{safe_name(self.name)}_{safe_name(self.settings.scenario)}"
-        tables = {f"{kind}_{suffix}": table for kind, table in self._r_tables.items()} | {
+        tables = {f"{kind}_{self._run_name}": table for kind, table in self._r_tables.items()} | {
             "convergence": self.convergence.table,
             "state": self.state(),
             "runs_test": self.runs_test(),

@@ -36,10 +36,19 @@ _JAGS = Need("on the fast engine", lambda run: run.engine == "jags")
 
 
 def _process_limits(value: Any) -> tuple[float, ...]:
-    limits = several(number(), count=3)(value)
-    if not (limits[0] > 0 and limits[1] < 0 < limits[2]):
-        raise ValueError("a positive process error, then a negative and a positive bound, such as 0.5,-0.69,0.69")
+    limits = several(number())(value)
+    if not (limits[0] > 0 and (len(limits) == 1 or (len(limits) == 3 and limits[1] < 0 < limits[2]))):
+        raise ValueError("a positive process error, alone or with a negative and a positive bound: 0.5,-0.69,0.69")
     return limits
+
+
+def _ceilings(value: Any) -> float | tuple[float, ...]:
+    ceilings = several(_positive)(value)
+    return ceilings if ceilings[1:] else ceilings[0]
+
+
+def _scenario(value: Any) -> str:
+    return "" if value == "" else parsers.text(value)
 
 
 def _r_logical(value: Any) -> bool:
@@ -62,7 +71,7 @@ class ScopeSettings(Options):
     name: str | None = option(
         None, parsers.text, "Names the assessment and its files; the table's name by default.",
         metavar="TEXT", r_name="assessment")
-    scenario: str = option("s1", parsers.text, "Names this run of the assessment.", metavar="TEXT")
+    scenario: str = option("s1", _scenario, "Names this run of the assessment.", metavar="TEXT")
     start_year: int | None = option(None, year, "Leave out earlier years.", metavar="YEAR", r_name="start.year")
     end_year: int | None = option(None, year, "Leave out later years.", metavar="YEAR", r_name="end.year")
     window: str = option(
@@ -70,6 +79,9 @@ class ScopeSettings(Options):
         "jara: R-JARA's window, a year short of three generations. iucn: the longer of three generations "
         "and ten years.", metavar="jara|iucn", needs=_PAST)
     peel: int = option(0, whole(least=0), "Hide the last years' observations.", metavar="N", r_name="peels")
+    reference_years: tuple[int, ...] | None = option(
+        None, several(year), "Measure the state against these years; the first three by default.", metavar="YEARS",
+        r_name="ref.yr")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,8 +98,8 @@ class ErrorSettings(Options):
     process_error: float | None = option(
         None, or_off(_positive), "Fix the process error instead of estimating it.",
         metavar="SD", r_name="sigma.proc.fixed")
-    process_limits: tuple[float, float, float] | None = option(
-        None, _process_limits, "Where the penalty on the process error starts, and the bounds of a yearly "
+    process_limits: tuple[float, ...] | None = option(
+        None, _process_limits, "Where the penalty on the process error starts, and optionally the bounds of a yearly "
         "deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5.", metavar="A,B,C", r_name="proc.pen")
     process_prior: tuple[float, float] = option(
         (0.001, 0.001), several(_positive, count=2), "Gamma prior of the process precision.", metavar="SHAPE,RATE",
@@ -104,9 +116,9 @@ class ProjectionSettings(Options):
         "theta10", either(choice("theta10", "logistic", "ceiling"), _positive),
         "How projected growth slows: theta10, logistic, a theta of your own, or ceiling.",
         metavar="SHAPE", r_name="proj.mod")
-    ceiling: float = option(
-        5.0, number(least=1), "With the ceiling shape, growth stops at this multiple of the peak.", metavar="TIMES",
-        needs=_CEILING)
+    ceiling: float | tuple[float, ...] = option(
+        5.0, _ceilings, "With the ceiling shape, growth stops at this multiple of the peak: one, or one for each site.",
+        metavar="TIMES", r_name="Ks", needs=_CEILING)
     projection_rate: str | int = option(
         "all", either(choice("all", "GL1"), year),
         "Project the mean rate of all years, of the last generation (GL1), or of a given year onwards.",

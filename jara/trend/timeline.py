@@ -1,5 +1,7 @@
 """Which years a fit models, and the part that each plays."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from jara.core.errors import InputError
@@ -21,21 +23,32 @@ from jara.trend.faults import Remarks
 from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
 
+# Of the window. Beyond it, intervals were found to miss far more often than they should.
+MUCH_PROJECTED = 0.25
+NARROW_INTERVAL = (
+    "Much of the window is projected, so the interval is too narrow: for a new assessment, use jara assess."
+)
 
-def generation_length(rows: int, settings: Settings, remarks: Remarks) -> float:
+
+def generation_length(listed: Integers, settings: Settings, remarks: Remarks) -> float:
+    """``listed`` are the table's years."""
+    if settings.generation_length is not None and settings.projection_years is None:
+        return settings.generation_length
+    kept = int(((listed >= (settings.start_year or 0)) & (listed <= (settings.end_year or listed[-1]))).sum())
+    extra = -3 if settings.projection_years is None else settings.projection_years - 1
+    ours, in_r = (max((rows + extra) // 3, 1) for rows in (kept, len(listed)))
+    if ours != in_r:
+        remarks.fault(faults.EXCLUDED_ROWS)
+    length = in_r if settings.as_r else ours
     if settings.projection_years is not None:
-        length = max((rows + settings.projection_years - 1) // 3, 1)
         replaced = f", in place of {settings.generation_length:g}" if settings.generation_length else ""
         remarks.notes.append(f"projection_years sets the generation length to {length}{replaced}.")
-        return float(length)
-    if settings.generation_length is None:
-        length = max((rows - 3) // 3, 1)
+    else:
         remarks.notes.append(
             f"No generation length was given, so {length} was taken from the table's span. The category means "
             "little without the species' own: pass --generation-length."
         )
-        return float(length)
-    return settings.generation_length
+    return float(length)
 
 
 def red_list_windows(fitted: Integers, length: float, settings: Settings, remarks: Remarks) -> tuple[Window, ...]:
@@ -59,6 +72,9 @@ def red_list_windows(fitted: Integers, length: float, settings: Settings, remark
             f"The data cover {len(fitted)} years, less than one generation of {length:g}. "
             "The change rests mostly on projection."
         )
+    middle = windows[len(windows) // 2]
+    if middle.end - (len(fitted) - 1) > MUCH_PROJECTED * (middle.end - middle.start):
+        remarks.notes.append(NARROW_INTERVAL)
     return windows
 
 
@@ -122,3 +138,11 @@ def _row(year: int, setting: str, fitted: Integers) -> int:
     if not fitted[0] <= year <= fitted[-1]:
         raise InputError(f"{setting} is {year}, outside the data. Choose a year from {fitted[0]} to {fitted[-1]}.")
     return year - int(fitted[0])
+
+
+def reference_rows(years: Integers, wanted: Iterable[int] | None) -> Integers:
+    """Of the years that the state is measured against."""
+    chosen = years[:3].tolist() if wanted is None else list(wanted)
+    if not chosen or not np.isin(chosen, years).all():
+        raise InputError(f"reference_years is {chosen}, but it must hold years from {years[0]} to {years[-1]}.")
+    return np.flatnonzero(np.isin(years, chosen))

@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from jara.core.coverage import USUAL, Coverage
 from jara.core.errors import InputError
 from jara.core.intervals import Floats, Interval, summarise
 from jara.redlist.categories import assess
@@ -13,6 +14,7 @@ from jara.redlist.estimators import METHODS
 from jara.results.assessment import risk_row
 from jara.trend.kinds import mixed
 from jara.trend.posterior import Posterior, pooled
+from jara.trend.timeline import reference_rows
 
 RATE_PERIODS = {0: "All years", 1: "Last generation", 2: "Last 2 generations", 3: "Last 3 generations"}
 QUANTILES = (2.5, 25, 50, 75, 97.5)
@@ -39,10 +41,8 @@ def projection_rates(posterior: Posterior) -> pd.DataFrame:
 def state_draws(posterior: Posterior, reference_years: Iterable[int] | None) -> dict[int, Floats]:
     """The last fitted and last projected years' populations, relative to the reference years'."""
     years = posterior.prepared.years
-    wanted = years[:3].tolist() if reference_years is None else list(reference_years)
-    if not wanted or not np.isin(wanted, years).all():
-        raise InputError(f"reference_years is {wanted}, but it must hold years from {years[0]} to {years[-1]}.")
-    reference = posterior.population[np.isin(years, wanted)].mean(axis=0)
+    wanted = posterior.settings.reference_years if reference_years is None else reference_years
+    reference = posterior.population[reference_rows(years, wanted)].mean(axis=0)
     with np.errstate(over="ignore"):
         rows = (posterior.prepared.model.fitted_years - 1, -1)
         return {int(years[row]): np.minimum(posterior.population[row] / reference, 1e100) for row in rows}
@@ -55,7 +55,7 @@ def state(posterior: Posterior, reference_years: Iterable[int] | None) -> pd.Dat
         {
             "state": ["current", "projected"],
             "year": [now, end],
-            **summarise(np.array([current, projected]))._asdict(),
+            **summarise(np.array([current, projected]), _coverage(posterior))._asdict(),
             "extinction_probability": [np.nan, extinction],
         }
     )
@@ -66,7 +66,7 @@ def joint_index(posterior: Posterior) -> pd.DataFrame:
     medians = np.median(posterior.population[:fitted], axis=-1)
     mean_residuals = pd.DataFrame(posterior.residuals).mean(axis=1).to_numpy()
     index = posterior.population[:fitted] * np.exp(mean_residuals)[:, None] / medians.mean()
-    band = summarise(index)
+    band = summarise(index, _coverage(posterior))
     return pd.DataFrame(
         {
             "year": posterior.prepared.years[:fitted],
@@ -89,7 +89,13 @@ def timeblock_effect(posterior: Posterior) -> pd.DataFrame:
     draws = timeblock_draws(posterior)
     probability = float(np.mean(np.sign(draws) == np.sign(draws.mean())))
     return pd.DataFrame(
-        [{"year": posterior.settings.timeblock, **asdict(Interval.of(draws)), "probability": probability}]
+        [
+            {
+                "year": posterior.settings.timeblock,
+                **asdict(Interval.of(draws, *_coverage(posterior))),
+                "probability": probability,
+            }
+        ]
     )
 
 
@@ -106,7 +112,10 @@ def simple_estimates(posterior: Posterior) -> pd.DataFrame:
     columns = zip(prepared.series, prepared.observed.T, strict=True)
     return pd.DataFrame(
         {"series": name}
-        | {method: estimate(values, prepared.generation_length) for method, estimate in METHODS.items()}
+        | {
+            method: estimate(values, prepared.generation_length, posterior.window.span)
+            for method, estimate in METHODS.items()
+        }
         for name, values in columns
     )
 
@@ -124,6 +133,11 @@ def mixed_share(posterior: Posterior) -> pd.DataFrame:
         for level in levels
     ]
     return pd.concat(tables, ignore_index=True)
+
+
+def _coverage(posterior: Posterior) -> Coverage:
+    """R-JARA's helpers give 95% whatever the fit's credibility."""
+    return USUAL if posterior.settings.as_r else posterior.settings.coverage
 
 
 def _require_mixed(posterior: Posterior) -> None:

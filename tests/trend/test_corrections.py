@@ -7,7 +7,7 @@ import pytest
 import jara
 from jara.diagnostics import coda
 from tests.r_cases import SIMULATED, run_case
-from tests.tools import fast_fit, prepared, table, warned
+from tests.tools import EXACT, FAST, SHORT, exponential, fast_fit, noisy, prepared, table, warned
 
 
 def test_1_a_zero_takes_a_tenth_of_its_own_column():
@@ -23,7 +23,8 @@ def test_2_the_tests_see_poor_mixing_in_ordered_chains():
     process = fit.estimates.set_index("").loc["sigma.proc"]
     assert process["Geweke.p"] == 0  # coda's z is 4.6 in the second chain; R-JARA reports p = 0.745
     assert process["Heidelberger.p"] == round(coda.heidelberger_p(fit._posterior.draws.process_error).min(), 3) == 0.057
-    assert "fault 2" in str(fit)
+    assert "fault 2" in fit.summary()["differences_from_r"][0]
+    assert "fault 2" not in str(fit)
 
 
 def test_3_variance_groups_follow_the_users_columns(inputs):
@@ -87,3 +88,32 @@ def test_11_a_single_depletion_applies_to_every_site(inputs):
     assert ours.model.depletion_median.tolist() == [0.9] * 4
     assert in_r.model.depletion_median.tolist() == [0.25] * 4
     assert warned(ours, "fault 11")
+
+
+def test_credibility_reaches_the_state_and_the_time_block():
+    wide, narrow = (fast_fit(table(A=noisy(-0.03)), GL=6, timeblock=2015, credibility=each) for each in (0.95, 0.5))
+    for view in ("state", "timeblock_effect", "joint_index"):
+        widths = [(own := getattr(fit, view)())["upper"] - own["lower"] for fit in (wide, narrow)]
+        assert (widths[1] < 0.6 * widths[0]).all(), view
+
+
+def test_the_state_is_measured_against_the_reference_years():
+    fit = fast_fit(table(A=exponential(-0.05)), GL=6, **{"ref.yr": "2009"}, **EXACT)
+    assert fit.state()["median"][0] == pytest.approx(np.exp(-0.05 * 20), rel=0.01)
+    assert fit.plot.state().axes[0].get_xlabel() == "Population relative to 2009"
+
+
+@pytest.mark.parametrize("engine", [FAST, SHORT])
+def test_each_site_may_have_its_own_ceiling_even_below_its_peak(engine):
+    data = table(A=exponential(0.1, 10), B=exponential(0.1, 10))
+    fit = jara.fit(
+        data,
+        model="census",
+        GL=10,
+        projection_shape="ceiling",
+        ceiling=[0.8, 3],
+        **engine | {"min_observation_error": 0.01},
+    )
+    ends = fit.trajectories.groupby("name")["mu"].last() / data["A"].iloc[-1]
+    assert ends["A"] == pytest.approx(1, rel=0.03)
+    assert 3 / np.exp(0.1) < ends["B"] < 3 * 1.03

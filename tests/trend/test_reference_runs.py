@@ -1,5 +1,7 @@
 """R-JARA's own results, draw for draw."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,7 +34,7 @@ def test_full_length_case(name, shared, tmp_path):
 
 
 def test_every_single_fit_case_is_compared():
-    assert len(FITS) == 34
+    assert len(FITS) == 38
 
 
 def check_case(folder, tmp_path):
@@ -43,21 +45,25 @@ def check_case(folder, tmp_path):
     assert_same_files(tmp_path, folder / "r", skip=() if as_r else P_COLUMNS)
     check_shuffled_tests(fit, folder)
     for name, values in r_json(folder, "jags")["data"].items():
-        assert_close(np.ravel(jags_data(fit._posterior.prepared.model)[name]), np.ravel(np.array(values, float)), name)
+        ours, theirs = np.ravel(jags_data(fit._posterior.prepared.model)[name]), np.ravel(np.array(values, float))
+        # A census uses only the first of proc.pen, and R passes on as many as it was given.
+        assert_close(ours[: len(theirs)] if name == "proc.pen" else ours, theirs, name)
     derived = r_json(folder, "derived")
     check_chains(fit, derived.pop("chains"))
     check_categories(fit, derived)
-    check_helpers(fit, derived)
+    check_helpers(repeating_r(fit), derived)
     assert not derived, "a part of derived.json was not compared"
     return fit
 
 
-def check_shuffled_tests(fit, folder):
-    from dataclasses import replace
+def repeating_r(fit):
+    """The same draws, with R's shuffled tests and its helpers' fixed 95%."""
+    return type(fit)(fit._table, replace(fit._posterior, settings=replace(fit.settings, as_r=True)), fit.provenance)
 
-    posterior = replace(fit._posterior, settings=replace(fit.settings, as_r=True))
+
+def check_shuffled_tests(fit, folder):
     expected = pd.read_csv(next((folder / "r").glob("Estimates_*.csv")))
-    assert_close(type(fit)(fit._table, posterior, fit.provenance).estimates[P_COLUMNS], expected[P_COLUMNS])
+    assert_close(repeating_r(fit).estimates[P_COLUMNS], expected[P_COLUMNS])
 
 
 def check_chains(fit, expected):

@@ -9,7 +9,7 @@ import pytest
 import jara
 from jara.workflows.batch import assessing as batches
 from jara.workflows.batch.journal import Journal
-from tests.tools import EXACT, FAST, exponential, fast_fit, flags, noisy, table, warned
+from tests.tools import CASES, EXACT, FAST, exponential, fast_fit, flags, noisy, table, warned
 
 
 def long_table(count):
@@ -116,3 +116,12 @@ def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(monkeypatc
             for worker in workers:
                 worker.kill()
                 worker.wait()
+
+
+def test_a_population_whose_counts_end_early_is_said_to_and_can_be_carried_on():
+    data, settings = CASES / "32_trailing_blanks.csv", {"GL": 4, "jobs": 1} | FAST
+    stopped, carried = (jara.batch(data, end_year=end, **settings) for end in (None, 2019))
+    assert warned(stopped, '"B" in 2009')
+    assert stopped.results[["window_start", "window_end"]].to_numpy().tolist() == [[2008, 2019], [1998, 2009]]
+    alone = jara.fit(data, series="B", **settings)
+    assert carried.results.iloc[1][["window_end", "status"]].tolist() == [2019, alone.status]

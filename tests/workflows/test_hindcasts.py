@@ -5,7 +5,7 @@ import pytest
 import jara
 from jara.redlist.categories import assess
 from tests.r_cases import SIMULATED, arguments, assert_close, r_json
-from tests.tools import FAST, SHORT, warned
+from tests.tools import CASES, FAST, SHORT, warned
 
 
 @pytest.mark.parametrize("case", ["hindcast_drop_years", "hindcast_blank_years"])
@@ -54,3 +54,11 @@ def test_speedup_shortens_only_the_later_fits(inputs):
 def test_a_peel_too_deep_is_refused(inputs):
     with pytest.raises(jara.InputError, match="Peel 10 cannot be fitted"):
         jara.hindcast(inputs / "short.csv", peels=[0, 10])
+
+
+@pytest.mark.parametrize("drop_years", [True, False])
+def test_peels_count_from_the_last_observation(drop_years):
+    result = jara.hindcast(
+        CASES / "32_trailing_blanks.csv", series="B", GL=4, peels=[1, 2], drop_years=drop_years, **FAST
+    )
+    assert result.retrospective["year"].tolist() == [2009, 2008, 2007]

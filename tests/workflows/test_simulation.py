@@ -39,3 +39,13 @@ def test_the_model_recovers_simulated_changes_better_than_two_points():
     skill = result.skill.set_index("method")
     assert skill["coverage"]["jara"] >= 85  # 95% less 3.5 binomial standard errors
     assert skill["median_error"]["jara"] < skill["median_error"]["two_point"]
+
+
+@pytest.mark.parametrize(
+    "settings", [{"window": "iucn", "GL": 2}, {"criterion": "A3", "GL": 2}, {"window": "iucn", "GL": 8}]
+)
+def test_without_noise_the_simple_methods_are_exact_on_any_window(settings):
+    quiet = {"natural_error": 0, "impact_error": 0, "observation_error": 0}
+    estimates = jara.simulate(replicates=9, mean_rate=-0.06, rate_spread=0.02, seed=1, **quiet | settings).estimates
+    for method in ("regression", "two_point"):
+        assert estimates[method].tolist() == pytest.approx(estimates["true_change"].tolist())

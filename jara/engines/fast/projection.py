@@ -26,7 +26,7 @@ def project(model: TrendModel, generator: np.random.Generator, result: Draws, nu
         depletion += np.log(model.depletion_median)[:, None]
         capacity, theta = _peak(path, model.depletion_rows.tolist()) - depletion, float(model.theta)
     else:
-        capacity, theta = _peak(path, list(range(max(last, 1)))) + math.log(model.ceiling), math.inf
+        capacity, theta = _peak(path, list(range(max(last, 1)))) + np.log(np.reshape(model.ceiling, (-1, 1))), math.inf
     result.projection_rate[:, number], result.log_capacity[:, number] = rate, capacity
     noise = np.empty((0, 0))
     for year in range(last, len(path) - 1):

@@ -70,7 +70,7 @@ def jags_data(model: TrendModel) -> dict[str, Any]:
         "prjr": model.rate_rows + 1,
         "proc.pen": model.process_limits,
         "theta": model.theta,
-        "ceiling": model.ceiling or 0,
+        "ceiling": np.broadcast_to(model.ceiling or 0, len(model.first_level)).copy(),
         "dr.pr": (0, 0.001 if model.block.any() else 1000),
         "tbvec": model.block,
     }

@@ -41,7 +41,7 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
     cluster, reading = given[ClusterOptions], given[AbundanceOptions]
     table = read_populations(data, reading, options.levels or ())
     notes = [*given.notes(), *table.notes]
-    design = design_index(table, options, weights, notes)
+    design = design_index(table, options, weights, reading, notes)
     announce(notes)
     if not cluster.scheduler:
         load_engine(chosen, progress)

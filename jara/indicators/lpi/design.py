@@ -11,7 +11,7 @@ from jara.indicators.groups import find_column, form_groups
 from jara.indicators.lpi.hierarchy import Lineage
 from jara.indicators.lpi.options import LpiOptions
 from jara.tables.abundance import Source
-from jara.tables.meaning.records import read_records
+from jara.tables.meaning.records import read_further
 from jara.tables.options import ReadOptions
 from jara.tables.populations import Population, PopulationTable
 from jara.tables.series import MOST_YEARS
@@ -37,7 +37,9 @@ class Design:
         return self.weights[level][unit[-1]] if level in self.weights else 1.0
 
 
-def design_index(table: PopulationTable, options: LpiOptions, weights: Source | None, notes: list[str]) -> Design:
+def design_index(
+    table: PopulationTable, options: LpiOptions, weights: Source | None, reading: ReadOptions, notes: list[str]
+) -> Design:
     usable = [population for population in table.populations if not population.problem]
     if not usable:
         raise InputError(f"No population can be fitted. For one: {table.populations[0].problem}")
@@ -50,7 +52,7 @@ def design_index(table: PopulationTable, options: LpiOptions, weights: Source | 
         levels=levels,
         lineages=lineages,
         species=species,
-        weights={} if weights is None else _read_weights(weights, levels, list(lineages.values()), notes),
+        weights={} if weights is None else _read_weights(weights, reading, levels, list(lineages.values()), notes),
         groups=form_groups(traits, options, notes),
         jackknife=_jackknife(species, notes) if options.jackknife else {},
         years=_years(usable, options),
@@ -94,9 +96,9 @@ def _jackknife(species: dict[str, str], notes: list[str]) -> dict[str, list[str]
 
 
 def _read_weights(
-    source: Source, levels: list[str], lineages: list[Lineage], notes: list[str]
+    source: Source, reading: ReadOptions, levels: list[str], lineages: list[Lineage], notes: list[str]
 ) -> dict[str, dict[str, float]]:
-    records = read_records(source, ReadOptions(), expected=("level", "name", "weight"))
+    records = read_further(source, reading, ("level", "name", "weight"))
     level_column, name_column, weight_column = map(records.require, ("level", "name", "weight"))
     weights: dict[str, dict[str, float]] = {}
     rows = zip(records.text(level_column), records.text(name_column), records.numbers(weight_column), strict=True)

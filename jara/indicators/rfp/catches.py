@@ -1,31 +1,48 @@
 """Catch and effort tables for Relative Fishing Pressure."""
 
+import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
 from jara.core.wording import quoted_list, year_ranges
 from jara.indicators.headings import SPECIES, YEAR
 from jara.tables.abundance import Source
-from jara.tables.cells import key
-from jara.tables.meaning.records import Records, read_records
+from jara.tables.cells import heading_words, key
+from jara.tables.formats.sources import open_grid
+from jara.tables.meaning.records import Records, read_further, refuse_unmet
 from jara.tables.options import ReadOptions
 from jara.tables.vocabulary import NOT_ABUNDANCE, REMARKS, TOTALS
 
-CATCH = ("catch", "landings", "tonnes", "value")
+CATCH = ("catch", "landings", "tonnes", "value", "quantity")
+EFFORT = ("effort", "nominal effort")
 
 
-def read_catches(source: Source, options: ReadOptions, notes: list[str]) -> pd.DataFrame:
+def open_tables(catch: Source, effort: Source | None, options: ReadOptions) -> tuple[Records, Records | None]:
+    catches = Records(
+        open_grid(catch, options), options, (*YEAR, *SPECIES, *CATCH), ("year", "species", "catch", "value")
+    )
+    efforts = None if effort is None else read_further(effort, options, (*YEAR, *EFFORT), ("year", "effort"))
+    refuse_unmet(catches, efforts)
+    return catches, efforts
+
+
+def read_catches(records: Records, notes: list[str]) -> pd.DataFrame:
     """Years by species. The table is long, or has a column for each species, or a column for each year."""
-    records = read_records(source, options, expected=(*YEAR, *SPECIES, *CATCH))
-    species = records.find(*SPECIES)
-    if species and not records.find(*YEAR) and records.year_columns():
-        names = records.names(species, unique=True)
-        table = pd.DataFrame({year: records.amounts(each) for year, each in records.year_columns().items()}, names).T
-    elif species:
-        table = _by_year(records, records.names(species), records.require(*CATCH))
+    named = (column for column in records.columns if "species" in heading_words(column))
+    species = records.role("species", *SPECIES, *named)
+    if species and not records.role("year", *YEAR) and (across := records.year_columns()):
+        parts = [
+            _long(records, records.names(species), np.full(len(records), year), each) for year, each in across.items()
+        ]
+        table = _by_year(records, pd.concat(parts), species, {species, *across.values()})
     else:
-        columns = _species_columns(records)
-        table = pd.concat([_by_year(records, [column] * len(records), column) for column in columns], axis=1)
+        year = records.require("year", *YEAR)
+        columns = [_catch_column(records)] if species else _species_columns(records, year)
+        parts = [
+            _long(records, records.names(species) if species else [each] * len(records), records.years(year), each)
+            for each in columns
+        ]
+        table = _by_year(records, pd.concat(parts), year, {species or "", year, *columns})
     notes += records.notes
     return table.sort_index().dropna(how="all")
 
@@ -49,12 +66,11 @@ def catch_index(catches: pd.DataFrame, notes: list[str]) -> pd.Series:
     return (catches / catches.where(catches > 0).bfill().iloc[0]).sum(axis=1)
 
 
-def effective_effort(source: Source, creep: float, notes: list[str]) -> pd.DataFrame:
+def effective_effort(records: Records, creep: float, notes: list[str]) -> pd.DataFrame:
     """Nominal effort, and that grown by ``creep`` each year since the first."""
-    records = read_records(source, ReadOptions(), expected=(*YEAR, "effort"))
-    nominal = _by_year(records, ["effort"] * len(records), records.require("effort", "nominal effort"))[
-        "effort"
-    ].dropna()
+    year, column = records.require("year", *YEAR), records.require("effort", *EFFORT)
+    long = _long(records, ["effort"] * len(records), records.years(year), column)
+    nominal = _by_year(records, long, year, {year, column})["effort"].dropna()
     if nominal.empty:
         raise InputError(f"{records.source} has no value of effort.")
     notes += records.notes
@@ -68,27 +84,46 @@ def effective_effort(source: Source, creep: float, notes: list[str]) -> pd.DataF
     )
 
 
-def _species_columns(records: Records) -> list[str]:
+def _catch_column(records: Records) -> str:
+    return records.require("value" if records.stated("value") else "catch", *CATCH)
+
+
+def _species_columns(records: Records, year: str) -> list[str]:
     """In a table without a species column: the one column of catch, or else a column for each species."""
-    others = [column for column in records.columns if column != records.require(*YEAR)]
-    named = (
-        []
-        if records.find(*CATCH)
-        else [each for each in others if key(each) not in (*TOTALS, *NOT_ABUNDANCE, *REMARKS)]
-    )
-    columns = named or [records.require(*CATCH)]
+    others = [column for column in records.columns if column != year]
+    unlikely = (*TOTALS, *NOT_ABUNDANCE, *REMARKS)
+    named = [] if records.find(*CATCH) else [each for each in others if key(each) not in unlikely]
+    columns = records.stated("catch", "value") or named or [_catch_column(records)]
     if unused := [column for column in others if column not in columns]:
         records.note(f"{records.source}: not taken as a species' catch: {quoted_list(unused)}.")
     return columns
 
 
-def _by_year(records: Records, names: list[str], column: str) -> pd.DataFrame:
-    year = records.require(*YEAR)
-    long = pd.DataFrame({"name": names, "year": records.years(year), "value": records.amounts(column)})
-    if (twice := long.duplicated(["name", "year"])).any():
-        position = int(twice.argmax())
-        raise InputError(
-            f'{records.where(position, year)}: {long["year"][position]} comes twice for "{names[position]}". '
-            "Add its rows together, or remove one."
-        )
-    return long.pivot(index="year", columns="name", values="value")
+def _long(records: Records, names: list[str], years: np.ndarray, column: str) -> pd.DataFrame:
+    return pd.DataFrame({"name": names, "year": years, "value": records.amounts(column)})
+
+
+def _by_year(records: Records, long: pd.DataFrame, blamed: str, used: set[str]) -> pd.DataFrame:
+    """Amounts add up over what tells their rows apart, such as countries. ``long`` is indexed by row."""
+    how, twice = records.options.repeats, long.duplicated(["name", "year"])
+    if twice.any() and not how:
+        # The flags of FishStatJ's export follow their years.
+        labels = [column for column in records.columns if column not in used and not _holds_flags(records, column)]
+        parts = pd.DataFrame({column: records.text(column) for column in labels}, range(len(records))).loc[long.index]
+        if (same := pd.concat([long[["name", "year"]], parts.add_prefix("_")], axis=1).duplicated()).any():
+            row = long[same.to_numpy()].iloc[0]
+            raise InputError(
+                f'{records.where(row.name, blamed)}: {row["year"]} comes twice for "{row["name"]}". '
+                "Remove a row, or add them together with --repeats sum."
+            )
+        varying = [column for column in labels if parts[column].nunique() > 1]
+        records.note(f"{records.source}: rows that differ in {quoted_list(varying)} were added together.")
+    elif how:
+        done = f"{records.source}: several values in a year became their {how}."
+        records.note(done if twice.any() else f"--repeats has no effect on {records.source}, where no year repeats.")
+    grouped = long.groupby(["year", "name"])["value"]
+    return (grouped.agg(how) if how in ("max", "mean") else grouped.sum(min_count=1)).unstack()
+
+
+def _holds_flags(records: Records, column: str) -> bool:
+    return key(records.heading(column)) in ("s", "", "status", "symbol", *REMARKS)

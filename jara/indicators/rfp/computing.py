@@ -7,9 +7,9 @@ import numpy as np
 from jara.core.errors import InputError, announce
 from jara.core.files import PathLike
 from jara.core.shell import command_line
-from jara.core.wording import year_ranges
+from jara.core.wording import quoted_list, scope, year_ranges
 from jara.indicators.lpi.result import LivingPlanetIndex, index_draws
-from jara.indicators.rfp.catches import catch_index, effective_effort, read_catches
+from jara.indicators.rfp.catches import catch_index, effective_effort, open_tables, read_catches
 from jara.indicators.rfp.options import COMMAND, RfpOptions
 from jara.indicators.rfp.result import FishingPressure
 from jara.tables.abundance import Source
@@ -30,7 +30,9 @@ def rfp(
         raise InputError("effort and creep go together. Give both, such as --effort effort.csv --creep 0.013.")
     notes = given.notes()
     index_years, abundance, carried = index_draws(lpi, options.group)
-    total = catch_index(read_catches(catch, read, notes), notes)
+    catch_records, effort_records = open_tables(catch, effort, read)
+    catches = read_catches(catch_records, notes)
+    total = catch_index(catches, notes)
     common = np.intersect1d(index_years, total.index)
     years = common[(total[common] > 0).cummax().to_numpy(dtype=bool)]
     if len(years) < 2:
@@ -46,11 +48,16 @@ def rfp(
         notes.append(f"No species has a catch record in {year_ranges(gaps)}, so there is no pressure for then.")
     if flat := [year for year in carried if years[0] < year <= years[-1]]:
         notes.append(f"The index has no data for {year_ranges(flat)}, so there the pressure follows only the catch.")
-    corrected = None if effort is None else effective_effort(effort, options.creep or 0, notes)
+    corrected = None if effort_records is None else effective_effort(effort_records, options.creep or 0, notes)
     announce(notes)
     command = command_line(
         "rfp", ["LPI_FOLDER" if isinstance(lpi, LivingPlanetIndex) else lpi, catch], options, read, effort=effort
     )
+    species, others = catches.columns[(catches > 0).any()], np.setdiff1d(total.index, years)
+    used = scope(
+        f'Used the index of "{options.group}" and the catch of {quoted_list(species, 4)}, {years[0]} to {years[-1]}',
+        [*catch_records.left_out(), *([f"the catch of {year_ranges(others)}"] if others.size else [])],
+    )
     return FishingPressure(
-        years, abundance[years - index_years[0]], total[years].to_numpy(), corrected, options, notes, command
+        years, abundance[years - index_years[0]], total[years].to_numpy(), corrected, options, used, notes, command
     )

@@ -29,6 +29,7 @@ class FishingPressure(Result):
         catch: Floats,
         effort: pd.DataFrame | None,
         options: RfpOptions,
+        used: str,
         warnings: list[str],
         command: str,
     ) -> None:
@@ -36,7 +37,7 @@ class FishingPressure(Result):
         self._draws = self._catch[:, None] / self._abundance
         self._years, self._options, self._command = years, options, command
         self.table, self.last = yearly_table(years, self._draws), Interval.of(self._draws[-1])
-        self.effort, self.warnings = effort, tuple(warnings)
+        self.effort, self.warnings, self._used = effort, tuple(warnings), used
 
     @property
     def plot(self) -> "RfpPlots":
@@ -49,9 +50,14 @@ class FishingPressure(Result):
             "rfp": asdict(self.last),
             "period": self._years[[0, -1]].tolist(),
             "group": self._options.group,
+            "scope": self._scope,
             "warnings": list(self.warnings),
             "command": self._command,
         }
+
+    @property
+    def _scope(self) -> str:
+        return self._used
 
     @property
     def _account(self) -> list[Part]:

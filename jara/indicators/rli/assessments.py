@@ -40,13 +40,13 @@ class Assessments:
 
 def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> Assessments:
     records = read_records(source, options, expected=(*SPECIES, *YEAR, *CATEGORY))
-    species, wide = records.require(*SPECIES), records.year_columns()
+    species, wide = records.require("species", *SPECIES), records.year_columns()
     names = records.names(species)
     if wide:
         used = list(wide.values())
         parts = [_codes(records, names, column).assign(year=year) for year, column in wide.items()]
     else:
-        used = [records.require(*YEAR), records.require(*CATEGORY)]
+        used = [records.require("year", *YEAR), records.require("category", *CATEGORY)]
         parts = [_codes(records, names, used[1]).assign(year=records.years(used[0]))]
     long = pd.concat(parts).dropna()
     if (unevaluated := long["code"] == NOT_EVALUATED).any():

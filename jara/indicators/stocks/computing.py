@@ -19,6 +19,6 @@ def stocks(data: Source, *, choices: Source | None = None, **settings: Any) -> S
     """
     given = COMMAND.parse(settings)
     options, read, notes = given[StockOptions], given[ReadOptions], given.notes()
-    ratios = read_stocks(data, choices, options, read, notes)
+    ratios, left_out = read_stocks(data, choices, options, read, notes)
     announce(notes)
-    return StockStatus(ratios, options, notes, command_line("stocks", [data], options, read, choices=choices))
+    return StockStatus(ratios, left_out, options, notes, command_line("stocks", [data], options, read, choices=choices))

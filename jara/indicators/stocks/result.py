@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from jara.core.wording import plural
+from jara.core.wording import plural, quoted_list, scope
 from jara.indicators.stocks.options import StockOptions
 from jara.indicators.stocks.table import STOCK
 from jara.results.base import Result
@@ -23,9 +23,11 @@ class StockStatus(Result):
 
     _WRITES = ("stocks.csv", "ratios.csv", "latest.csv")
 
-    def __init__(self, ratios: pd.DataFrame, options: StockOptions, warnings: list[str], command: str) -> None:
+    def __init__(
+        self, ratios: pd.DataFrame, left_out: tuple[str, ...], options: StockOptions, warnings: list[str], command: str
+    ) -> None:
         self.ratios, self.warnings = ratios, tuple(warnings)
-        self._options, self._command = options, command
+        self._left_out, self._options, self._command = left_out, options, command
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -49,7 +51,15 @@ class StockStatus(Result):
 
     def summary(self) -> dict[str, Any]:
         details = {"latest": self.latest.to_dict("records"), "warnings": list(self.warnings), "command": self._command}
-        return self.table.to_dict("records")[-1] | details
+        return self.table.to_dict("records")[-1] | {"scope": self._scope} | details
+
+    @property
+    def _scope(self) -> str:
+        years, names = self.ratios["year"], self.latest[STOCK].agg(" ".join, axis=1).str.strip()
+        return scope(
+            f"Used {plural(len(names), 'stock')} ({quoted_list(names, 4)}), {years.min()} to {years.max()}",
+            self._left_out,
+        )
 
     @property
     def _account(self) -> list[Part]:

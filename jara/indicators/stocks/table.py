@@ -1,5 +1,8 @@
 """Tables of stock assessments, and the choice among their runs."""
 
+import re
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -9,32 +12,48 @@ from jara.indicators.headings import SPECIES, YEAR
 from jara.indicators.stocks.options import StockOptions
 from jara.tables.abundance import Source
 from jara.tables.cells import key
-from jara.tables.meaning.records import Records, read_records
+from jara.tables.formats.sources import open_grid
+from jara.tables.meaning.records import Records, read_further, refuse_unmet
 from jara.tables.options import ReadOptions
 
 STOCK = ["species", "stock"]
 RUN = ["model", "run"]
+# Headings such as B/Bmsy, SSBdivSSBmsy and b_v_bmsy. Bmsy alone is a biomass.
 RATIOS = {
-    "biomass": ("B/Bmsy", "Bratio", "SSB/SSBmsy", "SB/SBmsy", "BdivBmsy"),
-    "fishing": ("F/Fmsy", "Fratio", "U/Umsy", "FdivFmsy"),
+    "biomass": re.compile(r"bratio|(?:t|s|ss)?b(?:div|v|vs|over|to)?(?:t|s|ss)?bmsy(?:pref|touse)?"),
+    "fishing": re.compile(r"fratio|(?:f|u|er)(?:div|v|vs|over|to)?(?:f|u|er)msy(?:pref|touse)?"),
 }
+_LEVELS = ("tbmsy", "sbmsy", "ssbmsy")
+ROLES = (*STOCK, *RUN, "year", *RATIOS, "variable", "value")
+# An unfished stock is two to five times Bmsy.
+LARGEST_RATIO = 100
 
 
 def read_stocks(
     source: Source, choices: Source | None, options: StockOptions, reading: ReadOptions, notes: list[str]
-) -> pd.DataFrame:
-    """One row for each species, stock and year, with its biomass and fishing ratios."""
-    records = read_records(source, reading, expected=(*STOCK, *YEAR, *RATIOS["biomass"], "variable", "value"))
-    table = _labels(records).assign(year=records.years(records.require(*YEAR)), **_ratios(records))
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """One row for each species, stock and year, with its biomass and fishing ratios; and what was left out."""
+    records = Records(open_grid(source, reading), reading, (*STOCK, *YEAR, "B/Bmsy", "variable", "value"), ROLES)
+    picks = None if choices is None else read_further(choices, reading, (*STOCK, *RUN), (*STOCK, *RUN))
+    refuse_unmet(records, picks)
+    table = _labels(records).assign(year=records.years(records.require("year", *YEAR)), **_ratios(records))
+    if reading.repeats:
+        grouped = table.groupby([*STOCK, *RUN, "year"], as_index=False, sort=False)
+        table = grouped.sum(min_count=1) if reading.repeats == "sum" else grouped.agg(reading.repeats)
+        done = f"{records.source}: several values in a year became their {reading.repeats}."
+        records.note(done if len(table) < len(records) else "--repeats has no effect: no stock has two rows in a year.")
     for ratio in RATIOS:
         own = table.dropna(subset=ratio)
         for position in own.index[own.duplicated([*STOCK, *RUN, "year"])][:1]:
-            place = f"{records.where(position, records.require(*YEAR))}: {own['year'][position]} comes twice"
+            place = f"{records.where(position, records.require('year', *YEAR))}: {own['year'][position]} comes twice"
             if not (table[RUN] != "").any(axis=None):
-                raise InputError(f"{place} for one stock. Remove a row, or tell them apart with a run column.")
+                raise InputError(
+                    f"{place} for one stock. Remove a row, tell them apart with a run column, or pass --repeats."
+                )
             notes.append(f"{place} in one run. Such values are combined as if from two runs.")
     notes += records.notes
-    table = _choose(table.dropna(subset=list(RATIOS), how="all"), choices, options, notes)
+    listed = len(table)
+    table = _choose(table.dropna(subset=list(RATIOS), how="all"), picks, options, notes)
     runs = table.drop_duplicates([*STOCK, *RUN]).groupby(STOCK).size()
     if several := [f"{' '.join(name).strip()} ({count})" for name, count in runs.items() if count > 1]:
         notes.append(
@@ -50,7 +69,7 @@ def read_stocks(
     if not is_assessed.all():
         names = combined.loc[~is_assessed, STOCK].drop_duplicates().agg(" ".join, axis=1)
         notes.append(f"Left out for having no B/Bmsy: {listing(names)}.")
-    return combined[is_assessed].reset_index(drop=True)
+    return combined[is_assessed].reset_index(drop=True), records.left_out(rows=listed - len(table))
 
 
 def _combine(table: pd.DataFrame, ratio: str, how: str) -> pd.Series:
@@ -60,11 +79,11 @@ def _combine(table: pd.DataFrame, ratio: str, how: str) -> pd.Series:
 
 
 def _labels(records: Records) -> pd.DataFrame:
-    optional = {name: records.find(name) for name in ("stock", *RUN)}
+    optional = {name: records.role(name, name, f"{name} id") for name in ("stock", *RUN)}
     labels = {
         name: [cell or "" for cell in records.text(column)] if column else "" for name, column in optional.items()
     }
-    table = pd.DataFrame({"species": records.names(records.require(*SPECIES)), **labels})
+    table = pd.DataFrame({"species": records.names(records.require("species", *SPECIES)), **labels})
     for column in filter(None, map(records.find, ("area", "region", "ocean"))):
         places = pd.Series([cell or "" for cell in records.text(column)])
         is_split = places.groupby([table[name] for name in STOCK]).transform("nunique") > 1
@@ -73,21 +92,46 @@ def _labels(records: Records) -> pd.DataFrame:
 
 
 def _ratios(records: Records) -> dict[str, np.ndarray]:
-    variable = records.find("variable")
+    variable = None if records.stated("biomass") else records.role("variable")
     if not variable:
-        columns = {"biomass": records.require(*RATIOS["biomass"]), "fishing": records.find(*RATIOS["fishing"])}
+        named = {ratio: [column for column in records.columns if _is_ratio(column, ratio)] for ratio in RATIOS}
+        for ratio, headings in named.items():
+            headings.sort(key=lambda column: (not key(column).endswith(("pref", "touse")), key(column)[0] not in "bf"))
+            if headings[1:] and not records.stated(ratio):
+                records.note(f'{records.source}: "{headings[0]}" was used. For another, pass --column {ratio}=HEADING.')
+        if not (biomass := records.role("biomass", *named["biomass"] or ["B/Bmsy"])):
+            raise InputError(
+                f"{records.source} has no column of biomass over Bmsy, such as B/Bmsy. Its columns are "
+                f"{quoted_list(records.columns, 15)}. If one holds that ratio, pass --column biomass=HEADING."
+            )
+        fishing = records.role("fishing", *named["fishing"] or ["F/Fmsy"])
         return {
-            name: records.amounts(column) if column else np.full(len(records), np.nan)
-            for name, column in columns.items()
+            "biomass": _plausible(records, biomass, records.amounts(biomass)),
+            "fishing": records.amounts(fishing) if fishing else np.full(len(records), np.nan),
         }
-    values, kinds = records.amounts(records.require("value")), pd.Series(records.names(variable))
-    wanted = {name: kinds.map(key).isin(list(map(key, spellings))) for name, spellings in RATIOS.items()}
+    column, kinds = records.require("value"), pd.Series(records.names(variable))
+    wanted = {ratio: kinds.map(partial(_is_ratio, ratio=ratio)) for ratio in RATIOS}
     if len(others := kinds[~(wanted["biomass"] | wanted["fishing"])].unique()):
         records.note(f"{records.source}: rows of {quoted_list(others)} are not ratios to MSY, and were left out.")
-    return {name: np.where(rows, values, np.nan) for name, rows in wanted.items()}
+    values = {ratio: np.where(rows, records.amounts(column), np.nan) for ratio, rows in wanted.items()}
+    return values | {"biomass": _plausible(records, column, values["biomass"])}
 
 
-def _choose(table: pd.DataFrame, choices: Source | None, options: StockOptions, notes: list[str]) -> pd.DataFrame:
+def _is_ratio(heading: str, ratio: str) -> bool:
+    return key(heading) not in _LEVELS and RATIOS[ratio].fullmatch(key(heading)) is not None
+
+
+def _plausible(records: Records, column: str, ratios: np.ndarray) -> np.ndarray:
+    given = ratios[~np.isnan(ratios)]
+    if given.size and (given.max() >= LARGEST_RATIO or np.median(given) > LARGEST_RATIO / 5):
+        raise InputError(
+            f"{records.where(int(np.nanargmax(ratios)), column)}: {given.max():g} is far too large for B/Bmsy. "
+            "If this is a biomass or a percentage, name the column of the ratio with --column biomass=HEADING."
+        )
+    return ratios
+
+
+def _choose(table: pd.DataFrame, records: Records | None, options: StockOptions, notes: list[str]) -> pd.DataFrame:
     keys = table[[*STOCK, *RUN]].apply(lambda column: column.str.casefold())
 
     def named(column: str, names: tuple[str, ...]) -> pd.Series:
@@ -100,12 +144,12 @@ def _choose(table: pd.DataFrame, choices: Source | None, options: StockOptions, 
         return keys[column].isin([name.casefold() for name in names])
 
     preferences = [named(column, names) for column in RUN if (names := getattr(options, column))]
-    if choices is not None:
-        records, chosen = read_records(choices, ReadOptions(), expected=(*STOCK, *RUN)), pd.Series(False, table.index)
+    if records is not None:
+        chosen = pd.Series(False, table.index)
         for position, row in _labels(records).iterrows():
             matches = (keys[row.index[row != ""]] == row[row != ""].str.casefold()).all(axis=1)
             if not matches.any():
-                place = records.where(position, records.require(*SPECIES))
+                place = records.where(position, records.require("species", *SPECIES))
                 raise InputError(f"{place}: the table has no run {' '.join(row).strip()}. Check the spelling.")
             chosen |= matches
         notes += records.notes

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from jara.core.wording import readable
 from jara.tables import vocabulary
 from jara.tables.cells import Cell, is_calendar_year, key
 
@@ -28,6 +29,9 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     errors: "Grid | None" = None
     """The standard errors that an R list keeps beside the table."""
+
+    def __post_init__(self) -> None:
+        self.source, self.name = readable(self.source), readable(self.name)
 
 
 def as_cell(value: Any) -> Cell:

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError, suggestion
@@ -55,9 +54,8 @@ def r_grid(content: bytes, path: Path, wanted: str | None, *, for_errors: bool) 
 def _parse(content: bytes, path: Path) -> dict[str, Any]:
     if not is_r_data(content):
         raise InputError(f"{path.name} is not an R data file. Write it in R with save() or saveRDS().")
-    import rdata
+    from jara.tables.formats.rclasses import converted
 
-    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates}
     failure = None
     # Older R on Windows does not record its encoding.
     for encoding in ("utf-8", "cp1252"):
@@ -66,20 +64,15 @@ def _parse(content: bytes, path: Path) -> dict[str, Any]:
                 warnings.simplefilter("ignore")
                 if encoding == "utf-8":
                     warnings.filterwarnings("error", message="Exception while decoding")
-                parsed = rdata.parser.parse_data(content)
-                converted = rdata.conversion.convert(parsed, constructors, default_encoding=encoding)
+                objects = _plain_names(converted(content, encoding))
         except Exception as error:  # The parser meets damage with errors of every type.
             failure = error
         else:
-            return _plain_names(converted) if _WORKSPACE.match(content) else {path.stem: _plain_names(converted)}
+            return objects if _WORKSPACE.match(content) else {path.stem: objects}
     raise InputError(
-        f"{path.name} is damaged, or holds a kind of R object that cannot be read. "
+        f"{path.name} is damaged, or holds code or another kind of R object that cannot be read. "
         "In R, save only the table with saveRDS() or write.csv()."
     ) from failure
-
-
-def _dates(days: Any, attributes: Any) -> Any:
-    return pd.to_datetime(np.ma.filled(np.ma.asarray(days, dtype=float), np.nan), unit="D").to_numpy()
 
 
 def _plain_names(value: Any) -> Any:

@@ -3,6 +3,7 @@
 import html
 import io
 import re
+import struct
 import zipfile
 from xml.etree import ElementTree
 
@@ -11,7 +12,10 @@ from jara.tables.formats.grid import column_letters
 
 # The library holds a sheet as a full rectangle, at some 32 bytes a cell.
 MOST_CELLS = 30_000_000
+FEW_CELLS = 3_000_000
 
+# The records of an .xls number, short number or text: kind, length, then row and column.
+_OLD_CELL = re.compile(rb"(?:\x03\x02\x0e|\x7e\x02\x0a|\xfd\x00\x0a)\x00(...)\x00", re.DOTALL)
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
 _ERROR_MARKS = re.compile(rb'(?: office:string-value="")? calcext:value-type="error"')
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
@@ -48,12 +52,25 @@ def faulty_cells(content: bytes, sheet: str, source: str) -> dict[tuple[int, int
         elif b't="str"' not in attributes and (formula := _FORMULA.match(inside)) and not _VALUE.search(inside):
             faults[int(row) - 1, _position(letters)] = "=" + html.unescape(formula[1].decode(errors="replace"))
     last_column = max(map(_position, letters_seen))
-    if last_row * (last_column + 1) > MOST_CELLS:
+    check_extent(last_row, last_column + 1, len(content), f'{source}, sheet "{sheet}",')
+    return faults
+
+
+def check_old_workbook(content: bytes, source: str) -> None:
+    """The library lays out every sheet of an .xls file as it opens it, so look for far cells first."""
+    if not content.startswith(b"PK"):
+        places = [struct.unpack("<HB", match[1]) for match in _OLD_CELL.finditer(content)]
+        rows, columns = zip(*places or [(0, 0)], strict=True)
+        check_extent(max(rows) + 1, max(columns) + 1, len(content), source)
+
+
+def check_extent(rows: int, columns: int, file_bytes: int, source: str) -> None:
+    """A small file with a vast sheet holds a stray cell."""
+    if rows * columns > min(MOST_CELLS, max(FEW_CELLS, 20 * file_bytes)):
         raise InputError(
-            f'{source}, sheet "{sheet}", reaches row {last_row:,} and column {column_letters(last_column)}, '
+            f"{source} reaches row {rows:,} and column {column_letters(columns - 1)}, "
             "which is too large to hold. Delete stray cells far from the table, or save the table as CSV."
         )
-    return faults
 
 
 def _position(letters: bytes) -> int:

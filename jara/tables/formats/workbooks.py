@@ -9,7 +9,7 @@ from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import Cell, as_text, heading_year, key
 from jara.tables.formats.grid import Grid, as_cell
-from jara.tables.formats.sheet_faults import faulty_cells, with_errors_as_text
+from jara.tables.formats.sheet_faults import check_extent, check_old_workbook, faulty_cells, with_errors_as_text
 from jara.tables.numerals import is_number
 
 
@@ -21,6 +21,7 @@ def workbook_grid(content: bytes, path: Path, sheet: str | None, *, for_errors: 
     import python_calamine as calamine
 
     flag = "--se-sheet" if for_errors else "--sheet"
+    check_old_workbook(content, path.name)
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(with_errors_as_text(content)))
         sheets = [each for each in book.sheets_metadata if each.typ == calamine.SheetTypeEnum.WorkSheet]
@@ -67,7 +68,10 @@ def _named(sheet: str, names: list[str], source: str, flag: str) -> str:
 
 def _rows(book: Any, content: bytes, sheet: str, source: str) -> list[list[Cell]]:
     faults = faulty_cells(content, sheet, source)
-    cells = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+    page = book.get_sheet_by_name(sheet)
+    last_row, last_column = page.end or (0, 0)
+    check_extent(last_row + 1, last_column + 1, len(content), f'{source}, sheet "{sheet}",')
+    cells = page.to_python(skip_empty_area=False)
     rows = [list(map(as_cell, row)) for row in cells]
     for (row, column), text in faults.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))

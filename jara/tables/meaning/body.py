@@ -11,9 +11,10 @@ import numpy as np
 from jara.core.errors import InputError
 from jara.core.wording import quoted_list, shortened, year_ranges
 from jara.tables import vocabulary
-from jara.tables.cells import as_text, heading_year, is_calendar_year, is_missing, key, parse_year, words
+from jara.tables.cells import Cell, as_text, heading_year, is_calendar_year, is_missing, key, parse_year, words
 from jara.tables.formats.grid import Grid, Row, column_letters
-from jara.tables.meaning.header import filled, find_header, is_second_header, joined_names
+from jara.tables.meaning.header import DESCRIPTIONS, filled, find_header, is_second_header, joined_names
+from jara.tables.meaning.trim import TRIM_NOTE, read_trim
 from jara.tables.numerals import is_number
 
 Numbered = tuple[int, Row]
@@ -37,6 +38,9 @@ def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
     if not rows or not filled(rows[0][1]):
         raise InputError(f"{grid.source} is empty. Give a table with a header row and data.")
     position = 0 if grid.is_frame else find_header([row for _, row in rows[:ROWS_SEARCHED]], expected)
+    if position is None and (trim := read_trim([row for _, row in rows])):
+        notes.append(f"{grid.source} {TRIM_NOTE}")
+        rows, position = [(0, trim[0]), *zip((number for number, _ in rows), trim[1:], strict=True)], 0
     if position is None:
         raise InputError(f"{grid.source} has no header. Add a first row with names, such as Year and Count.")
     above, header, rows = rows[:position], rows[position][1], rows[position + 1 :]
@@ -51,18 +55,20 @@ def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
         names = joined
         notes.append(f"{grid.source}: the header has two rows, which gave {quoted_list(filter(None, names))}.")
 
+    start = _start_of_data(rows, names)
+    units, rows = [*units, *rows[:start]], rows[start:]
     end = _end_of_data(rows, names)
     asides = {number: row for number, row in rows[:end] if row == header or _is_comment(row)}
     left_out = {
         "a title above the header": above,
-        "units or a second header": units,
+        "units, descriptions or a second header": units,
         "a comment or a repeat of the header": list(asides.items()),
         "totals or notes below the table": rows[end:],
     }
     for what, lines in left_out.items():
         if lines:
-            start = shortened(", ".join(filled(lines[0][1])))
-            notes.append(f'{grid.source}, {_rows([number for number, _ in lines])}: left out as {what} ("{start}").')
+            first = shortened(", ".join(filled(lines[0][1])))
+            notes.append(f'{grid.source}, {_rows([number for number, _ in lines])}: left out as {what} ("{first}").')
     rows = [each for each in rows[:end] if each[0] not in asides]
     if not rows:
         raise InputError(f"{grid.source} has a header ({quoted_list(filter(None, names))}) but no rows of data.")
@@ -83,6 +89,29 @@ def _needs_upper_row(names: list[str], upper: Row) -> bool:
 
 def _is_comment(row: Row) -> bool:
     return isinstance(row[0], str) and row[0].startswith("# ")
+
+
+def _start_of_data(rows: list[Numbered], names: list[str]) -> int:
+    """Rows that describe the columns have no year, and words that no row of data has in their place."""
+    column = next((column for column, name in enumerate(names) if vocabulary.names_years(name)), None)
+    if column is None:
+        return 0
+    dated = (
+        position for position, (_, row) in enumerate(rows[:DESCRIPTIONS]) if any(map(parse_year, row[column:][:1]))
+    )
+    start = next(dated, 0)
+    data = [row for _, row in rows[start : start + ROWS_SEARCHED]]
+    worded = {place for row in data for place, cell in enumerate(row) if _is_word(cell)}
+
+    def describes(row: Row) -> bool:
+        has_digit = any(map(str.isdigit, "".join(map(as_text, row[column:][:1]))))
+        return not has_digit and any(_is_word(cell) and place not in worded for place, cell in enumerate(row))
+
+    return start if all(describes(row) for _, row in rows[:start]) else 0
+
+
+def _is_word(cell: Cell) -> bool:
+    return not is_missing(cell) and not as_text(cell)[0].isdigit() and not is_number(cell)
 
 
 def _end_of_data(rows: list[Numbered], names: list[str]) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 
 from jara.tables import vocabulary
 from jara.tables.cells import key
+from jara.tables.meaning.evidence import MOST_COLUMNS, interval_limits, logarithm_twins
 from jara.tables.meaning.records import Records
 
 _MEASURES = ("", "mean", *vocabulary.ABUNDANCE, *vocabulary.VALUE)
@@ -13,25 +14,33 @@ _MEASURES = ("", "mean", *vocabulary.ABUNDANCE, *vocabulary.VALUE)
 
 def pair_errors(records: Records, columns: list[str], picked: Collection[str]) -> dict[str, str]:
     """Error columns by series. "Trawl_se" belongs to the series it names, and "SE" to the one on its left."""
-    by_key = {key(column): column for column in columns}
+    by_key, stated = {key(column): column for column in columns}, records.stated("se")
     is_error = {
-        column: column not in picked and vocabulary.names_error(records.heading(column), by_key) for column in columns
+        column: column in stated
+        if stated
+        else column not in picked and vocabulary.names_error(records.heading(column), by_key)
+        for column in columns
     }
     series = [
         column
         for column in columns
         if not is_error[column] and not vocabulary.names_spread(records.heading(column), by_key)
     ]
+    if stated and len(stated) == len(values := [column for column in series if column in picked] or series):
+        return dict(zip(values, stated, strict=True))
     errors: dict[str, str] = {}
     left, owners = next(iter(series), ""), set(series)
     for column in columns:
         if not is_error[column]:
-            is_limit = key(column) in vocabulary.LOWER_LIMITS + vocabulary.UPPER_LIMITS
+            is_limit = key(column) in vocabulary.LIMITS
             left = column if column in owners and not is_limit else left
             continue
         if stem := vocabulary.error_stem(records.heading(column)):
             names = [stem + measure for measure in _MEASURES]
             owner = next((by_key[name] for name in names if name in by_key), "")
+            # rtrim shortens "imputed" to se_imp. But SE Farallon is an island.
+            if not owner and (column in stated or "SE" not in column):
+                owner = next((each for each in series if key(each).startswith(stem)), left)
         else:
             owner = next((by_key[name] for name in vocabulary.VALUE if name in by_key), left)
         if owner in owners and owner not in errors:
@@ -39,8 +48,8 @@ def pair_errors(records: Records, columns: list[str], picked: Collection[str]) -
     return errors
 
 
-def find_summaries(records: Records, columns: list[str]) -> dict[str, str]:
-    """The columns that give a spread, limits or a total of the others, each with the words for that."""
+def find_summaries(records: Records, columns: list[str], groups: np.ndarray) -> dict[str, str]:
+    """The columns that give a spread, limits, a logarithm or a total of the others, each with the words for that."""
     if len(columns) < 2:
         return {}
     keys = set(map(key, columns))
@@ -49,26 +58,18 @@ def find_summaries(records: Records, columns: list[str]) -> dict[str, str]:
         for column in columns
         if vocabulary.names_spread(records.heading(column), keys)
     }
-    found |= dict.fromkeys(_limits(records, columns), "the limits of an interval")
+    few = columns if len(columns) <= MOST_COLUMNS else []
+    values = {column: records.number_reader.read_quietly(column) for column in few if column not in found}
+    found |= {column: f'the logarithm of "{other}"' for column, other in logarithm_twins(values, groups).items()}
+    values = {column: own for column, own in values.items() if column not in found}
+    found |= {
+        column: f'the limits of an interval around "{other}"' for column, other in interval_limits(values).items()
+    }
     parts = [column for column in columns if column not in found]
     total = next((column for column in parts if key(column) in vocabulary.TOTALS), None)
     if total and _is_sum(records, total, [column for column in parts if column != total]):
         found[total] = "the sum of the other columns"
     return found
-
-
-def _limits(records: Records, columns: list[str]) -> list[str]:
-    """Lower and Upper may be reaches of a river, so they must also enclose another column."""
-    lower, upper = (records.find(*names) for names in (vocabulary.LOWER_LIMITS, vocabulary.UPPER_LIMITS))
-    if not (lower and upper and lower in columns and upper in columns):
-        return []
-    low, high = map(records.number_reader.read_quietly, (lower, upper))
-    for column in columns:
-        if column not in (lower, upper) and key(column) not in ("middle", "mid"):
-            values = records.number_reader.read_quietly(column)
-            if (values > low).any() and not ((values < low) | (values > high)).any():
-                return [lower, upper]
-    return []
 
 
 def _is_sum(records: Records, total: str, parts: list[str]) -> bool:

@@ -9,6 +9,9 @@ from jara.tables.cells import as_text, heading_year, is_calendar_year, is_missin
 from jara.tables.formats.grid import Row
 from jara.tables.numerals import is_number
 
+# How many rows that describe the columns may lie between the header and the data.
+DESCRIPTIONS = 20
+
 
 def filled(row: Row) -> list[str]:
     return [text for cell in row if (text := as_text(cell))]
@@ -27,6 +30,9 @@ def find_header(rows: Sequence[Row], expected: Collection[str]) -> int | None:
         row, below = rows[position], rows[position + 1 : position + 4]
         above = rows[position - 1] if position and widths[position - 1] >= widths[position] else ()
         if _heads_years(row, below) or _lists_years(row, above, below):
+            return position
+        is_full = widths[position] >= usual and not _has_number(row)
+        if is_full and _says_year(row) and _heads_years(row, rows[position + 1 : position + 1 + DESCRIPTIONS]):
             return position
         if as_text(row[0]).startswith("#"):
             continue

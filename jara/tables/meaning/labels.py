@@ -49,6 +49,9 @@ def describe_populations(
         if column in used:
             continue
         name = _attribute_name(column, labels)
+        for role in ("generation_length", "region"):
+            if stated := records.stated(role):
+                name = role if column == stated[0] else f"input_{name}" if name == role else name
         if column == labels.species:
             texts: Sequence[str | None] = [owner.species for owner in owners]
         else:

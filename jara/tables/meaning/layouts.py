@@ -1,5 +1,6 @@
 """Any layout of abundance as a list of series, each with its population."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -13,9 +14,11 @@ from jara.tables import vocabulary
 from jara.tables.cells import key
 from jara.tables.meaning.extraction import Extractor
 from jara.tables.meaning.labels import Owner, row_owners
+from jara.tables.meaning.logarithms import doubt_about_logarithms, headed_base
 from jara.tables.meaning.records import Records
-from jara.tables.meaning.roles import Labels, find_labels, find_year_column
+from jara.tables.meaning.roles import Labels, find_labels, find_year_column, names_visits
 from jara.tables.meaning.value_columns import find_value_columns
+from jara.tables.numerals import is_number
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import Series
 
@@ -40,6 +43,11 @@ class Entry:
         names = {self.name, self.short_name, self.population, self.column or "", owner.series}
         return (names | {owner.species, owner.identifier, *owner.places}) - {""}
 
+    def kind_of(self, name: str) -> str:
+        """Which part of this entry goes by a name."""
+        parts = {"column": [self.column or ""], "series": [self.owner.series], "place": self.owner.places}
+        return next((kind for kind, own in parts.items() if key(name) in map(key, own)), "whole")
+
 
 class Layout:
     def __init__(
@@ -49,23 +57,26 @@ class Layout:
         self.year_column = find_year_column(records)
         across = {} if self.year_column else _years_across(records)
         self.used = {self.year_column or "", *across.values()}
-        candidates = [column for column in records.columns if column not in self.used]
+        candidates = [column for column in records.columns if column not in self.used | records.taken]
         self.labels = find_labels(records, self.year_column, candidates, places)
         self.owners = row_owners(records, self.labels)
         numbering: dict[Owner, int] = {}
         groups = np.array([numbering.setdefault(owner, len(numbering)) for owner in self.owners])
         rows = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
         columns: dict[str, str | None] = {}
+        self.reasons: dict[str, str] = {}
+        """Why each column that was left out is not abundance."""
         if self.year_column:
-            columns = find_value_columns(
+            columns, self.reasons = find_value_columns(
                 records, self.year_column, self.labels.columns, groups, options.series, for_errors
             )
             self.used |= {*columns, *filter(None, columns.values())}
         self.entries = _entries(dict(zip(numbering, rows, strict=True)), list(columns) or [None])
-        self._extractor = Extractor(records, self.year_column, across, columns, for_errors)
-        self._logged = {entry.name for entry in self.pick(options.log_scale, "--log-scale")}
+        self.value_columns = columns
+        self._extractor = Extractor(records, self.year_column, across, columns, self.labels.columns, for_errors)
+        self._bases = {} if for_errors else self._log_bases(options)
         self._unlabelled = _unlabelled_rows(records, self.labels, self.entries)
-        if not for_errors and not options.series:
+        if not for_errors and not options.series and not records.stated("value"):
             self._note_doubtful_series()
 
     @property
@@ -82,8 +93,11 @@ class Layout:
         return f"{self.records.format}{comma}; {shape}"
 
     def pick(self, names: Sequence[str], flag: str) -> list[Entry]:
-        """The entries that go by any of these names, in the table's order."""
-        chosen: set[str] = set()
+        """The entries that go by these names, in the table's order.
+
+        Names of one kind add up, as two species do. Those of two kinds narrow each other, as a species and a column do.
+        """
+        kinds: dict[str, set[str]] = {}
         for name in names:
             matches = [entry for entry in self.entries if name == entry.name]
             matches = matches or [entry for entry in self.entries if name in entry.spellings]
@@ -94,8 +108,45 @@ class Layout:
                     f'{self.records.source} has no series "{name}" for {flag}.{suggestion(name, known)} '
                     f"It has {quoted_list(entry.name for entry in self.entries)}."
                 )
-            chosen.update(entry.name for entry in matches)
+            kinds.setdefault(matches[0].kind_of(name), set()).update(entry.name for entry in matches)
+        chosen = (set.intersection(*kinds.values()) or set.union(*kinds.values())) if kinds else set()
         return [entry for entry in self.entries if entry.name in chosen]
+
+    def left_out(self, entries: Sequence[Entry]) -> tuple[str, ...]:
+        """What the file holds besides these entries."""
+        names = {entry.name for entry in entries}
+        others = [entry.name for entry in self.entries if entry.name not in names]
+        return (*self.records.left_out(self.reasons), *([f"the series {quoted_list(others, 4)}"] if others else []))
+
+    def note_doubts(self, series: Sequence[Series]) -> None:
+        """What can be said only once the series have been taken out."""
+        records, options = self.records, self.records.options
+        if options.repeats and not self._extractor.has_combined:
+            records.note(f"--repeats has no effect: no series of {records.source} has two rows in a year.")
+        if not (self._bases or options.log_base) and (doubt := doubt_about_logarithms(records.source, series)):
+            records.note(doubt)
+
+    def _log_bases(self, options: AbundanceOptions) -> dict[str, float]:
+        """By entry. What the user says overrules the headings."""
+        source, bases = self.records.source, {}
+        if options.log_scale and options.log_base == "none":
+            raise InputError("--log-scale names logarithms, and --log-base none says that there are none. Keep one.")
+        if options.log_scale or options.base:
+            logged = self.pick(options.log_scale, "--log-scale") or self.entries
+            bases = {entry.name: options.base or math.e for entry in logged}
+        elif not options.log_base:
+            wanted = self.pick(options.series, "--series") or self.entries
+            for column in dict.fromkeys(entry.column for entry in wanted if entry.column):
+                if base := headed_base(source, column, self._extractor.values(column), len(self.value_columns) == 1):
+                    self.records.note(
+                        f'{source}: "{column}" is headed as logarithms. If it is not, pass --log-base none.'
+                    )
+                    bases |= {entry.name: base for entry in self.entries if entry.column == column}
+        for base in dict.fromkeys(bases.values()):
+            names = [name for name, own in bases.items() if own == base]
+            kind = "natural logarithms" if base == math.e else f"logarithms to base {base:g}"
+            self.records.note(f"{quoted_list(names)} {'were' if names[1:] else 'was'} converted from {kind}.")
+        return bases
 
     def _note_doubtful_series(self) -> None:
         records, names = self.records, [entry.owner.series or entry.column or "" for entry in self.entries]
@@ -108,19 +159,27 @@ class Layout:
         if odd and len(keys) > 1:
             records.note(
                 f"{records.source}: {quoted_list(odd)} was taken as abundance. If it is a total, an error or "
-                "a sample size, remove it or pick the other series with --series."
+                "a sample size, leave it out with --ignore, or pick the other series with --series."
             )
         is_split = self.labels.series and len({owner.series for owner in self.owners}) > 1
         if is_split and self.year_column and len(records.distinct(self.year_column)) == len(records):
             records.note(
                 f"{records.source}: the rows were split into series by {quoted_list(self.labels.series)}, "
-                "though no year repeats. If they are one series, remove that column."
+                "though no year repeats. If they are one series, leave that column out with --ignore."
+            )
+        visits = [
+            column for column in self.labels.series if column not in records.taken and names_visits(records, column)
+        ]
+        if is_split and visits:
+            records.note(
+                f"{records.source}: each value of {quoted_list(visits)} was taken as a series of its own. "
+                "If they are visits to the same animals, pass --repeats max, mean or sum."
             )
 
     def series(self, entry: Entry, name: str) -> Series:
         if problem := self._unlabelled.get(entry.name):
             return Series(name, np.array([], dtype=int), np.array([]), problem=problem)
-        return self._extractor.series(name, entry.name, entry.rows, entry.column, entry.name in self._logged)
+        return self._extractor.series(name, entry.name, entry.rows, entry.column, self._bases.get(entry.name))
 
 
 def _years_across(records: Records) -> dict[int, str]:
@@ -129,7 +188,7 @@ def _years_across(records: Records) -> dict[int, str]:
     positions = [position for position, column in enumerate(records.columns) if column in across.values()]
     for position, column in enumerate(records.columns):
         is_amid = positions[0] < position < positions[-1] or re.match(r"[XxYy]?\d{3}", column)
-        if position not in positions and is_amid and records.distinct(column):
+        if position not in positions and is_amid and any(map(is_number, records.distinct(column))):
             raise InputError(
                 f'{records.source}: the heading "{column}" lies among the years but is not one. '
                 "Write it as 1998 or 1998/99, or remove the column."

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
-from jara.core.wording import listing, plural, shortened
+from jara.core.wording import listing, plural, quoted_list, shortened
 from jara.tables.cells import as_text, is_missing
 from jara.tables.meaning.columns import Columns
-from jara.tables.numerals import Evidence, is_number, parse_number
+from jara.tables.numerals import Evidence, is_number, midpoint, parse_number
 from jara.tables.options import ReadOptions
 
 
@@ -18,8 +18,11 @@ class NumberReader:
         self._records, self._options, self._separator = records, options, separator
         self.decimal = options.decimal
 
-    def read(self, columns: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
-        """Values by row and column, and a mask of the cells that are neither a number nor missing."""
+    def read(self, columns: Sequence[str], *, midpoints: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """Values by row and column, and a mask of the cells that are neither a number nor missing.
+
+        With ``midpoints``, a range such as 400-500 is a number too.
+        """
         records = self._records
         block = np.column_stack([records.cells(column) for column in columns])
         codes, cells = pd.factorize(block.ravel())
@@ -33,6 +36,8 @@ class NumberReader:
             marked = absent & ~np.array([is_missing(cell) for cell in cells])
             if count := int(marked[codes].sum()):
                 records.note(f"{records.source}: {plural(count, 'cell')} with {listing(marks)} taken as missing.")
+        if midpoints:
+            self._fill_midpoints(values, cells, np.flatnonzero(np.isnan(values) & ~absent), codes, decimal)
         faulty = np.isnan(values) & ~absent
         values[absent] = np.nan
         return values[codes].reshape(block.shape), faulty[codes].reshape(block.shape)
@@ -43,7 +48,8 @@ class NumberReader:
         decimal = self._options.decimal or Evidence.gather(cells).shown or self.decimal
         if decimal is None and any("," in cell for cell in cells if isinstance(cell, str)):
             return np.full(len(codes), np.nan)
-        return np.array([parse_number(cell, decimal or "point") for cell in cells], dtype=float)[codes]
+        values = [None if self._records.is_missing(cell) else parse_number(cell, decimal or "point") for cell in cells]
+        return np.array(values, dtype=float)[codes]
 
     def fault(self, position: int, column: str) -> str:
         """Why a cell that `read` marked cannot be used."""
@@ -56,8 +62,16 @@ class NumberReader:
             )
         if text.startswith("="):
             return f'{place}: the formula "{text}" has no saved value. Open and save the workbook.'
+        others = [
+            as_text(each)
+            for each in self._records.distinct(column)
+            if each != cell and not is_number(each) and midpoint(each, self.decimal or "point") is None
+        ]
+        also = f" Nor {'are' if others[1:] else 'is'} {quoted_list(others)} in that column." if others else ""
+        if any(map(str.isdigit, text)):
+            return f'{place}: "{text}" is not a number.{also} Write a plain number, or a range such as 400-500.'
         return (
-            f'{place}: "{text}" is not a number. Correct the cell or, if it marks a missing value, '
+            f'{place}: "{text}" is not a number.{also} Correct the cell or, if it marks a missing value, '
             f'pass --missing "{text}".'
         )
 
@@ -67,6 +81,16 @@ class NumberReader:
             f"{self._records.where(position, column)}: {text} is negative, and {noun} cannot be. "
             f"If it marks a missing value, pass --missing {text}."
         )
+
+    def _fill_midpoints(
+        self, values: np.ndarray, cells: np.ndarray, unread: np.ndarray, codes: np.ndarray, decimal: str
+    ) -> None:
+        values[unread] = np.array([midpoint(cell, decimal) for cell in cells[unread]], dtype=float)
+        if (ranges := unread[~np.isnan(values[unread])]).size:
+            self._records.note(
+                f"{self._records.source}: {plural(int(np.isin(codes, ranges).sum()), 'range')} became the midpoint, "
+                f"so {as_text(cells[ranges[0]])} is {as_text(values[ranges[0]])}."
+            )
 
     def _settle_decimal(self, cells: np.ndarray, columns: Sequence[str]) -> str:
         records = self._records

@@ -1,5 +1,6 @@
 """Work out what each column of an abundance table is for."""
 
+import re
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -7,9 +8,15 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
-from jara.tables.cells import as_text, heading_year, is_calendar_year, key, parse_year
+from jara.tables.cells import MONTH, as_text, heading_words, heading_year, is_calendar_year, key, parse_year
 from jara.tables.meaning.records import Records
 from jara.tables.numerals import is_number
+
+ROLES = ("year", "value", "se", "species", "genus", "id", "population", "region", "site", "series", "generation_length")
+
+_BINOMIAL = re.compile(r"[A-Z][a-z]{2,}[ _]([a-z]{3,})(?:[ _][a-z]+)?")
+_LATIN_ENDINGS = ("us", "a", "um", "is", "i", "ae", "ens", "ans", "x", "or", "o", "es")
+_SPECIES_WORDS = {"species", "spp", "taxon", "binomial", "latin", "scientific", "sci", "valid", "vernacular", "common"}
 
 
 @dataclass
@@ -40,7 +47,10 @@ def holds_years(records: Records, column: str, *, calendar: bool = True) -> bool
 
 def find_year_column(records: Records) -> str | None:
     """The column of years, or None if the years run across the top."""
+    if records.stated("year"):
+        return records.role("year")
     present = list(dict.fromkeys(filter(None, map(records.find, vocabulary.YEAR))))
+    free = [column for column in records.columns if column not in records.taken]
     named = [column for column in present if holds_years(records, column)]
     across = [column for column in records.columns if heading_year(column)]
     if len(across) > 1:
@@ -49,18 +59,17 @@ def find_year_column(records: Records) -> str | None:
         if not named or any(is_text(records, column) for column in others[: records.columns.index(across[0])]):
             return None
     named = named or [column for column in present if holds_years(records, column, calendar=False)]
-    named = named or [
-        column for column in records.columns if vocabulary.names_years(column) and holds_years(records, column)
-    ]
+    named = named or [column for column in free if vocabulary.names_years(column) and holds_years(records, column)]
     if named or (present and key(present[0]) in vocabulary.YEAR[:2]):
         return (named or present)[0]
-    likely = [column for column in records.columns if holds_years(records, column)]
+    likely = [column for column in free if holds_years(records, column)]
     if len(likely) == 1 or likely[:1] == [records.columns[0]]:
         records.note(f'{records.source}: no column is headed "Year", so "{likely[0]}" was taken as the years.')
         return likely[0]
     raise InputError(
         f"{records.source} has no years: its columns are {quoted_list(records.columns)}. "
-        'Head the column of years "Year", or give each year a column of its own.'
+        'Head the column of years "Year", name it with --column year=HEADING, or give each year a column of its own.',
+        choices={f'"{column}" is the year': {"column": [f"year={column}"]} for column in (likely or free)[:15]},
     )
 
 
@@ -75,22 +84,9 @@ def find_labels(records: Records, year_column: str | None, candidates: list[str]
         found = [column for column in dict.fromkeys(map(records.find, aliases)) if column in candidates]
         return [column for column in found if column and _can_label(records, year_column, column)]
 
-    labels = Labels(
-        identifier=next(iter(present(vocabulary.IDENTIFIER)), None),
-        species=next(iter(present(vocabulary.SPECIES)), None),
-    )
-    if labels.species and key(labels.species) == "species":
-        labels.genus = next(iter(present(("genus",))), None)
-    if labels.identifier is None:
-        labels.places = present(vocabulary.POPULATION)[:1] + present(vocabulary.REGION)[:1]
-        for column in present((*vocabulary.REGION, *places)):
-            if _repeats(records, [*labels.columns, column]) < _repeats(records, labels.columns):
-                labels.places.append(column)
-    series = [column for column in present(vocabulary.SERIES) if column not in labels.places]
-    if labels.identifier is None or _repeats(records, years + labels.columns):
-        labels.series = series[:1]
-    if labels.identifier is not None:
-        return labels
+    def first(role: str, aliases: tuple[str, ...]) -> str | None:
+        return records.role(role) if records.stated(role) else next(iter(present(aliases)), None)
+
     texts = [
         column
         for column in candidates
@@ -98,6 +94,25 @@ def find_labels(records: Records, year_column: str | None, candidates: list[str]
         and is_text(records, column)
         and _can_label(records, year_column, column)
     ]
+    labels = Labels(identifier=first("id", vocabulary.IDENTIFIER), species=first("species", vocabulary.SPECIES))
+    if records.stated("genus") or (labels.species and key(labels.species) == "species"):
+        labels.genus = first("genus", ("genus",))
+    if not (records.stated("species") or labels.genus or labels.identifier):
+        labels.species = _species_by_values(records, texts, labels.species)
+    if records.stated("population", "region", "site", "series") and not records.stated("id"):
+        labels.identifier = None
+    if labels.identifier is None:
+        labels.places = records.stated("population") or present(vocabulary.POPULATION)[:1]
+        labels.places += records.stated("region") or present(vocabulary.REGION)[:1]
+        for column in present((*vocabulary.REGION, *places)):
+            if _repeats(records, [*labels.columns, column]) < _repeats(records, labels.columns):
+                labels.places.append(column)
+    series = [column for column in present(vocabulary.SERIES) if column not in labels.columns]
+    if labels.identifier is None or _repeats(records, years + labels.columns):
+        labels.series = series[:1]
+    labels.series = records.stated("site", "series") or labels.series
+    if labels.identifier is not None:
+        return labels
     if year_column is None and not labels.columns:
         labels.series = (texts or candidates)[:1]
     for column in [*series, *texts]:
@@ -105,9 +120,46 @@ def find_labels(records: Records, year_column: str | None, candidates: list[str]
         repeats = _repeats(records, used)
         # The odd year given twice is a slip, which a column such as Weather must not explain away.
         slips = min(2, len(records) / 4) if years else 0
-        if repeats > slips and _repeats(records, [*used, column]) < repeats:
+        tells_apart = repeats > slips and _repeats(records, [*used, column]) < repeats
+        if tells_apart and not (years and _marks_visits(records, years, labels.columns, column)):
             labels.series.append(column)
     return labels
+
+
+def names_visits(records: Records, column: str) -> bool:
+    """By its heading, or by the names of months in it."""
+    has_months = all(re.fullmatch(MONTH, as_text(cell)) for cell in records.distinct(column))
+    return has_months or not vocabulary.VISITS.isdisjoint(heading_words(column))
+
+
+def _marks_visits(records: Records, years: list[str], labels: list[str], column: str) -> bool:
+    """A series' name comes back year after year. A date or a form's number does not."""
+    names, named_years = (len(records) - _repeats(records, [*extra, *labels, column]) for extra in ([], years))
+    return named_years < 1.5 * names or (bool(records.options.repeats) and names_visits(records, column))
+
+
+def _species_by_values(records: Records, texts: list[str], headed: str | None) -> str | None:
+    """A heading such as Taxon may stand over whole groups, while another column holds the species' names."""
+    known = {*vocabulary.SERIES, *vocabulary.POPULATION, *vocabulary.REGION} - {"name"}
+    for column in texts:
+        is_finer = _repeats(records, [*filter(None, [headed]), column]) < _repeats(
+            records, list(filter(None, [headed]))
+        )
+        if key(column) in known or not is_finer or (headed and _latin_share(records, headed) > 0.5):
+            continue
+        is_named = not _SPECIES_WORDS.isdisjoint(heading_words(column))
+        if is_named or _latin_share(records, column) > (0.9 if len(records.distinct(column)) < 5 else 0.7):
+            records.note(
+                f'{records.source}: "{column}" was taken as the species. If not, pass --column to give its role.'
+            )
+            return column
+    return headed
+
+
+def _latin_share(records: Records, column: str) -> float:
+    names = [_BINOMIAL.fullmatch(as_text(cell)) for cell in records.distinct(column)]
+    epithets = [name[1] for name in names if name and name[1] not in ("area", "sea", "delta", "series", "index")]
+    return sum(epithet.endswith(_LATIN_ENDINGS) for epithet in epithets) / max(len(names), 1)
 
 
 def _can_label(records: Records, year_column: str | None, column: str) -> bool:
@@ -115,7 +167,7 @@ def _can_label(records: Records, year_column: str | None, column: str) -> bool:
     cells = records.distinct(column)
     if year_column is None or not cells:
         return bool(cells)
-    has_value = records.find(*vocabulary.VALUE) is not None
+    has_value = bool(records.stated("value") or records.find(*vocabulary.VALUE))
     is_repeated = len(cells) <= max(1, len(records) / 2)
     repeats = _repeats(records, [year_column])
     if is_text(records, column):

@@ -9,10 +9,12 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
-from jara.tables.cells import as_text, key, parse_year, words
+from jara.tables.cells import as_text, heading_words, key, parse_year, words
 from jara.tables.meaning.companions import find_summaries, pair_errors
+from jara.tables.meaning.evidence import FEWEST_ROWS
 from jara.tables.meaning.records import Records
 from jara.tables.meaning.roles import holds_years, is_text
+from jara.tables.meaning.years import read_years
 
 # Cells such as "12 kg", "<5" or "#REF!" are meant as numbers, so they are refused and not dropped.
 _MEANT_AS_NUMBER = re.compile(r"[<>~≈±-]* ?\d|#\w+.*[!?]|=")
@@ -25,15 +27,22 @@ def find_value_columns(
     groups: np.ndarray,
     picks: Collection[str],
     for_errors: bool,
-) -> dict[str, str | None]:
-    """Each column of values, with its column of standard errors if it has one.
+) -> tuple[dict[str, str | None], dict[str, str]]:
+    """Each column of values, with its column of standard errors if it has one; and why others were left out.
 
     ``groups`` numbers each row's series. A column named in ``picks`` is kept whatever it looks like.
     """
-    others = [column for column in records.columns if column != year_column and column not in labels]
-    picked = {column for column in others if key(column) in map(key, picks)}
+    stated, stated_errors = records.stated("value"), records.stated("se")
+    described = records.taken.difference(stated, stated_errors)
+    others = [column for column in records.columns if column not in (year_column, *labels, *described)]
+    picked = set(stated) or {column for column in others if key(column) in map(key, picks)}
     is_long = bool(labels) and (groups.max() > 0 or records.find(*vocabulary.VALUE) is not None)
-    reasons = {column: _why_not(records, year_column, column) for column in others if column not in picked}
+    free = [column for column in others if column not in picked and column not in stated_errors]
+    reasons = {column: _why_not(records, year_column, column) for column in free}
+    years = read_years(records, year_column)
+    doubtful = {column: why for column in free if not reasons[column] and (why := _doubt(records, years, column))}
+    if any(not reasons.get(column) and column not in doubtful and records.distinct(column) for column in others):
+        reasons |= doubtful
     if labels and not is_long:
         # A table of one species may give its traits, which come with the labels before the year.
         leading = set(records.columns[: records.columns.index(year_column)]).intersection(reasons)
@@ -43,15 +52,25 @@ def find_value_columns(
     if not for_errors:
         errors = pair_errors(records, columns, picked)
         columns = [column for column in columns if column not in errors.values()]
-        reasons |= {column: why for column, why in find_summaries(records, columns).items() if column not in picked}
+        reasons |= {
+            column: why for column, why in find_summaries(records, columns, groups).items() if column not in picked
+        }
+        if unpaired := [column for column in columns if column in stated_errors]:
+            raise InputError(
+                f"{records.source}: it is not clear which series has the errors {quoted_list(unpaired)}. "
+                "Give a --column value=HEADING for each --column se=HEADING, in the same order."
+            )
         columns = [column for column in columns if not reasons.get(column)]
     elif is_long:
-        columns = [column for column in columns if vocabulary.error_stem(column) == ""] or columns
-    if is_long and len(columns) > 1:
+        columns = stated_errors or [column for column in columns if vocabulary.error_stem(column) == ""] or columns
+    if stated:
+        reasons |= {column: "not named in --column" for column in columns if column not in picked}
+        columns = [column for column in columns if column in picked]
+    elif is_long and len(columns) > 1:
         chosen = [column for column in columns if column in picked] or _long_values(records, columns, groups)
         reasons |= {column: "not abundance" for column in columns if column not in chosen}
         columns = chosen
-    if not picks and (unnamed := [column for column in columns if not records.heading(column)]):
+    if not (picks or stated) and (unnamed := [column for column in columns if not records.heading(column)]):
         raise InputError(
             f"{records.source}: {unnamed[0]} holds numbers but has no heading. Name it or delete it, "
             "or pick the other columns with --series."
@@ -66,7 +85,22 @@ def find_value_columns(
     for reason in dict.fromkeys(reasons[column] for column in lost):
         left = [column for column in lost if reasons[column] == reason]
         records.note(f"{records.source}: {quoted_list(left, 50)} {'were' if left[1:] else 'was'} left out as {reason}.")
-    return {column: errors.get(column) for column in columns}
+    return {column: errors.get(column) for column in columns}, {column: reasons[column] or "" for column in lost}
+
+
+def _doubt(records: Records, years: np.ndarray, column: str) -> str | None:
+    """A reason that holds only where another column can be the abundance."""
+    if vocabulary.names_covariate(records.heading(column)):
+        return "weather, place or effort (to fit one, name it in --column value=HEADING)"
+    if column in records.directed.filters and not vocabulary.names_abundance(column):
+        return "the subject of --where"
+    if heading_words(column)[-1:] in (["id"], ["code"]):
+        return "not abundance"
+    steps = records.number_reader.read_quietly(column) - years
+    steps = steps[~np.isnan(steps)]
+    if len(steps) > FEWEST_ROWS and (np.ptp(steps) == 0 or np.abs(steps).max() <= 1):
+        return "another column of years"
+    return None
 
 
 def _why_not(records: Records, year_column: str, column: str) -> str | None:
@@ -104,6 +138,7 @@ def _long_values(records: Records, columns: list[str], groups: np.ndarray) -> li
         return [value]
     varying = [column for column in columns if not _is_constant(records, column, groups)] or columns
     named = [column for column in varying if key(column) in vocabulary.ABUNDANCE]
+    named = named or [column for column in varying if vocabulary.names_abundance(column)]
     return named if len(named) == 1 else varying
 
 

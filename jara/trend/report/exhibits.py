@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from jara.core.intervals import Band, Floats, Integers
+from jara.core.wording import year_ranges
 from jara.trend.settings import Settings
 
 
@@ -39,3 +40,9 @@ class Exhibits:
     timeblock: pd.DataFrame | None
     mixed_trend: pd.DataFrame | None
     mixed_share: pd.DataFrame | None
+
+    @property
+    def reference(self) -> str:
+        """What the state is measured against."""
+        years = self.settings.reference_years
+        return year_ranges(years) if years else "the first three years"

@@ -46,7 +46,9 @@ def _figures(plot: FitPlots, shown: Exhibits) -> Iterator[PageFigure]:
         yield PageFigure("mixed_share", "The share of the series above the threshold.", plot.mixed_share)
     if settings.timeblock is not None:
         yield PageFigure("timeblock", "How the annual change shifts within the time block.", plot.timeblock)
-    yield PageFigure("state", "The current and projected population relative to the start, with medians.", plot.state)
+    yield PageFigure(
+        "state", f"The current and projected population relative to {shown.reference}, with medians.", plot.state
+    )
     hidden = " Open circles were hidden from the fit." if settings.peel else ""
     caption = f"Each series and its fit, with {interval} intervals.{hidden}"
     yield from paged("fits", caption, plot.fits, DATA, series=series)
@@ -70,7 +72,7 @@ def _tables(shown: Exhibits, estimates: pd.DataFrame, goodness: pd.DataFrame) ->
         yield PageTable("Moving windows (%)", shown.windows.round(1))
     if shown.timeblock is not None:
         yield PageTable("Shift in annual change within the time block (%)", shown.timeblock.round(2))
-    yield PageTable("Population relative to the first three years", shown.state.round(3))
+    yield PageTable(f"Population relative to {shown.reference}", shown.state.round(3))
     estimates = estimates.iloc[:, :4].set_axis(["Parameter", "Median", "Lower", "Upper"], axis=1)
     estimates["Parameter"] = shown.parameters
     yield PageTable("Estimates", estimates, "Rates and the process error are on the log scale, per year.", DATA)

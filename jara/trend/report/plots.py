@@ -55,7 +55,7 @@ class FitPlots(AssessmentPlots):
         return self._single(axes, population.trajectory)
 
     def state(self, axes: GivenAxes = None) -> Figure:
-        """The current and projected population relative to the first three years."""
+        """The current and projected population relative to the reference years."""
         return self._single(axes, population.state)
 
     def residuals(self, axes: GivenAxes = None) -> Figure:

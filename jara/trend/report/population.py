@@ -78,7 +78,7 @@ def trajectory(panel: Axes, shown: Exhibits) -> None:
 def state(panel: Axes, shown: Exhibits) -> None:
     draws = zip(("Current", "Projected"), shown.state_draws.items(), strict=True)
     named = {f"{label}, {year}: {np.median(values):.2f}": values for label, (year, values) in draws}
-    densities(panel, named, "Population relative to the first three years", reference=1)
+    densities(panel, named, f"Population relative to {shown.reference}", reference=1)
 
 
 def timeblock(panel: Axes, shown: Exhibits) -> None:

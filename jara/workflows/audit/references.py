@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
-from jara.core.files import safe_name
 from jara.core.inputs import note_input
 from jara.core.intervals import Floats
 from jara.core.wording import listing
@@ -102,7 +101,7 @@ def _our_folder(folder: Path) -> Reference:
     fit = load(folder)
     if not isinstance(fit, Fit):
         raise InputError(f"{folder} holds a catch-and-effort fit. Only the results of jara fit can be audited.")
-    files = _csv_files(folder, f"{safe_name(fit.name)}_{safe_name(fit.settings.scenario)}")
+    files = _csv_files(folder, fit._run_name)
     try:
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:

@@ -74,9 +74,14 @@ class Audit(Result):
             "corrected": risk_summary(self.corrected._risk, self.refit.settings),
             "convergence": self.refit.convergence.summary(),
             "seed": self.refit.seed,
+            "scope": self._scope,
             "warnings": list(self.warnings),
             "command": self._command,
         }
+
+    @property
+    def _scope(self) -> str:
+        return self.refit._scope
 
     @property
     def _account(self) -> list[Part]:

@@ -10,11 +10,11 @@ from jara.core.errors import NotConvergedError, announce
 from jara.core.files import PathLike
 from jara.core.parallel import ordered_map
 from jara.core.shell import command_line
-from jara.core.wording import plural
+from jara.core.wording import listing, plural, quoted
 from jara.results.assessment import risk_row
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
-from jara.tables.populations import read_populations
+from jara.tables.populations import PopulationTable, read_populations
 from jara.trend.result import Fit
 from jara.trend.sampling import load_engine
 from jara.trend.settings import Settings
@@ -24,7 +24,8 @@ from jara.workflows.batch.result import Batch
 from jara.workflows.populations.jobs import PopulationJob
 from jara.workflows.populations.options import BatchSettings, ClusterOptions
 
-WHOLE_NUMBERS = ["first_year", "last_year", "observations", "seed"]
+WINDOW = ["window_start", "window_end"]
+WHOLE_NUMBERS = ["first_year", "last_year", "observations", "seed", *WINDOW]
 
 
 @COMMAND.function
@@ -46,8 +47,11 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
             f"No generation length for {plural(lacking, 'population')}, so it is taken from the data's span and the "
             "category means little. Add a generation_length column, or pass --generation-length."
         )
+    last = table.years[1]
+    notes += _early_ends(table, last) if chosen.end_year is None else []
     announce(notes)
-    jobs = [PopulationJob(population, chosen) for population in table.populations]
+    runs_to = None if chosen.end_year is None else min(chosen.end_year, last)
+    jobs = [PopulationJob(population, chosen, runs_to=runs_to) for population in table.populations]
     rows = [{"error": job.population.problem} if job.population.problem else record.find(job) for job in jobs]
     resumed = sum(row is not None and "error" not in row for row in rows)
     waiting = [position for position, row in enumerate(rows) if row is None]
@@ -62,11 +66,22 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
             if "error" not in row:
                 record.add(jobs[position], row)
     command = command_line("batch", [data], chosen, reading)
-    result = Batch(_results(jobs, rows, chosen), chosen, resumed, notes, command)
+    result = Batch(_results(jobs, rows, chosen), chosen, resumed, notes, command, table.left_out)
     announce(result._doubts)
     if chosen.strict and result._not_converged:
         raise NotConvergedError(result=result)
     return result
+
+
+def _early_ends(table: PopulationTable, last: int) -> list[str]:
+    ends = {own.name: max(each.years.max(initial=0) for each in own.series) for own in table.populations if own.series}
+    early = [f"{quoted(name)} in {end}" for name, end in ends.items() if end < last]
+    if not early:
+        return []
+    return [
+        f"The table runs to {last}, but each fit stops at its population's last count: {listing(early, 4)}. "
+        f"results.csv gives each window. To carry them all on, pass --end-year {last}."
+    ]
 
 
 def _assess(job: PopulationJob) -> dict[str, Any]:
@@ -85,13 +100,14 @@ def _row(fit: Fit) -> dict[str, Any]:
         "rhat_max": convergence.rhat_max,
         "ess_min": convergence.ess_min,
         "seed": fit.seed,
+        **dict(zip(WINDOW, fit.period, strict=True)),
         "warnings": " ".join(fit.warnings) or None,
     }
 
 
 def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings) -> pd.DataFrame:
     columns = ["median", "lower", "upper", *reversed(settings.categories), "status", "generation_length"]
-    columns += [*WHOLE_NUMBERS[:3], "converged", "rhat_max", "ess_min", "seed", "warnings", "error"]
+    columns += [*WHOLE_NUMBERS[:3], "converged", "rhat_max", "ess_min", "seed", "warnings", "error", *WINDOW]
     results = pd.DataFrame(rows, columns=columns).astype(
         dict.fromkeys(WHOLE_NUMBERS, "Int64") | {"converged": "boolean"}
     )

@@ -44,7 +44,7 @@ class Journal:
 def _fingerprint(job: PopulationJob) -> str:
     """Changes with anything that could change the fit."""
     population, settings = job.population, replace(job.settings, jobs=None, strict=False)
-    description = (__version__, population.name, population.attributes.get("generation_length"), settings)
+    description = (__version__, population.name, population.attributes.get("generation_length"), settings, job.runs_to)
     digest = hashlib.sha256(repr(description).encode())
     for series in population.series:
         order = series.years.argsort()

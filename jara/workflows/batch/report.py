@@ -44,7 +44,8 @@ def batch_page(
     record: Record, plot: BatchPlots, results: pd.DataFrame, settings: Settings, doubts: list[str], is_sound: bool
 ) -> Page:
     fitted = results[results["error"].isna()]
-    shown = ["population", "median", "lower", "upper", *reversed(settings.categories), "status", "converged"]
+    shown = ["population", "median", "lower", "upper", *reversed(settings.categories), "status"]
+    shown += ["window_start", "window_end", "converged"]
     tables = [PageTable("Populations", fitted.sort_values("median")[shown].round(1), "Steepest decline first.")]
     for column, title in (("error", "Not fitted"), ("warnings", "Warnings by population")):
         if results[column].count():

@@ -1,10 +1,11 @@
 """The result of a batch."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from jara.core.wording import listing, plural
+from jara.core.wording import listing, plural, quoted_list, scope
 from jara.results.base import Result
 from jara.trend.settings import Settings
 
@@ -21,9 +22,18 @@ class Batch(Result):
 
     _WRITES = ("results.csv",)
 
-    def __init__(self, results: pd.DataFrame, settings: Settings, resumed: int, notes: list[str], command: str) -> None:
+    def __init__(
+        self,
+        results: pd.DataFrame,
+        settings: Settings,
+        resumed: int,
+        notes: list[str],
+        command: str,
+        left_out: Sequence[str],
+    ) -> None:
         self.results, self.seed = results, settings.seed
         self._settings, self._resumed, self._command = settings, resumed, command
+        self._left_out = left_out
         self._fitted = results[results["error"].isna()]
         self._not_converged = len(self._fitted) - int(self._fitted["converged"].sum())
         counts = {
@@ -34,6 +44,8 @@ class Batch(Result):
         self._doubts = [
             f"{count:,} of {plural(len(results), 'population')} {text}." for text, count in counts.items() if count
         ]
+        if self._fitted.empty:
+            self._doubts.append(f"For one: {results['error'].iloc[0]}")
         self.warnings = (*notes, *self._doubts)
 
     @property
@@ -55,9 +67,18 @@ class Batch(Result):
             "resumed": self._resumed,
             "statuses": self._statuses,
             "seed": self.seed,
+            "scope": self._scope,
             "warnings": list(self.warnings),
             "command": self._command,
         }
+
+    @property
+    def _scope(self) -> str:
+        fitted, failed = self._fitted, self.results["population"][self.results["error"].notna()]
+        years = f", {fitted['first_year'].min()} to {fitted['last_year'].max()}" if len(fitted) else ""
+        names = f" ({quoted_list(fitted['population'], 4)})" if len(fitted) else ""
+        left_out = [*self._left_out, *([quoted_list(failed, 4)] if len(failed) else [])]
+        return scope(f"Fitted {plural(len(fitted), 'population')}{names}{years}", left_out)
 
     @property
     def _account(self) -> list[Part]:

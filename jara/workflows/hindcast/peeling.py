@@ -3,15 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from jara.core.errors import InputError, NotConvergedError, announce
 from jara.core.shell import command_line
-from jara.tables.abundance import AbundanceTable, Source, read_abundance
+from jara.tables.abundance import AbundanceTable, Source
 from jara.tables.options import AbundanceOptions
 from jara.trend import faults
 from jara.trend.doubts import doubts
 from jara.trend.fitting import fit_prepared
 from jara.trend.kinds import KINDS
 from jara.trend.preparation import Prepared, prepare
+from jara.trend.reading import read_table
 from jara.trend.sampling import check_feasible, open_stream
 from jara.trend.settings import Settings
 from jara.workflows.hindcast.options import COMMAND, HindcastOptions
@@ -25,7 +28,7 @@ def hindcast(data: Source, *, se: Source | None = None, progress: bool = True, *
     """Refit without the last years, for each of ``peels``. ``data`` and ``se`` are as in `jara.fit`."""
     given = COMMAND.parse(settings)
     options, chosen, read = given[HindcastOptions], given[Settings].with_seed(), given[AbundanceOptions]
-    table = read_abundance(data, se, read)
+    table = read_table(data, se, read, chosen)
     plans, notes = _plan(table, chosen, options)
     notes = [*given.notes(), *notes]
     stream, peels = open_stream(chosen), {}
@@ -56,6 +59,13 @@ def _plan(
         if settings.as_r:
             settings = replace(settings, timeblock=None, model=kind.structure)
     full = prepare(table, settings)
+    observed = int(full.years[np.flatnonzero(~np.isnan(full.observed).all(axis=1))[-1]])
+    if observed < full.last_year and not settings.as_r:
+        notes.append(
+            f"Peels count from the last observation, in {observed}, so the empty years after it were left out."
+        )
+        settings = replace(settings, end_year=observed)
+        full = prepare(table, settings)
     last, plans = full.last_year, {0: (full, settings)}
     base = replace(settings, generation_length=full.generation_length, projection_years=None)
     base = replace(base, **SHORTER_CHAINS) if options.speedup else base

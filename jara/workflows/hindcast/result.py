@@ -117,10 +117,15 @@ class Hindcast(Result):
             "forecast_rho": self.forecast_rho,
             "peels": self.retrospective.to_dict("records"),
             "seed": self.seed,
+            "scope": self._scope,
             "warnings": list(self.warnings),
             "differences_from_r": self._differences,
             "command": self._command,
         }
+
+    @property
+    def _scope(self) -> str:
+        return self.fit._scope
 
     @property
     def _account(self) -> list[Part]:

@@ -4,9 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+import pandas as pd
+
 from jara.core.errors import InputError, JaraError
 from jara.engines.options import derived_seed
 from jara.tables.populations import Population
+from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared
 from jara.trend.preparation import prepare
 from jara.trend.result import Fit
@@ -20,6 +23,7 @@ class PopulationJob:
     population: Population
     settings: Settings
     trajectory_to: int | None = None
+    runs_to: int | None = None  # a year after its last observation that it is fitted up to
 
     @property
     def seed(self) -> int:
@@ -27,19 +31,30 @@ class PopulationJob:
 
     def attempt(self, keep: Callable[[Fit], Kept]) -> Kept | str:
         """What ``keep`` takes from the fit, or the reason why there is none."""
-        try:
-            return keep(self._fit())
-        except JaraError as error:
-            return str(error)
-        except (ArithmeticError, ValueError, MemoryError) as error:
-            return f"The fit failed: {type(error).__name__}: {error}"
+        return attempt(lambda: keep(self._fit()))
+
+    @property
+    def table(self) -> AbundanceTable:
+        if (table := self.population.table) is None:
+            raise InputError(self.population.problem)
+        years = pd.RangeIndex(table.values.index[0], max(table.values.index[-1], self.runs_to or 0) + 1, name="year")
+        return replace(
+            table, values=table.values.reindex(years), se=None if table.se is None else table.se.reindex(years)
+        )
 
     def _fit(self) -> Fit:
-        table = self.population.table
-        if table is None:
-            raise InputError(self.population.problem)
+        table = self.table
         needs_length = self.trajectory_to is None or self.settings.projection_rate == "GL1"
         length = self.population.attributes.get("generation_length") if needs_length else None
         own = Settings.checked({"generation_length": length})
         settings = replace(self.settings, seed=self.seed, jobs=1, **own)
         return fit_prepared(table, prepare(table, settings, trajectory_to=self.trajectory_to), settings)
+
+
+def attempt(work: Callable[[], Kept]) -> Kept | str:
+    try:
+        return work()
+    except JaraError as error:
+        return str(error)
+    except (ArithmeticError, ValueError, MemoryError) as error:
+        return f"The fit failed: {type(error).__name__}: {error}"

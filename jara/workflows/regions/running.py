@@ -16,12 +16,13 @@ from jara.engines.options import derived_seed
 from jara.engines.r_stream import RStream
 from jara.redlist.pooling import pool_by_area, pool_by_population, unknown_change
 from jara.redlist.rules import Rules
-from jara.tables.abundance import AbundanceTable, read_abundance
+from jara.tables.abundance import AbundanceTable
 from jara.tables.meaning.records import read_records
 from jara.tables.options import ReadOptions
 from jara.trend.fitting import fit_prepared
 from jara.trend.kinds import KINDS
 from jara.trend.preparation import Prepared, prepare
+from jara.trend.reading import read_table
 from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, open_stream
 from jara.trend.settings import Settings
@@ -88,7 +89,7 @@ def _prepare(region: Region, seed: int | None) -> tuple[AbundanceTable, Prepared
         settings = Settings.parse(region.settings)
         if settings.seed is None and not settings.r_state:
             settings = replace(settings, seed=derived_seed(seed, region.name))
-        table = read_abundance(region.data, region.se, region.reading)
+        table = read_table(region.data, region.se, region.reading, settings)
         prepared = prepare(table, settings)
         check_feasible(prepared, settings)
         return table, prepared, settings, open_stream(settings)

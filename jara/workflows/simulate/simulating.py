@@ -33,8 +33,9 @@ def simulate(*, progress: bool = True, **settings: Any) -> Simulation:
     """Simulate populations with a known change."""
     given = COMMAND.parse(settings)
     options, chosen, remarks = given[SimulationOptions], given[BatchSettings].with_seed(), Remarks(given.notes())
-    length = timeline.generation_length(options.years, chosen, Remarks())
-    chosen, fitted = replace(chosen, generation_length=length), FIRST_YEAR + np.arange(options.years)
+    fitted = FIRST_YEAR + np.arange(options.years)
+    length = timeline.generation_length(fitted, chosen, Remarks())
+    chosen = replace(chosen, generation_length=length)
     windows = timeline.red_list_windows(fitted, length, chosen, remarks)
     years = timeline.years(fitted, windows)
     truths, observations, rows = {}, {}, []
@@ -43,7 +44,9 @@ def simulate(*, progress: bool = True, **settings: Any) -> Simulation:
         truths[name] = simulate_abundance(len(years), options, random)
         observations[name] = truths[name][: len(fitted)] * random.lognormal(0, options.observation_error, len(fitted))
         changes = {"true_change": min(float(window.change(truths[name])) for window in windows)}
-        changes |= {method: estimate(observations[name], length) for method, estimate in METHODS.items()}
+        changes |= {
+            method: estimate(observations[name], length, windows[0].span) for method, estimate in METHODS.items()
+        }
         statuses = {
             f"{key.removesuffix('_change')}_status": category_of(value, chosen) for key, value in changes.items()
         }
@@ -56,6 +59,7 @@ def simulate(*, progress: bool = True, **settings: Any) -> Simulation:
         estimates = estimates.join(pd.DataFrame(list(fits)))
         if poor := int((~estimates["converged"]).sum()):
             remarks.notes.append(f"{poor:,} of {plural(len(tables), 'fit')} did not converge; they are scored too.")
+    remarks.notes = [note for note in remarks.notes if note != timeline.NARROW_INTERVAL]
     announce(remarks.notes)
     truth = pd.DataFrame({"year": years, **truths})
     return Simulation(data.reset_index(), truth, estimates, options, chosen, remarks.notes)

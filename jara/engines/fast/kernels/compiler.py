@@ -6,8 +6,8 @@ import pickle
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
@@ -28,21 +28,35 @@ _pending: list[Any] = []
 _lock = threading.Lock()
 
 
+@contextmanager
+def _configured(**settings: Any) -> Iterator[None]:
+    """For our kernels alone. They hold machine instructions, so they cannot run under NUMBA_DISABLE_JIT."""
+    previous = {name: getattr(numba.config, name) for name in settings}
+    vars(numba.config).update(settings)
+    try:
+        yield
+    finally:
+        vars(numba.config).update(previous)
+
+
 def kernel(function: Function) -> Function:
     """A function that Python calls. `compile_kernels` compiles it for the types in its annotations."""
-    dispatcher = numba.njit(**OPTIONS)(function)
+    with _configured(DISABLE_JIT=False):
+        dispatcher = numba.njit(**OPTIONS)(function)
     _pending.append(dispatcher)
     return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
     """A function that only kernels call."""
-    return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
+    with _configured(DISABLE_JIT=False):
+        return cast(Function, numba.njit(**HELPER_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper so short that calling it would cost more than running it."""
-    return cast(Function, numba.njit(forceinline=True, **HELPER_OPTIONS)(function))
+    with _configured(DISABLE_JIT=False):
+        return cast(Function, numba.njit(forceinline=True, **HELPER_OPTIONS)(function))
 
 
 def compile_kernels(quiet: bool = False) -> None:
@@ -54,7 +68,10 @@ def compile_kernels(quiet: bool = False) -> None:
         if not _pending:
             return
         folder = cache_folder()
-        with event.install_listener("numba:compile", _Announcer(quiet, cached=folder is not None)):
+        with (
+            event.install_listener("numba:compile", _Announcer(quiet, cached=folder is not None)),
+            _configured(DISABLE_JIT=False),
+        ):
             while _pending:
                 _compile(_pending[-1], folder)
                 _pending.pop()
@@ -101,12 +118,8 @@ class _Cache(FunctionCache):
     """Numba's cache, in a folder of our choice. A damaged file or a full disk only costs a compilation."""
 
     def __init__(self, function: Any, folder: Path) -> None:
-        config: Any = numba.config
-        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-        try:
+        with _configured(CACHE_DIR=str(folder)):
             super().__init__(function)
-        finally:
-            config.CACHE_DIR = previous
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         # Numba would first import its whole compiler and SciPy, which takes longer than most fits.

@@ -1,0 +1,62 @@
+"""Several values of one series in a year: combine them, or ask how."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jara.core.shell import quote
+from jara.core.wording import plural
+from jara.tables.cells import as_text
+from jara.tables.meaning.records import Records
+from jara.tables.meaning.roles import is_text, names_visits
+from jara.tables.series import Series
+
+ANSWERS = {
+    "Take each year's largest": {"repeats": "max"},
+    "Take each year's mean": {"repeats": "mean"},
+    "Add each year's values": {"repeats": "sum"},
+}
+_WORDS = {"max": "largest", "mean": "mean", "sum": "sum"}
+
+
+def combined(series: Series, how: str, records: Records) -> Series:
+    """Errors are taken as independent, and the largest value keeps its own."""
+    table = pd.DataFrame(
+        {"year": series.years, "value": series.values, "se": np.nan if series.se is None else series.se}
+    )
+    by_year = table.groupby("year")["value"]
+    visits, totals = by_year.count(), by_year.sum(min_count=1)
+    records.note(f"{records.source}: several values in a year became their {_WORDS[how]}.")
+    if how == "sum" and visits[visits > 0].nunique() > 1:
+        records.note(f"{records.source}: some years have more values than others, so their sums follow the effort too.")
+    if how == "max":
+        errors = table.sort_values("value", ascending=False).drop_duplicates("year").sort_values("year")["se"]
+    else:
+        errors = np.sqrt(((table["value"] * table["se"]) ** 2).groupby(table["year"]).sum(min_count=1)) / totals
+    values = totals if how == "sum" else by_year.agg(how)
+    se = None if series.se is None else errors.to_numpy(float)
+    return Series(series.name, values.index.to_numpy(), values.to_numpy(float), se)
+
+
+def question(records: Records, rows: tuple[int, int], used: set[str], repeats: int) -> tuple[str, dict[str, Any]]:
+    """The remedies for two rows of one series and year, in words and as keywords."""
+    differing = [
+        column
+        for column in records.columns
+        if column not in used and records.cells(column)[rows[0]] != records.cells(column)[rows[1]]
+    ]
+    differing.sort(key=lambda column: (not names_visits(records, column), not is_text(records, column)))
+    more = f" That happens {plural(repeats, 'time')}." if repeats > 1 else ""
+    combine = "pass --repeats max, --repeats mean or --repeats sum"
+    if not differing:
+        return f"{more} Keep one row, or to combine them {combine}.", ANSWERS
+    column = differing[0]
+    one, apart = f"{column}={as_text(records.cells(column)[rows[0]])}", f"series={column}"
+    if len(records.distinct(column)) > len(records) / 3 and names_visits(records, column):
+        return f'{more} The rows differ in "{column}". To combine the visits of a year, {combine}.', ANSWERS
+    text = (
+        f'{more} The rows differ in "{column}". If they are visits within a year, {combine}, or keep some with '
+        f"--where {quote(one)}. If they are separate series, pass --column {quote(apart)}."
+    )
+    return text, ANSWERS | {f'Each "{column}" is a series': {"column": [apart]}}

@@ -1,0 +1,87 @@
+"""Indices of one population must tell much the same story. One that does not may be something else."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from jara.core.errors import InputError
+from jara.core.intervals import Floats, Integers
+from jara.core.shell import join
+from jara.core.wording import quoted_list, signed_percent
+from jara.tables import vocabulary
+from jara.tables.series import AbundanceTable
+
+FEWEST_COMMON_YEARS = 8
+MOST_COMPARED = 40
+# Two indices flatly disagree when one ends at under half of the other, far beyond their scatter.
+LARGEST_GAP, LARGEST_SCORE = np.log(2), 8
+# No survey of animals stays this close to its mean, on the log scale.
+STEADY = 0.08
+
+
+class Conflict(NamedTuple):
+    names: tuple[str, str]
+    changes: tuple[float, float]
+    period: tuple[int, int]
+
+    @property
+    def account(self) -> str:
+        one, other = (
+            f'"{name}" by {signed_percent(change, 0)}' for name, change in zip(self.names, self.changes, strict=True)
+        )
+        return "From {} to {}, two indices flatly disagree: ".format(*self.period) + f"{one} and {other}."
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"{self.account} They were fitted as one population, whose trend then suits neither. "
+            "Leave out what is not an index of it, or pass --model census for separate sites."
+        )
+
+
+def find_conflict(years: Integers, series: Sequence[str], values: Floats) -> Conflict | None:
+    """The pair of indices whose trends lie furthest apart, if that is too far."""
+    logs, worst, found = np.log(np.where(values > 0, values, np.nan)), LARGEST_GAP, None
+    for pair in combinations(range(min(len(series), MOST_COMPARED)), 2):
+        common = ~np.isnan(logs[:, pair]).any(axis=1)
+        if common.sum() < FEWEST_COMMON_YEARS:
+            continue
+        time, own = years[common] - years[common].mean(), logs[common][:, pair]
+        slopes = time @ own / (time @ time)
+        scatter = np.std(own[:, 0] - own[:, 1] - (slopes[0] - slopes[1]) * time, ddof=2) / np.sqrt(time @ time)
+        gap = abs(slopes[0] - slopes[1])
+        # Two falls, or two rises, agree on what matters most.
+        is_flat = slopes.prod() < 0 or np.abs(slopes).min() < 0.25 * np.abs(slopes).max()
+        if is_flat and gap > LARGEST_SCORE * scatter and gap * np.ptp(time) > worst:
+            first, second = 100 * np.expm1(np.minimum(slopes * np.ptp(time), 200))
+            period = int(years[common][0]), int(years[common][-1])
+            worst, found = gap * np.ptp(time), Conflict((series[pair[0]], series[pair[1]]), (first, second), period)
+    return found
+
+
+def ask_about_strangers(table: AbundanceTable) -> None:
+    """Stop where indices flatly disagree and there is a second sign that some columns are not abundance at all."""
+    values = table.values.where(table.values > 0)
+    conflict = find_conflict(values.index.to_numpy(), list(values), values.to_numpy())
+    if conflict is None or table.se is not None:
+        return
+    spreads, named = np.log(values).std(), [name for name in values if vocabulary.names_abundance(name)]
+    strangers = [name for name in values if name not in named and 0 < spreads[name] < STEADY]
+    if not strangers and len(set(named) & set(conflict.names)) == 1:
+        strangers = [name for name in conflict.names if name not in named]
+    if not set(strangers) & set(conflict.names):
+        return
+    rest = [name for name in values if name not in strangers]
+    without, every = (join(word for name in names for word in ("--series", name)) for names in (rest, list(values)))
+    raise InputError(
+        f"{table.source}: {conflict.account} If {quoted_list(strangers)} {'are' if strangers[1:] else 'is'} not "
+        f"abundance, pass {without}. If all are indices of one population, pass {every}. "
+        "If they are separate sites, pass --model census.",
+        choices={
+            f"Leave out {quoted_list(strangers)}": {"series": rest},
+            "All are indices of one population": {"series": list(values)},
+            "They are separate sites": {"model": "census"},
+        },
+    )
