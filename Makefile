@@ -38,7 +38,7 @@ benchmark: $(VENV)/.installed-dev
 	for name in engines commands batches counts reader; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
-	for name in skill audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in skill forecasts audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 	$(BIN)/pytest -q -m parity tests/engines tests/catch
 
 docs: install

@@ -75,6 +75,8 @@ def _type(annotation) -> str:
         return " | ".join(sorted(map(_type, typing.get_args(annotation)), key=lambda text: (text == "None", text)))
     if annotation in (None, types.NoneType):
         return "None"
+    if annotation is ...:
+        return "..."
     if arguments := typing.get_args(annotation):
         return f"{_type(typing.get_origin(annotation))}[{', '.join(map(_type, arguments))}]"
     home = annotation.__module__

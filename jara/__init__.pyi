@@ -1,12 +1,13 @@
 # Written by `make docs` from the commands' declarations. Do not edit.
 # fmt: off
 # ruff: noqa
+from collections.abc import Callable
 from collections.abc import Sequence
-from jara.results.assessment import Assessment
 from os import PathLike
 from pandas import DataFrame
 from pathlib import Path
 from typing import Any
+from jara.workflows.assess.result import Verdict as Verdict
 from jara.trend.result import Fit as Fit
 from jara.workflows.hindcast.result import Hindcast as Hindcast
 from jara.workflows.regions.result import Pooled as Pooled
@@ -27,13 +28,162 @@ from jara.core.errors import NotConvergedError as NotConvergedError
 from jara.core.errors import JaraWarning as JaraWarning
 
 __version__: str
-__all__ = ['fit', 'Fit', 'hindcast', 'Hindcast', 'run', 'Pooled', 'audit', 'Audit', 'batch', 'Batch', 'counts', 'CountFit', 'lpi', 'LivingPlanetIndex', 'rfp', 'FishingPressure', 'rli', 'RedListIndex', 'stocks', 'StockStatus', 'simulate', 'Simulation', 'life_history', 'LifeHistory', 'load', 'report', 'example', 'Interval', 'JaraError', 'InputError', 'FitError', 'NotConvergedError', 'JaraWarning']
+__all__ = ['assess', 'Verdict', 'fit', 'Fit', 'hindcast', 'Hindcast', 'run', 'Pooled', 'audit', 'Audit', 'batch', 'Batch', 'counts', 'CountFit', 'lpi', 'LivingPlanetIndex', 'rfp', 'FishingPressure', 'rli', 'RedListIndex', 'stocks', 'StockStatus', 'simulate', 'Simulation', 'life_history', 'LifeHistory', 'load', 'report', 'example', 'Interval', 'JaraError', 'InputError', 'FitError', 'NotConvergedError', 'JaraWarning']
+
+def assess(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    se: PathLike[str] | DataFrame | str | None = None,
+    progress: bool | Callable[..., None] = True,
+    generation_length: float | str | None = None,
+    model: str = 'relative',
+    assessment_year: int | None = None,
+    mature_individuals: float | str | None = None,
+    seed: int | None = None,
+    criteria: Sequence[str] | str | None = None,
+    basis: str = 'b',
+    risk_tolerance: float = 0.5,
+    pattern: str = 'exponential',
+    rate_prior: str = 'vague',
+    sensitivity: bool = True,
+    sis: str | None = None,
+    name: str | None = None,
+    start_year: int | None = None,
+    end_year: int | None = None,
+    min_observation_error: float | None = None,
+    variance_weighting: Sequence[int] | int | str = 'equal',
+    process_error: float | None = None,
+    process_limits: Sequence[float] | float | None = None,
+    process_prior: Sequence[float] = (0.001, 0.001),
+    timeblock: int | None = None,
+    projection_shape: float | str = 'theta10',
+    ceiling: Sequence[float] | float = 5.0,
+    depletion_prior: Sequence[float] = (0.25, 0.1),
+    depletion_year: Sequence[int] | int | None = None,
+    depletion_by_site: Sequence[float] | float | None = None,
+    credibility: float = 0.95,
+    engine: str = 'fast',
+    jobs: int | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
+    strict: bool = False,
+    until_converged: bool = False,
+    max_iterations: int = 250000,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    series: Sequence[str] | str = (),
+    log_scale: Sequence[str] | str = (),
+    se_sheet: str | None = None,
+    se_object: str | None = None,
+    **settings: Any
+) -> Verdict:
+    """Assess a population by the Red List's rules, on the fast engine by default. Writes no file.
+
+    ``data`` and ``se`` are as in `jara.fit`. The generation length is required::
+
+        verdict = jara.assess("counts.csv", model="census", generation_length=10, assessment_year=2025)
+        verdict.code, verdict.range, verdict.text
+        verdict.save("results")
+
+    Start here:
+        generation_length=None: Required. Of a range, LOW-HIGH,BEST, the best decides. R's name is GL.
+        model='relative': relative: indices of one population. census: counts of separate sites, summed.
+            R's name is model.type.
+        assessment_year=None: The present, which anchors every window; the last observed year by
+            default.
+        mature_individuals=None: The population's size, for C1 and D: a number, or LOW-HIGH,BEST.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    The verdict:
+        criteria=None: The criteria that count: some of A1, A2, A3, A4, C1 and D. By default A2, with C1
+            and D where a size is given.
+        basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
+            exploitation, e introduced taxa and the like.
+        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary.
+        pattern='exponential': Beyond the data, continue a constant rate (exponential) or a straight
+            line in numbers (linear).
+        rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
+            of real populations, which forecasts better on average and softens a clean decline.
+        sensitivity=True: Also refit with one thing changed at a time.
+        sis=None: Write sis.zip for IUCN's SIS Connect, for this taxon.
+
+    What is assessed:
+        name=None: Names the assessment and its files; the table's name by default. R's name is
+            assessment.
+        start_year=None: Leave out earlier years. R's name is start.year.
+        end_year=None: Leave out later years. R's name is end.year.
+
+    Errors and rates:
+        min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
+            table, else 0.15. R's name is fixed.obsE.
+        variance_weighting='equal': Extra observation variance: equal (one for all series), model (one
+            each), fixed (none), or a group number for each series. R's name is variance.weighting.
+        process_error=None: Fix the process error instead of estimating it. R's name is
+            sigma.proc.fixed.
+        process_limits=None: Where the penalty on the process error starts, and optionally the bounds of
+            a yearly deviation: 0.5, log 0.5, log 2 (relative) or 1, log 0.1, log 5. R's name is
+            proc.pen.
+        process_prior=(0.001, 0.001): Gamma prior of the process precision.
+        timeblock=None: Let the mean rate differ from this year on.
+
+    Projection:
+        projection_shape='theta10': How projected growth slows: theta10, logistic, a theta of your own,
+            or ceiling. R's name is proj.mod.
+        ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
+            each site. R's name is Ks.
+        depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
+            R's name is pk.prior.
+        depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
+        depletion_by_site=None: That prior's median for each site of a census. R's name is pk.i.
+
+    Categories and intervals:
+        credibility=0.95: The probability inside each interval.
+
+    Sampling:
+        engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
+            and without JAGS.
+        jobs=None: Cores to use; all by default. Never changes a draw.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
+        strict=False: Fail, with exit code 3, if the chains have not converged.
+        until_converged=False: Keep doubling the chains until they converge or reach max_iterations.
+        max_iterations=250000: The longest chain that until_converged may run.
+
+    Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        series=(): Use only this series, population, species or ID.
+        log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        se_sheet=None: The sheet that holds the standard errors.
+        se_object=None: The R table that holds the standard errors.
+    """
 
 def fit(
     data: PathLike[str] | DataFrame | str,
     *,
     se: PathLike[str] | DataFrame | str | None = None,
-    progress: bool = True,
+    progress: bool | Callable[..., None] = True,
     generation_length: float | None = None,
     model: str = 'relative',
     engine: str = 'jags',
@@ -79,6 +229,7 @@ def fit(
     warmup: str = 'current',
     r_state: PathLike[str] | str | None = None,
     as_r: bool = False,
+    census_total: str = 'discounted',
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
@@ -190,6 +341,8 @@ def fit(
         warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
         r_state=None: An .rds file of R's .Random.seed, in place of a seed.
         as_r=False: Repeat R-JARA's faults, to compare with its results.
+        census_total='discounted': plain: the sum of the sites, as in the scripts of 2018 and 2019,
+            without R-JARA's discount for uncertain ones.
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
@@ -264,6 +417,7 @@ def hindcast(
     warmup: str = 'current',
     r_state: PathLike[str] | str | None = None,
     as_r: bool = False,
+    census_total: str = 'discounted',
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
@@ -371,6 +525,8 @@ def hindcast(
         warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
         r_state=None: An .rds file of R's .Random.seed, in place of a seed.
         as_r=False: Repeat R-JARA's faults, to compare with its results.
+        census_total='discounted': plain: the sum of the sites, as in the scripts of 2018 and 2019,
+            without R-JARA's discount for uncertain ones.
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
@@ -443,6 +599,7 @@ def run(
     warmup: str = 'current',
     r_state: PathLike[str] | str | None = None,
     as_r: bool = False,
+    census_total: str = 'discounted',
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
@@ -533,6 +690,8 @@ def run(
         warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
         r_state=None: An .rds file of R's .Random.seed, in place of a seed.
         as_r=False: Repeat R-JARA's faults, to compare with its results.
+        census_total='discounted': plain: the sum of the sites, as in the scripts of 2018 and 2019,
+            without R-JARA's discount for uncertain ones.
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
@@ -587,6 +746,7 @@ def audit(
     preset: str | None = None,
     warmup: str = 'current',
     r_state: PathLike[str] | str | None = None,
+    census_total: str = 'discounted',
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
@@ -690,6 +850,8 @@ def audit(
             pacoureau-2021.
         warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
         r_state=None: An .rds file of R's .Random.seed, in place of a seed.
+        census_total='discounted': plain: the sum of the sites, as in the scripts of 2018 and 2019,
+            without R-JARA's discount for uncertain ones.
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
@@ -719,11 +881,16 @@ def batch(
     progress: bool = True,
     generation_length: float | None = None,
     model: str = 'relative',
+    assess: bool = False,
     seed: int | None = None,
+    assessment_year: int | None = None,
+    basis: str = 'b',
+    risk_tolerance: float = 0.5,
+    pattern: str = 'exponential',
+    rate_prior: str = 'vague',
     start_year: int | None = None,
     end_year: int | None = None,
     window: str = 'jara',
-    reference_years: Sequence[int] | int | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
     process_error: float | None = None,
@@ -759,6 +926,7 @@ def batch(
     preset: str | None = None,
     warmup: str = 'current',
     as_r: bool = False,
+    census_total: str = 'discounted',
     model_file: PathLike[str] | str | None = None,
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
@@ -786,15 +954,25 @@ def batch(
             used. R's name is GL.
         model='relative': relative: indices of one population. census: counts of separate sites, summed.
             mixed.trends: separate populations, averaged. R's name is model.type.
+        assess=False: Follow the Red List's rules, as jara assess does, instead of R-JARA's.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+
+    The verdict:
+        assessment_year=None: The present, which anchors every window; the last observed year by
+            default.
+        basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
+            exploitation, e introduced taxa and the like.
+        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary.
+        pattern='exponential': Beyond the data, continue a constant rate (exponential) or a straight
+            line in numbers (linear).
+        rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
+            of real populations, which forecasts better on average and softens a clean decline.
 
     What is assessed:
         start_year=None: Leave out earlier years. R's name is start.year.
         end_year=None: Leave out later years. R's name is end.year.
         window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
             three generations and ten years.
-        reference_years=None: Measure the state against these years; the first three by default. R's
-            name is ref.yr.
 
     Errors and rates:
         min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
@@ -858,6 +1036,8 @@ def batch(
             pacoureau-2021.
         warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
         as_r=False: Repeat R-JARA's faults, to compare with its results.
+        census_total='discounted': plain: the sum of the sites, as in the scripts of 2018 and 2019,
+            without R-JARA's discount for uncertain ones.
         model_file=None: Run a JAGS model that R-JARA wrote.
 
     Reading the table:
@@ -993,7 +1173,6 @@ def lpi(
     extrapolate_to: int | None = None,
     jackknife: bool = False,
     generation_length: float | None = None,
-    reference_years: Sequence[int] | int | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
     process_error: float | None = None,
@@ -1019,6 +1198,7 @@ def lpi(
     preset: str | None = None,
     warmup: str = 'current',
     as_r: bool = False,
+    census_total: str = 'discounted',
     model_file: PathLike[str] | str | None = None,
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
@@ -1058,8 +1238,6 @@ def lpi(
     What is assessed:
         generation_length=None: Generation length in years. Without it, a third of the table's span is
             used. R's name is GL.
-        reference_years=None: Measure the state against these years; the first three by default. R's
-            name is ref.yr.
 
     Errors and rates:
         min_observation_error=None: Error that every observation has, on the log scale: 0.01 with an se
@@ -1107,6 +1285,8 @@ def lpi(
             pacoureau-2021.
         warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
         as_r=False: Repeat R-JARA's faults, to compare with its results.
+        census_total='discounted': plain: the sum of the sites, as in the scripts of 2018 and 2019,
+            without R-JARA's discount for uncertain ones.
         model_file=None: Run a JAGS model that R-JARA wrote.
 
     Reading the table:
@@ -1364,8 +1544,8 @@ def life_history(
 
 def load(
     path: PathLike[str] | str
-) -> Assessment:
-    """Open a saved fit: its fit.nc, or the folder that holds it.
+) -> Any:
+    """Open a saved `Fit`, `Verdict` or `CountFit`: its fit.nc, or the folder that holds it.
     """
 
 def report(

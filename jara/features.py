@@ -2,6 +2,7 @@
 
 # A command's function, then its result classes. Its `COMMAND` is in the module "options" beside them.
 COMMANDS: dict[str, tuple[str, ...]] = {
+    "jara.workflows.assess.assessing": ("assess", "Verdict"),
     "jara.trend.fitting": ("fit", "Fit"),
     "jara.workflows.hindcast.peeling": ("hindcast", "Hindcast"),
     "jara.workflows.regions.running": ("run", "Pooled"),

@@ -29,6 +29,7 @@ SAVING = (
     Flag("--out", metavar="DIR", help="Folder for the results.  [default: COMMAND-results]", heading=FIRST),
     Flag("--json", "as_json", is_flag=True, help="Print only summary.json on stdout."),
     Flag("--no-figures", is_flag=True, help="Skip the figures and the report."),
+    Flag("--no-draws", is_flag=True, help="Skip fit.nc or lpi.nc, which jara report and jara rfp need."),
     FORMATS,
     QUIET,
 )
@@ -45,6 +46,7 @@ def run_and_save(
     out: str | None,
     as_json: bool,
     no_figures: bool,
+    no_draws: bool,
     formats: Sequence[str],
     quiet: bool,
     **given: Any,
@@ -60,7 +62,9 @@ def run_and_save(
         result = function(*arguments, **taken, **given)
     except NotConvergedError as error:
         result, refusal = error.result, error
-    result._save(folder, not no_figures, formats, Sampling.checked({"jobs": given.get("jobs")}).get("jobs"))
+    result._save(
+        folder, not no_figures, formats, Sampling.checked({"jobs": given.get("jobs")}).get("jobs"), not no_draws
+    )
     if as_json:
         click.echo(to_json(result.summary()))
     elif not quiet:

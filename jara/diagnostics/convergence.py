@@ -32,6 +32,7 @@ class Convergence:
     thin: int
     rules: Rules
     remedy: str
+    risk_tolerance: float | None = None  # given where the status is the category met with this probability
 
     @property
     def converged(self) -> bool:
@@ -132,6 +133,11 @@ class Convergence:
         shares, errors = assess(self.chains[CHANGE], self.rules).probabilities, self.probability_errors
         first, second = sorted(shares, key=shares.__getitem__, reverse=True)[:2]
         noise = f"Sampling noise in the category probabilities is up to ±{2 * max(errors.values()):.1f} points"
+        if self.risk_tolerance is not None:
+            met = np.cumsum(list(shares.values())[::-1])[:-1]
+            is_close = np.abs(met - 100 * self.risk_tolerance).min() <= 2 * max(errors.values())
+            size = "enough" if is_close else "too little"
+            return f"{noise}, {size} to change the category under {self.rules.criterion}."
         if shares[first] - shares[second] <= 2 * (errors[first] + errors[second]):
             return f"{noise}, enough to swap {first} and {second}."
         if first == "LC" and abs(shares[first] - 50) <= 2 * errors[first]:

@@ -16,7 +16,7 @@ from jara.redlist.categories import Risk
 from jara.redlist.rules import Rules
 
 
-def category_posterior(panel: Axes, changes: Floats, risk: Risk, rules: Rules) -> None:
+def category_posterior(panel: Axes, changes: Floats, risk: Risk, rules: Rules, label: str = "Likely status") -> None:
     """The change's posterior, coloured by category, with the probabilities and the median."""
     median = risk.change.median
     high = _right_limit(changes)
@@ -46,7 +46,7 @@ def category_posterior(panel: Axes, changes: Floats, risk: Risk, rules: Rules) -
         handletextpad=0.35,
         columnspacing=0.9,
         borderaxespad=0,
-        title=f"Likely status: {risk.status} (criterion {rules.criterion})",
+        title=f"{label}: {risk.status} (criterion {rules.criterion})",
         title_fontsize=8.5,
     )
 
@@ -76,6 +76,13 @@ def category_lines(panel: Axes, rules: Rules, highest: float) -> None:
         panel.axhspan(start, end, color=CATEGORY_COLOURS[name], alpha=0.3, linewidth=0, zorder=0)
         panel.text(0.995, (start + end) / 2, name, transform=panel.get_yaxis_transform(), ha="right", va="center")
     panel.set_ylim(-100, high)
+
+
+def category_bands(panel: Axes, rules: Rules, high: float) -> None:
+    """The same behind a change that runs across it."""
+    for name, start, end in _spans(rules, high):
+        panel.axvspan(start, end, color=CATEGORY_COLOURS[name], alpha=0.3, linewidth=0, zorder=0)
+        panel.text((start + end) / 2, 0.99, name, transform=panel.get_xaxis_transform(), ha="center", va="top", size=7)
 
 
 def _right_limit(changes: Floats) -> float:

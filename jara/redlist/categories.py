@@ -20,7 +20,7 @@ CATEGORY_NAMES = {
 }
 
 # A fall from 100 to 80 computes as −19.999999999999996, and must still reach −20.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Risk:
 
 def classify(changes: Floats, rules: Rules) -> Integers:
     """Each change's position in ``rules.categories``. One on a threshold takes the more threatened side."""
-    return np.searchsorted(np.array(list(rules.thresholds.values())) + _ROUNDING, changes)
+    return np.searchsorted(np.array(list(rules.thresholds.values())) + ROUNDING, changes)
 
 
 def category_of(change: float, rules: Rules) -> str:

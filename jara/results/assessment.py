@@ -125,9 +125,10 @@ class Assessment(Categorised):
         if strict and not self.convergence.converged:
             raise NotConvergedError(result=self)
 
-    def _write_data(self, folder: Path) -> None:
+    def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
-        write_store(folder / "fit.nc", self._store())
+        if draws:
+            write_store(folder / "fit.nc", self._store())
 
     @abstractmethod
     def _details(self) -> dict[str, Any]:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
     from jara.drawing.page import Page, Record
 
+LARGE_DRAWS = 100_000_000  # bytes
 FIGURE_FORMATS = ("png", "pdf", "svg")
 
 
@@ -60,26 +61,35 @@ class Result(Displayed):
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {printable(self._headline)}>"
 
-    def save(self, folder: PathLike, *, figures: bool = True, formats: Sequence[str] = ("png",)) -> Path:
+    def save(
+        self, folder: PathLike, *, figures: bool = True, formats: Sequence[str] = ("png",), draws: bool = True
+    ) -> Path:
         """Write the tables and summary.json, and with ``figures`` also figures/ and report.html.
 
-        ``formats`` may add "pdf" and "svg". If anything fails, the folder stays as it was. No input is replaced.
+        ``formats`` may add "pdf" and "svg". Without ``draws`` there is no fit.nc or lpi.nc to open again.
+        If anything fails, the folder stays as it was. No input is replaced.
         """
-        return self._save(Path(folder), figures, checked_formats(formats))
+        return self._save(Path(folder), figures, checked_formats(formats), draws=draws)
 
-    def _save(self, folder: Path, figures: bool, formats: Sequence[str], jobs: int | None = None) -> Path:
+    def _save(
+        self, folder: Path, figures: bool, formats: Sequence[str], jobs: int | None = None, draws: bool = True
+    ) -> Path:
         spare_results(folder, self._reads)
         with staged_folder(folder, self._reads) as stage:
-            self._write_data(stage)
+            self._write_data(stage, draws)
             if figures:
                 from jara.drawing.writing import write_report
 
                 write_report(self._page(), stage, formats, jobs)
             notes = list_files(stage, folder, self._WRITES, self._reads)
+            if (size := sum(file.stat().st_size for file in stage.rglob("*.nc"))) > LARGE_DRAWS:
+                notes.append(
+                    f"The draws take {size / 1e6:,.0f} MB. To save all the rest without them, pass --no-draws."
+                )
         announce(notes)
         return folder
 
-    def _write_data(self, folder: Path) -> None:
+    def _write_data(self, folder: Path, draws: bool = True) -> None:
         for name, table in self._tables().items():
             write_csv(table, folder / name)
         (folder / "summary.json").write_text(to_json(self.summary()) + "\n", encoding="utf-8")

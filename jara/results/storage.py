@@ -46,7 +46,9 @@ def read_store(
     if _is_from_r(Path(path), file):
         raise InputError(f"{path} holds results of R-JARA, not of {writer}. To refit and check them, use jara audit.")
     if not file.is_file():
-        raise InputError(f"There is no {file}. Give the folder that {writer} wrote, or its {file_name}.")
+        raise InputError(
+            f"There is no {file}. Give a folder that {writer} wrote without --no-draws, or its {file_name}."
+        )
     note_input(file)
     try:
         with h5py.File(file, "r") as store:

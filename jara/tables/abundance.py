@@ -13,15 +13,17 @@ from jara.tables.meaning.records import Records, refuse_unmet
 from jara.tables.meaning.roles import ROLES
 from jara.tables.meaning.standard_errors import ErrorTable
 from jara.tables.options import AbundanceOptions
-from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
+from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
 
 __all__ = ["AbundanceTable", "Source", "read_abundance"]
 
 
-def read_abundance(source: Source, se: Source | None, options: AbundanceOptions) -> AbundanceTable:
+def read_abundance(
+    source: Source, se: Source | None, options: AbundanceOptions, fewest_years: int = FEWEST_OBSERVED_YEARS
+) -> AbundanceTable:
     """Read the series for one fit. ``se`` is a separate table of their log-scale standard errors."""
     grid = open_grid(source, options)
-    return take_abundance(source, grid, open_layout(grid, options), se, options)
+    return take_abundance(source, grid, open_layout(grid, options), se, options, fewest_years)
 
 
 def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] = ()) -> Layout:
@@ -31,12 +33,12 @@ def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] =
 
 
 def take_abundance(
-    source: Source, grid: Grid, layout: Layout, se: Source | None, options: AbundanceOptions
+    source: Source, grid: Grid, layout: Layout, se: Source | None, options: AbundanceOptions, fewest_years: int
 ) -> AbundanceTable:
     entries = layout.pick(options.series, "--series") if options.series else layout.entries
     are_short_names_clear = len({entry.short_name for entry in entries}) == len(entries)
     series = _trim_if_picked([layout.series(entry, entry.name) for entry in entries], layout, entries)
-    if problem := find_problem(series, grid.source):
+    if problem := find_problem(series, grid.source, fewest_years):
         raise InputError(problem, choices=next((each.choices for each in series if each.problem == problem), None))
     layout.note_doubts(series)
     _note_mixture(layout, entries)

@@ -17,7 +17,7 @@ from jara.tables.meaning.labels import describe_populations
 from jara.tables.meaning.layouts import Entry, Layout
 from jara.tables.meaning.standard_errors import ErrorTable
 from jara.tables.options import AbundanceOptions
-from jara.tables.series import AbundanceTable, Series, find_problem, tabulate, trimmed
+from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,9 @@ class PopulationTable:
         return min(observed, default=0), max(observed, default=0)
 
 
-def read_populations(source: Source, options: AbundanceOptions, places: tuple[str, ...] = ()) -> PopulationTable:
+def read_populations(
+    source: Source, options: AbundanceOptions, places: tuple[str, ...] = (), fewest_years: int = FEWEST_OBSERVED_YEARS
+) -> PopulationTable:
     """Read every population. One with a bad cell gets a ``problem``, and does not stop the others.
 
     ``places`` names further columns whose values are separate populations.
@@ -79,7 +81,7 @@ def read_populations(source: Source, options: AbundanceOptions, places: tuple[st
     description = layout.description
     populations = []
     for name, entries in members.items():
-        series, problem = _checked_series(name, entries, layout, errors)
+        series, problem = _checked_series(name, entries, layout, errors, fewest_years)
         populations.append(Population(name, attributes[name], problem, series, grid.source, description))
     layout.note_doubts([each for population in populations for each in population.series])
     notes = records.notes + (errors.records.notes if errors else ())
@@ -87,11 +89,11 @@ def read_populations(source: Source, options: AbundanceOptions, places: tuple[st
 
 
 def _checked_series(
-    name: str, entries: list[Entry], layout: Layout, errors: ErrorTable | None
+    name: str, entries: list[Entry], layout: Layout, errors: ErrorTable | None, fewest_years: int
 ) -> tuple[tuple[Series, ...], str | None]:
     series = [layout.series(entry, entry.name) for entry in entries]
     trimmed_series = trimmed(series)
-    problem = find_problem(trimmed_series, f'{layout.records.source}: "{name}"')
+    problem = find_problem(trimmed_series, f'{layout.records.source}: "{name}"', fewest_years)
     if errors and not problem:
         try:
             trimmed_series = trimmed(errors.attach(series))

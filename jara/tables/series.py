@@ -59,7 +59,7 @@ def trimmed(series: Sequence[Series]) -> list[Series]:
     return [each.between(observed.min(), observed.max()) for each in series] if observed.size else list(series)
 
 
-def find_problem(series: Sequence[Series], subject: str) -> str | None:
+def find_problem(series: Sequence[Series], subject: str, fewest_years: int = FEWEST_OBSERVED_YEARS) -> str | None:
     """Why these series cannot be fitted together, if they cannot."""
     observed_years = [each.observed_years.tolist() for each in series]
     count = sum(map(bool, observed_years))
@@ -71,11 +71,12 @@ def find_problem(series: Sequence[Series], subject: str) -> str | None:
     if problem := next((each.problem for each in series if each.problem), None):
         return problem
     observed = sorted({year for years in observed_years for year in years})
-    if len(observed) < FEWEST_OBSERVED_YEARS:
+    if len(observed) < fewest_years:
         which = f" ({year_ranges(observed)})" if observed else ""
         return (
             f"{subject} has observations in {plural(len(observed), 'year')}{which}, "
-            f"and a trend needs at least {FEWEST_OBSERVED_YEARS}. Add more years of data."
+            f"and a trend needs at least {fewest_years}. Add more years of data"
+            + (", or use jara assess, which can work from two counts." if len(observed) == 2 else ".")
         )
     years = np.concatenate([each.years for each in series])
     if years.max() - years.min() >= MOST_YEARS:

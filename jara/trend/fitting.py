@@ -5,6 +5,7 @@ from time import perf_counter
 from typing import Any
 
 from jara.core.errors import announce
+from jara.core.progress import Progress
 from jara.core.shell import command_line
 from jara.engines.r_stream import RStream
 from jara.results.provenance import Provenance, library_versions
@@ -19,7 +20,7 @@ from jara.trend.settings import Settings
 
 
 @COMMAND.function
-def fit(data: Source, *, se: Source | None = None, progress: bool = True, **settings: Any) -> Fit:
+def fit(data: Source, *, se: Source | None = None, progress: Progress = True, **settings: Any) -> Fit:
     """Fit the trend model and assess the change over three generations. Writes no file.
 
     ``data`` is a path or DataFrame with a year column and a column for each series; ``se`` holds their
@@ -53,7 +54,7 @@ def fit_prepared(
     stream: RStream | None = None,
     *,
     command: str = "",
-    progress: bool = False,
+    progress: Progress = False,
 ) -> Fit:
     """Sample, without raising any warning. The settings' own random stream is used unless one is given."""
     stream = stream or open_stream(settings)

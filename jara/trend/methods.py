@@ -10,6 +10,11 @@ def describe_methods(posterior: Posterior) -> str:
     return " ".join([*(part(posterior) for part in parts), describe_rules(posterior.settings)])
 
 
+def describe_fit(posterior: Posterior) -> str:
+    """Without R-JARA's projection, window and rules."""
+    return " ".join(part(posterior) for part in (_model, _errors, _sampling))
+
+
 def _model(posterior: Posterior) -> str:
     settings, prepared = posterior.settings, posterior.prepared
     data = posterior.kind.describe(prepared.series, settings)
@@ -74,6 +79,8 @@ def _window(posterior: Posterior) -> str:
 def _sampling(posterior: Posterior) -> str:
     settings, schedule = posterior.settings, posterior.schedule
     start = f"R's random state in {settings.r_state}" if settings.r_state else f"seed {settings.seed}"
+    if settings.seed is None and not settings.r_state:
+        start = "the random stream of the fit before it"
     total = f"{plural(schedule.chains, 'chain')} from {start}, keeping {schedule.chains * schedule.draws:,} draws"
     if settings.engine == "fast":
         return f"jara's fast sampler ran {total}."

@@ -101,7 +101,7 @@ class Posterior:
     @cached_property
     def population_band(self) -> Band:
         """(T,)"""
-        return self.kind.centre(self.population, summarise(self.population, self.settings.coverage))
+        return self.kind.centre(self.population, summarise(self.population, self.settings.coverage), self.settings)
 
     @cached_property
     def series_band(self) -> Band:

@@ -2,13 +2,20 @@
 
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
 from jara.tables.options import AbundanceOptions
+from jara.tables.series import FEWEST_OBSERVED_YEARS
 from jara.trend.agreement import ask_about_strangers
 from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
 
 
-def read_table(data: Source, se: Source | None, reading: AbundanceOptions, settings: Settings) -> AbundanceTable:
-    table = read_abundance(data, se, reading)
+def read_table(
+    data: Source,
+    se: Source | None,
+    reading: AbundanceOptions,
+    settings: Settings,
+    fewest_years: int = FEWEST_OBSERVED_YEARS,
+) -> AbundanceTable:
+    table = read_abundance(data, se, reading, fewest_years)
     check_indices(table, reading, settings)
     return table
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.intervals import Integers
+from jara.core.progress import Progress
 from jara.engines.jags.messages import JagsError, explain
 from jara.engines.jags.presence import require_jags
 from jara.engines.memory import check_memory, fits_in_memory
@@ -40,7 +41,7 @@ def check_feasible(prepared: Prepared, settings: Settings) -> None:
     check_memory(_values_per_draw(prepared), settings.chains * settings.draws)
 
 
-def load_engine(settings: Settings, progress: bool) -> None:
+def load_engine(settings: Settings, progress: Progress) -> None:
     """The start-up that all fits in a process share, and that their recorded seconds leave out."""
     if settings.engine == "jags":
         require_jags()
@@ -51,7 +52,7 @@ def load_engine(settings: Settings, progress: bool) -> None:
 
 
 def posteriors(
-    prepared: Prepared, settings: Settings, stream: RStream, progress: bool
+    prepared: Prepared, settings: Settings, stream: RStream, progress: Progress
 ) -> Generator[Posterior, None, None]:
     """Yield the posterior, then under ``until_converged`` ever longer ones for as long as the caller asks."""
     check_feasible(prepared, settings)
@@ -73,7 +74,7 @@ Run = Generator[tuple[Draws, Integers, Integers | None], None, None]
 
 
 def _run_jags(
-    prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: bool
+    prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: Progress
 ) -> Run:
     from jara.engines.jags.trend import sample
 
@@ -100,7 +101,7 @@ def _run_jags(
 
 
 def _run_fast(
-    prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: bool
+    prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: Progress
 ) -> Run:
     from jara.engines.fast import sample
 

@@ -31,6 +31,7 @@ _ESTIMATED = Need("with a fixed --process-error", lambda run: run.process_error 
 _CEILING = Need("without --projection-shape ceiling", lambda run: run.projection_shape == "ceiling")
 _CAPACITY = Need("with --projection-shape ceiling", lambda run: run.projection_shape != "ceiling")
 _MIXED = Need("without --model mixed.trends", lambda run: run.model == "mixed.trends")
+_CENSUS = Need("without --model census", lambda run: run.model == "census")
 _UNTIL = Need("without --until-converged", lambda run: run.until_converged)
 _JAGS = Need("on the fast engine", lambda run: run.engine == "jags")
 
@@ -175,6 +176,9 @@ class Settings(ChainSettings, Rules, MixedSettings, ProjectionSettings, ErrorSet
     r_state: str | None = option(
         None, parsers.path, "An .rds file of R's .Random.seed, in place of a seed.", metavar="FILE")
     as_r: bool = option(False, logical, "Repeat R-JARA's faults, to compare with its results.")
+    census_total: str = option(
+        "discounted", choice("discounted", "plain"), "plain: the sum of the sites, as in the scripts of 2018 and 2019, "
+        "without R-JARA's discount for uncertain ones.", metavar="HOW", needs=_CENSUS)
     model_file: str | None = option(None, parsers.path, "Run a JAGS model that R-JARA wrote.", metavar="FILE")
     quickmcmc: bool = option(False, _r_logical, "R's name for --preset quick.", metavar="TRUE|FALSE")
     do_ppc: bool = option(

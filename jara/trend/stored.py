@@ -62,7 +62,7 @@ def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance) -
     }
     if posterior.resample is not None:
         statistics["resample"] = (("pick", *SAMPLE), posterior.by_chain(posterior.resample))
-    inputs = {"input_values": table.values, **({} if table.se is None else {"input_se": table.se})}
+    given = store_input(table, posterior.settings, provenance)
     groups: Groups = {
         "posterior_predictive": {"predicted": draws.pop("predicted")},
         "posterior": draws
@@ -73,21 +73,16 @@ def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance) -
         "sample_stats": statistics,
         "observed_data": {"observed": (("fitted_year", "series"), prepared.observed)},
         "constant_data": {name: labelled(axes, getattr(model, name)) for name, axes in MODEL_AXES.items()}
-        | {name: (("input_year", "input_series"), frame.to_numpy(dtype=float)) for name, frame in inputs.items()}
-        | {"scale": (("series",), prepared.scale)},
+        | {**given.groups["constant_data"], "scale": (("series",), prepared.scale)},
     }
     coordinates = {
         "year": prepared.years.tolist(),
         "fitted_year": prepared.years[: model.fitted_years].tolist(),
         "series": prepared.series,
-        "input_year": table.values.index.tolist(),
-        "input_series": list(map(str, table.values.columns)),
+        **given.coordinates,
     }
-    details = {
-        "settings": asdict(posterior.settings),
+    details = given.details | {
         "schedule": asdict(posterior.schedule),
-        "provenance": asdict(provenance),
-        "table": _fields(table, without={"values", "se"}),
         "model": _fields(model, without=set(MODEL_AXES)),
         "prepared": _fields(prepared, without={"model", "years", "observed", "scale", "windows"}),
         "windows": [asdict(window) for window in prepared.windows],
@@ -100,14 +95,6 @@ def restore(arrays: dict[str, Any], details: dict[str, Any]) -> tuple[AbundanceT
         squeezed = STRUCTURES[details["model"]["kind"]].shares_trend and "trend" in axes
         return np.expand_dims(arrays[name], axes.index("trend")) if squeezed else arrays[name]
 
-    def frame(name: str) -> pd.DataFrame:
-        return pd.DataFrame(arrays[name], pd.Index(arrays["input_year"], name="year"), list(arrays["input_series"]))
-
-    table = AbundanceTable(
-        values=frame("input_values"),
-        se=frame("input_se") if "input_se" in arrays else None,
-        **tuples(details["table"]),
-    )
     model_arrays = {name: unlabelled(name, axes) for name, axes in MODEL_AXES.items()}
     prepared = Prepared(
         model=TrendModel(**model_arrays, **tuples(details["model"])),
@@ -125,7 +112,27 @@ def restore(arrays: dict[str, Any], details: dict[str, Any]) -> tuple[AbundanceT
         order=arrays["order"].ravel(),
         resample=arrays["resample"].reshape(len(prepared.series), -1) if "resample" in arrays else None,
     )
-    return table, posterior, Provenance(**details["provenance"])
+    return restore_table(arrays, details), posterior, Provenance(**details["provenance"])
+
+
+def store_input(table: AbundanceTable, settings: Settings, provenance: Provenance) -> Store:
+    frames = {"input_values": table.values, **({} if table.se is None else {"input_se": table.se})}
+    inputs = {name: (("input_year", "input_series"), frame.to_numpy(dtype=float)) for name, frame in frames.items()}
+    coordinates = {"input_year": table.values.index.tolist(), "input_series": list(map(str, table.values.columns))}
+    details = {
+        "settings": asdict(settings),
+        "provenance": asdict(provenance),
+        "table": _fields(table, {"values", "se"}),
+    }
+    return Store("trend", {"constant_data": inputs}, coordinates, details)
+
+
+def restore_table(arrays: dict[str, Any], details: dict[str, Any]) -> AbundanceTable:
+    def frame(name: str) -> pd.DataFrame:
+        return pd.DataFrame(arrays[name], pd.Index(arrays["input_year"], name="year"), list(arrays["input_series"]))
+
+    se = frame("input_se") if "input_se" in arrays else None
+    return AbundanceTable(values=frame("input_values"), se=se, **tuples(details["table"]))
 
 
 def _fields(record: Any, without: set[str]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from jara.core.errors import FitError
 from jara.core.intervals import Floats
-from jara.core.progress import progress_bar
+from jara.core.progress import Progress, progress_bar
 from jara.engines.jags.messages import JagsError
 from jara.engines.jags.presence import require_jags
 
@@ -23,7 +23,7 @@ Request = tuple[Any, ...]
 class Chains:
     """Chains take short turns on ``jobs`` cores, so three chains keep two cores busy to the end."""
 
-    def __init__(self, connections: list[Connection], jobs: int, progress: bool) -> None:
+    def __init__(self, connections: list[Connection], jobs: int, progress: Progress) -> None:
         self._connections = connections
         self._jobs = jobs
         self._progress = progress
@@ -70,7 +70,7 @@ class Chains:
 
 
 @contextmanager
-def open_chains(count: int, jobs: int, progress: bool) -> Iterator[Chains]:
+def open_chains(count: int, jobs: int, progress: Progress) -> Iterator[Chains]:
     """Start a process for each chain, and end them all on the way out, whatever happens."""
     require_jags()
     environment = os.environ | {

@@ -7,6 +7,7 @@ import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats
+from jara.core.progress import Progress
 from jara.engines.jags.chains import open_chains
 from jara.engines.jags.model_text import packaged_model, read_model_file
 from jara.engines.model import LOG_LIMIT, Draws, Schedule, TrendModel
@@ -19,7 +20,7 @@ def sample(
     stream: RStream,
     *,
     jobs: int,
-    progress: bool,
+    progress: Progress,
     model_file: str | None = None,
 ) -> Generator[Draws, None, None]:
     """Yield the draws of the first schedule, then of the same chains run on to each longer one."""

@@ -144,11 +144,12 @@ class LivingPlanetIndex(Result):
         tables = {"lpi.csv": self.table, "changes.csv": self.changes, "population_fits.csv": self.populations}
         return tables | ({"jackknife.csv": self.jackknife} if self._jackknife else {})
 
-    def _write_data(self, folder: Path) -> None:
+    def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
-        draws = self._draws
-        index = (("group", "year", "chain", "draw"), np.array(list(draws.values()))[:, :, None])
-        coordinates = {"group": list(draws), "year": self._design.years.tolist()}
+        if not draws:
+            return
+        index = (("group", "year", "chain", "draw"), np.array(list(self._draws.values()))[:, :, None])
+        coordinates = {"group": list(self._draws), "year": self._design.years.tolist()}
         content = Store("lpi", {"posterior": {"index": index}}, coordinates, {"carried": self._carried})
         write_store(folder / "lpi.nc", content)
 

@@ -77,7 +77,7 @@ def _parse(content: bytes, path: Path) -> dict[str, Any]:
 
 def _plain_names(value: Any) -> Any:
     if isinstance(value, dict):
-        return {str(name): _plain_names(item) for name, item in value.items()}
+        return {str(name).rstrip("\x01"): _plain_names(item) for name, item in value.items()}
     if isinstance(value, pd.DataFrame):
         return value.rename(columns=str)
     return value

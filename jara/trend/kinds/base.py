@@ -46,7 +46,7 @@ class Kind(ABC):
     def population(self, paths: Paths) -> Floats:
         """(T, draws)"""
 
-    def centre(self, population: Floats, band: Band) -> Band:
+    def centre(self, population: Floats, band: Band, settings: Settings) -> Band:
         """The population's summary, from its draws and their median and interval."""
         return band
 

@@ -50,14 +50,16 @@ class Census(SeparateTrends):
     counts_individuals = True
 
     def population(self, paths: Paths) -> Floats:
+        if paths.settings.census_total == "plain":
+            return paths.total
         # Halving the variance out makes the mean of each site's abundance its median on the log scale.
         variances = np.array([year.var(axis=-1, ddof=1) for year in paths.logs])
         total = np.einsum("ts,tsd->td", np.exp(-variances / 2), paths.abundance)
         return np.maximum(total, np.exp(-LOG_LIMIT))
 
-    def centre(self, population: Floats, band: Band) -> Band:
-        """The total is summarised by its mean, as in R-JARA."""
-        return band._replace(median=population.mean(axis=-1))
+    def centre(self, population: Floats, band: Band, settings: Settings) -> Band:
+        """R-JARA summarises its discounted total by the mean."""
+        return band if settings.census_total == "plain" else band._replace(median=population.mean(axis=-1))
 
     def describe(self, series: Sequence[str], settings: Settings) -> str:
         if len(series) == 1:

@@ -2,29 +2,30 @@
 
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from jara.core.errors import NotConvergedError, announce
+from jara.core.errors import InputError, NotConvergedError, announce
 from jara.core.files import PathLike
 from jara.core.parallel import ordered_map
 from jara.core.shell import command_line
 from jara.core.wording import listing, plural, quoted
-from jara.results.assessment import risk_row
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import PopulationTable, read_populations
-from jara.trend.result import Fit
+from jara.tables.series import FEWEST_OBSERVED_YEARS
 from jara.trend.sampling import load_engine
 from jara.trend.settings import Settings
+from jara.workflows.assess.options import AssessSwitch, VerdictOptions, split_criteria
 from jara.workflows.batch.journal import Journal
 from jara.workflows.batch.options import COMMAND
 from jara.workflows.batch.result import Batch
+from jara.workflows.batch.rows import VERDICT, WINDOW, population_row
 from jara.workflows.populations.jobs import PopulationJob
 from jara.workflows.populations.options import BatchSettings, ClusterOptions
 
-WINDOW = ["window_start", "window_end"]
 WHOLE_NUMBERS = ["first_year", "last_year", "observations", "seed", *WINDOW]
 
 
@@ -35,20 +36,32 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     Each finished fit is noted in the file ``journal``, if given, and is not fitted again while its data and
     settings stay the same.
     """
+    settings, criteria = split_criteria(settings)
     given = COMMAND.parse(settings)
+    verdict = given.checked(VerdictOptions) | criteria if given[AssessSwitch].assess else None
     chosen, cluster, reading = given[BatchSettings], given[ClusterOptions], given[AbundanceOptions]
-    record = Journal(journal)
+    record = Journal(journal, verdict)
     chosen = replace(chosen, seed=record.seed if chosen.seed is None else chosen.seed).with_seed()
-    table = read_populations(data, reading)
+    table = read_populations(data, reading, fewest_years=FEWEST_OBSERVED_YEARS if verdict is None else 2)
     notes = [*given.notes(), *table.notes]
     lacking = sum("generation_length" not in each.attributes and not each.problem for each in table.populations)
+    if lacking and chosen.generation_length is None and verdict is not None:
+        raise InputError(
+            f"An assessment needs the generation length, and there is none for {plural(lacking, 'population')}. "
+            "Add a generation_length column, or pass --generation-length."
+        )
     if lacking and chosen.generation_length is None and chosen.projection_years is None:
         notes.append(
             f"No generation length for {plural(lacking, 'population')}, so it is taken from the data's span and the "
             "category means little. Add a generation_length column, or pass --generation-length."
         )
     last = table.years[1]
-    notes += _early_ends(table, last) if chosen.end_year is None else []
+    if verdict is not None:
+        # Any size will do, to refuse what contradicts itself before any sampling.
+        VerdictOptions.parse(verdict | {"mature_individuals": 1})
+        notes += [] if "assessment_year" in verdict else _early_ends(table, last, "--assessment-year")
+    elif chosen.end_year is None:
+        notes += _early_ends(table, last, "--end-year")
     announce(notes)
     runs_to = None if chosen.end_year is None else min(chosen.end_year, last)
     jobs = [PopulationJob(population, chosen, runs_to=runs_to) for population in table.populations]
@@ -59,55 +72,46 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
         load_engine(chosen, progress)
     work = [jobs[position] for position in waiting]
     with closing(
-        ordered_map(_assess, work, cores=chosen.cores, scheduler=cluster.scheduler, progress=progress)
+        ordered_map(
+            partial(population_row, verdict), work, cores=chosen.cores, scheduler=cluster.scheduler, progress=progress
+        )
     ) as done:
         for position, row in zip(waiting, done, strict=True):
             rows[position] = row
             if "error" not in row:
                 record.add(jobs[position], row)
-    command = command_line("batch", [data], chosen, reading)
-    result = Batch(_results(jobs, rows, chosen), chosen, resumed, notes, command, table.left_out)
+    own = [] if verdict is None else ["--assess", *VerdictOptions.flags_for(verdict)]
+    command = command_line("batch", [data], own, chosen, reading)
+    if verdict is not None:
+        chosen = replace(chosen, criterion="A2", near_threatened=True, interval="equal-tailed")
+    result = Batch(
+        _results(jobs, rows, chosen, [] if verdict is None else VERDICT),
+        chosen,
+        resumed,
+        notes,
+        command,
+        table.left_out,
+    )
     announce(result._doubts)
     if chosen.strict and result._not_converged:
         raise NotConvergedError(result=result)
     return result
 
 
-def _early_ends(table: PopulationTable, last: int) -> list[str]:
+def _early_ends(table: PopulationTable, last: int, remedy: str) -> list[str]:
     ends = {own.name: max(each.years.max(initial=0) for each in own.series) for own in table.populations if own.series}
     early = [f"{quoted(name)} in {end}" for name, end in ends.items() if end < last]
     if not early:
         return []
     return [
         f"The table runs to {last}, but each fit stops at its population's last count: {listing(early, 4)}. "
-        f"results.csv gives each window. To carry them all on, pass --end-year {last}."
+        f"results.csv gives each window. To carry them all on, pass {remedy} {last}."
     ]
 
 
-def _assess(job: PopulationJob) -> dict[str, Any]:
-    outcome = job.attempt(_row)
-    return {"error": outcome} if isinstance(outcome, str) else outcome
-
-
-def _row(fit: Fit) -> dict[str, Any]:
-    prepared, convergence = fit._posterior.prepared, fit.convergence
-    return risk_row(fit._risk) | {
-        "first_year": int(prepared.years[0]),
-        "last_year": prepared.last_year,
-        "observations": int(pd.notna(prepared.observed).sum()),
-        "generation_length": fit.generation_length,
-        "converged": convergence.converged,
-        "rhat_max": convergence.rhat_max,
-        "ess_min": convergence.ess_min,
-        "seed": fit.seed,
-        **dict(zip(WINDOW, fit.period, strict=True)),
-        "warnings": " ".join(fit.warnings) or None,
-    }
-
-
-def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings) -> pd.DataFrame:
+def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings, further: list[str]) -> pd.DataFrame:
     columns = ["median", "lower", "upper", *reversed(settings.categories), "status", "generation_length"]
-    columns += [*WHOLE_NUMBERS[:3], "converged", "rhat_max", "ess_min", "seed", "warnings", "error", *WINDOW]
+    columns += [*WHOLE_NUMBERS[:3], "converged", "rhat_max", "ess_min", "seed", "warnings", "error", *WINDOW, *further]
     results = pd.DataFrame(rows, columns=columns).astype(
         dict.fromkeys(WHOLE_NUMBERS, "Int64") | {"converged": "boolean"}
     )

@@ -16,7 +16,9 @@ from jara.workflows.populations.jobs import PopulationJob
 class Journal:
     """One line of JSON for each fit. With no path, nothing is kept."""
 
-    def __init__(self, path: PathLike | None) -> None:
+    def __init__(self, path: PathLike | None, rules: object) -> None:
+        """``rules`` is whatever else all the rows depend on."""
+        self._rules = rules
         self._path = None if path is None else Path(path)
         self._rows: dict[str, dict[str, Any]] = {}
         self.seed: int | None = None
@@ -30,7 +32,7 @@ class Journal:
                 self._rows[entry["key"]], self.seed = entry["row"], entry["seed"]
 
     def find(self, job: PopulationJob) -> dict[str, Any] | None:
-        return self._rows.get(_fingerprint(job)) if self._rows else None
+        return self._rows.get(_fingerprint(job, self._rules)) if self._rows else None
 
     def add(self, job: PopulationJob, row: dict[str, Any]) -> None:
         if self._path is None:
@@ -38,13 +40,16 @@ class Journal:
         self._path.parent.mkdir(parents=True, exist_ok=True)
         with self._path.open("a", encoding="utf-8") as file:
             # The newline comes first, in case the last line was cut short.
-            file.write("\n" + json.dumps({"key": _fingerprint(job), "seed": job.settings.seed, "row": row}))
+            file.write(
+                "\n" + json.dumps({"key": _fingerprint(job, self._rules), "seed": job.settings.seed, "row": row})
+            )
 
 
-def _fingerprint(job: PopulationJob) -> str:
+def _fingerprint(job: PopulationJob, rules: object) -> str:
     """Changes with anything that could change the fit."""
     population, settings = job.population, replace(job.settings, jobs=None, strict=False)
-    description = (__version__, population.name, population.attributes.get("generation_length"), settings, job.runs_to)
+    traits = [population.attributes.get(name) for name in ("generation_length", "mature_individuals")]
+    description = (__version__, population.name, traits, settings, job.runs_to, rules)
     digest = hashlib.sha256(repr(description).encode())
     for series in population.series:
         order = series.years.argsort()

@@ -2,6 +2,7 @@
 
 from jara.core.commands import Command
 from jara.tables.options import AbundanceOptions
+from jara.workflows.assess.options import SWITCHED, AssessSwitch, VerdictOptions
 from jara.workflows.populations.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
 
 COMMAND = Command(
@@ -9,11 +10,14 @@ COMMAND = Command(
     summary="Assess every population in a table.",
     description="""Assess every population of a long or wide TABLE, into results.csv.
 
-    A generation_length column overrides --generation-length. Run an interrupted batch again, and it goes on
+    A generation_length column overrides --generation-length, and --assess also reads
+    mature_individuals. Run an interrupted batch again, and it goes on
     where it stopped. The exit code is 1 if some population could not be fitted.""",
     examples=("populations.csv --seed 1",),
     arguments=("table",),
-    groups=(BatchSettings, ClusterOptions, AbundanceOptions),
-    without=SINGLE_FIT_ONLY,
-    first=("generation_length", "model", "seed"),
+    groups=(AssessSwitch, VerdictOptions, BatchSettings, ClusterOptions, AbundanceOptions),
+    # --criteria is also R's name for --criterion, and each population has its own size.
+    without=(*SINGLE_FIT_ONLY, "criteria", "mature_individuals"),
+    needs=SWITCHED,
+    first=("generation_length", "model", "assess", "seed"),
 )

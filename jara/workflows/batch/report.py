@@ -12,6 +12,12 @@ from jara.drawing.style import CATEGORY_COLOURS, INK, styled
 from jara.redlist.rules import Rules
 from jara.redlist.wording import describe_rules
 from jara.trend.settings import Settings
+from jara.workflows.assess.prose import UNCHECKED
+
+ASSESSED = (
+    "Windows, extrapolation and verdicts are those of jara assess. The changes and probabilities shown are under A2, "
+    f"with equal-tailed intervals. {UNCHECKED}"
+)
 
 
 class BatchPlots:
@@ -45,6 +51,7 @@ def batch_page(
 ) -> Page:
     fitted = results[results["error"].isna()]
     shown = ["population", "median", "lower", "upper", *reversed(settings.categories), "status"]
+    shown += ["code", "range"] if "code" in results else []
     shown += ["window_start", "window_end", "converged"]
     tables = [PageTable("Populations", fitted.sort_values("median")[shown].round(1), "Steepest decline first.")]
     for column, title in (("error", "Not fitted"), ("warnings", "Warnings by population")):
@@ -62,6 +69,6 @@ def batch_page(
             f"Each population was fitted by itself with the {settings.model} state-space model of JARA (Winker, "
             f"Pacoureau and Sherley), on the {settings.engine} engine with {settings.chains} chains of "
             f"{settings.draws:,} draws. Its seed came from the run's seed, {settings.seed}, and its name. "
-            f"{describe_rules(settings)}"
+            + (ASSESSED if "verdict" in results else describe_rules(settings))
         ),
     )

@@ -87,7 +87,7 @@ class Batch(Result):
 
     @property
     def _statuses(self) -> dict[str, int]:
-        counts = self._fitted["status"].value_counts()
+        counts = self._fitted.get("verdict", self._fitted["status"]).value_counts()
         return {name: int(counts.get(name, 0)) for name in ("LC", "NT", "VU", "EN", "CR")}
 
     @property

@@ -137,11 +137,11 @@ class Pooled(Categorised):
         tables = {"regions.csv": self.regions, "global_draws.csv": pd.DataFrame({"pop.change": self.change_draws})}
         return tables if self.comparison is None else tables | {"comparison.csv": self.comparison}
 
-    def _write_data(self, folder: Path) -> None:
+    def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
         for name, fit in self.fits.items():
             (own := folder / "regions" / safe_folder_name(name)).mkdir(parents=True)
-            fit._write_data(own)
+            fit._write_data(own, draws)
 
     def _page(self) -> "Page":
         from jara.workflows.regions.report import pooled_page

@@ -7,14 +7,14 @@ from typing import Any
 from jara.core.errors import InputError, announce
 from jara.core.files import PathLike
 from jara.core.staging import staged_folder
-from jara.results.assessment import Assessment
+from jara.results.assessment import Categorised
 from jara.results.base import checked_formats
 from jara.results.storage import read_store
 
 
-def load(path: PathLike) -> Assessment:
-    """Open a saved fit: its fit.nc, or the folder that holds it."""
-    model, arrays, details = read_store(path, "fit.nc", _RESTORERS, "jara fit or jara counts")
+def load(path: PathLike) -> Any:
+    """Open a saved `Fit`, `Verdict` or `CountFit`: its fit.nc, or the folder that holds it."""
+    model, arrays, details = read_store(path, "fit.nc", _RESTORERS, "jara fit, assess or counts")
     try:
         return _RESTORERS[model](arrays, details)
     except KeyError as error:
@@ -36,19 +36,26 @@ def report(folder: PathLike, *, out: PathLike | None = None, formats: Sequence[s
     return target / "report.html"
 
 
-def _trend(arrays: dict[str, Any], details: dict[str, Any]) -> Assessment:
+def _trend(arrays: dict[str, Any], details: dict[str, Any]) -> Categorised:
     from jara.trend.result import Fit
     from jara.trend.stored import restore
 
     return Fit(*restore(arrays, details))
 
 
-def _counts(arrays: dict[str, Any], details: dict[str, Any]) -> Assessment:
+def _counts(arrays: dict[str, Any], details: dict[str, Any]) -> Categorised:
     from jara.catch.result import CountFit
     from jara.catch.stored import restore
 
     return CountFit(*restore(arrays, details))
 
 
+def _verdict(arrays: dict[str, Any], details: dict[str, Any]) -> Categorised:
+    from jara.workflows.assess.result import Verdict
+    from jara.workflows.assess.stored import restore
+
+    return Verdict(restore(arrays, details))
+
+
 # Each imports its own model, so that a trend does not wait for the count model's SciPy.
-_RESTORERS = {"trend": _trend, "counts": _counts}
+_RESTORERS = {"trend": _trend, "counts": _counts, "assessment": _verdict}

@@ -1,0 +1,1 @@
+"""A new assessment, by the Red List's own rules."""
