@@ -31,7 +31,7 @@ lowest: $(VENV)/.installed-dev
 	$(MAKE) test VENV=$(VENV)-lowest
 
 parity: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -m "parity or not parity" tests/trend -k "full_length or published_penguin"
+	$(BIN)/pytest -q -m "parity or not parity" tests/trend tests/workflows -k "full_length or published or older_version"
 
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q jara

@@ -32,7 +32,7 @@ def long_series():
     for population in read_populations(TABLE, AbundanceOptions()).populations:
         if population.table is not None:
             values = population.table.values.iloc[:25, 0].where(lambda own: own > 0)
-            if len(values) == 25 and values.count() >= 20 and values.iloc[[11, 13, 24]].notna().all():
+            if len(values) == 25 and values.count() >= 20 and values.iloc[[0, 11, 13, 24]].notna().all():
                 yield population.attributes["species"], values
 
 

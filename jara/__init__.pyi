@@ -11,7 +11,10 @@ from jara.workflows.assess.result import Verdict as Verdict
 from jara.trend.result import Fit as Fit
 from jara.workflows.hindcast.result import Hindcast as Hindcast
 from jara.workflows.regions.result import Pooled as Pooled
+from jara.workflows.regions.verdict import PooledVerdict as PooledVerdict
+from jara.workflows.study.result import Study as Study
 from jara.workflows.audit.result import Audit as Audit
+from jara.workflows.audit.many import Audits as Audits
 from jara.workflows.batch.result import Batch as Batch
 from jara.catch.result import CountFit as CountFit
 from jara.indicators.lpi.result import LivingPlanetIndex as LivingPlanetIndex
@@ -28,7 +31,7 @@ from jara.core.errors import NotConvergedError as NotConvergedError
 from jara.core.errors import JaraWarning as JaraWarning
 
 __version__: str
-__all__ = ['assess', 'Verdict', 'fit', 'Fit', 'hindcast', 'Hindcast', 'run', 'Pooled', 'audit', 'Audit', 'batch', 'Batch', 'counts', 'CountFit', 'lpi', 'LivingPlanetIndex', 'rfp', 'FishingPressure', 'rli', 'RedListIndex', 'stocks', 'StockStatus', 'simulate', 'Simulation', 'life_history', 'LifeHistory', 'load', 'report', 'example', 'Interval', 'JaraError', 'InputError', 'FitError', 'NotConvergedError', 'JaraWarning']
+__all__ = ['assess', 'Verdict', 'fit', 'Fit', 'hindcast', 'Hindcast', 'run', 'Pooled', 'PooledVerdict', 'Study', 'audit', 'Audit', 'Audits', 'batch', 'Batch', 'counts', 'CountFit', 'lpi', 'LivingPlanetIndex', 'rfp', 'FishingPressure', 'rli', 'RedListIndex', 'stocks', 'StockStatus', 'simulate', 'Simulation', 'life_history', 'LifeHistory', 'load', 'report', 'example', 'Interval', 'JaraError', 'InputError', 'FitError', 'NotConvergedError', 'JaraWarning']
 
 def assess(
     data: PathLike[str] | DataFrame | str,
@@ -552,10 +555,18 @@ def hindcast(
 def run(
     file: PathLike[str] | str,
     *,
+    journal: PathLike[str] | str | None = None,
     progress: bool = True,
     engine: str = 'jags',
     seed: int | None = None,
     pooling: str = 'area',
+    assess: bool = False,
+    assessment_year: int | None = None,
+    mature_individuals: float | str | None = None,
+    basis: str = 'b',
+    risk_tolerance: float = 0.5,
+    pattern: str = 'exponential',
+    rate_prior: str = 'vague',
     generation_length: float | None = None,
     model: str = 'relative',
     name: str | None = None,
@@ -603,9 +614,25 @@ def run(
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    series: Sequence[str] | str = (),
+    log_scale: Sequence[str] | str = (),
+    se_sheet: str | None = None,
+    se_object: str | None = None,
     **settings: Any
-) -> Pooled:
-    """Assess the regions of a TOML file and pool them. The options below override the file's.
+) -> Pooled | PooledVerdict | Study:
+    """Assess and pool the regions of a TOML file, or run its fits in order. The options below override the file's.
+
+    A study notes each finished fit in the file ``journal``, if given, and goes on from there when it is run again.
 
     Start here:
         engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
@@ -613,6 +640,19 @@ def run(
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
         pooling='area': area: mix the regions' draws by their weights. population: average them by
             starting population size.
+        assess=False: Follow the Red List's rules, as jara assess does, instead of R-JARA's.
+
+    The verdict:
+        assessment_year=None: The present, which anchors every window; the last observed year by
+            default.
+        mature_individuals=None: The population's size, for C1 and D: a number, or LOW-HIGH,BEST.
+        basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
+            exploitation, e introduced taxa and the like.
+        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary.
+        pattern='exponential': Beyond the data, continue a constant rate (exponential) or a straight
+            line in numbers (linear).
+        rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
+            of real populations, which forecasts better on average and softens a clean decline.
 
     What is assessed:
         generation_length=None: Generation length in years. Without it, a third of the table's span is
@@ -695,6 +735,23 @@ def run(
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+
+    Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        series=(): Use only this series, population, species or ID.
+        log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        se_sheet=None: The sheet that holds the standard errors.
+        se_object=None: The R table that holds the standard errors.
     """
 
 def audit(
@@ -765,11 +822,13 @@ def audit(
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
-) -> Audit:
-    """Refit a fit that R-JARA saved, a folder of its CSV files (which needs ``data``), or one of our folders.
+) -> Audits | Audit:
+    """Refit a run that any version of JARA saved, a folder of R's CSV files (which needs ``data``), or one of ours.
 
     With R's ``seed`` and chain lengths the comparison is draw for draw; otherwise it is within Monte Carlo
     error. The options below override the reference's own. Nothing in R's files is run.
+
+    A saved hindcast, or a folder of many runs, gives `Audits`.
 
     Start here:
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.

@@ -95,15 +95,19 @@ class Given:
         """Only the values that were given, for a command that has other sources of settings."""
         return group.checked(self._parts[group])
 
+    @property
+    def named(self) -> set[str]:
+        """Our names of the options that were given."""
+        return {name for group, part in self._parts.items() for name in group.named(part)}
+
     def notes(self, **files: object) -> list[str]:
         """The choices made for the user, and the options without effect. ``files`` are the inputs given by a flag."""
-        notes, named, values = [], set(), dict(files)
+        notes, values = [], dict(files)
         for group, part in self._parts.items():
             options = self[group]
             notes += options.remarks(group.named(part))
-            named |= group.named(part)
             values = vars(options) | values
-        return notes + idle_notes(self._command.options, named, values)
+        return notes + idle_notes(self._command.options, self.named, values)
 
 
 def _as_keywords(text: str) -> str:

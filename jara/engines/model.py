@@ -113,18 +113,3 @@ class Draws:
         """Append later draws of the same chains."""
         names = parts[0].arrays()
         return cls(**{name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names})
-
-
-def truncated_normal(generator: np.random.Generator, spread: Floats, lower: float, upper: float) -> Floats:
-    """Draws about 0, which must lie inside the bounds. Each round of rejection keeps about half or more."""
-    values, pending = np.empty(len(spread)), np.arange(len(spread))
-    while len(pending) > 0:
-        scale = spread[pending]
-        trial = scale * generator.standard_normal(len(pending))
-        rejected = (trial < lower) | (trial > upper)
-        flat = np.flatnonzero(scale > (upper - lower) / 2)
-        trial[flat] = generator.uniform(lower, upper, len(flat))
-        rejected[flat] = 2 * generator.standard_exponential(len(flat)) < (trial[flat] / scale[flat]) ** 2
-        values[pending] = trial
-        pending = pending[rejected]
-    return values

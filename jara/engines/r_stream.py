@@ -42,6 +42,12 @@ class RStream:
             )
         return cls((state[2:] % 2**32).astype(np.uint32), int(state[1]))
 
+    @property
+    def state(self) -> list[int]:
+        """As R's ``.Random.seed``."""
+        own = self._generator.state["state"]
+        return [DEFAULT_KIND, int(own["pos"]), *own["key"].tolist()]
+
     def uniform(self, low: float = 0.0, high: float = 1.0) -> float:
         # R never returns an exact zero.
         return low + (high - low) * (int(self._generator.random_raw()) or 0.5) * 2.0**-32

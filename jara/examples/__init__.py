@@ -19,6 +19,7 @@ class Example(NamedTuple):
 
 EXAMPLES = {
     "blue-shark": Example("The IUCN's blue shark assessment, in five regions.", "run", "assessment.toml"),
+    "african-penguin": Example("A published study of 16 fits, to run on its authors' data.", "run", "study.toml"),
     "surveys": Example("Three simulated indices of one population.", "fit", "surveys.csv", "--generation-length 8.5"),
     "colonies": Example(
         "A simulated census of four colonies.", "fit", "colonies.csv", "--model census --generation-length 7"

@@ -40,8 +40,6 @@ def read_store(
     path: PathLike, file_name: str, models: Collection[str], writer: str
 ) -> tuple[str, dict[str, NDArray[Any]], dict[str, Any]]:
     """The model's name, the arrays and the details, from a file or the folder that holds it."""
-    import h5py
-
     file = Path(path) / file_name if Path(path).is_dir() else Path(path)
     if _is_from_r(Path(path), file):
         raise InputError(f"{path} holds results of R-JARA, not of {writer}. To refit and check them, use jara audit.")
@@ -50,6 +48,15 @@ def read_store(
             f"There is no {file}. Give a folder that {writer} wrote without --no-draws, or its {file_name}."
         )
     note_input(file)
+    return read_arrays(file, models, writer)
+
+
+def read_arrays(
+    file: Path, models: Collection[str], writer: str
+) -> tuple[str, dict[str, NDArray[Any]], dict[str, Any]]:
+    """The same from a file that is no input, and so may be replaced."""
+    import h5py
+
     try:
         with h5py.File(file, "r") as store:
             version, model = int(np.ravel(store.attrs["jara_format_version"])[0]), store.attrs["jara_model"]

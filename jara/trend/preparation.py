@@ -44,11 +44,16 @@ class Prepared:
 
 
 def prepare(
-    table: AbundanceTable, settings: Settings, *, trajectory_to: int | None = None, notes: Sequence[str] = ()
+    table: AbundanceTable,
+    settings: Settings,
+    *,
+    trajectory_to: int | None = None,
+    notes: Sequence[str] = (),
+    in_order: bool = False,
 ) -> Prepared:
     """With ``trajectory_to``, the model only has to reach that year, and no Red List window applies.
 
-    ``notes`` are the caller's, about the settings.
+    ``notes`` are the caller's, about the settings. With ``in_order``, the first series is always the reference.
     """
     kind, remarks = KINDS[settings.model], Remarks([*notes, *table.notes])
     table = with_free_names(table, remarks)
@@ -56,7 +61,7 @@ def prepare(
     if not kind.has_sites and (conflict := find_conflict(data.years, data.series, data.values)):
         remarks.notes.append(conflict.warning)
     user_order = data.series
-    data = data.select(columns=kind.series_order(data.values))
+    data = data if in_order else data.select(columns=kind.series_order(data.values))
     needs_length = trajectory_to is None or settings.projection_rate == "GL1"
     generation_length = timeline.generation_length(
         table.values.index.to_numpy(), settings, remarks if needs_length else Remarks()

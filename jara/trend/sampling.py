@@ -38,7 +38,7 @@ def open_stream(settings: Settings) -> RStream:
 
 def check_feasible(prepared: Prepared, settings: Settings) -> None:
     """Refuse, before any sampling, a run that this machine cannot do."""
-    check_memory(_values_per_draw(prepared), settings.chains * settings.draws)
+    check_memory(values_per_draw(prepared), settings.chains * settings.draws)
 
 
 def load_engine(settings: Settings, progress: Progress) -> None:
@@ -78,7 +78,6 @@ def _run_jags(
 ) -> Run:
     from jara.engines.jags.trend import sample
 
-    series = len(prepared.series)
     runs = sample(
         prepared.model,
         schedules,
@@ -89,15 +88,28 @@ def _run_jags(
     )
     try:
         for draws in runs:
-            order, resample = stream.permutation(draws.deviance.size), None
-            if KINDS[settings.model].resamples:
-                # R resamples after its shuffle.
-                resample = stream.indices(series, series * len(order)).reshape(series, -1)[:, np.argsort(order)]
-            yield draws, order, resample
+            yield draws, *_shuffle(draws.deviance.size, len(prepared.series), settings, stream)
     except JagsError as error:
         raise explain(error, prepared.years.tolist(), prepared.series, settings.model_file) from None
     finally:
         runs.close()
+
+
+def pass_over(prepared: Prepared, settings: Settings, stream: RStream) -> None:
+    """Use up the random numbers that R would spend on a fit. JAGS has its own, so nothing need be sampled."""
+    from jara.engines.jags.trend import initial_values
+
+    for _ in range(settings.chains):
+        initial_values(prepared.model, stream)
+    _shuffle(settings.chains * settings.draws, len(prepared.series), settings, stream)
+
+
+def _shuffle(count: int, series: int, settings: Settings, stream: RStream) -> tuple[Integers, Integers | None]:
+    """R's order of the draws, and after that its resample of mixed trends."""
+    order = stream.permutation(count)
+    if not KINDS[settings.model].resamples:
+        return order, None
+    return order, stream.indices(series, series * count).reshape(series, -1)[:, np.argsort(order)]
 
 
 def _run_fast(
@@ -138,12 +150,12 @@ def _schedules(prepared: Prepared, settings: Settings) -> Iterator[Schedule]:
             schedule = replace(schedule, thin=2 * schedule.thin)
         else:
             schedule = replace(schedule, draws=2 * schedule.draws)
-        if not fits_in_memory(_values_per_draw(prepared), schedule.chains * schedule.draws):
+        if not fits_in_memory(values_per_draw(prepared), schedule.chains * schedule.draws):
             return
         yield schedule
 
 
-def _values_per_draw(prepared: Prepared) -> int:
+def values_per_draw(prepared: Prepared) -> int:
     return len(prepared.years) * (len(prepared.series) + len(prepared.model.first_level) + 1)
 
 

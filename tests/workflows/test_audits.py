@@ -19,6 +19,8 @@ FAULTS = {
     "fault_project_from_year": 4,
     "fault_stochastic_projection": 5,
     "fault_index_units": 6,
+    "fault_collapse_to_zero": 12,
+    "fault_excluded_rows": 13,
 }
 
 

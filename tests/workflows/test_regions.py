@@ -31,7 +31,7 @@ def run(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("engine", ["jags", "fast"])
+@pytest.mark.parametrize("engine", [pytest.param("jags", marks=pytest.mark.parity), "fast"])
 def test_blue_shark_gives_the_published_table(engine, jara_command):
     jara_command("example", "blue-shark", "shark")
     output = jara_command("run", "shark/assessment.toml", "--engine", engine, "--no-figures")
@@ -92,3 +92,22 @@ def test_a_region_overrides_the_file_and_keeps_its_draws_in_any_order(run):
 def test_a_bad_file_names_the_cause(parts, cause, run):
     with pytest.raises(jara.InputError, match=cause):
         run(*parts)
+
+
+def test_different_periods_are_shown_with_a_warning_and_assess_gives_one_window(run, tmp_path):
+    table(1960, N=exponential(np.log(0.4) / 21, 22)).to_csv(tmp_path / "north.csv", index=False)
+    parts = SETTINGS, NORTH, "population = 100\n", SOUTH, "population = 100\n"
+    fitted = run(*parts, pooling="population")
+    assert warned(fitted, "1961–1981 in North and 2001–2021 in South")
+    assert "1961–1981" in str(fitted)
+    assessed = run(*parts, pooling="population", assess=True, mature_individuals=2000)
+    assert {verdict.period for verdict in assessed.verdicts.values()} == {assessed.period} == {(2000, 2021)}
+    assert (assessed.change.median, assessed.code) == (pytest.approx(-30, abs=0.5), "EN C1")
+    assessed.save(tmp_path / "out")
+    assert jara.load(tmp_path / "out" / "regions" / "North").status == "EN"
+
+
+def test_what_has_no_effect_in_a_file_is_said(run):
+    result = run(SETTINGS, "max_iterations = 5\n", NORTH, "population = 9\n", pattern="linear")
+    for text in ('population of "North" has no effect', "--max-iterations has no effect", "--pattern has no effect"):
+        assert warned(result, text)

@@ -6,7 +6,7 @@ import numpy as np
 
 from jara.core.intervals import Floats
 from jara.engines.fast.kernels.outputs import project_year
-from jara.engines.model import LOG_LIMIT, Draws, TrendModel, truncated_normal
+from jara.engines.model import LOG_LIMIT, Draws, TrendModel
 
 LAST_DEVIATION_SPREAD = 0.01
 
@@ -61,3 +61,18 @@ def _deviations(model: TrendModel, generator: np.random.Generator, process_error
     spread = 1 / process_error**2 if model.uniform_projection_noise else process_error
     trends = len(model.first_level)
     return truncated_normal(generator, np.tile(spread, trends), lower, upper).reshape(trends, -1)
+
+
+def truncated_normal(generator: np.random.Generator, spread: Floats, lower: float, upper: float) -> Floats:
+    """Draws about 0, which must lie inside the bounds. Each round of rejection keeps about half or more."""
+    values, pending = np.empty(len(spread)), np.arange(len(spread))
+    while len(pending) > 0:
+        scale = spread[pending]
+        trial = scale * generator.standard_normal(len(pending))
+        rejected = (trial < lower) | (trial > upper)
+        flat = np.flatnonzero(scale > (upper - lower) / 2)
+        trial[flat] = generator.uniform(lower, upper, len(flat))
+        rejected[flat] = 2 * generator.standard_exponential(len(flat)) < (trial[flat] / scale[flat]) ** 2
+        values[pending] = trial
+        pending = pending[rejected]
+    return values

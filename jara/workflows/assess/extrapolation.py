@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jara.core.intervals import Floats, Integers
-from jara.engines.model import LOG_LIMIT, TrendModel, truncated_normal
+from jara.engines.model import LOG_LIMIT, TrendModel
 from jara.redlist.criteria import Trajectory
 from jara.trend.posterior import Posterior, pooled
 from jara.workflows.assess.rate_prior import drifts
@@ -51,12 +51,7 @@ class Walk:
         return np.where(self.drift > 0, growth, self.drift)
 
     def _deviations(self) -> Floats:
-        if not self.model.structure.bounds_deviations:
-            deviations = self.spread * self.random.standard_normal(self.spread.shape)
-        else:
-            bounds = self.model.process_limits[1:]
-            deviations = truncated_normal(self.random, self.spread.ravel(), *bounds).reshape(self.spread.shape)
-        return -deviations if self.capacity is None else deviations
+        return self.spread * self.random.standard_normal(self.spread.shape)
 
 
 def extrapolate(

@@ -36,3 +36,16 @@ def audit_page(
         ],
         methods=methods,
     )
+
+
+def audits_page(record: Record, runs: pd.DataFrame, failures: pd.DataFrame, differences: list[str]) -> Page:
+    tables = [PageTable("Runs", runs, "Changes are percentages.")]
+    return Page(
+        title="Audit of several runs",
+        record=record,
+        verdict=" ".join(f"{line.rstrip('.')}." for line in differences[:3]),
+        verdict_is_good=not differences,
+        tables=[*tables, PageTable("Checks that differ", failures)] if len(failures) else tables,
+        methods="Each run was refitted as its version of JARA made it, and compared draw for draw where its seed was "
+        "known, or else within Monte Carlo error. audit.csv has every check.",
+    )

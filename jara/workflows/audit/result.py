@@ -15,7 +15,7 @@ from jara.results.base import Result
 from jara.trend import faults
 from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
-from jara.workflows.audit.exact import TOLERANCE, Check
+from jara.workflows.audit.checks import TOLERANCE, Check
 from jara.workflows.audit.references import Reference
 from jara.workflows.audit.statistical import CHAINS, FALSE_ALARM
 
@@ -24,13 +24,17 @@ if TYPE_CHECKING:
 
 
 class Audit(Result):
-    """``refit`` repeats the reference, faults and all. ``corrected`` goes without those that changed the fit."""
+    """``refit`` repeats the reference, faults and all. ``corrected`` goes without those that changed the fit.
+
+    ``version`` names the version of JARA that the reference was recognised as.
+    """
 
     _WRITES = ("audit.csv", "outcomes.csv")
 
     def __init__(
         self,
         reference: Reference,
+        version: str,
         refit: Fit,
         corrected: Fit | None,
         checks: list[Check],
@@ -39,6 +43,7 @@ class Audit(Result):
         command: str,
     ) -> None:
         self.refit, self.corrected, self.warnings = refit, corrected or refit, tuple(warnings)
+        self.version = version
         self._checks, self._is_exact, self._command = checks, is_exact, command
         stated = reference.tables["Posteriors"]["pop.change"].to_numpy(float)
         self._changes: dict[str, Floats] = {"Reference": stated, "Refit": refit.change_draws}
@@ -67,6 +72,7 @@ class Audit(Result):
         risks = self._risks
         return {
             "passed": self.passed,
+            "version": self.version,
             "comparison": self._method,
             "differences": self._differences,
             "faults": self.faults,
@@ -89,7 +95,14 @@ class Audit(Result):
         outcomes = [
             f"{name}: {signed_percent(risk.change.median)}, {risk.status}" for name, risk in self._risks.items()
         ]
-        return [self._headline, *differences, *self._advice, *outcomes, *self._fault_lines]
+        return [
+            self._headline,
+            *differences,
+            *self._advice,
+            f"Compared as a run of {self.version}.",
+            *outcomes,
+            *self._fault_lines,
+        ]
 
     @property
     def _method(self) -> str:

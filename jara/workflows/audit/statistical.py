@@ -14,7 +14,7 @@ from scipy import special
 from jara.core.intervals import Floats
 from jara.engines.model import Draws
 from jara.trend.result import Fit
-from jara.workflows.audit.exact import Check, as_numbers, compare_numbers, row_names
+from jara.workflows.audit.checks import Check, as_numbers, compare_numbers, row_names
 
 CHAINS = 8
 FALSE_ALARM = 0.01
@@ -38,7 +38,10 @@ def single_chains(fit: Fit) -> Iterator[Fit]:
         yield Fit(fit._table, single, fit.provenance)
 
 
-def compare_within_error(theirs: Tables, ours: Tables, chains: Sequence[Tables], fit: Fit) -> Iterator[Check]:
+def compare_within_error(
+    theirs: Tables, ours: Tables, chains: Sequence[Tables], fit: Fit, decimals: int
+) -> Iterator[Check]:
+    """``decimals`` are those of the reference's estimates."""
     if list(theirs["Posteriors"]) != list(ours["Posteriors"]):
         yield Check("Posteriors: columns", False, "", ", ".join(theirs["Posteriors"]), ", ".join(ours["Posteriors"]))
     reference, refit = _figures(theirs, fit.period), _figures(ours, fit.period)
@@ -53,7 +56,7 @@ def compare_within_error(theirs: Tables, ours: Tables, chains: Sequence[Tables],
         error = np.std([single[name][0] for single in singles], axis=0, ddof=1) * np.sqrt(share + 1 / len(chains))
         # Bonferroni's rule holds the chance of any false alarm to FALSE_ALARM.
         factor = -special.stdtrit(len(chains) - 1, FALSE_ALARM / (2 * len(reference) * len(values)))
-        rounding = 1e-4 if name.startswith("Estimates") else 1e-9
+        rounding = 10.0**-decimals if name.startswith("Estimates") else 1e-9
         yield compare_numbers(name, values, centre, places, factor * error + rounding)
 
 
@@ -64,8 +67,9 @@ def _figures(tables: Tables, period: tuple[int, int]) -> dict[str, tuple[Floats,
     figures = {
         "Posteriors: median change": (np.percentile(change, [50]), [""]),
         "Posteriors: spread of the change": (np.percentile(change, [10, 90]), ["10% quantile", "90% quantile"]),
-        "Posteriors: median rate": (rates.median().to_numpy(), list(rates)),
     }
+    if rates.size:
+        figures["Posteriors: median rate"] = (rates.median().to_numpy(), list(rates))
 
     def column(kind: str, name: str) -> Floats:
         return as_numbers(tables[kind].get(name, []))

@@ -1,13 +1,16 @@
 """The command `jara hindcast`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from jara.core.commands import Command
-from jara.core.options import Options, option
+from jara.core.options import Need, Options, option
 from jara.core.parsers import logical, several, whole
 from jara.tables.options import AbundanceOptions
 from jara.trend.options import SE
 from jara.trend.settings import Settings
+
+SHORTER_CHAINS: dict[str, Any] = {"iterations": 4500, "burn_in": 1000, "thin": 1, "chains": 3}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,5 +37,6 @@ COMMAND = Command(
     files=SE,
     groups=(HindcastOptions, Settings, AbundanceOptions),
     without=("peel",),
+    needs={"reference_years": Need("here: a hindcast shows no state", lambda run: False)},
     first=("generation_length", "model", "peels", "engine", "seed", "se"),
 )

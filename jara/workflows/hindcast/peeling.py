@@ -17,10 +17,8 @@ from jara.trend.preparation import Prepared, prepare
 from jara.trend.reading import read_table
 from jara.trend.sampling import check_feasible, open_stream
 from jara.trend.settings import Settings
-from jara.workflows.hindcast.options import COMMAND, HindcastOptions
+from jara.workflows.hindcast.options import COMMAND, SHORTER_CHAINS, HindcastOptions
 from jara.workflows.hindcast.result import Hindcast, Peel
-
-SHORTER_CHAINS: dict[str, Any] = {"iterations": 4500, "burn_in": 1000, "thin": 1, "chains": 3}
 
 
 @COMMAND.function

@@ -1,6 +1,6 @@
 """The figures and report of an assessment of several regions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -10,7 +10,7 @@ from jara.core.intervals import Floats
 from jara.drawing.assessment import CAVEAT, ChangePlots
 from jara.drawing.canvas import GivenAxes
 from jara.drawing.categories import changes_side_by_side
-from jara.drawing.page import Page, PageFigure, PageTable, Record
+from jara.drawing.page import DATA, Page, PageFigure, PageTable, PageText, Record
 from jara.drawing.style import styled
 from jara.redlist.categories import Risk
 from jara.redlist.rules import Rules
@@ -46,24 +46,33 @@ def pooled_page(
     comparison: pd.DataFrame | None,
     verdict: str,
     converged: bool,
+    risk: Risk,
     pooling: str,
     methods: list[str],
+    texts: Sequence[PageText] = (),
+    criteria: pd.DataFrame | None = None,
+    caption: str = OVERVIEW_CAPTION,
 ) -> Page:
     figures = [
         PageFigure("global", "The global posterior of the change over the Red List categories.", plot.change),
         PageFigure("regions", "Each region's posterior, with its median, interval and status.", plot.regions),
     ]
     for position, (region, draw) in enumerate(overviews.items()):
-        caption = f"{region}. {OVERVIEW_CAPTION if position == 0 else 'The same panels.'}"
-        figures.append(PageFigure(f"overview_{safe_name(region)}", caption, draw))
+        own = f"{region}. {caption if position == 0 else 'The same panels.'}"
+        figures.append(PageFigure(f"overview_{safe_name(region)}", own, draw, DATA))
     units = "Changes and probabilities are percentages."
     details = regions.assign(weight=lambda table: 100 * table["weight"]).round(1)
     tables = [PageTable("Regions", details, "Weights, changes and probabilities are percentages.")]
+    if criteria is not None:
+        tables.insert(0, PageTable("Criteria, for all the regions together", criteria, units))
     if comparison is not None:
         tables.append(PageTable("Beside the published results", comparison.round(1), units))
     return Page(
         title=f"{name}: Red List trend assessment",
         record=record,
+        probabilities=risk.probabilities,
+        status=risk.status,
+        texts=texts,
         verdict=verdict,
         verdict_is_good=converged,
         caveat=CAVEAT,

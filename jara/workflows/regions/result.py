@@ -9,14 +9,15 @@ import pandas as pd
 
 from jara.core.display import Part
 from jara.core.files import safe_folder_name
-from jara.core.intervals import Floats
 from jara.core.wording import listing, plural
 from jara.redlist.categories import Risk, assess
 from jara.results.assessment import Categorised, headline, risk_row, risk_summary
 from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
 from jara.trend.settings import Settings
-from jara.workflows.regions.assessment_file import GLOBAL
+from jara.workflows.plans.published import side_by_side
+from jara.workflows.plans.reading import GLOBAL
+from jara.workflows.regions.pooling import Pool
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -32,22 +33,19 @@ class Pooled(Categorised):
 
     def __init__(
         self,
-        *,
         name: str,
         settings: Settings,
         pooling: str,
         fits: dict[str, Fit],
-        changes: dict[str, Floats],
-        weights: dict[str, float],
-        change_draws: Floats,
+        pool: Pool,
         published: pd.DataFrame | None,
         notes: list[str],
         command: str,
     ) -> None:
-        self.name, self.seed, self.fits, self.weights = name, settings.seed, fits, weights
-        self.change_draws = change_draws
+        self.name, self.seed, self.fits, self.weights = name, settings.seed, fits, pool.weights
+        self.change_draws = pool.overall
         self._settings, self._pooling, self._published, self._command = settings, pooling, published, command
-        self._changes = changes | {GLOBAL: change_draws}
+        self._changes = pool.changes | {GLOBAL: pool.overall}
         self._doubts = [f"{region}: {doubt}" for region, fit in fits.items() for doubt in fit._doubts]
         self._not_converged = [region for region, fit in fits.items() if not fit.convergence.converged]
         self.warnings = (*notes, *self._doubts)
@@ -60,12 +58,7 @@ class Pooled(Categorised):
     @property
     def comparison(self) -> pd.DataFrame | None:
         """Ours beside the published results, where the assessment has them."""
-        if self._published is None:
-            return None
-        both = pd.concat([self.regions.assign(source="jara"), self._published.assign(source="published")])
-        order = {name: position for position, name in enumerate(dict.fromkeys(both["region"]))}
-        both = both.sort_values("region", key=lambda names: names.map(order), kind="stable", ignore_index=True)
-        return both[["region", "source", *COLUMNS[1:]]]
+        return side_by_side(self.regions, self._published)
 
     @property
     def plot(self) -> "PooledPlots":
@@ -77,6 +70,7 @@ class Pooled(Categorised):
         checks = {name: fit.convergence.summary() for name, fit in self.fits.items()}
         return {
             "name": self.name,
+            "scope": self._scope,
             **risk_summary(self._risk, self._settings),
             "pooling": self._pooling,
             "regions": self._details.iloc[:-1].to_dict("records"),
@@ -97,9 +91,18 @@ class Pooled(Categorised):
         }
 
     @property
+    def _scope(self) -> str:
+        return "\n".join(f"{name}: {fit._scope}" for name, fit in self.fits.items())
+
+    @property
+    def _periods(self) -> dict[str, str]:
+        return {name: "{}–{}".format(*fit.period) for name, fit in self.fits.items()}
+
+    @property
     def _account(self) -> list[Part]:
         table = (self.regions if self.comparison is None else self.comparison).dropna(axis=1, how="all").round(1)
-        return [self._headline, table, self._verdict, f"Seed: {self.seed}"]
+        periods = table["region"].map(self._periods).mask(table["region"].duplicated())
+        return [self._headline, table.assign(period=periods), self._verdict, f"Seed: {self.seed}"]
 
     @cached_property
     def _risks(self) -> dict[str, Risk]:
@@ -116,7 +119,8 @@ class Pooled(Categorised):
     def _details(self) -> pd.DataFrame:
         weights = self.weights | {GLOBAL: 1.0}
         return pd.DataFrame(
-            {"region": name, "weight": weights[name]} | risk_row(risk) for name, risk in self._risks.items()
+            {"region": name, "weight": weights[name]} | risk_row(risk) | {"period": self._periods.get(name)}
+            for name, risk in self._risks.items()
         )
 
     @property
@@ -155,6 +159,7 @@ class Pooled(Categorised):
             comparison=self.comparison,
             verdict=self._verdict,
             converged=not self._not_converged,
+            risk=self._risk,
             pooling=self._pooling,
             methods=[f"{name}. {describe_methods(fit._posterior)}" for name, fit in self.fits.items()],
         )

@@ -8,7 +8,7 @@ from scipy import stats
 from jara.engines.fast.kernels import elementary, variates
 from jara.engines.fast.kernels.instructions import load, store
 from jara.engines.fast.kernels.lanes import WIDTH, LaneArray
-from jara.engines.model import truncated_normal
+from jara.engines.fast.projection import truncated_normal
 
 SMALLEST_P = 1e-4
 

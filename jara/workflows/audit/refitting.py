@@ -1,0 +1,176 @@
+"""Refit one run as it was made, and compare."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from jara.core.errors import InputError
+from jara.core.options import as_text
+from jara.core.wording import quoted_list
+from jara.engines.jags.presence import has_jags
+from jara.engines.options import derived_seed
+from jara.engines.r_stream import RStream
+from jara.tables.abundance import AbundanceTable, Source, read_abundance
+from jara.tables.options import AbundanceOptions
+from jara.trend.fitting import fit_prepared
+from jara.trend.preparation import Prepared, prepare
+from jara.trend.result import Fit
+from jara.trend.sampling import open_stream, pass_over
+from jara.trend.settings import Settings
+from jara.trend.timeline import NARROW_INTERVAL
+from jara.workflows.audit import exact, statistical
+from jara.workflows.audit.checks import Check, plain_name
+from jara.workflows.audit.references import Reference
+from jara.workflows.audit.result import Audit
+from jara.workflows.audit.versions import SCRIPTS, Version, package_versions
+from jara.workflows.hindcast.options import SHORTER_CHAINS
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user gave beside the reference."""
+
+    data: Source | None
+    se: Source | None
+    reading: AbundanceOptions
+    settings: dict[str, Any]
+    notes: Callable[[Settings], list[str]]
+    command: str
+    progress: bool
+
+
+def audit_run(saved: Reference, request: Request, tell: Callable[[list[str]], None]) -> Audit:
+    given, stored = request.settings, Settings.checked(saved.settings)
+    runnable = {name: value for name, value in stored.items() if (name, value) != ("engine", "jags") or has_jags()}
+    chosen = Settings.parse(runnable | given | ({"as_r": True} if saved.is_from_r else {}))
+    if saved.data is not None and chosen.generation_length is None and saved.is_from_r:
+        raise InputError(
+            "A saved hindcast does not hold its settings. Pass --generation-length and the fit's other options."
+        )
+    table, chosen = _table(saved, request, chosen)
+    has_seed = bool(chosen.seed is not None or chosen.r_state)
+    is_exact = has_seed and chosen.engine == stored.get("engine", "jags") and saved.version is not SCRIPTS
+    notes = [*chosen.remarks(runnable | given), *request.notes(chosen), *saved.notes, *_limits(saved, request, chosen)]
+    if not is_exact:
+        # Seeded by the reference, so that an audit always gives the same answer.
+        seed = derived_seed(0, str(saved.tables["Posteriors"]["pop.change"].iloc[:20].tolist()))
+        chosen = replace(chosen, seed=seed, r_state=None, chains=statistical.CHAINS, until_converged=False)
+    prepared = prepare(table, chosen, in_order=saved.version is SCRIPTS)
+    tell(notes := notes + [note for note in prepared.notes if note != NARROW_INTERVAL])
+    attempts = []
+    for settings, stream in _starts(saved, prepared, chosen, is_exact):
+        fit = fit_prepared(table, prepared, settings, stream, progress=request.progress)
+        attempts.append((*_compare(saved, fit, is_exact), fit))
+        if not _failures(attempts[-1]):
+            break
+    results, version, fit = min(attempts, key=_failures)
+    checks = [
+        Check(f"Setting: {name}", False, "", as_text(stored[name]), as_text(value))
+        for name, value in given.items()
+        if saved.is_from_r and name not in ("name", "scenario") and stored.get(name, value) != value
+    ]
+    checks += [*saved.checks, *exact.compare_inputs(saved, fit, _tables(saved, fit, version)), *results]
+    corrected = None
+    if chosen.as_r and prepared.faults and saved.version is not SCRIPTS:
+        right = replace(chosen, as_r=False)
+        corrected = fit_prepared(table, prepare(table, right), right, progress=request.progress)
+    older = (
+        [f"The reference is of {version.name}: {version.difference}. The refit followed it."]
+        if version.difference
+        else []
+    )
+    tell(later := [*older, *fit._doubts])
+    return Audit(saved, version.name, fit, corrected, checks, is_exact, [*notes, *later], request.command)
+
+
+def _table(saved: Reference, request: Request, settings: Settings) -> tuple[AbundanceTable, Settings]:
+    if request.data is None:
+        if saved.data is None or request.se is not None:
+            raise InputError("Give the table that was fitted with --data, and the options of that fit.")
+        return saved.data, settings
+    table = _selected(read_abundance(request.data, request.se, request.reading), saved)
+    if saved.data is None:
+        return table, settings
+    errors = saved.data.se
+    if table.se is None and errors is not None and errors.shape[1] == table.values.shape[1]:
+        table = replace(table, se=errors.set_axis(table.values.columns, axis=1).reindex(table.values.index))
+    if saved.is_from_r:
+        # A saved fit does not name its start.year and end.year, but its table is already cut to them.
+        first, last = map(int, saved.data.values.index[[0, -1]])
+        settings = replace(settings, start_year=settings.start_year or first, end_year=settings.end_year or last)
+    return table, settings
+
+
+def _selected(table: AbundanceTable, saved: Reference) -> AbundanceTable:
+    """A regional run used only some of a full table's series."""
+    ours = {plain_name(name): name for name in table.values}
+    if not saved.series or not all(plain_name(name) in ours for name in saved.series):
+        return table
+    names = [ours[plain_name(name)] for name in saved.series]
+    # R's CSV files list the reference series first, while variance groups follow the table's own order.
+    names = names if saved.data is not None else [name for name in table.values if name in names]
+    unused = [name for name in table.values if name not in names and (table.values[name] > 0).any()]
+    if not unused and saved.data is None:
+        return table
+    return replace(
+        table,
+        values=table.values[names],
+        se=None if table.se is None else table.se[names],
+        listed_series=tuple(names),
+        notes=(*table.notes, *([f"Not in the reference, and so left out: {quoted_list(unused)}."] if unused else [])),
+        left_out=(*table.left_out, *([f"the series {quoted_list(unused, 4)}"] if unused else [])),
+    )
+
+
+def _limits(saved: Reference, request: Request, settings: Settings) -> Iterator[str]:
+    if saved.version is None and request.data is None and saved.data is not None and saved.data.values.shape[1] > 1:
+        yield "A saved fit's zeros are already replaced. To check R-JARA's fault 1, pass the table with --data."
+    if settings.engine != "jags" and saved.settings.get("engine", "jags") == "jags":
+        yield "The fast engine cannot repeat JAGS's draws or measure their autocorrelation, so this audit is lenient."
+    if saved.version is SCRIPTS and (settings.seed is not None or settings.r_state):
+        yield "--seed and --r-state have no effect: the draws of the older scripts cannot be repeated."
+
+
+def _starts(
+    saved: Reference, prepared: Prepared, settings: Settings, is_exact: bool
+) -> Iterator[tuple[Settings, RStream]]:
+    """The ways in which the run may have begun. A later peel of a hindcast goes on from the fits before it."""
+    count, shorter = len(saved.tables["Posteriors"]), replace(settings, **SHORTER_CHAINS)
+    if saved.earlier_fits and is_exact and settings.engine == "jags":
+        for later in dict.fromkeys(each for each in (shorter, settings) if each.chains * each.draws == count):
+            stream = open_stream(settings)
+            for earlier in (settings, *[later] * (saved.earlier_fits - 1)):
+                pass_over(prepared, earlier, stream)
+            yield later, stream
+    elif saved.earlier_fits and count == shorter.chains * shorter.draws:
+        settings = replace(shorter, chains=settings.chains)
+    yield settings, open_stream(settings)
+
+
+def _compare(saved: Reference, fit: Fit, is_exact: bool) -> tuple[list[Check], Version]:
+    """Under the newest version that agrees, or else the one that comes nearest."""
+    chains, outcomes = [] if is_exact else list(statistical.single_chains(fit)), []
+    for version in [saved.version] if saved.version else package_versions(fit._posterior.kind.has_sites):
+        ours = _tables(saved, fit, version)
+        if is_exact:
+            checks = exact.compare_draw_for_draw(saved, fit, ours)
+        else:
+            singles = [_tables(saved, each, version) for each in chains]
+            checks = statistical.compare_within_error(saved.tables, ours, singles, fit, version.decimals)
+        outcomes.append((list(checks), version))
+        if not _failures(outcomes[-1]):
+            break
+    return min(outcomes, key=_failures)
+
+
+def _tables(saved: Reference, fit: Fit, version: Version) -> dict[str, pd.DataFrame]:
+    tables = version.tables(fit)
+    # A saved hindcast keeps only the change.
+    is_bare = list(saved.tables["Posteriors"]) == ["pop.change"] and "Estimates" not in saved.tables
+    return tables | {"Posteriors": tables["Posteriors"][["pop.change"]]} if is_bare else tables
+
+
+def _failures(outcome: tuple[Any, ...]) -> int:
+    return sum(not check.agrees for check in outcome[0])

@@ -1,0 +1,1 @@
+"""Carry out a TOML file of regions or of fits."""

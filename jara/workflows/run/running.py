@@ -1,0 +1,40 @@
+"""`jara.run`: carry out a TOML file."""
+
+from typing import Any
+
+from jara.core.files import PathLike
+from jara.core.shell import command_line
+from jara.workflows.assess.options import VerdictOptions
+from jara.workflows.plans.reading import read_plan
+from jara.workflows.regions.assessed import assess_regions
+from jara.workflows.regions.fitted import fit_regions
+from jara.workflows.regions.result import Pooled
+from jara.workflows.regions.verdict import PooledVerdict
+from jara.workflows.run.options import COMMAND
+from jara.workflows.study.fitting import run_study
+from jara.workflows.study.result import Study
+
+
+@COMMAND.function
+def run(
+    file: PathLike, *, journal: PathLike | None = None, progress: bool = True, **settings: Any
+) -> Pooled | PooledVerdict | Study:
+    """Assess and pool the regions of a TOML file, or run its fits in order. The options below override the file's.
+
+    A study notes each finished fit in the file ``journal``, if given, and goes on from there when it is run again.
+    """
+    plan = read_plan(file, settings)
+
+    def command(seed: int | None) -> str:
+        """An override is listed even where it equals the default, since the file may say otherwise."""
+        own = settings | ({} if seed is None else {"seed": seed})
+        criteria = VerdictOptions.checked({"criteria": own.pop("criteria", None)}) if plan.verdict else {}
+        given = COMMAND.parse(own)
+        flags = (group.flags_for(given.checked(group)) for group in COMMAND.groups)
+        return command_line("run", [file], *flags, VerdictOptions.flags_for(criteria))
+
+    if plan.is_study:
+        return run_study(plan, command, journal, progress)
+    return (
+        assess_regions(plan, plan.verdict, command, progress) if plan.verdict else fit_regions(plan, command, progress)
+    )

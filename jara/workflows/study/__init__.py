@@ -1,0 +1,1 @@
+"""Many fits, drawn one after another from one random stream."""

@@ -1,0 +1,79 @@
+"""The figures and report of a study."""
+
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from jara.core.files import safe_name
+from jara.core.intervals import Floats
+from jara.drawing.assessment import CAVEAT
+from jara.drawing.canvas import GivenAxes
+from jara.drawing.categories import changes_side_by_side
+from jara.drawing.page import DATA, Page, PageFigure, PageTable, Record
+from jara.drawing.panels import chosen, paged
+from jara.drawing.style import styled
+from jara.redlist.categories import Risk
+from jara.redlist.rules import Rules
+from jara.trend.report.page import OVERVIEW_CAPTION
+
+
+class StudyPlots:
+    """Each method returns its figure. Pass ``axes`` to draw on your own."""
+
+    def __init__(self, changes: dict[str, tuple[Floats, Risk, Rules]]) -> None:
+        self._changes = changes
+
+    @styled
+    def fits(self, axes: GivenAxes = None, *, fits: Sequence[str] | None = None) -> Figure:
+        """Each fit's posterior change, over the categories of the first."""
+        names = chosen(fits, list(self._changes))
+        return changes_side_by_side(
+            axes, [(name, *self._changes[name][:2]) for name in names], self._changes[names[0]][2]
+        )
+
+    def _figures(self) -> list[PageFigure]:
+        """Fits with other thresholds get a figure of their own."""
+        alike: dict[tuple[float, ...], list[str]] = {}
+        for name, (_, _, rules) in self._changes.items():
+            alike.setdefault(tuple(rules.thresholds.values()), []).append(name)
+        caption = "Each fit's posterior change, with its median, interval and status."
+        stems = ["fits", *(f"fits_other_{number}" for number in range(1, len(alike)))]
+        return [
+            each
+            for stem, names in zip(stems, alike.values(), strict=True)
+            for each in paged(stem, caption, self.fits, fits=names)
+        ]
+
+
+def study_page(
+    *,
+    name: str,
+    record: Record,
+    plot: StudyPlots,
+    overviews: dict[str, Callable[[], Figure]],
+    fits: pd.DataFrame,
+    comparison: pd.DataFrame | None,
+    verdict: str,
+    converged: bool,
+    methods: list[str],
+) -> Page:
+    figures, units = plot._figures(), "Changes and probabilities are percentages."
+    for position, (fit, draw) in enumerate(overviews.items()):
+        caption = f"{fit}. {OVERVIEW_CAPTION if position == 0 else 'The same panels.'}"
+        figures.append(PageFigure(f"overview_{safe_name(fit)}", caption, draw, DATA))
+    tables = {"Fits": fits, "Beside the published results": comparison}
+    return Page(
+        title=f"{name}: a study of several fits",
+        record=record,
+        verdict=verdict,
+        verdict_is_good=converged,
+        caveat=CAVEAT,
+        figures=figures,
+        tables=[
+            PageTable(title, own.dropna(axis=1, how="all").round(1), units)
+            for title, own in tables.items()
+            if own is not None
+        ],
+        methods="\n".join(["The fits were drawn in this order, from one random stream.", *methods]),
+    )

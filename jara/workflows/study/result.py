@@ -1,0 +1,143 @@
+"""The result of a study."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from jara.core.display import Part
+from jara.core.files import safe_folder_name
+from jara.core.wording import listing, plural, signed_percent
+from jara.results.assessment import risk_row
+from jara.results.base import Result
+from jara.trend.methods import describe_methods
+from jara.trend.result import Fit
+from jara.workflows.plans.published import side_by_side
+from jara.workflows.study.checkpoints import Checkpoints
+
+if TYPE_CHECKING:
+    from jara.drawing.page import Page
+    from jara.workflows.study.report import StudyPlots
+
+COMPARED = ["fit", "median", "lower", "upper", "LC", "NT", "VU", "EN", "CR", "status"]
+
+
+class Study(Result):
+    """``fits`` holds each fit by name, and ``table`` has a row for each."""
+
+    _WRITES = ("fits.csv", "comparison.csv", "fits/*/*")
+
+    def __init__(
+        self,
+        name: str,
+        seed: int | None,
+        fits: dict[str, Fit],
+        published: pd.DataFrame | None,
+        resumed: int,
+        checkpoints: Checkpoints,
+        notes: list[str],
+        command: str,
+    ) -> None:
+        self.name, self.seed, self.fits = name, seed, fits
+        self._published, self._resumed, self._checkpoints, self._command = published, resumed, checkpoints, command
+        self._doubts = [f"{name}: {doubt}" for name, fit in fits.items() for doubt in fit._doubts]
+        self._not_converged = [name for name, fit in fits.items() if not fit.convergence.converged]
+        self.warnings = (*notes, *self._doubts)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each fit's change, probabilities and status, with its criterion, window and convergence."""
+        rows = pd.DataFrame(
+            {
+                "fit": name,
+                **risk_row(fit._risk),
+                "criterion": fit.settings.criterion,
+                "generation_length": fit.generation_length,
+                "window_start": fit.period[0],
+                "window_end": fit.period[1],
+                "converged": fit.convergence.converged,
+            }
+            for name, fit in self.fits.items()
+        )
+        return rows.reindex(columns=list(dict.fromkeys([*COMPARED, *rows])))
+
+    @property
+    def comparison(self) -> pd.DataFrame | None:
+        """Ours beside the published results, where the study has them."""
+        return side_by_side(self.table, self._published)
+
+    @property
+    def plot(self) -> "StudyPlots":
+        from jara.workflows.study.report import StudyPlots
+
+        return StudyPlots({name: (fit.change_draws, fit._risk, fit.settings) for name, fit in self.fits.items()})
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "scope": self._scope,
+            "fits": self.table.to_dict("records"),
+            "resumed": self._resumed,
+            "seed": self.seed,
+            "warnings": list(self.warnings),
+            "convergence": {"converged": not self._not_converged},
+            "command": self._command,
+        }
+
+    @property
+    def _scope(self) -> str:
+        return "\n".join(f"{name}: {fit._scope}" for name, fit in self.fits.items())
+
+    @property
+    def _headline(self) -> str:
+        medians, statuses = self.table["median"], listing(dict.fromkeys(self.table["status"]))
+        changes = " to ".join(dict.fromkeys(map(signed_percent, (medians.min(), medians.max()))))
+        return f"{self.name}: {plural(len(self.fits), 'fit')}, with changes of {changes} ({statuses})."
+
+    @property
+    def _verdict(self) -> str:
+        poor = self._not_converged
+        return f"Not converged: {listing(poor)}. See the warnings." if poor else "The chains of every fit converged."
+
+    @property
+    def _account(self) -> list[Part]:
+        table = (
+            (self.table[COMPARED] if self.comparison is None else self.comparison).dropna(axis=1, how="all").round(1)
+        )
+        resumed = [f"{self._resumed:,} were kept from an earlier run."] if self._resumed else []
+        return [self._headline, table, self._verdict, *resumed, *([] if self.seed is None else [f"Seed: {self.seed}"])]
+
+    @property
+    def _versions(self) -> Mapping[str, str]:
+        return next(iter(self.fits.values())).provenance.versions
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"fits.csv": self.table} | ({} if self.comparison is None else {"comparison.csv": self.comparison})
+
+    def _write_data(self, folder: Path, draws: bool = True) -> None:
+        super()._write_data(folder)
+        for name, fit in self.fits.items():
+            (own := folder / "fits" / safe_folder_name(name)).mkdir(parents=True)
+            fit._write_data(own, draws)
+
+    def _save(
+        self, folder: Path, figures: bool, formats: Sequence[str], jobs: int | None = None, draws: bool = True
+    ) -> Path:
+        self._checkpoints.saved_in(super()._save(folder, figures, formats, jobs, draws))
+        return folder
+
+    def _page(self) -> "Page":
+        from jara.workflows.study.report import study_page
+
+        return study_page(
+            name=self.name,
+            record=self._record,
+            plot=self.plot,
+            overviews={name: fit.plot.overview for name, fit in self.fits.items()},
+            fits=self.table,
+            comparison=self.comparison,
+            verdict=self._verdict,
+            converged=not self._not_converged,
+            methods=[f"{name}. {describe_methods(fit._posterior)}" for name, fit in self.fits.items()],
+        )
