@@ -1223,11 +1223,15 @@ def lpi(
     *,
     weights: PathLike[str] | DataFrame | str | None = None,
     progress: bool = True,
+    method: str = 'jara',
     by: Sequence[str] | str = (),
     start_year: int | None = None,
     end_year: int | None = None,
     seed: int | None = None,
     breaks: Sequence[float] | float | None = None,
+    compare_methods: bool = False,
+    chain_only: bool = False,
+    unweighted: bool = False,
     levels: Sequence[str] | str | None = None,
     extrapolate_to: int | None = None,
     jackknife: bool = False,
@@ -1257,7 +1261,6 @@ def lpi(
     preset: str | None = None,
     warmup: str = 'current',
     as_r: bool = False,
-    census_total: str = 'discounted',
     model_file: PathLike[str] | str | None = None,
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
@@ -1277,9 +1280,11 @@ def lpi(
 ) -> LivingPlanetIndex:
     """The Living Planet Index of a table with species, year and value, and optionally region, ocean and traits.
 
-    ``weights`` is a table of level, name and weight.
+    ``data`` may also be rlpi's infile. ``weights`` is a table of level, name and weight.
 
     Start here:
+        method='jara': jara: a state-space model for each population. zsl: ZSL's splines and bootstrap,
+            as in its R package rlpi.
         by=(): Also give an index for each value of this column.
         start_year=None: The year in which the index is 1.
         end_year=None: The index's last year.
@@ -1289,8 +1294,11 @@ def lpi(
         breaks=None: Cut a numeric by column into classes that end at these values.
 
     The index:
+        compare_methods=False: Also compute the other method, and show both in one figure.
+        chain_only=False: With ZSL's method, join each population's values with no spline.
+        unweighted=False: Do not use the weights of an infile.
         levels=None: Columns to average over, after species and from the narrowest; none for no levels.
-            By default, those of region and ocean that the table has.
+            By default, those of region and ocean that the table has; with ZSL's method, none.
         extrapolate_to=None: Use each population's projection from the end of its data to this year.
         jackknife=False: Also leave out each species in turn.
 
@@ -1344,8 +1352,6 @@ def lpi(
             pacoureau-2021.
         warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
         as_r=False: Repeat R-JARA's faults, to compare with its results.
-        census_total='discounted': plain: the sum of the sites, as in the scripts of 2018 and 2019,
-            without R-JARA's discount for uncertain ones.
         model_file=None: Run a JAGS model that R-JARA wrote.
 
     Reading the table:
@@ -1417,6 +1423,9 @@ def rli(
     possibly_extinct: int = 5,
     retrospective: Sequence[int] | int = (),
     map_years: Sequence[int] | int | None = None,
+    presence: Sequence[int] | int = (1, 2),
+    origin: Sequence[int] | int = (1, 2, 6),
+    seasonal: Sequence[int] | int = (1, 2, 3),
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
@@ -1446,6 +1455,12 @@ def rli(
         possibly_extinct=5: The weight of CR(PE) and CR(PEW).
         retrospective=(): Years whose categories were assigned in hindsight, and may be one out.
         map_years=None: The two years that the map compares; the first and last by default.
+        presence=(1, 2): Map the parts of a range with these codes: 1 extant, 2 probably, 3 possibly, 4
+            possibly extinct, 5 extinct, 6 uncertain.
+        origin=(1, 2, 6): Map the parts of a range with these codes: 1 native, 2 reintroduced, 3
+            introduced, 4 vagrant, 5 uncertain, 6 assisted colonisation.
+        seasonal=(1, 2, 3): Map the parts of a range with these codes: 1 resident, 2 breeding, 3 non-
+            breeding, 4 passage, 5 uncertain.
 
     Reading the table:
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,

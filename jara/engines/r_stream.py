@@ -68,7 +68,14 @@ class RStream:
 
     def indices(self, below: int, count: int) -> Integers:
         """``sample(below, count, replace = TRUE) - 1``."""
-        return np.array([self.index(below) for _ in range(count)], dtype=np.int64)
+        bits, kept = (below - 1).bit_length(), [np.empty(0, dtype=np.int64)]
+        # Each round draws only as many as are still wanted, so no number is taken that R would not take.
+        while count:
+            parts = self._generator.random_raw((count, bits // 16 + 1)).astype(np.int64) >> 16
+            values = (parts << 16 * np.arange(bits // 16, -1, -1)).sum(axis=1) & (1 << bits) - 1
+            kept.append(values[values < below])
+            count -= len(kept[-1])
+        return np.concatenate(kept)
 
     def permutation(self, count: int) -> Integers:
         """``sample(count) - 1``."""

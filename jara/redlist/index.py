@@ -4,7 +4,7 @@ import numpy as np
 
 from jara.core.intervals import Floats
 
-WEIGHTS = {"LC": 0, "NT": 1, "VU": 2, "EN": 3, "CR": 4, "EW": 5, "EX": 5}
+WEIGHTS = {"LC": 0, "NT": 1, "VU": 2, "EN": 3, "CR": 4, "RE": 5, "EW": 5, "EX": 5}
 REPLICATES = 10_000
 
 

@@ -118,11 +118,11 @@ def tuples(content: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _migrated(model: str, details: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 did not record which columns and rows a fit left out. Its settings lack only those with defaults."""
+    """Version 1 did not record what a fit left out, and had no index by ZSL's method. New settings have defaults."""
     unknown = {"left_out": ["see the warnings"]}
     if model == "trend":
         return details | {"table": details.get("table", {}) | unknown}
-    return details | unknown
+    return {**details, "estimates": {}} if model == "lpi" else details | unknown
 
 
 def _is_from_r(path: Path, file: Path) -> bool:

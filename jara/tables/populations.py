@@ -12,6 +12,7 @@ from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.abundance import open_errors, open_layout
 from jara.tables.cells import key
+from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.meaning.labels import describe_populations
 from jara.tables.meaning.layouts import Entry, Layout
@@ -60,7 +61,12 @@ def read_populations(
 
     ``places`` names further columns whose values are separate populations.
     """
-    grid = open_grid(source, options)
+    return take_populations(source, open_grid(source, options), options, places, fewest_years)
+
+
+def take_populations(
+    source: Source, grid: Grid, options: AbundanceOptions, places: tuple[str, ...], fewest_years: int
+) -> PopulationTable:
     layout = open_layout(grid, options, places)
     records, errors = layout.records, open_errors(source, grid, layout, None, options)
     members: dict[str, list[Entry]] = {}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import jara
-from tests.tools import warned
+from tests.tools import CASES, warned
 
 shapely, pyogrio, pyproj = map(pytest.importorskip, ("shapely", "pyogrio", "pyproj"))
 
@@ -69,3 +69,24 @@ def test_projected_ranges_in_other_formats(file, tmp_path):
 def test_ranges_of_other_species_are_refused(mapped):
     with pytest.raises(jara.InputError, match="No species of the table has a range"):
         mapped(Other=shapely.box(0, 0, 1, 1))
+
+
+def with_ranges(name, **settings):
+    return jara.rli(CASES / "ranges" / "cats.csv", ranges=CASES / "ranges" / name, **settings)
+
+
+def test_a_polar_cap_is_filled_in_any_projection():
+    assert len(with_ranges("polar.shp").map) == pytest.approx(len(with_ranges("polar_ll.shp").map), rel=0.02)
+
+
+def test_a_vagrant_polygon_is_left_out_unless_asked_for():
+    usual, wider = with_ranges("iucn.shp"), with_ranges("iucn.shp", origin="1,2,4")
+    assert warned(usual, "1 feature with origin 4")
+    assert wider.map["species_last"].sum() > usual.map["species_last"].sum()
+
+
+def test_an_open_ring_is_closed_and_the_map_has_coasts():
+    result = with_ranges("open.geojson")
+    assert warned(result, "closed the open rings")
+    assert result.map["longitude"].between(-3, 13).all()
+    assert len(result.plot.map().axes[0].collections[-1].get_segments()) > 100

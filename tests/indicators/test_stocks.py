@@ -57,7 +57,7 @@ def test_an_ocean_tells_stocks_apart():
     ("data", "settings", "cause"),
     [
         (pd.concat([COLUMNS, COLUMNS[:1]], ignore_index=True), {}, "2000 comes twice"),
-        (COLUMNS.drop(columns="B/Bmsy"), {}, 'no column "B/Bmsy"'),
+        (COLUMNS.drop(columns="B/Bmsy"), {}, "no column of biomass over Bmsy"),
         (COLUMNS.replace(0.9, -999), {}, "--missing -999"),
         (COLUMNS, {"species": "C"}, 'no species "C"'),
     ],

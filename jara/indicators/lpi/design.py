@@ -1,6 +1,6 @@
 """What goes into a Living Planet Index: its populations, hierarchy, weights, groups and years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,16 +9,19 @@ from jara.core.intervals import Integers
 from jara.core.wording import plural, quoted_list
 from jara.indicators.groups import find_column, form_groups
 from jara.indicators.lpi.hierarchy import Lineage
+from jara.indicators.lpi.infile import Weights, is_infile, read_infile
 from jara.indicators.lpi.options import LpiOptions
 from jara.tables.abundance import Source
+from jara.tables.formats.sources import open_grid
 from jara.tables.meaning.records import read_further
-from jara.tables.options import ReadOptions
-from jara.tables.populations import Population, PopulationTable
-from jara.tables.series import MOST_YEARS
+from jara.tables.options import AbundanceOptions, ReadOptions
+from jara.tables.populations import Population, take_populations
+from jara.tables.series import FEWEST_OBSERVED_YEARS, MOST_YEARS
 
 USUAL_LEVELS = ("region", "ocean")
 UNKNOWN = "unknown"
 MOST_JACKKNIFED = 150
+UNWEIGHTED = "Every species counts the same. ZSL's published index weighs realms and taxa: for that, give its infile."
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Design:
     groups: dict[str, list[str]]
     jackknife: dict[str, list[str]]  # the populations that remain without each species
     years: Integers
+    is_infile: bool
+    unusable: dict[str, str]  # why each other population was left out
+    left_out: tuple[str, ...]
 
     def weight(self, unit: Lineage) -> float:
         level = self.levels[len(unit) - 1] if len(unit) <= len(self.levels) else None
@@ -38,8 +44,22 @@ class Design:
 
 
 def design_index(
-    table: PopulationTable, options: LpiOptions, weights: Source | None, reading: ReadOptions, notes: list[str]
+    data: Source, weights: Source | None, options: LpiOptions, reading: AbundanceOptions, notes: list[str]
 ) -> Design:
+    grid, fewest = open_grid(data, reading), 2 if options.method == "zsl" else FEWEST_OBSERVED_YEARS
+    listed_weights: Weights = {}
+    if is_listed := is_infile(grid):
+        if options.levels or weights is not None:
+            raise InputError("An infile gives its own levels and weights. Leave out --levels and --weights.")
+        table, listed_weights = read_infile(data, grid, reading, fewest, not options.unweighted)
+        options = replace(options, levels=("file", "group"))
+    else:
+        table = take_populations(data, grid, reading, options.levels or (), fewest)
+        notes += ["--unweighted has no effect without an infile of rlpi's."] if options.unweighted else []
+        if options.method == "zsl" and options.levels is None:
+            options = replace(options, levels=("none",))
+            notes += [UNWEIGHTED] if any(each.attributes.get("system") for each in table.populations) else []
+    notes += table.notes
     usable = [population for population in table.populations if not population.problem]
     if not usable:
         raise InputError(f"No population can be fitted. For one: {table.populations[0].problem}")
@@ -52,10 +72,15 @@ def design_index(
         levels=levels,
         lineages=lineages,
         species=species,
-        weights={} if weights is None else _read_weights(weights, reading, levels, list(lineages.values()), notes),
+        weights=listed_weights
+        if weights is None
+        else _read_weights(weights, reading, levels, list(lineages.values()), notes),
         groups=form_groups(traits, options, notes),
         jackknife=_jackknife(species, notes) if options.jackknife else {},
         years=_years(usable, options),
+        is_infile=is_listed,
+        unusable={each.name: each.problem for each in table.populations if each.problem},
+        left_out=table.left_out,
     )
 
 
@@ -71,7 +96,10 @@ def _levels(traits: dict[str, dict[str, str]], options: LpiOptions, notes: list[
 
 def _years(populations: list[Population], options: LpiOptions) -> Integers:
     observed = np.concatenate([series.observed_years for each in populations for series in each.series])
-    first, last = int(observed.min()), max(int(observed.max()), options.extrapolate_to or 0)
+    first, last = (
+        int(observed.min()),
+        max(int(observed.max()), (options.extrapolate_to or 0) if options.method == "jara" else 0),
+    )
     start = first if options.start_year is None else options.start_year
     end = last if options.end_year is None else options.end_year
     if not max(start, first) < min(end, last) or end - start >= MOST_YEARS:
@@ -105,7 +133,9 @@ def _read_weights(
     for position, (level, name, weight) in enumerate(rows):
         own = weights.setdefault(find_column(level or "", levels, records.where(position, level_column)), {})
         if not weight >= 0 or name is None or name in own:
-            raise InputError(f"{records.where(position, weight_column)}: each name needs one weight, of 0 or more.")
+            raise InputError(
+                f"{records.where(position, weight_column)}: each name needs one weight, neither missing nor negative."
+            )
         own[name] = float(weight)
     for level, own in weights.items():
         units = {lineage[levels.index(level)] for lineage in lineages}

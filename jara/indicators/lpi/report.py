@@ -18,14 +18,17 @@ from jara.indicators.lpi.series import Index, Trend
 
 MOST_DRAWN = 2 * MOST_PANELS
 MOST_NAMED = 4
+METHOD_NAMES = {"jara": "State-space model (jara)", "zsl": "Splines (ZSL)"}
 
 
 class LpiPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own: one for each panel."""
 
-    def __init__(self, groups: dict[str, Index], jackknife: dict[str, Index], trends: dict[str, Trend]) -> None:
+    def __init__(
+        self, groups: dict[str, Index], jackknife: dict[str, Index], trends: dict[str, Trend], methods: dict[str, Index]
+    ) -> None:
         self._groups, self._jackknife, self._trends = groups, jackknife, trends
-        self._overall = groups[EVERYTHING]
+        self._overall, self._methods = groups[EVERYTHING], methods
 
     @styled
     def index(self, axes: GivenAxes = None) -> Figure:
@@ -38,6 +41,22 @@ class LpiPlots:
         )
         dress(panel, "Year", "Living Planet Index")
         _index(panel, self._overall)
+        return figure
+
+    @styled
+    def methods(self, axes: GivenAxes = None) -> Figure:
+        """The index of everything by both methods."""
+        if len(self._methods) < 2:
+            raise InputError("This index has one method. Compute it again with compare_methods=True.")
+        figure, (panel,), _ = canvas(axes, height=3.6)
+        handles, tables = {}, pd.concat(index.table for index in self._methods.values())
+        for position, (name, index) in enumerate(self._methods.items()):
+            own, label = index.table, f"{METHOD_NAMES[name]}: {signed_percent(index.changes['total'].median)}"
+            handles[label] = band(panel, own["year"], own["median"], own["lower"], own["upper"], **line_style(position))
+        dress(panel, "Year", "Living Planet Index")
+        reference_line(panel, y=1)
+        from_zero(panel, 1.15 * tables["median"], tables["upper"])
+        panel.legend(handles.values(), handles, loc="lower left")
         return figure
 
     @styled
@@ -101,17 +120,19 @@ def _index(panel: Axes, index: Index) -> None:
 def lpi_page(
     *,
     record: Record,
-    groups: dict[str, Index],
-    jackknife: dict[str, Index],
-    trends: dict[str, Trend],
+    plot: LpiPlots,
     changes: pd.DataFrame,
     populations: pd.DataFrame,
     credibility: float,
+    is_zsl: bool,
     methods: str,
 ) -> Page:
-    plot, poor = LpiPlots(groups, jackknife, trends), sum(not trend.converged for trend in trends.values())
+    groups, jackknife, trends = plot._groups, plot._jackknife, plot._trends
+    poor = sum(not trend.converged for trend in trends.values())
     interval = f"{100 * credibility:g}% interval"
-    figures = [PageFigure("lpi", f"The index: its median, its {interval} and a hundred draws.", plot.index)]
+    figures = [PageFigure("lpi", f"The index, its {interval} and a hundred draws.", plot.index)]
+    if len(plot._methods) > 1:
+        figures.insert(0, PageFigure("methods", f"The index by both methods, each with its {interval}.", plot.methods))
     if others := list(groups)[1:]:
         caption = f"Each group's index, with its {interval}.{_first_of(others)}"
         figures += paged("groups", caption, plot.groups, groups=others[:MOST_DRAWN])
@@ -127,9 +148,11 @@ def lpi_page(
     return Page(
         title="Living Planet Index",
         record=record,
-        verdict=f"{poor:,} fits did not converge." if poor else "Every fit converged.",
+        verdict=f"{poor:,} fits did not converge." if poor else "" if is_zsl else "Every fit converged.",
         verdict_is_good=not poor,
-        caveat="The interval covers these populations' trends, and not how well they stand for others.",
+        caveat="The interval covers the differences between these species, and not the errors in their counts."
+        if is_zsl
+        else "The interval covers these populations' trends, and not how well they stand for others.",
         figures=figures,
         tables=tables,
         methods=methods,

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,12 @@ from jara.core.display import Part
 from jara.core.errors import InputError, suggestion
 from jara.core.files import PathLike
 from jara.core.intervals import Floats, Integers
-from jara.core.wording import listing, plural, signed_percent
+from jara.core.wording import listing, plural, scope, signed_percent
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design
+from jara.indicators.lpi.methods import describe_method
 from jara.indicators.lpi.options import LpiOptions
-from jara.indicators.lpi.series import Index, Trend
+from jara.indicators.lpi.series import Index, Indices, Trend
 from jara.results.base import Result
 from jara.results.storage import Store, read_store, write_store
 from jara.trend.settings import Settings
@@ -30,19 +31,20 @@ MOST_WITH_DRAWS = 24
 class LivingPlanetIndex(Result):
     """``change`` is the total change of everything, in percent. In the tables, the group of everything is "all"."""
 
-    _WRITES = ("lpi.csv", "changes.csv", "population_fits.csv", "jackknife.csv", "lpi.nc")
+    _WRITES = ("lpi.csv", "changes.csv", "population_fits.csv", "jackknife.csv", "methods.csv", "lpi.nc")
 
     def __init__(
         self,
         design: Design,
-        groups: dict[str, Index],
-        jackknife: dict[str, Index],
-        outcomes: dict[str, Trend | str],
+        indices: Indices,
+        methods: dict[str, Index],
         options: LpiOptions,
         settings: Settings,
         warnings: list[str],
         command: str,
     ) -> None:
+        """``methods`` holds the index of everything by each method that was computed."""
+        (groups, jackknife, outcomes), self._by_method = indices, methods
         self.change, self.seed, self.warnings = groups[EVERYTHING].changes["total"], settings.seed, tuple(warnings)
         self._design, self._groups, self._jackknife, self._outcomes = design, groups, jackknife, outcomes
         self._options, self._settings, self._command = options, settings, command
@@ -58,6 +60,11 @@ class LivingPlanetIndex(Result):
     def jackknife(self) -> pd.DataFrame | None:
         """The same columns for the index without each species."""
         return _stacked(self._jackknife, "without") if self._jackknife else None
+
+    @property
+    def methods(self) -> pd.DataFrame | None:
+        """The same columns for the index of everything by each method, if both were computed."""
+        return _stacked(self._by_method, "method") if len(self._by_method) > 1 else None
 
     @property
     def changes(self) -> pd.DataFrame:
@@ -85,11 +92,14 @@ class LivingPlanetIndex(Result):
     def plot(self) -> "LpiPlots":
         from jara.indicators.lpi.report import LpiPlots
 
-        return LpiPlots(self._groups, self._jackknife, self._trends)
+        return LpiPlots(self._groups, self._jackknife, self._trends, self._by_method)
 
     def summary(self) -> dict[str, Any]:
         changes = self._groups[EVERYTHING].changes
         return {
+            "scope": self._scope,
+            "method": self._options.method,
+            "methods": {name: asdict(index.changes["total"]) for name, index in self._by_method.items()},
             "change": asdict(self.change),
             "yearly_change": asdict(changes["yearly"]),
             "decadal_change": asdict(changes["decadal"]),
@@ -104,7 +114,24 @@ class LivingPlanetIndex(Result):
 
     @property
     def _account(self) -> list[Part]:
-        return [self._headline, self.changes.round(1), f"Seed: {self.seed}"]
+        totals = (f"{name} {signed_percent(index.changes['total'].median)}" for name, index in self._by_method.items())
+        both = [] if self.methods is None else [f"By method: {listing(totals)}."]
+        return [self._headline, self.changes.round(1), *both, f"Seed: {self.seed}"]
+
+    @property
+    def _scope(self) -> str:
+        design, failed = self._design, len(self._outcomes) - len(self._trends)
+        species = plural(len({design.species[name] for name in self._trends}), "species")
+        first, last = design.years[[0, -1]]
+        used = f"Fitted {plural(len(self._trends), 'population')} of {species}, for {first} to {last}"
+        return scope(used, [*design.left_out, *([plural(failed, "population")] if failed else [])])
+
+    @property
+    def _estimates(self) -> dict[str, list[float]]:
+        """ZSL's index is not the middle of its bootstrap."""
+        return {
+            name: self._groups[name].table["median"].tolist() for name in self._draws if self._options.method == "zsl"
+        }
 
     @property
     def _draws(self) -> dict[str, Floats]:
@@ -117,32 +144,17 @@ class LivingPlanetIndex(Result):
     @property
     def _headline(self) -> str:
         median, lower, upper = map(signed_percent, asdict(self.change).values())
+        method = ", by ZSL's method," if self._options.method == "zsl" else ""
         return (
-            f"The Living Planet Index of {plural(len(self._trends), 'population')} changed by {median} from "
+            f"The Living Planet Index of {plural(len(self._trends), 'population')}{method} changed by {median} from "
             f"{self._design.years[0]} to {self._design.years[-1]} "
             f"({100 * self._settings.credibility:g}% interval {lower} to {upper})."
         )
 
-    @property
-    def _methods(self) -> str:
-        settings, design, end = self._settings, self._design, self._options.extrapolate_to
-        projected, weighted = (
-            f" and projected to {end}" if end else "",
-            ", with the given weights" if design.weights else "",
-        )
-        return (
-            "Each population's indices were fitted together with the relative state-space model of JARA, on the "
-            f"{settings.engine} engine with {settings.chains * settings.draws:,} draws (seed {settings.seed}). "
-            f"In each draw its yearly log10 changes, within its data's span{projected}, were averaged over "
-            f"populations, then by {', then '.join(reversed(design.levels))}{weighted}. A unit with no data in a "
-            f"year was left out of that year's mean. The means were chained from 1 in {design.years[0]}. ZSL's "
-            "index differs: it smooths each series with a GAM, caps yearly changes, and takes its interval from "
-            "resampling species."
-        )
-
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"lpi.csv": self.table, "changes.csv": self.changes, "population_fits.csv": self.populations}
-        return tables | ({"jackknife.csv": self.jackknife} if self._jackknife else {})
+        optional = {"jackknife.csv": self.jackknife, "methods.csv": self.methods}
+        return tables | {name: table for name, table in optional.items() if table is not None}
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
@@ -150,7 +162,12 @@ class LivingPlanetIndex(Result):
             return
         index = (("group", "year", "chain", "draw"), np.array(list(self._draws.values()))[:, :, None])
         coordinates = {"group": list(self._draws), "year": self._design.years.tolist()}
-        content = Store("lpi", {"posterior": {"index": index}}, coordinates, {"carried": self._carried})
+        content = Store(
+            "lpi",
+            {"posterior": {"index": index}},
+            coordinates,
+            {"carried": self._carried, "estimates": self._estimates},
+        )
         write_store(folder / "lpi.nc", content)
 
     def _page(self) -> "Page":
@@ -158,27 +175,35 @@ class LivingPlanetIndex(Result):
 
         return lpi_page(
             record=self._record,
-            groups=self._groups,
-            jackknife=self._jackknife,
-            trends=self._trends,
+            plot=self.plot,
             changes=self.changes,
             populations=self.populations,
             credibility=self._settings.credibility,
-            methods=self._methods,
+            is_zsl=self._options.method == "zsl",
+            methods="\n".join(
+                describe_method(name, self._design, self._options, self._settings) for name in self._by_method
+            ),
         )
 
 
-def index_draws(source: LivingPlanetIndex | PathLike, group: str) -> tuple[Integers, Floats, list[int]]:
-    """One group's years, its (years, draws) and its years without data, from a result or the folder it was saved in."""
+class IndexDraws(NamedTuple):
+    years: Integers
+    draws: Floats  # (years, draws)
+    carried: list[int]  # the years without data
+    estimate: Floats | None  # where the draws are a bootstrap of it
+
+
+def index_draws(source: LivingPlanetIndex | PathLike, group: str) -> IndexDraws:
+    """One group's, from a result or the folder it was saved in."""
     if isinstance(source, LivingPlanetIndex):
-        years, draws, carried = source._design.years, source._draws, source._carried
+        years, draws, carried, estimates = source._design.years, source._draws, source._carried, source._estimates
     else:
         _, arrays, details = read_store(source, "lpi.nc", ["lpi"], "jara lpi")
-        carried = details["carried"]
+        carried, estimates = details["carried"], details["estimates"]
         years, draws = arrays["year"], dict(zip(arrays["group"], arrays["index"][:, :, 0], strict=True))
     if group not in draws:
         raise InputError(f'The index has no draws of "{group}".{suggestion(group, draws)} It has {listing(draws, 12)}.')
-    return years, draws[group], carried[group]
+    return IndexDraws(years, draws[group], carried[group], np.array(estimates[group]) if group in estimates else None)
 
 
 def _stacked(indices: dict[str, Index], label: str) -> pd.DataFrame:

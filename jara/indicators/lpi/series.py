@@ -1,6 +1,7 @@
 """What is kept of each population's fit and of each group's index."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,9 +30,27 @@ class Index:
 
     @classmethod
     def of(cls, draws: Floats, years: Integers, informed: Integers, coverage: Coverage) -> "Index":
-        spans = {"total": len(informed), "yearly": 1, "decadal": 10}
-        rate = np.log(draws[-1]) / len(informed)
-        changes = {
-            name: Interval.of(100 * np.expm1(np.minimum(rate * span, 250)), *coverage) for name, span in spans.items()
-        }
+        changes = {name: Interval.of(own, *coverage) for name, own in _changes(draws[-1], len(informed)).items()}
         return cls(yearly_table(years, draws, coverage), changes, np.delete(years, [0, *informed]).tolist(), draws)
+
+    @classmethod
+    def bootstrapped(
+        cls, estimate: Floats, draws: Floats, years: Integers, informed: Integers, credibility: float
+    ) -> "Index":
+        """The estimate stands for both the mean and the median."""
+        index, own = cls.of(draws, years, informed, Coverage(credibility, True)), _changes(estimate[-1], len(informed))
+        changes = {name: replace(interval, median=float(own[name])) for name, interval in index.changes.items()}
+        return replace(index, table=index.table.assign(mean=estimate, median=estimate), changes=changes)
+
+
+class Indices(NamedTuple):
+    """What one method makes of a design."""
+
+    groups: dict[str, Index]
+    jackknife: dict[str, Index]
+    outcomes: dict[str, Trend | str]  # for each population its fit, or why it has none
+
+
+def _changes(last: Floats, steps: int) -> dict[str, Floats]:
+    spans = {"total": steps, "yearly": 1, "decadal": 10}
+    return {name: 100 * np.expm1(np.minimum(np.log(last) / steps * span, 250)) for name, span in spans.items()}

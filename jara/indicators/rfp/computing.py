@@ -29,7 +29,7 @@ def rfp(
     if (effort is None) != (options.creep is None):
         raise InputError("effort and creep go together. Give both, such as --effort effort.csv --creep 0.013.")
     notes = given.notes()
-    index_years, abundance, carried = index_draws(lpi, options.group)
+    index_years, abundance, carried, estimate = index_draws(lpi, options.group)
     catch_records, effort_records = open_tables(catch, effort, read)
     catches = read_catches(catch_records, notes)
     total = catch_index(catches, notes)
@@ -58,6 +58,15 @@ def rfp(
         f'Used the index of "{options.group}" and the catch of {quoted_list(species, 4)}, {years[0]} to {years[-1]}',
         [*catch_records.left_out(), *([f"the catch of {year_ranges(others)}"] if others.size else [])],
     )
+    rows = years - index_years[0]
     return FishingPressure(
-        years, abundance[years - index_years[0]], total[years].to_numpy(), corrected, options, used, notes, command
+        years,
+        abundance[rows],
+        None if estimate is None else estimate[rows],
+        total[years].to_numpy(),
+        corrected,
+        options,
+        used,
+        notes,
+        command,
     )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jara.core.coverage import Coverage
 from jara.core.intervals import Floats, Integers, Interval, yearly_table
 from jara.indicators.rfp.options import RfpOptions
 from jara.results.base import Result
@@ -26,6 +27,7 @@ class FishingPressure(Result):
         self,
         years: Integers,
         abundance: Floats,
+        estimate: Floats | None,
         catch: Floats,
         effort: pd.DataFrame | None,
         options: RfpOptions,
@@ -33,10 +35,14 @@ class FishingPressure(Result):
         warnings: list[str],
         command: str,
     ) -> None:
+        """``estimate`` is the index itself, where ``abundance`` is a bootstrap of it."""
         self._abundance, self._catch = abundance / abundance[0], catch / catch[0]
         self._draws = self._catch[:, None] / self._abundance
         self._years, self._options, self._command = years, options, command
-        self.table, self.last = yearly_table(years, self._draws), Interval.of(self._draws[-1])
+        self.table = yearly_table(years, self._draws, Coverage(equal_tailed=estimate is not None))
+        if estimate is not None:
+            self.table["mean"] = self.table["median"] = self._catch * estimate[0] / estimate
+        self.last = Interval(*self.table.iloc[-1][["median", "lower", "upper"]].tolist())
         self.effort, self.warnings, self._used = effort, tuple(warnings), used
 
     @property

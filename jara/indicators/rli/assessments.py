@@ -3,32 +3,37 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from jara.core.errors import InputError, suggestion
+from jara.core.errors import InputError
 from jara.core.wording import plural, quoted_list, year_ranges
 from jara.indicators.headings import SPECIES
-from jara.redlist.categories import CATEGORY_NAMES
+from jara.indicators.rli.codes import NOT_EVALUATED, POSSIBLY_EXTINCT, read_codes, read_reasons
+from jara.indicators.rli.genuine import back_cast
 from jara.tables.abundance import Source
-from jara.tables.cells import key
+from jara.tables.cells import heading_words, key
 from jara.tables.meaning.records import Records, read_records
 from jara.tables.options import ReadOptions
 
-CATEGORY = ("category", "red list category", "status", "iucn", "iucn category", "iucn status")
-YEAR = ("year", "assessment year", "year published")
-POSSIBLY_EXTINCT = "CR(PE)"
-NOT_EVALUATED = "NE"
-
-_OLDER = {"LR/lc": "LC", "LR/nt": "NT", "LR/cd": "NT"}
-_SPELLINGS = {
-    **{spelling: code for code, name in CATEGORY_NAMES.items() for spelling in (code, name)},
-    **_OLDER,
-    **{"Lower Risk/least concern": "LC", "Lower Risk/near threatened": "NT", "Lower Risk/conservation dependent": "NT"},
-    **dict.fromkeys(["CR(PE)", "CR(PEW)", "Critically Endangered (Possibly Extinct)"], POSSIBLY_EXTINCT),
-    "Critically Endangered (Possibly Extinct in the Wild)": POSSIBLY_EXTINCT,
-    **dict.fromkeys(["NE", "Not Evaluated"], NOT_EVALUATED),
-}
-_CODES = {key(spelling): code for spelling, code in _SPELLINGS.items()}
+ROLES = ("species", "genus", "year", "category", "group", "reason")
+NAMES = (
+    *SPECIES[:-1],
+    "species name",
+    "latin name",
+    "taxon name",
+    "sis taxon id",
+    "internal taxon id",
+    "taxon id",
+    "taxon",
+    "sis id",
+    "id",
+)
+CATEGORY = ("category", "red list category", "status", "iucn", "iucn category", "iucn status", "red list status")
+YEAR = ("year", "assessment year", "year published", "year assessed", "assessment date")
+GROUP = ("group", "taxonomic group", "taxon group", "species group", "class", "class name", "taxa", "taxon")
+# A cell of threats longer than this is an account, not a list.
+LONGEST_THREATS = 400
 
 
 @dataclass(frozen=True)
@@ -36,60 +41,120 @@ class Assessments:
     categories: pd.DataFrame  # species by years, with NaN where there is no assessment
     traits: dict[str, dict[str, str]]  # the other columns, where a species has one value
     threats: pd.DataFrame  # species and threat, one row a pair
+    group_column: str | None  # of the taxonomic groups, by its heading
+    has_reasons: bool
+    left_out: tuple[str, ...]
 
 
 def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> Assessments:
-    records = read_records(source, options, expected=(*SPECIES, *YEAR, *CATEGORY))
-    species, wide = records.require("species", *SPECIES), records.year_columns()
-    names = records.names(species)
+    records = read_records(source, options, expected=(*NAMES, *YEAR, *CATEGORY), roles=ROLES)
+    species = records.require("species", *NAMES)
+    names, wide = _names(records, species), {} if records.stated("category") else records.year_columns()
     if wide:
         used = list(wide.values())
-        parts = [_codes(records, names, column).assign(year=year) for year, column in wide.items()]
+        parts = [
+            pd.DataFrame({"species": names, "code": read_codes(records, column), "year": year})
+            for year, column in wide.items()
+        ]
     else:
-        used = [records.require("year", *YEAR), records.require("category", *CATEGORY)]
-        parts = [_codes(records, names, used[1]).assign(year=records.years(used[0]))]
-    long = pd.concat(parts).dropna()
-    if (unevaluated := long["code"] == NOT_EVALUATED).any():
-        notes.append(f"{plural(int(unevaluated.sum()), 'cell')} of Not Evaluated count as no assessment.")
-    long = long[~unevaluated]
-    if long.empty:
-        raise InputError(f"{records.source} holds no Red List category.")
-    if len(twice := long[long.duplicated(["species", "year"])]):
-        name, _, year = twice.iloc[0]
-        raise InputError(f'{records.where(twice.index[0], species)}: "{name}" is assessed twice in {year}. Keep one.')
-    categories = long.pivot(index="species", columns="year", values="code")
-    if empty := set(pd.concat(parts)["year"]) - set(categories.columns):
+        worded = [column for column in records.columns if "category" in heading_words(column)]
+        used = [
+            records.require("year", *YEAR),
+            records.require("category", *CATEGORY, *(worded if len(worded) == 1 else ())),
+        ]
+        parts = [pd.DataFrame({"species": names, "code": read_codes(records, used[1]), "year": records.years(used[0])})]
+    parts[-1]["code"] = _with_flags(records, parts[-1]["code"], notes)
+    reason = _reason_column(records, len(wide), notes)
+    if reason:
+        parts[-1]["reason"] = read_reasons(records, reason)
+    listed = pd.concat(parts)
+    long = _assessed(records, listed, species, notes)
+    categories = (back_cast(long, notes) if reason else long).pivot(index="species", columns="year", values="code")
+    # One block of objects: filling along the rows of pandas' own text columns takes a thousand times as long.
+    categories = pd.DataFrame(categories.to_numpy(object), categories.index, categories.columns, dtype=object)
+    if empty := set(listed["year"]) - set(categories.columns):
         notes.append(f"No species was assessed in {year_ranges(empty)}, so there is no index for then.")
     if never := sorted(set(names) - set(categories.index)):
         notes.append(f"Left out for having no assessment: {quoted_list(never, 5)}.")
     others = pd.DataFrame({column: records.text(column) for column in records.columns if column not in used}, names)
     by_species = others.groupby(level=0)
     traits = by_species.first().where(by_species.nunique() == 1).loc[categories.index].to_dict("index")
+    group = records.role("group", *(alias for alias in GROUP if key(alias) != key(species)))
+    notes += records.notes
+    return Assessments(
+        categories,
+        {
+            name: {column: value for column, value in own.items() if isinstance(value, str)}
+            for name, own in traits.items()
+        },
+        _threats(records, names, categories.index),
+        group,
+        bool(reason),
+        (*records.left_out(), *([f"{plural(len(never), 'species')} with no assessment"] if never else [])),
+    )
+
+
+def _names(records: Records, column: str) -> list[str]:
+    """An epithet alone does not tell species apart."""
+    names, genus = records.names(column), records.role("genus", "genus", "genus name")
+    if genus is None or not all(name.isalpha() or "-" in name for name in names):
+        return names
+    return [f"{first} {second}" for first, second in zip(records.names(genus), names, strict=True)]
+
+
+def _with_flags(records: Records, codes: pd.Series, notes: list[str]) -> pd.Series:
+    flagged = np.zeros(len(records), dtype=bool)
+    for column in filter(None, map(records.find, ("possibly extinct", "possibly extinct in the wild"))):
+        flagged |= [key(cell or "") in ("true", "t", "yes", "y", "1") for cell in records.text(column)]
+    if count := int((flagged := flagged & (codes == "CR").to_numpy(bool)).sum()):
+        notes.append(f"Counted as CR(PE), being flagged as possibly extinct: {plural(count, 'assessment')}.")
+    return codes.mask(flagged, POSSIBLY_EXTINCT)
+
+
+def _reason_column(records: Records, wide_years: int, notes: list[str]) -> str | None:
+    named = (column for column in records.columns if {"reason", "reasons", "genuine"} & set(heading_words(column)))
+    column = records.role("reason", "reason", *named)
+    if column and wide_years > 2:
+        notes.append(f'"{column}" was not used: it does not say which change it explains. Give each assessment a row.')
+        return None
+    return column
+
+
+def _assessed(records: Records, listed: pd.DataFrame, species: str, notes: list[str]) -> pd.DataFrame:
+    """One row for each species and year that has a category. The index is the table's rows."""
+    long = listed.dropna(subset="code")
+    if scope := records.find("scopes", "scope"):
+        is_global = np.array(["global" in (cell or "").casefold() for cell in records.text(scope)])
+        if is_global.any() and not is_global.all():
+            notes.append(
+                f"Left out: {plural(int((~is_global).sum()), 'regional assessment')}. "
+                f"To use some, pass --where {scope}=NAME."
+            )
+            long = long[is_global[long.index]]
+    if (unevaluated := long["code"] == NOT_EVALUATED).any():
+        notes.append(
+            f"{plural(int(unevaluated.sum()), 'cell')} of Not Evaluated or Not Applicable count as no assessment."
+        )
+    long = long[~unevaluated]
+    if long.empty:
+        raise InputError(f"{records.source} holds no Red List category.")
+    if len(twice := long[long.duplicated(["species", "year"])]):
+        name, year = twice.iloc[0][["species", "year"]]
+        raise InputError(f'{records.where(twice.index[0], species)}: "{name}" is assessed twice in {year}. Keep one.')
+    return long
+
+
+def _threats(records: Records, names: list[str], assessed: pd.Index) -> pd.DataFrame:
     threat = records.find("threats", "threat", "main threats")
     cells = [cell or "" for cell in records.text(threat)] if threat else []
+    # The Red List's export gives its threats in prose.
+    if records.find("assessment id") or any(len(cell) > LONGEST_THREATS or "</" in cell for cell in cells):
+        cells = []
     separator = "[;|]" if re.search("[;|]", "".join(cells)) else ","
     pairs = {
         (name, item.strip())
         for name, cell in zip(names, cells, strict=False)
         for item in re.split(separator, cell)
-        if item.strip() and name in categories.index
+        if item.strip() and name in assessed
     }
-    notes += records.notes
-    return Assessments(
-        categories,
-        {name: {column: value for column, value in own.items() if pd.notna(value)} for name, own in traits.items()},
-        pd.DataFrame(sorted(pairs), columns=["species", "threat"]),
-    )
-
-
-def _codes(records: Records, names: list[str], column: str) -> pd.DataFrame:
-    cells = records.text(column)
-    for cell in filter(None, dict.fromkeys(cells)):
-        if key(cell) not in _CODES:
-            raise InputError(
-                f'{records.where(cells.index(cell), column)}: "{cell}" is not a Red List category.'
-                f"{suggestion(cell, _SPELLINGS)} Use {', '.join(CATEGORY_NAMES)}, CR(PE) or their full names."
-            )
-        if key(cell).startswith(("lr", "lowerrisk")):
-            records.note(f'The older category "{cell}" counts as {_CODES[key(cell)]}.')
-    return pd.DataFrame({"species": names, "code": [cell and _CODES[key(cell)] for cell in cells]})
+    return pd.DataFrame(sorted(pairs), columns=["species", "threat"])

@@ -1,7 +1,9 @@
 """The Red List Index on a grid of equal-area hexagons."""
 
+import json
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,8 @@ from jara.core.errors import InputError
 from jara.core.files import PathLike
 from jara.core.intervals import Floats
 from jara.core.wording import listing, quoted_list
-from jara.redlist.index import red_list_index
+from jara.indicators.rli.options import RliOptions
+from jara.redlist.index import WEIGHTS, red_list_index
 from jara.tables.cells import key
 
 try:
@@ -34,11 +37,12 @@ class HexagonMap:
     years: tuple[int, int]
     corners: Floats  # (hexagons, 7, 2) in metres
     graticule: list[Floats]
+    coastlines: list[Floats]
 
 
-def map_index(path: PathLike, weights: pd.DataFrame, notes: list[str]) -> HexagonMap:
+def map_index(path: PathLike, weights: pd.DataFrame, options: RliOptions, notes: list[str]) -> HexagonMap:
     """``weights`` has a row for each species, and a column for each of the two years."""
-    ranges = read_ranges(path, notes)
+    ranges = read_ranges(path, options, set(map(key, weights.index[weights.iloc[:, -1] == WEIGHTS["EX"]])), notes)
     by_key = {key(name): name for name in ranges}
     if lacking := [name for name in weights.index if key(name) not in by_key]:
         if len(lacking) == len(weights):
@@ -64,7 +68,9 @@ def map_index(path: PathLike, weights: pd.DataFrame, notes: list[str]) -> Hexago
     lines += [shapely.LineString([(-180, y), (180, y)]) for y in range(-90, 91, 30)]
     corners = shapely.get_coordinates(cells[occupied]).reshape(-1, 7, 2)
     first, last = map(int, weights.columns)
-    return HexagonMap(table, (first, last), corners, [shapely.get_coordinates(line) for line in project(lines)])
+    coasts = map(shapely.LineString, json.loads((Path(__file__).parent / "coastlines.json").read_bytes())["lines"])
+    graticule, coastlines = (list(map(shapely.get_coordinates, project(list(each)))) for each in (lines, coasts))
+    return HexagonMap(table, (first, last), corners, graticule, coastlines)
 
 
 def project(geometries: Any) -> Any:

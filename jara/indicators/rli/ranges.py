@@ -1,10 +1,12 @@
 """Species' range polygons, in longitude and latitude within ±180°."""
 
+import warnings
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyogrio
 import pyproj
 import shapely
@@ -13,18 +15,21 @@ from shapely import affinity
 from jara.core.errors import InputError
 from jara.core.files import PathLike
 from jara.core.wording import listing, plural
+from jara.indicators.rli.options import RliOptions
 from jara.tables.cells import key
 
 NAME_FIELDS = ("species", "binomial", "sci_name", "scientific name", "name")
+FORMER_RANGE = (4, 5)
 WORLD = shapely.box(-180, -90, 180, 90)
 
 
-def read_ranges(path: PathLike, notes: list[str]) -> dict[str, list[Any]]:
-    """Each species' polygons."""
+def read_ranges(path: PathLike, options: RliOptions, extinct: set[str], notes: list[str]) -> dict[str, list[Any]]:
+    """Each species' polygons. ``extinct`` holds the keys of the species that have only a former range."""
     if not Path(path).exists():
         raise InputError(f"There is no {path}. Give a GeoPackage, shapefile or GeoJSON file of ranges.")
     try:
-        details, _, shapes, fields = pyogrio.raw.read(Path(path), force_2d=True)
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            details, _, shapes, fields = pyogrio.raw.read(Path(path), force_2d=True)
     except (RuntimeError, ValueError) as error:
         raise InputError(f"{path} is not a GeoPackage, shapefile or GeoJSON file of ranges: {error}") from None
     columns = {key(name): values for name, values in zip(details["fields"], fields, strict=True)}
@@ -33,7 +38,15 @@ def read_ranges(path: PathLike, notes: list[str]) -> dict[str, list[Any]]:
         raise InputError(
             f'{path} needs polygons with a field "species". It has: {listing(details["fields"]) or "none"}.'
         )
-    geometries = _in_degrees(shapely.from_wkb(shapes), details["crs"], path)
+    wanted = _wanted(columns, names, options, extinct, f"{path}", notes)
+    names, shapes = names[wanted], shapes[wanted]
+    geometries = shapely.from_wkb(shapes, on_invalid="fix")
+    if mended := int(
+        (shapely.is_missing(shapely.from_wkb(shapes, on_invalid="ignore")) & ~shapely.is_missing(geometries)).sum()
+    ):
+        notes.append(f"{path}: closed the open rings of {plural(mended, 'feature')}.")
+    is_projected = bool(details["crs"]) and not pyproj.CRS(details["crs"]).is_geographic
+    geometries = _in_degrees(geometries, details["crs"] if is_projected else None, path)
     ranges: dict[str, list[Any]] = defaultdict(list)
     skipped, crossing = 0, set()
     for name, geometry in zip(names, geometries, strict=True):
@@ -42,6 +55,9 @@ def read_ranges(path: PathLike, notes: list[str]) -> dict[str, list[Any]]:
             skipped += 1
             continue
         for polygon in polygons:
+            if (cap := _around_pole(polygon, is_projected)) is not None:
+                ranges[str(name)] += _polygons(cap)
+                continue
             unwrapped = _unwrapped(polygon)
             if unwrapped.bounds != polygon.bounds:
                 crossing.add(name)
@@ -53,8 +69,52 @@ def read_ranges(path: PathLike, notes: list[str]) -> dict[str, list[Any]]:
     return ranges
 
 
+def _wanted(
+    columns: dict[str, Any], names: Any, options: RliOptions, extinct: set[str], source: str, notes: list[str]
+) -> np.ndarray:
+    """By IUCN's codes. A feature without one is kept."""
+    wanted = np.ones(len(names), dtype=bool)
+    for field in ("presence", "origin", "seasonal"):
+        if field not in columns:
+            continue
+        codes, allowed = pd.to_numeric(pd.Series(columns[field]), errors="coerce"), getattr(options, field)
+        kept = (codes.isin(allowed) | ~(codes > 0)).to_numpy(copy=True)
+        if field == "presence" and "presence" not in options.changed():
+            # Or a species would leave the map by dying out, and the index there would rise.
+            kept |= codes.isin(FORMER_RANGE).to_numpy() & np.array(
+                [key(str(name)) in extinct for name in names], dtype=bool
+            )
+        if (lost := wanted & ~kept).any():
+            notes.append(
+                f"{source}: left out {plural(int(lost.sum()), 'feature')} with {field} "
+                f"{listing(sorted(set(codes[lost].astype(int))))}. --{field} keeps {listing(allowed)}."
+            )
+        wanted &= kept
+    return wanted
+
+
+def _around_pole(polygon: Any, is_projected: bool) -> Any:
+    """In degrees, a ring round a pole is only a line across the map. None for any other polygon."""
+
+    def inside(ring: Any) -> Any:
+        points = shapely.get_coordinates(ring)
+        points[:, 0] = np.unwrap(points[:, 0], period=360)
+        if abs(points[-1, 0] - points[0, 0]) > 180:
+            pole = np.copysign(90, points[:, 1].mean())
+            points = np.vstack([points, [(points[-1, 0], pole), (points[0, 0], pole)]])
+        return shapely.union_all(_cut_at_antimeridian(shapely.make_valid(shapely.Polygon(points))))
+
+    rim = shapely.get_coordinates(polygon.exterior)
+    is_polar = is_projected or (np.abs(rim[:, 1]).min() > 45 and np.abs(np.diff(rim[:, 0])).max() < 359.999)
+    if not is_polar or abs(np.unwrap(rim[:, 0], period=360)[-1] - rim[0, 0]) < 180:
+        return None
+    return inside(polygon.exterior) - shapely.union_all(
+        [inside(hole) for hole in polygon.interiors] or [shapely.Polygon()]
+    )
+
+
 def _in_degrees(geometries: Any, system: str | None, path: PathLike) -> Any:
-    if system and not pyproj.CRS(system).is_geographic:
+    if system:
         to_degrees = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform
         geometries = shapely.transform(shapely.segmentize(geometries, 50_000), to_degrees, interleaved=False)
     if not (np.abs(shapely.get_coordinates(geometries)) <= [361, 90.01]).all():

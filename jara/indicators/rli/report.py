@@ -13,9 +13,10 @@ from matplotlib.patches import Patch
 from jara.core.errors import InputError
 from jara.core.wording import listing
 from jara.drawing.canvas import MOST_PANELS, GivenAxes, canvas, dress, multiples
+from jara.drawing.marks import band
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.panels import chosen, paged
-from jara.drawing.style import BLUE, CATEGORY_COLOURS, GREY, INK, styled, wrapped
+from jara.drawing.style import BLUE, CATEGORY_COLOURS, GREY, INK, line_style, styled, wrapped
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.rli.options import RliOptions
 from jara.redlist.index import REPLICATES
@@ -25,10 +26,12 @@ if TYPE_CHECKING:
 
 # From the bottom of a stack to its top.
 STACK = {
-    name: CATEGORY_COLOURS.get(name, "#8c1403") for name in ("DD", "LC", "NT", "VU", "EN", "CR", "CR(PE)", "EW", "EX")
+    name: (CATEGORY_COLOURS | {"CR(PE)": "#8c1403", "RE": "#9B4F96"})[name]
+    for name in ("DD", "LC", "NT", "VU", "EN", "CR", "CR(PE)", "RE", "EW", "EX")
 }
-DARK = ("CR", "CR(PE)", "EW", "EX")
+DARK = ("CR", "CR(PE)", "RE", "EW", "EX")
 MOST_THREATS = 20
+MOST_LINES = 12
 
 
 class RliPlots:
@@ -38,16 +41,34 @@ class RliPlots:
         self,
         table: pd.DataFrame,
         categories: pd.DataFrame,
-        flows: pd.DataFrame,
+        flows: pd.DataFrame | None,
         threats: pd.DataFrame,
         hexagons: "HexagonMap | None",
     ) -> None:
+        """``flows`` is None for groups that were assessed in different years, whose indices are yearly."""
         self._table, self._categories, self._flows = table, categories, flows
         self._threats, self._hexagons = threats, hexagons
 
+    @styled
     def index(self, axes: GivenAxes = None) -> Figure:
-        """The index of all species, with its bounds."""
-        return self.groups(axes, groups=[EVERYTHING])
+        """The index of all species, with its bounds. An aggregate is drawn among its groups."""
+        if self._flows is not None:
+            return self.groups(axes, groups=[EVERYTHING])
+        names = list(self._table["group"].unique())[: MOST_LINES + 1]
+        drawing = canvas(axes, height=3.8, legend=names)
+        handles = []
+        for position, name in enumerate(names):
+            own = self._table[self._table["group"] == name]
+            style = (
+                line_style(position - 1) | {"marker": "o" if len(own) == 1 else ""}
+                if position
+                else {"color": INK, "linewidth": 2.2}
+            )
+            handles.append(band(drawing.panels[0], own["year"], own["rli"], own["lower"], own["upper"], **style))
+        dress(drawing.panels[0], "Year", "Red List Index")
+        drawing.panels[0].set_ylim(top=1)
+        drawing.legend(handles, ["Aggregate", *names[1:]])
+        return drawing.figure
 
     @styled
     def groups(self, axes: GivenAxes = None, *, groups: Sequence[str] | None = None) -> Figure:
@@ -60,14 +81,19 @@ class RliPlots:
         lowest = table.loc[table["group"].isin(names), "lower"].min()
         for panel, name in zip(drawing.panels, names, strict=True):
             own = table[table["group"] == name]
-            panel.vlines(own["year"], own["lower"], own["upper"], color=BLUE, linewidth=5, alpha=0.3)
-            panel.plot(own["year"], own["rli"], "o-", color=BLUE, markersize=4)
+            if self._flows is None and len(own) > 1:
+                band(panel, own["year"], own["rli"], own["lower"], own["upper"])
+            else:
+                panel.vlines(own["year"], own["lower"], own["upper"], color=BLUE, linewidth=5, alpha=0.3)
+                panel.plot(own["year"], own["rli"], "o-", color=BLUE, markersize=4)
             panel.set(ylim=(min(lowest - 0.05, 0.5), 1.02), xlim=(table["year"].min() - 2, table["year"].max() + 2))
         return drawing.figure
 
     @styled
     def flows(self, axes: GivenAxes = None) -> Figure:
         """How species moved between categories from one assessment year to the next."""
+        if self._flows is None:
+            raise InputError("These groups were assessed in different years. Choose one, as with where='group=Bird'.")
         categories = self._categories
         present = [name for name in STACK if (categories == name).any(axis=None)]
         drawing = canvas(axes, height=4, legend=present)
@@ -124,7 +150,8 @@ class RliPlots:
                 list(hexagons.corners), array=values, cmap=colours, clim=limits, edgecolor="#bbbbbb", lw=0.15
             )
             panel.add_collection(cells)
-            panel.add_collection(LineCollection(hexagons.graticule, color=GREY, linewidth=0.4))
+            panel.add_collection(LineCollection(hexagons.graticule, color=GREY, linewidth=0.25))
+            panel.add_collection(LineCollection(hexagons.coastlines, color=INK, linewidth=0.45))
             panel.set(title=title, aspect=1)
             panel.margins(0.01)
             panel.autoscale_view()
@@ -153,7 +180,9 @@ def _patches(names: list[str]) -> list[Patch]:
     return [Patch(facecolor=STACK[name], edgecolor=INK, linewidth=0.4) for name in names]
 
 
-def rli_page(record: Record, plot: RliPlots, table: pd.DataFrame, extras: list[str], options: RliOptions) -> Page:
+def rli_page(
+    record: Record, plot: RliPlots, table: pd.DataFrame, extras: list[str], options: RliOptions, is_aggregate: bool
+) -> Page:
     """``extras`` names those of the flows, threats and map that there are."""
     figures = [
         PageFigure(
@@ -170,12 +199,20 @@ def rli_page(record: Record, plot: RliPlots, table: pd.DataFrame, extras: list[s
         figures.append(PageFigure("threats", "The commonest threats, by the species' latest category.", plot.threats))
     if "map" in extras:
         caption = (
-            "The index of the species in each 100,000 km² hexagon (Eckert IV; lines every 60° and 30°), and its change."
+            "The index of the species in each 100,000 km² hexagon (Eckert IV; lines every 60° and 30°), "
+            "and its change. Coastlines are from Natural Earth."
         )
         figures.append(PageFigure("map", caption, plot.map))
     hindsight = (
         f" For {listing(options.retrospective)}, each species was moved by −1, 0 or +1 category {REPLICATES:,} times "
         f"(seed {options.seed}), and the bounds also cover the range of the results."
+    )
+    plain = "Data Deficient species are left out; the bounds count them all as CR and all as LC."
+    aggregate = (
+        "Each group's index was interpolated between its assessments. The aggregate is the groups' unweighted mean, as "
+        "in Butchart et al. (2010): its median and its 5% and 95% quantiles over 1,000 replicates "
+        f"(seed {options.seed}). In each, Data Deficient species took the categories of others of their group, each "
+        "group was extrapolated at an uncertain slope, and each year's value came from within two years of it."
     )
     return Page(
         title="Red List Index",
@@ -185,7 +222,7 @@ def rli_page(record: Record, plot: RliPlots, table: pd.DataFrame, extras: list[s
         tables=[PageTable("Red List Index", table.round(4).rename(columns={"rli": "index"}))],
         methods=(
             "The index is 1 less the species' mean weight over 5, with LC 0, NT 1, VU 2, EN 3, CR 4, possibly extinct "
-            f"CR {options.possibly_extinct}, and EW and EX 5. Data Deficient species are left out; the bounds "
-            f"count them all as CR and all as LC.{hindsight if options.retrospective else ''}"
+            f"CR {options.possibly_extinct}, and RE, EW and EX 5. {aggregate if is_aggregate else plain}"
+            f"{hindsight if options.retrospective else ''}"
         ),
     )

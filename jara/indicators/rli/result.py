@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jara.core.wording import plural, quoted_list, scope, year_ranges
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.rli.assessments import Assessments
+from jara.indicators.rli.indices import weights_of
 from jara.indicators.rli.options import RliOptions
+from jara.redlist.index import red_list_index
 from jara.results.base import Result
 
 if TYPE_CHECKING:
@@ -28,12 +31,14 @@ class RedListIndex(Result):
         self,
         table: pd.DataFrame,
         assessments: Assessments,
+        taxa: pd.Series | None,
         hexagons: "HexagonMap | None",
         options: RliOptions,
         warnings: list[str],
         command: str,
     ) -> None:
-        self.table, self.warnings = table, tuple(warnings)
+        """``taxa`` gives each species' group, where the groups were assessed in different years."""
+        self.table, self.warnings, self._taxa = table, tuple(warnings), taxa
         self.map = None if hexagons is None else hexagons.table
         self._assessments, self._hexagons, self._options, self._command = assessments, hexagons, options, command
 
@@ -43,10 +48,12 @@ class RedListIndex(Result):
         categories = self._assessments.categories
         rows = [
             (start, end, source, target, count)
-            for start, end in pairwise(categories.columns)
-            for (source, target), count in categories.groupby([start, end]).size().items()
+            for own in ([categories] if self._taxa is None else (own for _, own in categories.groupby(self._taxa)))
+            for start, end in pairwise(own.dropna(axis=1, how="all").columns)
+            for (source, target), count in own.groupby([start, end]).size().items()
         ]
-        return pd.DataFrame(rows, columns=["from_year", "to_year", "from_category", "to_category", "species"])
+        keys = ["from_year", "to_year", "from_category", "to_category"]
+        return pd.DataFrame(rows, columns=[*keys, "species"]).groupby(keys, as_index=False).sum()
 
     @property
     def threats(self) -> pd.DataFrame:
@@ -60,23 +67,54 @@ class RedListIndex(Result):
     def plot(self) -> "RliPlots":
         from jara.indicators.rli.report import RliPlots
 
-        return RliPlots(self.table, self._assessments.categories, self.flows, self.threats, self._hexagons)
+        return RliPlots(
+            self.table,
+            self._assessments.categories,
+            self.flows if self._taxa is None else None,
+            self.threats,
+            self._hexagons,
+        )
 
     def summary(self) -> dict[str, Any]:
         details = {"seed": self._options.seed, "warnings": list(self.warnings), "command": self._command}
-        return {"index": self.table.to_dict("records"), **details}
+        return {"scope": self._scope, "headline": self._headline, "index": self.table.to_dict("records"), **details}
+
+    @property
+    def _scope(self) -> str:
+        categories = self._assessments.categories
+        groups = "" if self._taxa is None else f" in {quoted_list(sorted(set(self._taxa)), 6)}"
+        used = f"Used {plural(len(categories), 'species')}{groups}, assessed in {year_ranges(categories.columns)}"
+        return scope(used, self._assessments.left_out)
 
     @property
     def _account(self) -> list[Part]:
-        return [self._headline, self.table.round(4)]
+        return [self._headline, self._shown]
+
+    @property
+    def _shown(self) -> pd.DataFrame:
+        """Of yearly indices, only the ends."""
+        by_group = self.table.groupby("group", sort=False)["year"]
+        is_end = self.table["year"].eq(by_group.transform("min")) | self.table["year"].eq(by_group.transform("max"))
+        return (self.table if self._taxa is None else self.table[is_end]).round(4)
 
     @property
     def _headline(self) -> str:
-        overall = self.table[self.table["group"] == EVERYTHING].dropna()
-        first, last = overall.iloc[0], overall.iloc[-1]
-        earlier = f"went from {first['rli']:.3f} in {first['year']} to" if len(overall) > 1 else "is"
-        counts = " and then ".join(f"{count:,}" for count in dict.fromkeys([first["species"], last["species"]]))
-        return f"The Red List Index of {counts} species {earlier} {last['rli']:.3f} in {last['year']}."
+        """Only the same species are ever compared."""
+        overall = self.table[self.table["group"] == EVERYTHING].dropna().to_dict("records")
+        (first, start), (last, end) = ((row["rli"], row["year"]) for row in (overall[0], overall[-1]))
+        subject = f"The Red List Index of {overall[-1]['species']:,} species"
+        if self._taxa is not None:
+            subject += ", aggregated over their groups,"
+        else:
+            both = weights_of(
+                self._assessments.categories[[start, end]].set_axis([0, 1], axis=1), self._options
+            ).dropna()
+            if start == end or both.empty:
+                return f"{subject} is {last:.3f} in {end}. No species was assessed twice, so there is no trend."
+            if len(both) < max(overall[0]["species"], overall[-1]["species"]):
+                subject = f"The Red List Index of the {len(both):,} species counted in both years"
+                first, last = map(red_list_index, both.to_numpy().T)
+        return f"{subject} went from {first:.3f} in {start} to {last:.3f} in {end}."
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"rli.csv": self.table, "flows.csv": self.flows, "threats.csv": self.threats, "map.csv": self.map}
@@ -86,4 +124,5 @@ class RedListIndex(Result):
         from jara.indicators.rli.report import rli_page
 
         extras = [name.removesuffix(".csv") for name in self._tables()]
-        return rli_page(self._record, self.plot, self.table, extras, self._options)
+        extras = [name for name in extras if name != "flows" or self._taxa is None]
+        return rli_page(self._record, self.plot, self._shown, extras, self._options, self._taxa is not None)

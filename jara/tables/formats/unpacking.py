@@ -101,6 +101,8 @@ def _only_table(archive: zipfile.ZipFile, source: str, notes: list[str]) -> byte
         if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
     ]
     tables = [name for name in files if PurePosixPath(name).suffix.lower() in _TABLE_SUFFIXES] or files
+    # The Red List's export comes with taxonomy, references and more.
+    tables = [name for name in tables if PurePosixPath(name).name == "assessments.csv"] or tables
     if len(tables) != 1:
         raise InputError(f"{source} holds {quoted_list(tables) or 'no file'}. Unpack it and give one table.")
     if len(files) > 1:

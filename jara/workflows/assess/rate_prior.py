@@ -20,7 +20,7 @@ class RatePrior(NamedTuple):
 
 
 # Fitted by benchmarks/forecasts.py to half of the species in the Living Planet Database.
-TYPICAL = RatePrior(scale=0.016, freedom=2.25)
+TYPICAL = RatePrior(scale=0.016, freedom=2.5)
 STRATUM = 500
 
 

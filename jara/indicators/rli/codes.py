@@ -1,0 +1,63 @@
+"""Red List categories, and the reasons for a change, as tables write them."""
+
+import re
+
+from jara.core.errors import InputError, suggestion
+from jara.redlist.categories import CATEGORY_NAMES
+from jara.tables.cells import key
+from jara.tables.meaning.records import Records
+
+POSSIBLY_EXTINCT = "CR(PE)"
+NOT_EVALUATED = "NE"
+
+_OLDER = {"LR/lc": "LC", "LR/nt": "NT", "LR/cd": "NT"}
+_SPELLINGS = {
+    **{spelling: code for code, name in CATEGORY_NAMES.items() for spelling in (code, name)},
+    **_OLDER,
+    **{"Lower Risk/least concern": "LC", "Lower Risk/near threatened": "NT", "Lower Risk/conservation dependent": "NT"},
+    **dict.fromkeys(["CR(PE)", "CR(PEW)", "CR(PRE)", "Critically Endangered (Possibly Extinct)"], POSSIBLY_EXTINCT),
+    "Critically Endangered (Possibly Extinct in the Wild)": POSSIBLY_EXTINCT,
+    **dict.fromkeys(["RE", "Regionally Extinct"], "RE"),
+    **dict.fromkeys(["NE", "Not Evaluated", "Not Applicable", "NAa", "NAb"], NOT_EVALUATED),
+}
+_CODES = {key(spelling): code for spelling, code in _SPELLINGS.items()}
+_BEFORE_1994 = {*"evrikot", "ct", "exe", "rare", "indeterminate", "insufficientlyknown", "outofdanger", "threatened"}
+_CRITERIA = re.compile(r" [A-E](?:\d.*|[;,+].*)?$")
+_NOT_GENUINE = re.compile(
+    r"n|e|no|false|0|(non|not)genuine.*|.*(knowledge|information|taxonom|criteria|incorrect|error|mistake|other).*"
+)
+_GENUINE = re.compile(r"g|y|yes|true|1|genuine.*")
+
+
+def read_codes(records: Records, column: str) -> list[str | None]:
+    cells, codes = records.text(column), {}
+    for cell in filter(None, dict.fromkeys(cells)):
+        if (spelling := key(_CRITERIA.sub("", cell))) in _BEFORE_1994:
+            raise InputError(
+                f'{records.where(cells.index(cell), column)}: "{cell}" is a category from before 1994, which had other '
+                "definitions, so the index cannot use it. Keep the later assessments, as with --where 'year>=1996'."
+            )
+        if spelling not in _CODES:
+            raise InputError(
+                f'{records.where(cells.index(cell), column)}: "{cell}" is not a Red List category.'
+                f"{suggestion(cell, _SPELLINGS)} Use {', '.join(CATEGORY_NAMES)}, RE, CR(PE) or their full names."
+            )
+        if spelling.startswith(("lr", "lowerrisk")):
+            records.note(f'The older category "{cell}" counts as {_CODES[spelling]}.')
+        codes[cell] = _CODES[spelling]
+    return [cell and codes[cell] for cell in cells]
+
+
+def read_reasons(records: Records, column: str) -> list[str | None]:
+    """For each row "genuine", "other", or None where it gives no reason."""
+    cells, reasons = records.text(column), {}
+    for cell in filter(None, dict.fromkeys(cells)):
+        if key(cell).startswith(("nochange", "same", "unchanged", "first", "newly")):
+            continue
+        if not (_GENUINE.fullmatch(key(cell)) or _NOT_GENUINE.fullmatch(key(cell))):
+            raise InputError(
+                f'{records.where(cells.index(cell), column)}: "{cell}" does not say whether the change is genuine. '
+                "Write Genuine or Non-genuine, or leave the column out with --ignore."
+            )
+        reasons[cell] = "genuine" if _GENUINE.fullmatch(key(cell)) else "other"
+    return [reasons.get(cell or "") for cell in cells]
