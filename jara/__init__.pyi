@@ -23,6 +23,7 @@ from jara.indicators.rli.result import RedListIndex as RedListIndex
 from jara.indicators.stocks.result import StockStatus as StockStatus
 from jara.workflows.simulate.result import Simulation as Simulation
 from jara.redlist.life_history import LifeHistory as LifeHistory
+from jara.tables.checking import TableCheck as TableCheck
 from jara.core.intervals import Interval as Interval
 from jara.core.errors import JaraError as JaraError
 from jara.core.errors import InputError as InputError
@@ -31,7 +32,7 @@ from jara.core.errors import NotConvergedError as NotConvergedError
 from jara.core.errors import JaraWarning as JaraWarning
 
 __version__: str
-__all__ = ['assess', 'Verdict', 'fit', 'Fit', 'hindcast', 'Hindcast', 'run', 'Pooled', 'PooledVerdict', 'Study', 'audit', 'Audit', 'Audits', 'batch', 'Batch', 'counts', 'CountFit', 'lpi', 'LivingPlanetIndex', 'rfp', 'FishingPressure', 'rli', 'RedListIndex', 'stocks', 'StockStatus', 'simulate', 'Simulation', 'life_history', 'LifeHistory', 'load', 'report', 'example', 'Interval', 'JaraError', 'InputError', 'FitError', 'NotConvergedError', 'JaraWarning']
+__all__ = ['assess', 'Verdict', 'fit', 'Fit', 'hindcast', 'Hindcast', 'run', 'Pooled', 'PooledVerdict', 'Study', 'audit', 'Audit', 'Audits', 'batch', 'Batch', 'counts', 'CountFit', 'lpi', 'LivingPlanetIndex', 'rfp', 'FishingPressure', 'rli', 'RedListIndex', 'stocks', 'StockStatus', 'simulate', 'Simulation', 'life_history', 'LifeHistory', 'load', 'report', 'check', 'TableCheck', 'example', 'Interval', 'JaraError', 'InputError', 'FitError', 'NotConvergedError', 'JaraWarning']
 
 def assess(
     data: PathLike[str] | DataFrame | str,
@@ -1631,6 +1632,46 @@ def report(
     """Redraw figures/ and report.html from a folder's fit.nc, there or in ``out``. Returns the page's path.
 
     ``formats`` may add "pdf" and "svg".
+    """
+
+def check(
+    data: PathLike[str] | DataFrame | str,
+    *,
+    se: PathLike[str] | DataFrame | str | None = None,
+    column: Sequence[str] | str = (),
+    ignore: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    repeats: str | None = None,
+    log_base: float | str | None = None,
+    sheet: str | None = None,
+    object: str | None = None,
+    missing: Sequence[str] | str = (),
+    decimal: str | None = None,
+    encoding: str | None = None,
+    series: Sequence[str] | str = (),
+    log_scale: Sequence[str] | str = (),
+    se_sheet: str | None = None,
+    se_object: str | None = None,
+    **settings: Any
+) -> TableCheck:
+    """Read a table as `jara.assess` and `jara.fit` would, without fitting it.
+
+    Reading the table:
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        ignore=(): Leave out this column.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        repeats=None: Combine several values in a year.
+        log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
+        sheet=None: The sheet of a workbook, by name or number.
+        object=None: The table inside an R data file.
+        missing=(): Another mark of a missing value, such as -999.
+        decimal=None: The decimal mark, where the file leaves it in doubt.
+        encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        series=(): Use only this series, population, species or ID.
+        log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        se_sheet=None: The sheet that holds the standard errors.
+        se_object=None: The R table that holds the standard errors.
     """
 
 def example(

@@ -19,6 +19,7 @@ COMMANDS: dict[str, tuple[str, ...]] = {
 OTHER_NAMES = {
     "jara.redlist.life_history": ("life_history", "LifeHistory"),
     "jara.workflows.saved.reopening": ("load", "report"),
+    "jara.tables.checking": ("check", "TableCheck"),
     "jara.examples": ("example",),
     "jara.core.intervals": ("Interval",),
     "jara.core.errors": ("JaraError", "InputError", "FitError", "NotConvergedError", "JaraWarning"),

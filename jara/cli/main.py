@@ -19,8 +19,8 @@ from jara.core.version import __version__
 
 DECLARED = {names[0]: home.rpartition(".")[0] + ".options" for home, names in features.COMMANDS.items()}
 # These do more, or less, than save a result. Each is the ``command`` in the module of its name.
-SPECIAL = ("fit", "life-history", "report", "example")
-COMMANDS = tuple(dict.fromkeys([*DECLARED, *SPECIAL]))
+SPECIAL = ("app", "fit", "life-history", "report", "example")
+COMMANDS = tuple(dict.fromkeys(["app", *DECLARED, *SPECIAL]))
 
 
 class Commands(click.Group):
@@ -66,7 +66,10 @@ class Commands(click.Group):
 def main() -> None:
     """Trend assessments for the IUCN Red List.
 
-    Start with: jara fit TABLE --generation-length YEARS
+    \b
+    On a page in your browser:  jara app
+    A new assessment:           jara assess TABLE --generation-length YEARS
+    R-JARA's numbers:           jara fit TABLE --generation-length YEARS
     """
 
 

@@ -19,9 +19,11 @@ class InputError(JaraError, ValueError):
     """A table or setting that cannot be used. The message names the cause and the remedy.
 
     Where it asks a question, ``choices`` maps each answer, in words, to the keywords that give it.
+    ``headings`` are the columns of a table that `jara.check` could open but not understand.
     """
 
     exit_code = 2
+    headings: tuple[str, ...] = ()
 
     def __init__(self, *message: object, choices: Mapping[str, Mapping[str, Any]] | None = None) -> None:
         super().__init__(*message)

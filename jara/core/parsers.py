@@ -70,15 +70,21 @@ def year(value: Any) -> int:
         raise ValueError("a year, such as 1995") from None
 
 
-def choice(*choices: str) -> Callable[[Any], str]:
-    by_lower_case = {each.lower(): each for each in choices}
+class Choice:
+    """One of a few words, in any case. A form can offer its ``choices``."""
 
-    def parse(value: Any) -> str:
-        if str(value).lower() not in by_lower_case:
-            raise ValueError(choices[0] if len(choices) == 1 else "one of " + ", ".join(choices))
-        return by_lower_case[str(value).lower()]
+    def __init__(self, choices: tuple[str, ...]) -> None:
+        self.choices = choices
 
-    return parse
+    def __call__(self, value: Any) -> str:
+        for each in self.choices:
+            if each.lower() == str(value).lower():
+                return each
+        raise ValueError(self.choices[0] if len(self.choices) == 1 else "one of " + ", ".join(self.choices))
+
+
+def choice(*choices: str) -> Choice:
+    return Choice(choices)
 
 
 def several(each: Callable[[Any], Value], *, count: int | None = None) -> Callable[[Any], tuple[Value, ...]]:

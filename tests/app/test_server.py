@@ -1,0 +1,52 @@
+"""One test, so that one server does for all its parts."""
+
+import json
+from urllib.parse import urlsplit
+
+import httpx
+import psutil
+
+from jara.app.shelf import MOST_BYTES
+
+
+def test_it_answers_only_its_own_page_and_reads_no_path(address, tmp_path):
+    port = urlsplit(address).port
+    (secret := tmp_path / "secret.csv").write_text("year,n\n2000,1\n2001,2\n2002,3\n")
+    with httpx.Client(base_url=address, trust_env=False, timeout=120) as client:
+        assert client.get("/").status_code == 200
+        listening = [
+            each.laddr.ip
+            for child in psutil.Process().children()
+            for each in child.net_connections()
+            if each.laddr.port == port
+        ]
+        assert set(listening) == {"127.0.0.1"}
+        for headers in (
+            {"Host": f"other.test:{port}"},
+            {"Origin": "http://other.test"},
+            {"Sec-Fetch-Site": "cross-site"},
+        ):
+            assert (
+                client.get("/form", headers=headers).status_code
+                == client.post("/tables", headers=headers).status_code
+                == 403
+            )
+
+        uploaded = client.post(
+            "/tables", params={"name": f"../../{secret}"}, content=b"year,n\n2000,5\n2001,4\n"
+        ).json()
+        assert "/" not in uploaded["name"]
+        request = {"command": "fit", "step": "read", "data": uploaded["key"], "options": {}}
+        events = [json.loads(line) for line in client.post("/run", json=request).iter_lines()]
+        assert [event["table"]["series"] for event in events if "table" in event] == [[{"name": "n", "values": [5, 4]}]]
+        for change in (
+            {"data": str(secret)},
+            {"se": str(secret)},
+            {"options": {"r_state": str(secret)}},
+            {"command": "run"},
+        ):
+            assert client.post("/run", json=request | change).status_code == 400
+        assert client.get(f"/downloads/{uploaded['key']}/report.html").status_code == 400
+        assert (
+            "limit of 50 MB" in client.post("/tables", params={"name": "big.csv"}, content=bytes(MOST_BYTES + 1)).text
+        )
