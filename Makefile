@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# Done once beforehand, so that no first command and no test process waits for it.
+COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "from jara.engines.fast import compile_kernels; compile_kernels()"
 
 .PHONY: example install test lint lowest parity benchmark studies docs
 
@@ -12,8 +14,7 @@ example: install
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
-	@# Compile the fast engine once, not in every test process.
-	$(BIN)/python -c "from jara.engines.fast import compile_kernels; compile_kernels()"
+	$(COMPILE)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.installed-dev
@@ -34,7 +35,7 @@ parity: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -m "parity or not parity" tests/trend tests/workflows -k "full_length or published or older_version"
 
 benchmark: $(VENV)/.installed-dev
-	$(BIN)/python -m compileall -q jara
+	$(COMPILE)
 	for name in engines commands batches counts reader; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
@@ -50,6 +51,7 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python

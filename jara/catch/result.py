@@ -39,6 +39,7 @@ class CountFit(Assessment):
     """
 
     _WRITES = ("trajectory.csv", "fits.csv", "estimates.csv", "convergence.csv", "sensitivity.csv", "fit.nc")
+    settings: CountSettings
 
     def __init__(
         self,

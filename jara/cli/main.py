@@ -82,6 +82,6 @@ def start() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # Searching the libraries' objects for garbage, while they load and at exit, is a fifth of a short command.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     main(prog_name="jara")

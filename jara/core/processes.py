@@ -5,8 +5,9 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
@@ -68,3 +69,16 @@ def _start_worker(tasks: Sequence[Callable[[], Any]], parent: int) -> None:
 
 def _run(position: int) -> Any:
     return _tasks[position]()
+
+
+@contextmanager
+def meanwhile(task: Callable[[], object], jobs: int | None) -> Iterator[None]:
+    """Run a task of NumPy's or the disk's on a spare core during the block, or else after it."""
+    if usable_cores(jobs) < 2:
+        yield
+        task()
+        return
+    with ThreadPoolExecutor(1) as pool:
+        done = pool.submit(task)
+        yield
+        done.result()

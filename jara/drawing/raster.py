@@ -8,6 +8,7 @@ time. Here the plain numeric axes are stamped instead, from labels that are draw
 import math
 from functools import cache
 from pathlib import Path
+from typing import BinaryIO
 
 import matplotlib
 import numpy as np
@@ -23,7 +24,7 @@ from jara.drawing.canvas import ShortNumbers, WholeYears
 BLACK = (0, 0, 0)
 
 
-def save_png(figure: Figure, path: Path) -> None:
+def save_png(figure: Figure, path: Path | BinaryIO) -> None:
     """Call it in our style. It uses the figure up."""
     plain = [(panel, axis) for panel in figure.axes for axis in (panel.xaxis, panel.yaxis) if _is_plain(panel, axis)]
     for _, axis in plain:
@@ -33,7 +34,7 @@ def save_png(figure: Figure, path: Path) -> None:
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     for panel, axis in plain:
         _stamp_axis(image, panel, axis, figure.dpi)
-    image.save(path, compress_level=2, dpi=(figure.dpi, figure.dpi))
+    image.save(path, "png", compress_level=2, dpi=(figure.dpi, figure.dpi))
 
 
 def _is_plain(panel: Axes, axis: Axis) -> bool:

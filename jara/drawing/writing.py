@@ -1,19 +1,22 @@
 """Write a report with its figures."""
 
 import base64
+import io
 import math
 import warnings
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from jara.core.errors import announce
 from jara.core.processes import run_forked
 from jara.core.wording import readable
+from jara.drawing.canvas import canvas, dress
+from jara.drawing.marks import band
 from jara.drawing.page import DATA, DIAGNOSTICS, RESULTS, Page, PageFigure
 from jara.drawing.raster import save_png
 from jara.drawing.style import CATEGORY_COLOURS, styled
@@ -25,13 +28,12 @@ NO_FONT = "No installed font has all the letters of some names, so figures show 
 
 def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | None = None) -> None:
     """Write figures/ and a self-contained report.html."""
-    (figures := folder / "figures").mkdir()
+    (figures := folder / "figures").mkdir(exist_ok=True)
     remarks = run_forked([partial(_save, figure, figures, formats) for figure in page.figures], jobs)
     announce(dict.fromkeys(remark for own in remarks for remark in own))
     shown = [figure for figure in page.figures if figure.caption]
     images = {each.name: base64.b64encode((figures / f"{each.name}.png").read_bytes()).decode() for each in shown}
-    environment = Environment(loader=PackageLoader("jara.drawing", "."), autoescape=True, undefined=StrictUndefined)
-    html = environment.get_template("report.html").render(
+    html = _template().render(
         page=page,
         record=page.record,
         main=next(iter(shown), None),
@@ -44,6 +46,23 @@ def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | N
         most_rows=MOST_ROWS,
     )
     (folder / "report.html").write_text(readable(html), encoding="utf-8")
+
+
+@styled
+def warm_up() -> None:
+    """Do what is slow only the first time, while there is nothing to draw yet."""
+    _template()
+    figure, (panel,), _ = canvas(None, height=0.5)
+    panel.legend([band(panel, [0, 1], [0, 1], [0, 1], [0, 1])], ["0"])
+    panel.set_title("0", fontweight="bold")
+    dress(panel, "Year", "0")
+    save_png(figure, io.BytesIO())
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(loader=PackageLoader("jara.drawing", "."), autoescape=True, undefined=StrictUndefined)
+    return environment.get_template("report.html")
 
 
 def _sections(page: Page, figures: Sequence[PageFigure]) -> dict[str, dict[str, list[Any]] | None]:

@@ -13,6 +13,7 @@ from jara.core.processes import usable_cores
 from jara.engines.jags.presence import FALLBACK, has_jags
 
 FEWEST_DRAWS = 20
+FAST_ENGINE = "jara.engines.fast"
 
 
 def engine_option(default: str) -> Any:

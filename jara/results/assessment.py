@@ -2,16 +2,19 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from jara.core.display import Part
 from jara.core.errors import NotConvergedError, announce
 from jara.core.intervals import Floats, Interval
+from jara.core.processes import meanwhile
 from jara.core.wording import signed_percent
 from jara.diagnostics.convergence import CHANGE, Convergence
+from jara.engines.options import Sampling
 from jara.redlist.categories import CATEGORY_NAMES, Risk, assess
 from jara.redlist.rules import Rules
 from jara.results.base import Result
@@ -49,6 +52,7 @@ class Assessment(Categorised):
     """One fitted model."""
 
     provenance: Provenance
+    settings: Sampling
 
     @property
     @abstractmethod
@@ -126,9 +130,12 @@ class Assessment(Categorised):
             raise NotConvergedError(result=self)
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
-        super()._write_data(folder)
-        if draws:
-            write_store(folder / "fit.nc", self._store())
+        with (
+            meanwhile(partial(write_store, folder / "fit.nc", self._store()), self.settings.jobs)
+            if draws
+            else nullcontext()
+        ):
+            super()._write_data(folder)
 
     @abstractmethod
     def _details(self) -> dict[str, Any]:

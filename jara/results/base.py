@@ -78,9 +78,7 @@ class Result(Displayed):
         with staged_folder(folder, self._reads) as stage:
             self._write_data(stage, draws)
             if figures:
-                from jara.drawing.writing import write_report
-
-                write_report(self._page(), stage, formats, jobs)
+                self._write_report(stage, formats, jobs)
             notes = list_files(stage, folder, self._WRITES, self._reads)
             if (size := sum(file.stat().st_size for file in stage.rglob("*.nc"))) > LARGE_DRAWS:
                 notes.append(
@@ -93,6 +91,11 @@ class Result(Displayed):
         for name, table in self._tables().items():
             write_csv(table, folder / name)
         (folder / "summary.json").write_text(to_json(self.summary()) + "\n", encoding="utf-8")
+
+    def _write_report(self, folder: Path, formats: Sequence[str], jobs: int | None) -> None:
+        from jara.drawing.writing import write_report
+
+        write_report(self._page(), folder, formats, jobs)
 
     @property
     def _remarks(self) -> tuple[str, ...]:

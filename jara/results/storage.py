@@ -19,6 +19,7 @@ from jara.core.version import __version__
 # Raise this with any change to what is stored, and keep every earlier version opening.
 FORMAT_VERSION = 2
 
+PIECE = 250_000  # values
 _LIBRARY = {"inference_library": "jara", "inference_library_version": __version__}
 
 # A variable's named axes and its values. Axes that end in "chain" and "draw" are stored with those first.
@@ -84,7 +85,9 @@ def write_store(path: Path, content: Store) -> None:
             group.attrs.update(_LIBRARY)
             for name, variable in variables.items():
                 axes, values = _draws_first(*variable)
-                dataset = group.create_dataset(name, data=values, track_order=True)
+                dataset = group.create_dataset(name, values.shape, values.dtype, track_order=True)
+                for piece in _pieces(values):
+                    dataset[piece] = np.ascontiguousarray(values[piece])
                 for position, (axis, size) in enumerate(zip(axes, values.shape, strict=True)):
                     if axis not in scales:
                         labels = np.asarray(content.coordinates.get(axis, range(size)))
@@ -131,6 +134,16 @@ def _is_from_r(path: Path, file: Path) -> bool:
     saved = (each.name.lower() for each in path.glob("*"))
     is_ours = (path / "summary.json").exists()
     return not is_ours and any(name.endswith(".rdata") or name.startswith("posteriors_") for name in saved)
+
+
+def _pieces(values: NDArray[Any]) -> list[Any]:
+    """Draws are turned round to be stored. A few at a time stay in the processor's cache, and need no full copy."""
+    if values.ndim < 3:
+        return [...]
+    step = max(PIECE // values[0, 0].size, 1)
+    return [
+        np.s_[chain, start : start + step] for chain in range(len(values)) for start in range(0, values.shape[1], step)
+    ]
 
 
 def _draws_first(axes: tuple[str, ...], values: NDArray[Any]) -> Variable:

@@ -5,6 +5,7 @@ from time import perf_counter
 from typing import Any
 
 from jara.core.errors import announce
+from jara.core.processes import meanwhile
 from jara.core.progress import Progress
 from jara.core.shell import command_line
 from jara.engines.r_stream import RStream
@@ -41,7 +42,10 @@ def fit(data: Source, *, se: Source | None = None, progress: Progress = True, **
     command = command_line("fit", [data], chosen, reading, se=se)
     result = fit_prepared(table, prepared, chosen, stream, command=command, progress=progress)
     started = perf_counter()
-    result._r_tables  # noqa: B018 (computed now, so that the recorded time covers them)
+    # Computed now, so that the recorded time covers them.
+    with meanwhile(lambda: result._posterior.predicted_band, chosen.jobs):
+        result.posteriors, result.estimates, result.goodness_of_fit  # noqa: B018
+    result._r_tables  # noqa: B018
     result.provenance.seconds["summaries"] += perf_counter() - started
     result._conclude(chosen.strict)
     return result

@@ -4,6 +4,7 @@ from jara.core.commands import Command
 from jara.tables.options import AbundanceOptions
 from jara.trend.settings import Settings
 
+FIT_PAGE = "jara.trend.report.page"
 SE = {"se": "A table of the observations' log standard errors."}
 
 COMMAND = Command(

@@ -19,13 +19,16 @@ class Paths:
     resample: Integers | None  # (I, draws) the series that each draw of mixed trends averages
     settings: Settings
 
-    @cached_property
-    def abundance(self) -> Floats:
-        """(T, S, draws)"""
-        levels = np.clip(self.logs, -LOG_LIMIT, LOG_LIMIT)
+    def abundance(self, row: int) -> Floats:
+        """(S, draws) in one year. All the years at once would be a second copy of the largest array."""
+        levels = np.clip(self.logs[row], -LOG_LIMIT, LOG_LIMIT)
         return np.exp(levels, out=levels)
+
+    @property
+    def rows(self) -> range:
+        return range(len(self.logs))
 
     @cached_property
     def total(self) -> Floats:
         """(T, draws) the plain sum over the trends."""
-        return self.abundance.sum(axis=1)
+        return np.array([self.abundance(row).sum(axis=0) for row in self.rows])

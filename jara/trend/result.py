@@ -1,14 +1,16 @@
 """The result of a trend fit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from jara.core.display import Part
 from jara.core.files import safe_name
+from jara.core.forerunners import delegated
 from jara.core.intervals import Floats
 from jara.diagnostics.convergence import Convergence
 from jara.results.assessment import Assessment
@@ -19,9 +21,11 @@ from jara.trend import checks, faults, outputs, views
 from jara.trend.doubts import doubts
 from jara.trend.exhibiting import exhibits
 from jara.trend.methods import describe_methods
+from jara.trend.options import FIT_PAGE
 from jara.trend.posterior import Posterior
 from jara.trend.report.exhibits import Exhibits
 from jara.trend.scope import describe_scope
+from jara.trend.settings import Settings
 from jara.trend.stored import store
 
 if TYPE_CHECKING:
@@ -40,6 +44,7 @@ class Fit(Assessment):
         "convergence.csv", "state.csv", "runs_test.csv", "predictive_check.csv", "joint_index.csv",
         "simple_estimates.csv", "windows.csv", "timeblock.csv", "mixed_trend.csv", "mixed_share.csv",
     )  # fmt: skip
+    settings: Settings
 
     def __init__(self, table: AbundanceTable, posterior: Posterior, provenance: Provenance) -> None:
         self._table = table
@@ -233,17 +238,16 @@ class Fit(Assessment):
     def _exhibits(self) -> Exhibits:
         return exhibits(self._posterior, self._discrepancies)
 
+    @property
+    def _page_parts(self) -> tuple[Any, ...]:
+        methods = " ".join([describe_methods(self._posterior), *self._differences])
+        tables = self.estimates, self.goodness_of_fit
+        return self.name, self._record, self._exhibits, self.convergence, self._risk, *tables, methods
+
     def _page(self) -> "Page":
         from jara.trend.report.page import fit_page
 
-        methods = " ".join([describe_methods(self._posterior), *self._differences])
-        return fit_page(
-            self.name,
-            self._record,
-            self._exhibits,
-            self.convergence,
-            self._risk,
-            self.estimates,
-            self.goodness_of_fit,
-            methods,
-        )
+        return fit_page(*self._page_parts)
+
+    def _write_report(self, folder: Path, formats: Sequence[str], jobs: int | None) -> None:
+        delegated(FIT_PAGE, "write_fit_report")(self._page_parts, folder, formats, jobs)

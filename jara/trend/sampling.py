@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from jara.core.errors import InputError
+from jara.core.forerunners import delegated, dismiss
 from jara.core.intervals import Integers
 from jara.core.progress import Progress
 from jara.engines.jags.messages import JagsError, explain
 from jara.engines.jags.presence import require_jags
 from jara.engines.memory import check_memory, fits_in_memory
 from jara.engines.model import Draws, Schedule
+from jara.engines.options import FAST_ENGINE
 from jara.engines.r_stream import RStream
 from jara.trend.kinds import KINDS
 from jara.trend.posterior import Posterior
@@ -21,6 +23,8 @@ from jara.trend.settings import Settings
 
 # Beyond this many draws, a longer JAGS run is thinned more instead of growing.
 ENOUGH_DRAWS = 10_000
+# More values than this are sampled here: sending them from a forerunner would copy them twice.
+MOST_SENT = 12_000_000
 
 
 def open_stream(settings: Settings) -> RStream:
@@ -46,9 +50,7 @@ def load_engine(settings: Settings, progress: Progress) -> None:
     if settings.engine == "jags":
         require_jags()
     else:
-        from jara.engines.fast import compile_kernels
-
-        compile_kernels(quiet=not progress)
+        delegated(FAST_ENGINE, "compile_kernels")(quiet=not progress)
 
 
 def posteriors(
@@ -115,7 +117,9 @@ def _shuffle(count: int, series: int, settings: Settings, stream: RStream) -> tu
 def _run_fast(
     prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: Progress
 ) -> Run:
-    from jara.engines.fast import sample
+    if values_per_draw(prepared) * settings.chains * settings.draws > MOST_SENT:
+        dismiss(FAST_ENGINE)
+    sample = delegated(FAST_ENGINE, "sample")
 
     seed, series = stream.new_seed(), len(prepared.series)
     for schedule in schedules:

@@ -34,7 +34,7 @@ class Body:
 
 def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
     numbered = enumerate(grid.rows, 0 if grid.is_frame else 1)
-    rows = [(number, row) for number, row in numbered if number == 0 or not all(map(is_missing, row))]
+    rows = [(number, row) for number, row in numbered if number == 0 or not _is_blank(row)]
     if not rows or not filled(rows[0][1]):
         raise InputError(f"{grid.source} is empty. Give a table with a header row and data.")
     position = 0 if grid.is_frame else find_header([row for _, row in rows[:ROWS_SEARCHED]], expected)
@@ -75,6 +75,11 @@ def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
     if _lacks_row_name_heading(names, rows):
         names = ["", *names]
     return Body(names, _rectangle(grid, names, rows, notes), np.array([number for number, _ in rows]))
+
+
+def _is_blank(row: Row) -> bool:
+    # Most rows begin with a number, and there may be a hundred thousand.
+    return not (row and isinstance(row[0], str) and row[0].isdigit()) and all(map(is_missing, row))
 
 
 def _rows(numbers: list[int]) -> str:

@@ -32,7 +32,7 @@ class SeparateTrends(Kind):
         return [OBSCURE_STOP] if settings.stochastic_projection or settings.process_error is not None else []
 
     def series_band(self, paths: Paths, population: Band, catchability: Floats) -> Band:
-        return summarise(paths.abundance, paths.settings.coverage)
+        return Band(*np.stack([summarise(paths.abundance(row), paths.settings.coverage) for row in paths.rows], axis=1))
 
     def rate_levels(self, paths: Paths, years: int) -> Floats:
         return np.log(paths.total[:years])
@@ -53,8 +53,10 @@ class Census(SeparateTrends):
         if paths.settings.census_total == "plain":
             return paths.total
         # Halving the variance out makes the mean of each site's abundance its median on the log scale.
-        variances = np.array([year.var(axis=-1, ddof=1) for year in paths.logs])
-        total = np.einsum("ts,tsd->td", np.exp(-variances / 2), paths.abundance)
+        total = [
+            np.einsum("s,sd->d", np.exp(-paths.logs[row].var(axis=-1, ddof=1) / 2), paths.abundance(row))
+            for row in paths.rows
+        ]
         return np.maximum(total, np.exp(-LOG_LIMIT))
 
     def centre(self, population: Floats, band: Band, settings: Settings) -> Band:

@@ -17,7 +17,7 @@ class Mixed(SeparateTrends):
     resamples = True
 
     def population(self, paths: Paths) -> Floats:
-        return np.array([average(_resampled(paths, row), paths.settings.mixed_scale) for row in range(len(paths.logs))])
+        return np.array([average(_resampled(paths, row), paths.settings.mixed_scale) for row in paths.rows])
 
     def describe(self, series: Sequence[str], settings: Settings) -> str:
         text = (
@@ -40,14 +40,14 @@ def average(values: Floats, scale: str) -> Floats:
 
 def share_above(paths: Paths, threshold: float) -> Floats:
     """(T, draws) the share of each draw's series that are above a level."""
-    years = (_resampled(paths, row) for row in range(len(paths.logs)))
+    years = (_resampled(paths, row) for row in paths.rows)
     return np.array([(values > threshold).sum(axis=0) / (~np.isnan(values)).sum(axis=0) for values in years])
 
 
 def _resampled(paths: Paths, row: int) -> Floats:
     """(I, draws), with NaN for a series that may not be cast back to this year."""
     assert paths.resample is not None
-    values, seen, limit = paths.abundance[row], paths.seen[row], paths.settings.no_backcast_before
+    values, seen, limit = paths.abundance(row), paths.seen[row], paths.settings.no_backcast_before
     if limit is None or paths.years[row] >= limit or not seen.any():
         return np.take_along_axis(values, paths.resample, axis=0)
     values = np.where(seen[:, None], values, np.nan)

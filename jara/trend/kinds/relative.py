@@ -48,7 +48,7 @@ class Relative(Kind):
         return [UNIFORM_NOISE] if settings.stochastic_projection else []
 
     def population(self, paths: Paths) -> Floats:
-        return paths.abundance[:, 0]
+        return paths.total
 
     def series_band(self, paths: Paths, population: Band, catchability: Floats) -> Band:
         return Band(*(part[:, None] * catchability for part in population))

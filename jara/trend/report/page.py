@@ -1,10 +1,13 @@
 """The report of a trend fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from jara.diagnostics.convergence import Convergence
+from jara.drawing import writing
 from jara.drawing.assessment import assessment_page
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, Record
 from jara.drawing.panels import paged
@@ -31,6 +34,15 @@ def fit_page(
 ) -> Page:
     figures, tables = _figures(FitPlots(shown, convergence, risk), shown), _tables(shown, estimates, goodness)
     return assessment_page(name, record, convergence, risk, list(figures), list(tables), methods)
+
+
+def write_fit_report(parts: tuple[Any, ...], folder: Path, formats: Sequence[str], jobs: int | None) -> None:
+    """From plain arguments, which can be sent to a process that has Matplotlib loaded."""
+    writing.write_report(fit_page(*parts), folder, formats, jobs)
+
+
+def warm_up() -> None:
+    writing.warm_up()
 
 
 def _figures(plot: FitPlots, shown: Exhibits) -> Iterator[PageFigure]:
