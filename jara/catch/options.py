@@ -2,7 +2,8 @@
 
 from jara.catch.settings import CountSettings
 from jara.core.commands import Command
-from jara.tables.options import ReadOptions, unused
+from jara.core.options import unused
+from jara.tables.options import ReadOptions
 
 COMMAND = Command(
     name="counts",

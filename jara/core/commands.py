@@ -100,9 +100,9 @@ class Given:
         """Our names of the options that were given."""
         return {name for group, part in self._parts.items() for name in group.named(part)}
 
-    def notes(self, **files: object) -> list[str]:
-        """The choices made for the user, and the options without effect. ``files`` are the inputs given by a flag."""
-        notes, values = [], dict(files)
+    def notes(self, **facts: object) -> list[str]:
+        """The choices made for the user, and the options without effect. ``facts`` are what else a `Need` asks."""
+        notes, values = [], dict(facts)
         for group, part in self._parts.items():
             options = self[group]
             notes += options.remarks(group.named(part))

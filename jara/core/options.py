@@ -28,6 +28,11 @@ class Need:
     holds: Callable[[Any], bool]
 
 
+def unused(*names: str, because: str) -> dict[str, Need]:
+    """For a command that gives these options nothing to do."""
+    return dict.fromkeys(names, Need(f"here: {because}", lambda run: False))
+
+
 @dataclass(frozen=True)
 class Declaration:
     name: str
@@ -175,7 +180,7 @@ def idle_notes(entries: Iterable[Declaration], given: Collection[str], values: M
     run, idle = SimpleNamespace(**values), defaultdict(list)
     for entry in entries:
         unmet = [need.otherwise for need in entry.needs if not need.holds(run)]
-        if unmet and entry.name in given and values[entry.name] != entry.default:
+        if unmet and entry.name in given and (entry.default is None or values[entry.name] != entry.default):
             idle[unmet[0]].append(entry.flag)
     return [f"{listing(flags, None)} {'have' if flags[1:] else 'has'} no effect {why}." for why, flags in idle.items()]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from jara.core import parsers
-from jara.core.options import Need, Options, option
+from jara.core.options import Options, option
 from jara.tables import directions
 
 
@@ -24,11 +24,6 @@ def _encoding(value: Any) -> str:
 
 def _log_base(value: Any) -> str | float:
     return "e" if value == math.e else parsers.either(parsers.choice("e", "none"), parsers.number(above=1))(value)
-
-
-def unused(*names: str, because: str) -> dict[str, Need]:
-    """For a command whose table gives these options nothing to do."""
-    return dict.fromkeys(names, Need(f"here: {because}", lambda run: False))
 
 
 @dataclass(frozen=True, kw_only=True)

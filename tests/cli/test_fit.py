@@ -98,7 +98,12 @@ def test_a_report_left_from_an_earlier_run_is_pointed_out(jara_command, inputs):
 def test_ctrl_c_leaves_no_process_and_no_file(command, workers, inputs, tmp_path):
     words = [command, inputs / "colonies.csv", "--engine", "jags", "--ni", "9000000", "--nt", "9000", "--jobs", "2"]
     process = psutil.Popen(
-        [sys.executable, "-m", "jara", *words], cwd=tmp_path, start_new_session=True, stderr=subprocess.PIPE
+        [sys.executable, "-m", "jara", *words],
+        cwd=tmp_path,
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        # A shell's background job inherits a deaf ear to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
         deadline = time.monotonic() + 120

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import shutil
 import sys
 import tempfile
 import warnings
@@ -71,6 +72,15 @@ def run_everything(folder):
     yield "rli", jara.rli(tables / "categories.csv", ranges=tables / "ranges.geojson")
     yield "stocks", jara.stocks(tables / "stocks.csv")
     yield "simulate", jara.simulate(replicates=3, generation_length=8, compare=True, **QUICK)
+    yield "assess", jara.assess(surveys, generation_length=8.5, mature_individuals=2000, sis=1, **QUICK)
+    yield "assessed batch", jara.batch(tables / "populations.csv", assess=True, **QUICK)
+    yield "assessed run", jara.run(sharks, assess=True, **QUICK)
+    (study := surveys.with_name("study.toml")).write_text('[[fits]]\nname = "One"\ndata = "surveys.csv"\nGL = 8\n')
+    yield "study", jara.run(study, **QUICK)
+    shutil.copytree(folder / "out" / "relative", folder / "runs" / "one")
+    shutil.copytree(folder / "out" / "mixed", folder / "runs" / "two")
+    yield "audits", jara.audit(folder / "runs")
+    yield "zsl", jara.lpi(tables / "populations.csv", method="zsl", compare_methods=True, **QUICK)
     yield "life_history", jara.life_history(age_at_maturity=9, maximum_age=28)
 
 

@@ -107,6 +107,7 @@ def test_our_jags_results_can_be_audited_on_the_fast_engine(tmp_path):
 def test_what_cannot_be_audited_is_named(inputs, tmp_path):
     fast_fit(inputs / "short.csv").save(tmp_path / "ours", figures=False)
     (tmp_path / "ours" / "fit.nc").unlink()
-    for reference, cause in [("ours", "--data"), (".", "no Posteriors"), ("absent", "There is no")]:
+    (tmp_path / "empty").mkdir()
+    for reference, cause in [("ours", "--data"), ("empty", "no Posteriors"), ("absent", "There is no")]:
         with pytest.raises(jara.InputError, match=cause):
             jara.audit(tmp_path / reference)

@@ -20,8 +20,10 @@ def long_table(count):
 @pytest.fixture
 def fitted(monkeypatch):
     """The names of the populations that this process fits."""
-    names, assess = [], batches._assess
-    monkeypatch.setattr(batches, "_assess", lambda job: names.append(job.population.name) or assess(job))
+    names, assess = [], batches.population_row
+    monkeypatch.setattr(
+        batches, "population_row", lambda rules, job: names.append(job.population.name) or assess(rules, job)
+    )
     return names
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from jara.core.coverage import Coverage
+from jara.core.display import Part
 from jara.core.intervals import Floats, Integers, Interval, yearly_table
 from jara.indicators.rfp.options import RfpOptions
 from jara.results.base import Result
@@ -13,9 +14,6 @@ from jara.results.base import Result
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.indicators.rfp.report import RfpPlots
-
-
-from jara.core.display import Part
 
 
 class FishingPressure(Result):

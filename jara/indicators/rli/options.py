@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from jara.core.commands import Command
-from jara.core.options import Need, option
+from jara.core.options import Need, option, unused
 from jara.core.parsers import several, whole, year
 from jara.engines.options import Seeded
 from jara.indicators.groups import GroupOptions
-from jara.tables.options import ReadOptions, unused
+from jara.tables.options import ReadOptions
 
 _MAPPED = Need("without --ranges", lambda run: run.ranges is not None)
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jara.core.display import Part
 from jara.core.wording import plural, quoted_list, scope, year_ranges
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.rli.assessments import Assessments
@@ -17,9 +18,6 @@ if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.indicators.rli.hexagons import HexagonMap
     from jara.indicators.rli.report import RliPlots
-
-
-from jara.core.display import Part
 
 
 class RedListIndex(Result):

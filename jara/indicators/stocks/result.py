@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jara.core.display import Part
 from jara.core.wording import plural, quoted_list, scope
 from jara.indicators.stocks.options import StockOptions
 from jara.indicators.stocks.table import STOCK
@@ -13,9 +14,6 @@ from jara.results.base import Result
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.indicators.stocks.report import StockPlots
-
-
-from jara.core.display import Part
 
 
 class StockStatus(Result):

@@ -42,7 +42,7 @@ def open_grid(source: Source, options: ReadOptions, *, for_errors: bool = False)
             if Path(path.stem).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"):
                 grid.name = Path(path.stem).stem
     grid.notes += notes + [
-        f"{'--se-' if for_errors else '--'}{kind} was not used, since {path.name} has no {kind}s."
+        f"{'--se-' if for_errors else '--'}{kind} has no effect, since {path.name} has no {kind}s."
         for kind, value in unused.items()
         if value
     ]

@@ -31,14 +31,17 @@ def assess(data: Source, *, se: Source | None = None, progress: Progress = True,
     """
     given = COMMAND.parse(settings)
     options, chosen, reading = given[AssessOptions], given[AssessSettings].with_seed(), given[AbundanceOptions]
-    lengths, notes = Bounded(*bounds(str(options.generation_length))), given.notes()
+    lengths, notes = Bounded(*bounds(str(options.generation_length))), []
     for name in ("generation_length", "mature_individuals"):
         if isinstance(value := getattr(options, name), str) and "," not in value:
             notes.append(f"{name} is a range with no best value, so its middle, {bounds(value)[2]:g}, decides.")
     table = read_table(data, se, reading, chosen, fewest_years=2)
     case = open_case(table, replace(chosen, generation_length=lengths.best), options, notes)
+    case = replace(case, notes=(*given.notes(has_two_counts=case.prepared is None), *case.notes))
     announce(case.notes)
-    command = command_line("assess", [data], options, chosen, reading, se=se)
+    # Two counts draw nothing, so their command needs no seed.
+    repeated = given[AssessSettings] if case.prepared is None else chosen
+    command = command_line("assess", [data], options, repeated, reading, se=se)
     verdict = conclude(evidence := case.sample(command, progress), command)
     if options.sensitivity:
         started = perf_counter()

@@ -131,8 +131,13 @@ class AssessSettings(BatchSettings):
 
 # For the commands where --assess chooses between the two sets of rules.
 SWITCHED = {entry.name: Need("without --assess", lambda run: run.assess) for entry in VerdictOptions.declarations()} | {
-    name: Need("with --assess", lambda run: not run.assess) for name in NOT_ASSESSED_WITH if name != "criterion"
+    name: Need("with --assess", lambda run: not run.assess)
+    for name in NOT_ASSESSED_WITH
+    if name not in ("criterion", "preset", "quickmcmc")
 }
+# All that the arithmetic of two counts takes from the model's settings.
+_ARITHMETIC = ("generation_length", "model", "name", "start_year", "end_year", "jobs")
+_MODELLED = Need("with two counts, where no model is fitted", lambda run: not run.has_two_counts)
 
 COMMAND = Command(
     name="assess",
@@ -146,6 +151,8 @@ COMMAND = Command(
     files=SE,
     groups=(AssessOptions, AssessSettings, AbundanceOptions),
     without=NOT_ASSESSED_WITH,
+    needs={entry.name: _MODELLED for entry in AssessSettings.declarations() if entry.name not in _ARITHMETIC}
+    | dict.fromkeys(("rate_prior", "risk_tolerance"), _MODELLED),
     first=("generation_length", "model", "assessment_year", "mature_individuals", "seed", "se"),
 )
 

@@ -41,7 +41,7 @@ def find_runs(path: Path, name: str | None, scenario: str | None, has_data: bool
     ]
     if not runs:
         raise InputError(
-            f"{path} has no Posteriors_*.csv, saved fit or fit.nc, nor has any folder in it. "
+            f"{path} has no Posteriors_*.csv, saved fit or result of jara fit, nor has any folder in it. "
             "Give what fit_jara(save.csvs = TRUE) or fit_jara(save.jara = TRUE) wrote."
         )
     if len(runs) == 1 or (name is None and scenario is None):

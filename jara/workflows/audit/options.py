@@ -1,7 +1,7 @@
 """The command `jara audit`."""
 
 from jara.core.commands import Command
-from jara.core.options import Need
+from jara.core.options import Need, unused
 from jara.tables.options import AbundanceOptions
 from jara.trend.options import SE
 from jara.trend.settings import Settings
@@ -22,6 +22,7 @@ COMMAND = Command(
     needs={
         entry.name: Need("without --data", lambda run: run.data is not None)
         for entry in AbundanceOptions.declarations()
-    },
+    }
+    | unused("reference_years", because="an audit compares no state"),
     first=("seed", "data", "se"),
 )

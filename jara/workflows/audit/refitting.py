@@ -82,7 +82,7 @@ def audit_run(saved: Reference, request: Request, tell: Callable[[list[str]], No
         else []
     )
     tell(later := [*older, *fit._doubts])
-    return Audit(saved, version.name, fit, corrected, checks, is_exact, [*notes, *later], request.command)
+    return Audit(saved, version, fit, corrected, checks, is_exact, [*notes, *later], request.command)
 
 
 def _table(saved: Reference, request: Request, settings: Settings) -> tuple[AbundanceTable, Settings]:
@@ -152,7 +152,7 @@ def _starts(
 def _compare(saved: Reference, fit: Fit, is_exact: bool) -> tuple[list[Check], Version]:
     """Under the newest version that agrees, or else the one that comes nearest."""
     chains, outcomes = [] if is_exact else list(statistical.single_chains(fit)), []
-    for version in [saved.version] if saved.version else package_versions(fit._posterior.kind.has_sites):
+    for version in [saved.version] if saved.version else package_versions(fit._posterior.kind):
         ours = _tables(saved, fit, version)
         if is_exact:
             checks = exact.compare_draw_for_draw(saved, fit, ours)

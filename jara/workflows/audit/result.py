@@ -18,6 +18,7 @@ from jara.trend.result import Fit
 from jara.workflows.audit.checks import TOLERANCE, Check
 from jara.workflows.audit.references import Reference
 from jara.workflows.audit.statistical import CHAINS, FALSE_ALARM
+from jara.workflows.audit.versions import Version
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -34,7 +35,7 @@ class Audit(Result):
     def __init__(
         self,
         reference: Reference,
-        version: str,
+        version: Version,
         refit: Fit,
         corrected: Fit | None,
         checks: list[Check],
@@ -43,10 +44,12 @@ class Audit(Result):
         command: str,
     ) -> None:
         self.refit, self.corrected, self.warnings = refit, corrected or refit, tuple(warnings)
-        self.version = version
+        self.version = version.name
         self._checks, self._is_exact, self._command = checks, is_exact, command
-        stated = reference.tables["Posteriors"]["pop.change"].to_numpy(float)
-        self._changes: dict[str, Floats] = {"Reference": stated, "Refit": refit.change_draws}
+        compared = {"Reference": reference.tables, "Refit": version.tables(refit)}
+        self._changes: dict[str, Floats] = {
+            name: tables["Posteriors"]["pop.change"].to_numpy(float) for name, tables in compared.items()
+        }
         if corrected:
             self._changes["Corrected"] = corrected.change_draws
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jara.core.intervals import median
+from jara.trend.kinds.base import Kind
 from jara.trend.outputs import RATE_COLUMNS
 from jara.trend.posterior import pooled
 from jara.trend.result import Fit
@@ -18,11 +19,16 @@ class Version:
     rates_end_early: bool = False
     rates_start_alike: bool = False  # the relative model's last generation does not start a year early
     rates_lack_half_variance: bool = False
+    change_of_plain_sum: bool = False  # though its trajectory of a census is discounted
     decimals: int = 4  # of its estimates
     lists_indices: bool = True  # among its trajectories
 
     def tables(self, fit: Fit) -> dict[str, pd.DataFrame]:
         tables = fit._r_tables
+        if self.change_of_plain_sum:
+            posterior = fit._posterior
+            change = posterior.window.change(posterior.paths.total)[posterior.order]
+            tables["Posteriors"] = tables["Posteriors"].assign(**{"pop.change": change})
         if self.rates_end_early:
             tables["Posteriors"] = tables["Posteriors"].assign(**self._early_rates(fit))
         if self.rates_lack_half_variance:
@@ -61,9 +67,12 @@ SCRIPTS = Version(
 )
 
 
-def package_versions(has_sites: bool) -> list[Version]:
+def package_versions(kind: Kind) -> list[Version]:
     """Newest first. The package's files do not name their version, so only their numbers can."""
-    if has_sites:
+    if kind.counts_individuals:
+        difference = f"{_BEFORE_2020.difference}, and its change is that of the sites' plain sum"
+        return [CURRENT, replace(_BEFORE_2020, difference=difference, change_of_plain_sum=True), _BEFORE_2020]
+    if kind.has_sites:
         return [CURRENT, _BEFORE_2020]
     early = [
         replace(_BEFORE_2020, rates_lack_half_variance=lacks, rates_start_alike=alike)

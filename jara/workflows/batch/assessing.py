@@ -111,8 +111,10 @@ def _early_ends(table: PopulationTable, last: int, remedy: str) -> list[str]:
 
 def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings, further: list[str]) -> pd.DataFrame:
     columns = ["median", "lower", "upper", *reversed(settings.categories), "status", "generation_length"]
-    columns += [*WHOLE_NUMBERS[:3], "converged", "rhat_max", "ess_min", "seed", "warnings", "error", *WINDOW, *further]
-    results = pd.DataFrame(rows, columns=columns).astype(
+    columns += [*WHOLE_NUMBERS[:3], "converged", "rhat_max", "ess_min", "seed", "warnings", "error"]
+    # After the table's own columns, whose places programs may rely on.
+    later = [*WINDOW, *further]
+    results = pd.DataFrame(rows, columns=columns + later).astype(
         dict.fromkeys(WHOLE_NUMBERS, "Int64") | {"converged": "boolean"}
     )
     results.insert(0, "population", [job.population.name for job in jobs])
@@ -120,4 +122,4 @@ def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings, fur
         columns=["generation_length", "population"], errors="ignore"
     )
     traits = traits[sorted(traits)].rename(columns=lambda name: f"input_{name}" if name in results else name)
-    return pd.concat([results, traits], axis=1)
+    return pd.concat([results.drop(columns=later), traits, results[later]], axis=1)

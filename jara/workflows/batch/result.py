@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from jara.core.display import Part
 from jara.core.wording import listing, plural, quoted_list, scope
 from jara.results.base import Result
 from jara.trend.settings import Settings
@@ -12,9 +13,6 @@ from jara.trend.settings import Settings
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.workflows.batch.report import BatchPlots
-
-
-from jara.core.display import Part
 
 
 class Batch(Result):

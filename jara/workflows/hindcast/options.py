@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from jara.core.commands import Command
-from jara.core.options import Need, Options, option
+from jara.core.options import Options, option, unused
 from jara.core.parsers import logical, several, whole
 from jara.tables.options import AbundanceOptions
 from jara.trend.options import SE
@@ -37,6 +37,7 @@ COMMAND = Command(
     files=SE,
     groups=(HindcastOptions, Settings, AbundanceOptions),
     without=("peel",),
-    needs={"reference_years": Need("here: a hindcast shows no state", lambda run: False)},
+    needs=unused("reference_years", because="a hindcast shows no state")
+    | unused("scenario", because="a hindcast's files have fixed names"),
     first=("generation_length", "model", "peels", "engine", "seed", "se"),
 )

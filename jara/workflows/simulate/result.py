@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from jara.core.display import Part
 from jara.core.shell import command_line
 from jara.core.wording import plural, signed_percent
 from jara.redlist.estimators import METHODS
@@ -16,9 +17,6 @@ from jara.workflows.simulate.options import SimulationOptions
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.workflows.simulate.report import SimulationPlots
-
-
-from jara.core.display import Part
 
 
 class Simulation(Result):
