@@ -9,7 +9,7 @@ COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "from jara.eng
 example: install
 	$(BIN)/jara example blue-shark results/blue-shark
 	$(BIN)/jara fit results/blue-shark/north_atlantic.csv --name "North Atlantic blue shark" \
-		--generation-length 10 --min-observation-error 0.25 --seed 1 --out results/north-atlantic
+		--generation-length 10 --min-observation-error 0.25 --seed 1 --until-converged --out results/north-atlantic
 
 install: $(VENV)/.installed
 

@@ -22,14 +22,14 @@ class Run(NamedTuple):
 
 
 def measure(*words: object, out: Path | None = None, watch_memory: bool = False) -> Run:
-    """Memory is the peak of the summed resident sizes, so shared pages count more than once."""
+    """Memory is the peak over all the processes. On Linux, pages that they share count once."""
     command = [sys.executable, "-m", "jara", *map(str, words), *(["--out", str(out), "--quiet"] if out else [])]
     started, peak = time.perf_counter(), 0
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while watch_memory and process.poll() is None:
         with suppress(psutil.Error):
             parent = psutil.Process(process.pid)
-            peak = max(peak, sum(each.memory_info().rss for each in [parent, *parent.children(recursive=True)]))
+            peak = max(peak, sum(map(_memory, [parent, *parent.children(recursive=True)])))
         time.sleep(0.1)
     process.wait()
     seconds = time.perf_counter() - started
@@ -37,6 +37,10 @@ def measure(*words: object, out: Path | None = None, watch_memory: bool = False)
         raise SystemExit(f"{' '.join(command)} failed with exit code {process.returncode}")
     summary = out / "summary.json" if out else None
     return Run(seconds, peak / 1e9, json.loads(summary.read_text()) if summary and summary.exists() else {})
+
+
+def _memory(process: psutil.Process) -> int:
+    return process.memory_full_info().pss if sys.platform == "linux" else process.memory_info().rss
 
 
 def print_table(*rows: tuple[str, str, str]) -> None:

@@ -95,5 +95,5 @@ def write_text_files() -> None:
 if __name__ == "__main__":
     write_text_files()
     data = DOCS.parent / "jara" / "examples" / "blue_shark" / "north_atlantic.csv"
-    fit = jara.fit(data, generation_length=10, min_observation_error=0.25, seed=1)
+    fit = jara.fit(data, generation_length=10, min_observation_error=0.25, seed=1, until_converged=True)
     fit.plot.overview().savefig(DOCS / "overview.png")

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from jara.core.coverage import USUAL, Coverage
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -58,8 +60,11 @@ def summarise(draws: Floats, coverage: Coverage = USUAL) -> Band:
     )
 
 
-def yearly_table(years: Integers, draws: Floats, coverage: Coverage = USUAL) -> pd.DataFrame:
+def yearly_table(years: Integers, draws: Floats, coverage: Coverage = USUAL) -> "pd.DataFrame":
     """year, mean, median, lower and upper, from (years, draws)."""
+    # Here, so that the fast engine starts without it.
+    import pandas as pd
+
     return pd.DataFrame({"year": years, "mean": draws.mean(axis=-1), **summarise(draws, coverage)._asdict()})
 
 

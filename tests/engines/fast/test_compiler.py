@@ -93,3 +93,8 @@ def test_the_cache_is_per_user_by_default(monkeypatch, tmp_path):
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setattr(compiler.platformdirs, "user_cache_dir", lambda name, appauthor: str(tmp_path / name))
     assert compiler.cache_folder().parent == tmp_path / "jara"
+
+
+def test_the_engine_loads_without_pandas():
+    script = "import sys, jara.engines.fast; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
