@@ -1,5 +1,7 @@
 """Using this machine's cores."""
 
+import ctypes
+import gc
 import os
 import signal
 import sys
@@ -27,17 +29,19 @@ def run_forked(tasks: Sequence[Callable[[], Outcome]], jobs: int | None) -> list
     """
     workers = min(usable_cores(jobs), len(tasks), 8)
     if workers < 2 or sys.platform != "linux" or len(os.listdir("/proc/self/task")) > 1:  # noqa: PTH208
-        return [task() for task in tasks]
+        return list(map(_cleanly, tasks))
     from concurrent.futures import ProcessPoolExecutor
     from concurrent.futures.process import BrokenProcessPool
     from multiprocessing import get_context
 
+    # Hand back what earlier work freed, before the workers add theirs. Only GNU's C library can.
+    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
     pool = ProcessPoolExecutor(workers, get_context("fork"), _start_worker, (tasks, os.getpid()))
     try:
         return list(pool.map(_run, range(len(tasks))))
     except BrokenProcessPool:
         # Killed, most likely for want of memory. One at a time needs less.
-        return [task() for task in tasks]
+        return list(map(_cleanly, tasks))
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -64,11 +68,21 @@ def _end_with(parent: int) -> None:
 def _start_worker(tasks: Sequence[Callable[[], Any]], parent: int) -> None:
     global _tasks
     _tasks = tasks
+    # What it shares with its parent is never garbage, and a search would copy it.
+    gc.freeze()
     become_worker(parent)
 
 
 def _run(position: int) -> Any:
-    return _tasks[position]()
+    return _cleanly(_tasks[position])
+
+
+def _cleanly(task: Callable[[], Outcome]) -> Outcome:
+    try:
+        return task()
+    finally:
+        # A figure refers to itself, and the command line seldom looks for such garbage.
+        gc.collect(0)
 
 
 @contextmanager

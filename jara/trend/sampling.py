@@ -17,13 +17,14 @@ from jara.engines.model import Draws, Schedule
 from jara.engines.options import FAST_ENGINE
 from jara.engines.r_stream import RStream
 from jara.trend.kinds import KINDS
+from jara.trend.options import FIT_PAGE
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
 from jara.trend.settings import Settings
 
 # Beyond this many draws, a longer JAGS run is thinned more instead of growing.
 ENOUGH_DRAWS = 10_000
-# More values than this are sampled here: sending them from a forerunner would copy them twice.
+# A run of more values than this needs its memory more than a head start, and a forerunner would copy them twice.
 MOST_SENT = 12_000_000
 
 
@@ -119,6 +120,7 @@ def _run_fast(
 ) -> Run:
     if values_per_draw(prepared) * settings.chains * settings.draws > MOST_SENT:
         dismiss(FAST_ENGINE)
+        dismiss(FIT_PAGE)
     sample = delegated(FAST_ENGINE, "sample")
 
     seed, series = stream.new_seed(), len(prepared.series)
