@@ -21,7 +21,7 @@ def population_text(judgement: Judgement, data: str, length: str, sensitivity: s
     )
     share = judgement.data_share(judgement.period)
     sentences = [
-        "The trend was estimated from {}, spanning {} to {}, with {}.".format(data, *judgement.observed, method),
+        "The trend was estimated from {} between {} and {}, using {}.".format(data, *judgement.observed, method),
         f"With a generation length of {length} years, it gives {judgement.change_text(main)}.",
     ]
     if share < 1:

@@ -145,11 +145,11 @@ def verdict_page(
     tables = [PageTable("Criteria", judgement.rounded, f"{units} {judgement.remainder}")]
     verdict, is_good = "", True
     if sensitivity is not None:
-        caption = f"One thing changed at a time, with {interval}. {sensitivity_line}"
+        bars = f", with {interval}" if fitted else ""
+        caption = f"One thing changed at a time{bars}. Each category is that of all the criteria that count."
+        refits = "Refits use 4,000 draws of the fast engine." if fitted else ""
         figures.append(PageFigure("sensitivity", caption, plot.sensitivity))
-        tables.append(
-            PageTable("Sensitivity", sensitivity.round(1), "Refits use 4,000 draws of the fast engine.", DIAGNOSTICS)
-        )
+        tables.append(PageTable("Sensitivity", sensitivity.round(1), refits, DIAGNOSTICS))
     if fitted:
         shown, convergence = fitted
         own, (check, check_figures, check_tables) = (

@@ -80,7 +80,7 @@ class PooledVerdict(Categorised):
     @property
     def text(self) -> str:
         """A paragraph for the assessment's population text."""
-        data = f"data for {plural(len(self.verdicts), 'region')}, pooled by {self._pooling}"
+        data = f"{plural(len(self.verdicts), 'region')} pooled by {self._pooling}, with data for all of them"
         return prose.population_text(self._judgement, data, f"{self._judgement.terms.generation_length:g}", "")
 
     @property
