@@ -1,5 +1,6 @@
 """The headings and labels that the reader recognises, spelt as `cells.key` gives them."""
 
+import re
 from collections.abc import Collection
 
 from jara.tables.cells import heading_words, key, words
@@ -33,7 +34,7 @@ ROW_NUMBERS = ("", "x", "x1", "unnamed0", "row", "rownames")
 NOT_ABUNDANCE = (
     *IDENTIFIER,
     *GENERATION_LENGTH,
-    *_keys("month day latitude longitude lat lon effort sample_size"),
+    *_keys("month day doy latitude longitude lat lon effort sample_size"),
 )
 TOTALS = _keys("total totals sum grand_total subtotal totaal totale gesamt summe suma somme итого 合计 合計")
 SUMMARIES = (*TOTALS, *_keys("mean average median min max minimum maximum sd moyenne mittelwert promedio"))
@@ -62,6 +63,8 @@ _QUALIFIERS = frozenset(
         "speed cover extent anomaly anom trap survey search fishing n no num number of in mm cm m km c f deg index"
     )
 )
+# Nothing is counted or weighed in these. After a number, as in Over 40 cm, they name a class of animals.
+_PHYSICAL_UNIT = re.compile(r"[^\d\W][ _.]?[ _.(\[](mm|cm|hPa|mbar|psu|degC)[.)\]]?$|[°º] ?[CF]\b")
 LIMITS = _keys(
     "lower lower95 lower_limit lower_bound low min minimum upper upper95 upper_limit upper_bound high max maximum"
 )
@@ -104,7 +107,9 @@ def names_error(heading: str, keys: Collection[str]) -> bool:
 def names_covariate(heading: str) -> bool:
     """Whether a heading is of the weather, the place or the effort."""
     parts = {word for word in heading_words(heading) if not word.isdigit()}
-    return bool(parts & _SURROUNDINGS) or (bool(parts & _MEASURES) and parts <= _MEASURES | _QUALIFIERS)
+    return bool(parts & _SURROUNDINGS or _PHYSICAL_UNIT.search(heading)) or (
+        bool(parts & _MEASURES) and parts <= _MEASURES | _QUALIFIERS
+    )
 
 
 def names_abundance(heading: str) -> bool:

@@ -68,9 +68,9 @@ def ask_about_strangers(table: AbundanceTable) -> None:
     if conflict is None or table.se is not None:
         return
     spreads, named = np.log(values).std(), [name for name in values if vocabulary.names_abundance(name)]
-    strangers = [name for name in values if name not in named and 0 < spreads[name] < STEADY]
-    if not strangers and len(set(named) & set(conflict.names)) == 1:
-        strangers = [name for name in conflict.names if name not in named]
+    strangers = [name for name in values if name not in named]
+    if len(set(named) & set(conflict.names)) != 1:
+        strangers = [name for name in strangers if 0 < spreads[name] < STEADY]
     if not set(strangers) & set(conflict.names):
         return
     rest = [name for name in values if name not in strangers]

@@ -131,6 +131,7 @@ WIDTHS = np.linspace(0.1, 0.4, 16)
         {"a": (COUNTS * (1 - WIDTHS)).round(), "b": (COUNTS * (1 + WIDTHS)).round()},
         {"2.5%": COUNTS * 0.5 * OTHER, "97.5%": COUNTS * 3 * OTHER},
         {"hare_l95": COUNTS * 0.5, "hare_u95": COUNTS * 3},
+        {"Regen_mm": 600 * OTHER, "Luft (°C)": 9 * OTHER[::-1], "DOY": 140 * OTHER},
         {"Rainfall (mm)": 600 * OTHER, "trap nights": 90 * OTHER, "t": np.arange(16)},
     ],
     ids=lambda others: next(iter(others)),
@@ -144,7 +145,7 @@ def test_what_accompanies_a_series_is_left_out(others, read):
 
 @given(st.integers(0, 10_000), st.integers(8, 30), st.sampled_from([0.3, 7, 1000]))
 def test_plain_series_of_any_size_are_all_kept(seed, years, start):
-    names = ["Lower", "Middle", "Upper", "Snow Hill", "SE Farallon"]
+    names = ["Lower", "Middle", "Upper", "Snow Hill", "SE Farallon", "Over 40 cm", "Under 40cm"]
     data = table(**{name: noisy(-0.03, years, start * 2**step, seed + step) for step, name in enumerate(names)})
     assert list(read_table(data, None, AbundanceOptions(), Settings()).values) == names
 
@@ -171,6 +172,26 @@ def test_indices_that_flatly_disagree_get_a_warning_or_with_a_second_sign_a_ques
     with pytest.raises(jara.InputError, match=r'"Grad" is not abundance, pass --series Luchs\.') as question:
         fast_fit(data, GL=4)
     assert [len(fast_fit(data, GL=4, **each).data.columns) for each in question.value.choices.values()] == [1, 2, 2]
+
+
+def test_the_first_answer_keeps_only_what_is_headed_as_abundance():
+    data = table(Pairs=noisy(-0.1, 16), Boats=noisy(0.03, 16, 30, seed=1), Fledged=noisy(0, 16, 1, seed=2))
+    with pytest.raises(jara.InputError, match=r"pass --series Pairs\."):
+        fast_fit(data, GL=4)
+
+
+def test_a_sum_under_any_heading_and_rtrim_s_fitted_totals_are_left_out(read):
+    hens = (COUNTS * OTHER).round()
+    assert list(read(table(Alle=COUNTS + hens, Cocks=COUNTS, Hens=hens)).values) == ["Cocks", "Hens"]
+    totals = table(fitted=COUNTS * OTHER, se_fit=COUNTS / 9, imputed=COUNTS, se_imp=COUNTS / 10)
+    assert list(read(totals).values) == ["imputed"]
+
+
+def test_numeric_codes_and_signed_covariates_are_named_with_their_remedy(read, refusal):
+    coded = pd.concat([table(Birds=COUNTS + code, AOU=code) for code in (4740, 2881, 610)])
+    assert "--column series=AOU" in refusal(coded)
+    assert list(read(coded, column="series=AOU").values) == ["4740", "2881", "610"]
+    assert "--ignore WSI" in refusal(table(Elk=COUNTS, WSI=OTHER - 1))
 
 
 ROWS = "when,place,depth,n\n" + "".join(

@@ -6,7 +6,7 @@ import numpy as np
 
 from jara.tables import vocabulary
 from jara.tables.cells import key
-from jara.tables.meaning.evidence import MOST_COLUMNS, interval_limits, logarithm_twins
+from jara.tables.meaning.evidence import MOST_COLUMNS, exact_sum, interval_limits, logarithm_twins
 from jara.tables.meaning.records import Records
 
 _MEASURES = ("", "mean", *vocabulary.ABUNDANCE, *vocabulary.VALUE)
@@ -65,8 +65,11 @@ def find_summaries(records: Records, columns: list[str], groups: np.ndarray) -> 
     found |= {
         column: f'the limits of an interval around "{other}"' for column, other in interval_limits(values).items()
     }
+    if {"imputed", "fitted"} <= keys:
+        found |= {column: "rtrim's model of the imputed totals" for column in columns if key(column) == "fitted"}
     parts = [column for column in columns if column not in found]
     total = next((column for column in parts if key(column) in vocabulary.TOTALS), None)
+    total = total or exact_sum({column: values[column] for column in parts if column in values})
     if total and _is_sum(records, total, [column for column in parts if column != total]):
         found[total] = "the sum of the other columns"
     return found

@@ -1,4 +1,4 @@
-"""What the values of columns show: that one is another's logarithm, or that two are the limits of a third."""
+"""What the values of columns show: that one is a logarithm or a sum of others, or two the limits of a third."""
 
 import math
 import re
@@ -57,6 +57,17 @@ def interval_limits(values: Values) -> dict[str, str]:
             if is_free and test(low, mid, high):
                 limits |= {low: mid, high: mid}
     return limits
+
+
+def exact_sum(values: Values) -> str | None:
+    """The column that is the sum of all the others, whatever its heading."""
+    if len(values) < 3:
+        return None
+    total = max(values, key=lambda name: np.nansum(values[name]))
+    given = ~np.isnan(values[total])
+    parts = np.array([own[given] for name, own in values.items() if name != total])
+    is_varied = len(set(values[total][given][(parts > 0).sum(axis=0) > 1])) >= FEWEST_ROWS
+    return total if is_varied and np.allclose(np.nansum(parts, axis=0), values[total][given], 1e-9, 0) else None
 
 
 def _centred(values: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -35,7 +35,9 @@ class Extractor:
         self._columns = [*across.values(), *columns, *filter(None, columns.values())]
         self._positions = {column: position for position, column in enumerate(self._columns)}
         self._values, self._faulty = records.number_reader.read(self._columns, midpoints=not for_errors)
-        self._used = {*self._columns, *labels, year_column or ""}
+        # Numbers that repeat this much may be codes, which would explain a year given twice.
+        codes = {column for column in columns if len(columns) > 1 and len(records.distinct(column)) <= len(records) / 3}
+        self._used = {*self._columns, *labels, year_column or ""} - codes
         self.has_combined = False
         self._years = read_years(records, year_column) if year_column else np.array(list(across))
 
@@ -140,8 +142,7 @@ class Extractor:
             )
         noun = "a standard error" if series is None else "abundance"
         refusal = self._records.number_reader.negative(row, column, values[position], noun)
-        return (
-            refusal
-            if series is None
-            else f"{refusal} If the series is on a log scale, pass --log-scale {quote(series)}."
-        )
+        if series is None:
+            return refusal
+        stranger = f" If it is not abundance, pass --ignore {quote(column)}." if len(self._errors) > 1 else ""
+        return f"{refusal} If the series is on a log scale, pass --log-scale {quote(series)}.{stranger}"
