@@ -110,6 +110,18 @@ def test_a_genuine_change_is_undone_from_the_corrected_category():
     assert overall(jara.rli(pd.DataFrame(rows))) == [0.6, 0.4, 0.4]
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"species": list("AB"), "RL2000": ["LC", "EN"], "Category (2010)": ["VU", "LC"], "Type": ["G", "N"]},
+        {"species": list("AABB"), "year": [2000, 2010] * 2, "RL": ["LC", "VU", "EN", "LC"]}
+        | {"Change": [None, "Genuine (recent)", None, "New information"]},
+    ],
+)
+def test_categories_and_reasons_are_found_by_their_values(columns):
+    assert overall(jara.rli(pd.DataFrame(columns))) == [1, 0.8]
+
+
 @pytest.mark.parametrize("heading", ["group", "Klasse", None])
 def test_groups_that_fall_in_different_years_fall_together(heading):
     rows = pd.read_csv(CASES / "07_rli_staggered_groups.csv")

@@ -9,7 +9,14 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.wording import plural, quoted_list, year_ranges
 from jara.indicators.headings import SPECIES
-from jara.indicators.rli.codes import NOT_EVALUATED, POSSIBLY_EXTINCT, read_codes, read_reasons
+from jara.indicators.rli.codes import (
+    NOT_EVALUATED,
+    POSSIBLY_EXTINCT,
+    holds_categories,
+    holds_reasons,
+    read_codes,
+    read_reasons,
+)
 from jara.indicators.rli.genuine import back_cast
 from jara.tables.abundance import Source
 from jara.tables.cells import heading_words, key
@@ -49,7 +56,7 @@ class Assessments:
 def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> Assessments:
     records = read_records(source, options, expected=(*NAMES, *YEAR, *CATEGORY), roles=ROLES)
     species = records.require("species", *NAMES)
-    names, wide = _names(records, species), {} if records.stated("category") else records.year_columns()
+    names, wide = _names(records, species), {} if records.stated("category") else _year_columns(records)
     if wide:
         used = list(wide.values())
         parts = [
@@ -58,6 +65,8 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> 
         ]
     else:
         worded = [column for column in records.columns if "category" in heading_words(column)]
+        if not (worded or records.role("category", *CATEGORY)):
+            worded = [column for column in records.columns if holds_categories(records, column)]
         used = [
             records.require("year", *YEAR),
             records.require("category", *CATEGORY, *(worded if len(worded) == 1 else ())),
@@ -94,6 +103,18 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> 
     )
 
 
+def _year_columns(records: Records) -> dict[int, str]:
+    """Also those headed like RL2010 or Category (2010), where no column holds the years."""
+    if (plain := records.year_columns()) or records.role("year", *YEAR):
+        return plain
+    dated = [
+        (int(years[0]), column)
+        for column in records.columns
+        if len(years := re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", column)) == 1 and holds_categories(records, column)
+    ]
+    return dict(sorted(dated)) if len(dict(dated)) == len(dated) else {}
+
+
 def _names(records: Records, column: str) -> list[str]:
     """An epithet alone does not tell species apart."""
     names, genus = records.names(column), records.role("genus", "genus", "genus name")
@@ -114,6 +135,7 @@ def _with_flags(records: Records, codes: pd.Series, notes: list[str]) -> pd.Seri
 def _reason_column(records: Records, wide_years: int, notes: list[str]) -> str | None:
     named = (column for column in records.columns if {"reason", "reasons", "genuine"} & set(heading_words(column)))
     column = records.role("reason", "reason", *named)
+    column = column or next((each for each in records.columns if holds_reasons(records, each)), None)
     if column and wide_years > 2:
         notes.append(f'"{column}" was not used: it does not say which change it explains. Give each assessment a row.')
         return None

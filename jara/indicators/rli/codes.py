@@ -4,7 +4,7 @@ import re
 
 from jara.core.errors import InputError, suggestion
 from jara.redlist.categories import CATEGORY_NAMES
-from jara.tables.cells import key
+from jara.tables.cells import as_text, key
 from jara.tables.meaning.records import Records
 
 POSSIBLY_EXTINCT = "CR(PE)"
@@ -46,6 +46,18 @@ def read_codes(records: Records, column: str) -> list[str | None]:
             records.note(f'The older category "{cell}" counts as {_CODES[spelling]}.')
         codes[cell] = _CODES[spelling]
     return [cell and codes[cell] for cell in cells]
+
+
+def holds_categories(records: Records, column: str) -> bool:
+    spellings = [key(_CRITERIA.sub("", as_text(cell))) for cell in records.distinct(column)]
+    return sum(spelling in _CODES for spelling in spellings) > len(spellings) / 2
+
+
+def holds_reasons(records: Records, column: str) -> bool:
+    """In words, or as the G, N and E of IUCN's table of changes."""
+    spellings = {key(as_text(cell)) for cell in records.distinct(column)}
+    is_worded = any(re.match(r"(non|not)?genuine", spelling) for spelling in spellings)
+    return is_worded or {"g"} <= spellings <= {"g", "n", "e"}
 
 
 def read_reasons(records: Records, column: str) -> list[str | None]:
