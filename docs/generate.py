@@ -34,7 +34,7 @@ def options_page() -> str:
             rows += [f"| `{flags.replace('|', '/')}` | {' '.join(text.split())} |" for flags, text in own]
             shared.update(own)
         arguments = [each.name.upper() for each in command.params if isinstance(each, click.Argument)]
-        lines += [f"## {' '.join(['jara', name, *arguments])}\n", f"{command.short_help}\n"]
+        lines += [f"## {' '.join(['jara', name, *arguments])}\n", f"{COMMANDS[name]}\n"]
         if rows:
             lines += ["| Option | Meaning |", "|---|---|", *rows, ""]
         if repeated:

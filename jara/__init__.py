@@ -10,7 +10,8 @@ from jara.core.version import __version__ as __version__
 from jara.features import COMMANDS, OTHER_NAMES
 
 # Imported on first use, so that the command line starts at once.
-_HOMES = {name: home for home, names in (COMMANDS | OTHER_NAMES).items() for name in names}
+_HOMES = {name: feature.home for command, feature in COMMANDS.items() for name in (command, *feature.results)}
+_HOMES |= {name: home for home, names in OTHER_NAMES.items() for name in names}
 
 __all__ = list(_HOMES)
 

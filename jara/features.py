@@ -1,19 +1,43 @@
 """Where each public name lives."""
 
-# A command's function, then its result classes. Its `COMMAND` is in the module "options" beside them.
-COMMANDS: dict[str, tuple[str, ...]] = {
-    "jara.workflows.assess.assessing": ("assess", "Verdict"),
-    "jara.trend.fitting": ("fit", "Fit"),
-    "jara.workflows.hindcast.peeling": ("hindcast", "Hindcast"),
-    "jara.workflows.run.running": ("run", "Pooled", "PooledVerdict", "Study"),
-    "jara.workflows.audit.auditing": ("audit", "Audit", "Audits"),
-    "jara.workflows.batch.assessing": ("batch", "Batch"),
-    "jara.catch.fitting": ("counts", "CountFit"),
-    "jara.indicators.lpi.computing": ("lpi", "LivingPlanetIndex"),
-    "jara.indicators.rfp.computing": ("rfp", "FishingPressure"),
-    "jara.indicators.rli.computing": ("rli", "RedListIndex"),
-    "jara.indicators.stocks.computing": ("stocks", "StockStatus"),
-    "jara.workflows.simulate.simulating": ("simulate", "Simulation"),
+from typing import NamedTuple
+
+
+class Feature(NamedTuple):
+    home: str  # of its function; its `COMMAND` is in the module "options" beside that
+    results: tuple[str, ...]
+    summary: str  # here, so that listing the commands loads none of them
+
+
+COMMANDS = {
+    "assess": Feature(
+        "jara.workflows.assess.assessing", ("Verdict",), "Make a new assessment, by the Red List's own rules."
+    ),
+    "fit": Feature("jara.trend.fitting", ("Fit",), "Assess one population's change over three generations."),
+    "hindcast": Feature(
+        "jara.workflows.hindcast.peeling", ("Hindcast",), "Refit without the last years, to look for bias."
+    ),
+    "run": Feature(
+        "jara.workflows.run.running",
+        ("Pooled", "PooledVerdict", "Study"),
+        "Pool several regions, or repeat a study of many fits, from a TOML file.",
+    ),
+    "audit": Feature(
+        "jara.workflows.audit.auditing", ("Audit", "Audits"), "Refit saved results, R-JARA's or ours, and compare."
+    ),
+    "batch": Feature("jara.workflows.batch.assessing", ("Batch",), "Assess every population in a table."),
+    "counts": Feature("jara.catch.fitting", ("CountFit",), "Assess a trend from raw catch and effort, zeros included."),
+    "lpi": Feature(
+        "jara.indicators.lpi.computing", ("LivingPlanetIndex",), "Living Planet Index from many populations."
+    ),
+    "rfp": Feature(
+        "jara.indicators.rfp.computing", ("FishingPressure",), "Relative Fishing Pressure from an index and catches."
+    ),
+    "rli": Feature("jara.indicators.rli.computing", ("RedListIndex",), "Red List Index from species' categories."),
+    "stocks": Feature("jara.indicators.stocks.computing", ("StockStatus",), "Status of fish stocks against MSY."),
+    "simulate": Feature(
+        "jara.workflows.simulate.simulating", ("Simulation",), "Simulate populations with a known change."
+    ),
 }
 
 OTHER_NAMES = {

@@ -7,7 +7,6 @@ from jara.tables.options import ReadOptions
 
 COMMAND = Command(
     name="counts",
-    summary="Assess a trend from raw catch and effort, zeros included.",
     description="""Assess a population's change from raw catches and the effort that took them.
 
     TABLE has the columns year, catch and effort, and optionally region and gear. Choose this over jara fit

@@ -1,7 +1,7 @@
 import click
 
 
-@click.command("app", short_help="Assess a table on a page in your browser.")
+@click.command("app")
 @click.option("--port", type=click.IntRange(0, 65535), metavar="N", help="8765 by default, or else any that is free.")
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
 def command(port: int | None, no_browser: bool) -> None:

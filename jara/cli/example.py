@@ -3,13 +3,13 @@ import click
 from jara.examples import EXAMPLES, example, first_command
 
 
-@click.command("example", short_help="Write out a packaged example to try.")
+@click.command("example")
 @click.argument("name", required=False)
 @click.argument("folder", required=False)
 def command(name: str | None, folder: str | None) -> None:
     """Copy the example NAME into FOLDER (a folder of that name by default). Without a name, list them."""
     if name is None:
-        click.echo("\n".join(f"{key:<12} {entry.summary}" for key, entry in EXAMPLES.items()))
+        click.echo("\n".join(f"{key:<16} {entry.summary}" for key, entry in EXAMPLES.items()))
         return
     written = example(name, folder or name)
     click.echo(f"Wrote {written}; its README.md says more. Try:\n  {first_command(name, written)}")

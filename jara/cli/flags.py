@@ -54,7 +54,6 @@ def click_command(command: Command, run: Callable[..., None], extra: Sequence[Fl
         params=[*(click.Argument([name]) for name in command.arguments), *options, *files, *extra],
         # click does not rewrap a paragraph that starts with a backspace.
         help=f"{cleandoc(command.description)}\n\n\b\n{examples}",
-        short_help=command.summary,
     )
 
 

@@ -17,10 +17,17 @@ from jara.cli.saving import saving_command
 from jara.core.errors import JaraError, JaraWarning
 from jara.core.version import __version__
 
-DECLARED = {names[0]: home.rpartition(".")[0] + ".options" for home, names in features.COMMANDS.items()}
+DECLARED = {name: feature.home.rpartition(".")[0] + ".options" for name, feature in features.COMMANDS.items()}
+# Each command, with its line in the list.
+COMMANDS = {
+    "app": "Assess a table on a page in your browser.",
+    **{name: feature.summary for name, feature in features.COMMANDS.items()},
+    "life-history": "Work out a generation length and r-max from traits.",
+    "report": "Redraw the figures and report of a saved fit.",
+    "example": "Write out a packaged example to try.",
+}
 # These do more, or less, than save a result. Each is the ``command`` in the module of its name.
-SPECIAL = ("app", "fit", "life-history", "report", "example")
-COMMANDS = tuple(dict.fromkeys(["app", *DECLARED, *SPECIAL]))
+SPECIAL = {"fit", *COMMANDS.keys() - DECLARED}
 
 
 class Commands(click.Group):
@@ -31,6 +38,10 @@ class Commands(click.Group):
         if name in SPECIAL:
             return import_module("jara.cli." + name.replace("-", "_")).command
         return saving_command(import_module(DECLARED[name]).COMMAND) if name in DECLARED else None
+
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(COMMANDS.items())
 
     def invoke(self, context: click.Context) -> Any:
         """Turn warnings and errors into plain lines on stderr, and errors into exit codes."""

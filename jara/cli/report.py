@@ -4,7 +4,7 @@ import jara
 from jara.cli.saving import FORMATS, QUIET
 
 
-@click.command("report", short_help="Redraw the figures and report of a saved fit.", params=[FORMATS, QUIET])
+@click.command("report", params=[FORMATS, QUIET])
 @click.argument("folder")
 @click.option("--out", metavar="DIR", help="Folder for the report; FOLDER by default.")
 def command(folder: str, out: str | None, formats: tuple[str, ...], quiet: bool) -> None:

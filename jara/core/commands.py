@@ -24,7 +24,6 @@ FIRST = "Start here"
 @dataclass(frozen=True, kw_only=True)
 class Command:
     name: str
-    summary: str
     description: str
     examples: tuple[str, ...]  # the words after "jara NAME"
     arguments: tuple[str, ...] = ()  # the inputs given by position

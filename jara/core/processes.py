@@ -1,6 +1,5 @@
 """Using this machine's cores."""
 
-import ctypes
 import gc
 import os
 import signal
@@ -8,7 +7,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
@@ -30,6 +28,7 @@ def run_forked(tasks: Sequence[Callable[[], Outcome]], jobs: int | None) -> list
     workers = min(usable_cores(jobs), len(tasks), 8)
     if workers < 2 or sys.platform != "linux" or len(os.listdir("/proc/self/task")) > 1:  # noqa: PTH208
         return list(map(_cleanly, tasks))
+    import ctypes
     from concurrent.futures import ProcessPoolExecutor
     from concurrent.futures.process import BrokenProcessPool
     from multiprocessing import get_context
@@ -92,6 +91,8 @@ def meanwhile(task: Callable[[], object], jobs: int | None) -> Iterator[None]:
         yield
         task()
         return
+    from concurrent.futures import ThreadPoolExecutor
+
     with ThreadPoolExecutor(1) as pool:
         done = pool.submit(task)
         yield

@@ -34,7 +34,6 @@ class Traits(Options):
 
 COMMAND = Command(
     name="life-history",
-    summary="Work out a generation length and r-max from traits.",
     description="Work out a generation length, a maximum growth rate (r-max), or both.",
     examples=("--age-at-maturity 9 --maximum-age 28", "--age-at-maturity 11.5 --adult-survival 0.93 --daughters 10"),
     groups=(Traits,),

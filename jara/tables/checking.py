@@ -20,7 +20,6 @@ IGNORED = "ignored"
 # On the command line this is jara fit --check.
 COMMAND = Command(
     name="check",
-    summary="",
     description="",
     examples=(),
     arguments=("data",),

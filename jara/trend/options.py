@@ -9,7 +9,6 @@ SE = {"se": "A table of the observations' log standard errors."}
 
 COMMAND = Command(
     name="fit",
-    summary="Assess one population's change over three generations.",
     description="""Assess the change over three generations from a table of abundance.
 
     DATA is a CSV, text, Excel, OpenDocument or R file, usually with a year column and a column for each

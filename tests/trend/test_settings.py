@@ -23,7 +23,7 @@ OURS = Settings(
 
 
 def typed(words, group=Settings):
-    declared = Command(name="typed", summary="", description="", examples=(), groups=(group,))
+    declared = Command(name="typed", description="", examples=(), groups=(group,))
     command = click_command(declared, lambda **given: group.parse(given), [])
     return CliRunner().invoke(command, words, standalone_mode=False, catch_exceptions=False).return_value
 

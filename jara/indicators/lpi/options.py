@@ -66,7 +66,6 @@ _LAST_GENERATION = Need(
 
 COMMAND = Command(
     name="lpi",
-    summary="Living Planet Index from many populations.",
     description="""Fit every population of TABLE and combine their draws into a Living Planet Index.
 
     TABLE has species, year and value, and optionally region, ocean, index and traits. Living Planet Database

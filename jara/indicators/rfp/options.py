@@ -18,7 +18,6 @@ class RfpOptions(Options):
 
 COMMAND = Command(
     name="rfp",
-    summary="Relative Fishing Pressure from an index and catches.",
     description="Divide catch by abundance. LPI_FOLDER is what jara lpi wrote; CATCH has species, year and catch.",
     examples=("lpi-results catch.csv",),
     arguments=("lpi_folder", "catch"),

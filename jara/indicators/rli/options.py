@@ -48,7 +48,6 @@ class RliOptions(Seeded, GroupOptions):
 
 COMMAND = Command(
     name="rli",
-    summary="Red List Index from species' categories.",
     description="""The Red List Index. TABLE has species and a column for each year, or species, year and category.
 
     IUCN's own files work too. Groups that were assessed in different years are aggregated as in the official index.""",

@@ -30,7 +30,6 @@ class StockOptions(Options):
 
 COMMAND = Command(
     name="stocks",
-    summary="Status of fish stocks against MSY.",
     description="""The share of stocks at or above the biomass of maximum sustainable yield, through time.
 
     TABLE has species, stock, year, B/Bmsy and optionally F/Fmsy, as columns or as ICCAT's Variable and Value.""",

@@ -141,7 +141,6 @@ _MODELLED = Need("with two counts, where no model is fitted", lambda run: not ru
 
 COMMAND = Command(
     name="assess",
-    summary="Make a new assessment, by the Red List's own rules.",
     description="""Give a category, its plausible range and its criteria code, from a table of abundance.
 
     The model is that of jara fit. The windows follow the Red List criteria, and the years beyond the data carry

@@ -8,7 +8,6 @@ from jara.trend.settings import Settings
 
 COMMAND = Command(
     name="audit",
-    summary="Refit saved results, R-JARA's or ours, and compare.",
     description="""Refit REFERENCE and compare. The exit code is 0 if it agrees and 1 if it differs.
 
     REFERENCE is a fit or hindcast that R-JARA saved, an output folder of its scripts of 2018 and 2019, a folder of

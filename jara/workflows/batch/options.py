@@ -7,7 +7,6 @@ from jara.workflows.populations.options import SINGLE_FIT_ONLY, BatchSettings, C
 
 COMMAND = Command(
     name="batch",
-    summary="Assess every population in a table.",
     description="""Assess every population of a long or wide TABLE, into results.csv.
 
     A generation_length column overrides --generation-length, and --assess also reads

@@ -30,7 +30,6 @@ class HindcastOptions(Options):
 
 COMMAND = Command(
     name="hindcast",
-    summary="Refit without the last years, to look for bias.",
     description="Refit without the last years, and report Mohn's ρ and the status at each peel.",
     examples=("counts.csv --generation-length 10 --peels 0,1,2,3",),
     arguments=("data",),

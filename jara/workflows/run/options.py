@@ -6,7 +6,6 @@ from jara.workflows.plans.keys import FIT_GROUPS, PoolingOptions
 
 COMMAND = Command(
     name="run",
-    summary="Pool several regions, or repeat a study of many fits, from a TOML file.",
     description="""Assess the [[regions]] listed in FILE and pool them, or run its [[fits]] one after another.
 
     Options given here override the file's. To see such a file, run: jara example blue-shark FOLDER""",

@@ -32,7 +32,6 @@ NOT_SIMULATED = tuple(entry.name for entry in Settings.declarations() if entry.n
 
 COMMAND = Command(
     name="simulate",
-    summary="Simulate populations with a known change.",
     description="Simulate populations with a known change, and score the methods that estimate it.",
     examples=("--generation-length 8 --replicates 200 --rate-spread 0.03 --compare",),
     groups=(SimulationOptions, BatchSettings),
