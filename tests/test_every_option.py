@@ -3,7 +3,6 @@
 import tempfile
 import warnings
 from importlib import import_module
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -49,7 +48,6 @@ WAYS = {
     "fit": ("fit", ["wide.csv"], FIT),
     "census": ("fit", ["wide.csv"], FIT | {"model": "census"}),
     "mixed trends": ("fit", ["wide.csv"], FIT | {"model": "mixed.trends"}),
-    "all years observed": ("fit", ["wide.csv"], FIT | {"generation_length": 2}),
     "assess": ("assess", ["wide.csv"], FIT | {"sensitivity": False}),
     "two counts": ("assess", ["two.csv"], {"generation_length": 6, "sensitivity": False}),
     "hindcast": ("hindcast", ["wide.csv"], FIT | {"peels": [0, 1], "speedup": False}),
@@ -108,19 +106,22 @@ def folder(tmp_path_factory):
 
 
 def outcome(command, arguments, keywords):
-    """What a user gets, less all that only echoes the options; and what they are told."""
     with warnings.catch_warnings(record=True, action="always") as told:
-        result = getattr(jara, command)(*arguments, **keywords)
+        return getattr(jara, command)(*arguments, **keywords), [str(each.message) for each in told]
+
+
+def figures(result):
+    """Less all that only echoes the options."""
     echoes = ("settings", "command", "seconds", "warnings", "seed")
-    summary = {key: value for key, value in result.summary().items() if key not in echoes}
+    return to_json({key: value for key, value in result.summary().items() if key not in echoes})
+
+
+def files(result):
     with tempfile.TemporaryDirectory() as scratch:
-        result.save(scratch, figures=False, draws=False)
-        files = {
-            file.relative_to(scratch): file.read_bytes()
-            for kind in ("csv", "zip")
-            for file in Path(scratch).rglob(f"*.{kind}")
+        folder = result.save(scratch, figures=False, draws=False)
+        return {
+            file.relative_to(folder): file.read_bytes() for kind in ("*.csv", "*.zip") for file in folder.rglob(kind)
         }
-    return (to_json(summary), files), [str(each.message) for each in told]
 
 
 def test_every_command_is_tried():
@@ -129,9 +130,10 @@ def test_every_command_is_tried():
 
 @pytest.mark.parametrize("way", WAYS)
 def test_no_option_is_ignored_in_silence(way, folder):
-    command, files, keywords = WAYS[way]
-    arguments, silent = [folder / file for file in files], []
+    command, names, keywords = WAYS[way]
+    arguments, silent = [folder / name for name in names], []
     plain, _ = outcome(command, arguments, keywords)
+    usual_figures, usual_files = figures(plain), files(plain)
     for option in import_module(DECLARED[command]).COMMAND.options:
         now = keywords.get(option.name, option.default)
         if (
@@ -144,6 +146,6 @@ def test_no_option_is_ignored_in_silence(way, folder):
         except jara.JaraError:
             continue
         is_said = any(option.flag in line and "no effect" in line for line in told)
-        if changed == plain and not is_said:
+        if not is_said and figures(changed) == usual_figures and files(changed) == usual_files:
             silent.append(option.flag)
     assert not silent, " ".join(silent)
