@@ -24,7 +24,7 @@ def test_a_stored_fit_gives_what_it_gave(file, tmp_path):
         expected = pd.read_csv(table)
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / table.name)[list(expected)], expected, rtol=1e-9)
     then, now = (json.loads((folder / "summary.json").read_text("utf-8")) for folder in (file.parent, tmp_path))
-    pd.testing.assert_series_equal(*(pd.Series(each["change"], dtype=float) for each in (now, then)), rtol=1e-9)
+    pd.testing.assert_series_equal(*(pd.Series(each["change"], dtype=float) for each in (now, then)), rtol=1e-9, atol=0)
     assert now["settings"].items() >= then["settings"].items()
     for key in ("probabilities", "status", "seed", "command", "versions"):
         assert now[key] == then[key]
