@@ -2,8 +2,6 @@
 
 import json
 import os
-import re
-import signal
 import statistics
 import subprocess
 import sys
@@ -17,6 +15,7 @@ import pandas as pd
 from measuring import EXAMPLES, PUBLIC, measure, print_table
 
 from jara.app.form import EXAMPLES as PAGE_EXAMPLES
+from tests.app.conftest import serving
 
 ROUNDS = 15
 COLONIES = [EXAMPLES / "colonies" / "colonies.csv", "--model", "census", "--GL", 7, "--seed", 1]
@@ -66,25 +65,18 @@ def large_fits(out):
         yield f"A census of {sites} sites and 51 years", f"{run.seconds:.0f} s, {run.gigabytes:.2f} GB", target
 
 
-def page_updates():
+def page_updates(out):
     """From the request to its figure. The browser's drawing is not counted."""
-    command = [sys.executable, "-m", "jara", "app", "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            with httpx.Client(base_url=re.search(r"http\S+", server.stdout.readline())[0], timeout=120) as client:
-                for name in PAGE_EXAMPLES:
-                    example, times = client.post(f"/examples/{name}").json(), []
-                    files = {role: example[role]["key"] for role in ("data", "se") if role in example}
-                    for length in range(6, 13):
-                        options = example["options"] | {"generation_length": length}
-                        answer = client.post(
-                            "/run", json={"command": "assess", "step": "fit", "options": options} | files
-                        )
-                        assert any("figure" in json.loads(line) for line in answer.text.splitlines()), answer.text
-                        times.append(answer.elapsed.total_seconds())
-                    yield f"The page's update for {name}", f"{statistics.median(times):.2f} s", "< 1 s"
-        finally:
-            server.send_signal(signal.SIGINT)
+    with serving(out) as address, httpx.Client(base_url=address, timeout=120) as client:
+        for name in PAGE_EXAMPLES:
+            example, times = client.post(f"/examples/{name}").json(), []
+            files = {role: example[role]["key"] for role in ("data", "se") if role in example}
+            for length in range(6, 13):
+                options = example["options"] | {"generation_length": length}
+                answer = client.post("/run", json={"command": "assess", "step": "fit", "options": options} | files)
+                assert any("figure" in json.loads(line) for line in answer.text.splitlines()), answer.text
+                times.append(answer.elapsed.total_seconds())
+            yield f"The page's update for {name}", f"{statistics.median(times):.2f} s", "< 1 s"
 
 
 with tempfile.TemporaryDirectory() as scratch:
@@ -93,6 +85,6 @@ with tempfile.TemporaryDirectory() as scratch:
         *start_up(folder / "fit"),
         *first_use(folder),
         *assessments(folder / "assess"),
-        *page_updates(),
+        *page_updates(folder),
         *large_fits(folder),
     )

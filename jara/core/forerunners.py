@@ -58,6 +58,11 @@ def dismiss(module: str) -> None:
             os.killpg(process, signal.SIGKILL)
 
 
+def dismiss_all() -> None:
+    for module in list(_running):
+        dismiss(module)
+
+
 def delegated(module: str, function: str) -> Callable[..., Any]:
     """Its arguments and result must pickle."""
     return partial(_call, module, function) if module in _running else getattr(import_module(module), function)

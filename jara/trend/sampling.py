@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from jara.core.errors import InputError
-from jara.core.forerunners import delegated, dismiss
+from jara.core.forerunners import delegated, dismiss_all
 from jara.core.intervals import Integers
 from jara.core.progress import Progress
 from jara.engines.jags.messages import JagsError, explain
@@ -17,7 +17,6 @@ from jara.engines.model import Draws, Schedule
 from jara.engines.options import FAST_ENGINE
 from jara.engines.r_stream import RStream
 from jara.trend.kinds import KINDS
-from jara.trend.options import FIT_PAGE
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
 from jara.trend.settings import Settings
@@ -119,8 +118,7 @@ def _run_fast(
     prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: Progress
 ) -> Run:
     if values_per_draw(prepared) * settings.chains * settings.draws > MOST_SENT:
-        dismiss(FAST_ENGINE)
-        dismiss(FIT_PAGE)
+        dismiss_all()
     sample = delegated(FAST_ENGINE, "sample")
 
     seed, series = stream.new_seed(), len(prepared.series)

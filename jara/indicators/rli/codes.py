@@ -32,7 +32,7 @@ _GENUINE = re.compile(r"g|y|yes|true|1|genuine.*")
 def read_codes(records: Records, column: str) -> list[str | None]:
     cells, codes = records.text(column), {}
     for cell in filter(None, dict.fromkeys(cells)):
-        if (spelling := key(_CRITERIA.sub("", cell))) in _BEFORE_1994:
+        if (spelling := _spelling(cell)) in _BEFORE_1994:
             raise InputError(
                 f'{records.where(cells.index(cell), column)}: "{cell}" is a category from before 1994, which had other '
                 "definitions, so the index cannot use it. Keep the later assessments, as with --where 'year>=1996'."
@@ -49,7 +49,7 @@ def read_codes(records: Records, column: str) -> list[str | None]:
 
 
 def holds_categories(records: Records, column: str) -> bool:
-    spellings = [key(_CRITERIA.sub("", as_text(cell))) for cell in records.distinct(column)]
+    spellings = [_spelling(as_text(cell)) for cell in records.distinct(column)]
     return sum(spelling in _CODES for spelling in spellings) > len(spellings) / 2
 
 
@@ -73,3 +73,8 @@ def read_reasons(records: Records, column: str) -> list[str | None]:
             )
         reasons[cell] = "genuine" if _GENUINE.fullmatch(key(cell)) else "other"
     return [reasons.get(cell or "") for cell in cells]
+
+
+def _spelling(cell: str) -> str:
+    """Of a category, without the criteria that may follow it."""
+    return key(_CRITERIA.sub("", cell))

@@ -1,6 +1,7 @@
 """Take one series out of a table, and find the first cell that spoils it."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,9 +36,7 @@ class Extractor:
         self._columns = [*across.values(), *columns, *filter(None, columns.values())]
         self._positions = {column: position for position, column in enumerate(self._columns)}
         self._values, self._faulty = records.number_reader.read(self._columns, midpoints=not for_errors)
-        # Numbers that repeat this much may be codes, which would explain a year given twice.
-        codes = {column for column in columns if len(columns) > 1 and len(records.distinct(column)) <= len(records) / 3}
-        self._used = {*self._columns, *labels, year_column or ""} - codes
+        self._labels = labels
         self.has_combined = False
         self._years = read_years(records, year_column) if year_column else np.array(list(across))
 
@@ -52,6 +51,13 @@ class Extractor:
                 )
             elif errors and (errors.lower() != "se" or key(column) not in vocabulary.VALUE):
                 records.note(f'{records.source}: "{errors}" was taken as the log-scale standard errors of "{column}".')
+
+    @cached_property
+    def _used(self) -> set[str]:
+        """The columns that cannot explain a year given twice. Numbers that repeat much may be codes, which can."""
+        records, columns = self._records, self._errors
+        codes = {column for column in columns if len(columns) > 1 and len(records.distinct(column)) <= len(records) / 3}
+        return {*self._columns, *self._labels, self._year_column or ""} - codes
 
     def values(self, column: str) -> np.ndarray:
         return self._values[:, self._positions[column]]

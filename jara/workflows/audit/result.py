@@ -46,10 +46,8 @@ class Audit(Result):
         self.refit, self.corrected, self.warnings = refit, corrected or refit, tuple(warnings)
         self.version = version.name
         self._checks, self._is_exact, self._command = checks, is_exact, command
-        compared = {"Reference": reference.tables, "Refit": version.tables(refit)}
-        self._changes: dict[str, Floats] = {
-            name: tables["Posteriors"]["pop.change"].to_numpy(float) for name, tables in compared.items()
-        }
+        stated = reference.tables["Posteriors"]["pop.change"].to_numpy(float)
+        self._changes: dict[str, Floats] = {"Reference": stated, "Refit": version.change(refit)}
         if corrected:
             self._changes["Corrected"] = corrected.change_draws
 

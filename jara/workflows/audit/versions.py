@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from jara.core.intervals import median
+from jara.core.intervals import Floats, median
 from jara.trend.kinds.base import Kind
 from jara.trend.outputs import RATE_COLUMNS
 from jara.trend.posterior import pooled
@@ -23,12 +23,15 @@ class Version:
     decimals: int = 4  # of its estimates
     lists_indices: bool = True  # among its trajectories
 
+    def change(self, fit: Fit) -> Floats:
+        """In R's order of the draws."""
+        posterior = fit._posterior
+        draws = posterior.window.change(posterior.paths.total) if self.change_of_plain_sum else posterior.change
+        return draws[posterior.order]
+
     def tables(self, fit: Fit) -> dict[str, pd.DataFrame]:
         tables = fit._r_tables
-        if self.change_of_plain_sum:
-            posterior = fit._posterior
-            change = posterior.window.change(posterior.paths.total)[posterior.order]
-            tables["Posteriors"] = tables["Posteriors"].assign(**{"pop.change": change})
+        tables["Posteriors"] = tables["Posteriors"].assign(**{"pop.change": self.change(fit)})
         if self.rates_end_early:
             tables["Posteriors"] = tables["Posteriors"].assign(**self._early_rates(fit))
         if self.rates_lack_half_variance:
