@@ -20,7 +20,7 @@ from jara.redlist.categories import classify
 from jara.redlist.rules import Rules
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import read_populations
-from jara.workflows.assess.rate_prior import TYPICAL, drifts
+from jara.workflows.assess.rate_prior import TYPICAL
 
 TABLE = PUBLIC / "living_planet" / "LPI_LPR2016data_public.csv.zip"
 SETTINGS = {"generation_length": 8, "engine": "fast", "chains": 2, "iterations": 4000, "jobs": 1, "progress": False}
@@ -58,7 +58,7 @@ def trial(seed, species, values):
                     "happened": np.arange(3) >= truth,
                 }
             )
-    return rows, drifts(whole._posterior)[0][0] if is_training else None
+    return rows, whole._posterior.mean_log_rates[0][0] if is_training else None
 
 
 def fitted_prior(rates):

@@ -43,4 +43,4 @@ def prepared(data, se=None, **settings):
 
 
 def warned(result, text):
-    return any(text in line for line in getattr(result, "warnings", None) or getattr(result, "notes", ()))
+    return any(text in str(line) for line in getattr(result, "warnings", None) or getattr(result, "notes", ()))

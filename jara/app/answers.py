@@ -18,6 +18,8 @@ import jara
 from jara.app.form import READING
 from jara.app.requests import Event, Request
 from jara.core.files import to_json
+from jara.trend.result import Fit
+from jara.workflows.assess.result import Verdict
 
 # The sensitivity table changes no other number, so it waits for the download.
 QUICK: dict[str, dict[str, Any]] = {"assess": {"sensitivity": False}, "fit": {}}
@@ -26,7 +28,7 @@ QUICK: dict[str, dict[str, Any]] = {"assess": {"sensitivity": False}, "fit": {}}
 class Answerer:
     def __init__(self, send: Callable[[Event], None]) -> None:
         self._send = send
-        self._last: tuple[Request, Any] | None = None
+        self._last: tuple[Request, Fit | Verdict] | None = None
         # The results list them.
         warnings.simplefilter("ignore", jara.JaraWarning)
         with suppress(jara.JaraError):
@@ -35,6 +37,7 @@ class Answerer:
             _picture(jara.assess(table, generation_length=3, progress=False, **QUICK["assess"]))
 
     def answer(self, request: Request) -> None:
+        """Send the events that answer ``request``. Any failure becomes an "error" event."""
         try:
             # By its bare name, a file shows in messages and in the command as the user knows it.
             with chdir(request.data.parent):
@@ -74,7 +77,7 @@ class Answerer:
         series = [{"name": name, "values": values.tolist()} for name, values in table.data.items()]
         self._emit("table", {"columns": table.columns.to_dict("records"), "years": table.data.index, "series": series})
 
-    def _fit(self, request: Request, se: str | None, extra: dict[str, Any]) -> Any:
+    def _fit(self, request: Request, se: str | None, extra: dict[str, Any]) -> Fit | Verdict:
         """The last result is kept, since JAGS should not run again for a download."""
         call = replace(request, options=request.options | extra, download=None)
         if self._last is None or self._last[0] != call:
@@ -87,7 +90,7 @@ class Answerer:
     def _report(self, label: str, done: int, total: int) -> None:
         self._emit("progress", {"label": label, "done": done, "total": total})
 
-    def _emit(self, kind: str, content: Any) -> None:
+    def _emit(self, kind: str, content: object) -> None:
         self._send({kind: json.loads(to_json(content))})
 
 
@@ -99,6 +102,6 @@ def _beside(se: Path | None, data: Path) -> str | None:
     return name
 
 
-def _picture(result: Any) -> str:
+def _picture(result: Fit | Verdict) -> str:
     result.plot.overview().savefig(image := io.BytesIO(), format="png", pil_kwargs={"compress_level": 1})
     return base64.b64encode(image.getvalue()).decode()

@@ -40,6 +40,7 @@ EXAMPLES = {
 
 
 def describe_form() -> dict[str, Any]:
+    """Return what the page builds its form from, ready for JSON: columns' roles, examples and each command's fields."""
     return {
         "roles": ROLES,
         "examples": {name: example.title for name, example in EXAMPLES.items()},

@@ -23,7 +23,8 @@ class Request:
     download: tuple[str, Path] | None  # the key and folder of the results to save
 
 
-def parse_request(content: Any, tables: Shelf, downloads: Shelf) -> Request:
+def parse_request(content: object, tables: Shelf, downloads: Shelf) -> Request:
+    """Return the request in the page's JSON. Refuse any option that the page does not offer."""
     if not (
         isinstance(content, dict)
         and content.get("command") in tuple(OFFERED)

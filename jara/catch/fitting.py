@@ -14,6 +14,7 @@ from jara.catch.settings import CountSettings
 from jara.catch.table import read_catches
 from jara.core.errors import announce
 from jara.core.shell import command_line
+from jara.results.output import announce_doubts
 from jara.results.provenance import Provenance, library_versions
 from jara.tables.formats.sources import Source
 from jara.tables.options import ReadOptions
@@ -48,5 +49,5 @@ def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:
     provenance = Provenance(command_line("counts", [data], chosen, reading), {}, versions)
     result = CountFit(prepared, posterior, chosen, sensitivity, provenance)
     provenance.seconds.update(sampling=sampled - started, summaries=perf_counter() - sampled)
-    result._conclude(chosen.strict)
+    announce_doubts(result, chosen.strict)
     return result

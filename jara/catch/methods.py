@@ -9,6 +9,7 @@ from jara.redlist.wording import describe_rules
 
 
 def describe_methods(posterior: Posterior, settings: CountSettings, period: tuple[int, int]) -> str:
+    """Return one paragraph on the model, the sampler and the Red List rules."""
     return f"{_model(posterior.model, settings, period)} {_sampling(posterior, settings)} {describe_rules(settings)}"
 
 

@@ -30,6 +30,7 @@ CLOSE, FAIR = 0.85, 0.7
 
 
 def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool) -> Posterior:
+    """Return ``settings.draws`` draws in each chain, with the approximation's acceptance rate."""
     per_chain = math.ceil(STRANDS / settings.chains)
     length = math.ceil(settings.draws / per_chain)
     warm_up = max(SHORTEST_WARM_UP, settings.burn_in // per_chain)
@@ -75,8 +76,8 @@ class Strands:
             self._redraw_scales(self._noise)
             self._shift_a_scale(self._noise)
         if self._quality < FAIR:
-            self._glides.append(self._glide())
-        self.acceptances.append(self._try(self.log_scales, self._fresh_noise()))
+            self._glides.append(self._hamiltonian_move())
+        self.acceptances.append(self._metropolis_step(self.log_scales, self._fresh_noise()))
 
     def adapt(self, steps: int) -> None:
         """Run, then fit the approximation and the moves to where the strands have got to."""
@@ -112,17 +113,17 @@ class Strands:
 
         kernels = self._random.integers(KERNELS, size=self._count)
         proposed = self._random.laplace(self._centres[:, kernels], self._widths[:, kernels])
-        self._try(proposed, noise, log_proposal(self.log_scales) - log_proposal(proposed))
+        self._metropolis_step(proposed, noise, log_proposal(self.log_scales) - log_proposal(proposed))
 
     def _shift_a_scale(self, noise: Floats) -> None:
         """A random walk with shifts of many lengths, which reaches the tails."""
         random, proposed = self._random, self.log_scales.copy()
         shifts = random.normal(0, np.exp(random.uniform(-2, 1.7, self._count)))
         proposed[random.integers(len(proposed), size=self._count), np.arange(self._count)] += shifts
-        self._try(proposed, noise)
+        self._metropolis_step(proposed, noise)
 
-    def _glide(self) -> float:
-        """A Hamiltonian move. The normal part is an exact rotation, so only the misfit limits its leaps."""
+    def _hamiltonian_move(self) -> float:
+        """Split Hamiltonian Monte Carlo. The normal part is an exact rotation, so only the misfit limits its leaps."""
         scales = self._scales(self.log_scales)
         normal = Normal(self._laplace, scales)
         angle = self._leap * self._random.uniform(0.3, 1.7, self._count)
@@ -134,9 +135,9 @@ class Strands:
             gradient = self._model.gradient(normal.coefficients(noise), scales)
             momentum += angle * (normal.noise_gradient(gradient) + noise)
             noise, momentum = cosine * noise + sine * momentum, cosine * momentum - sine * noise
-        return self._try(self.log_scales, noise, energy - (noise**2 + momentum**2).sum(axis=0) / 2)
+        return self._metropolis_step(self.log_scales, noise, energy - (noise**2 + momentum**2).sum(axis=0) / 2)
 
-    def _try(self, log_scales: Floats, noise: Floats, correction: Floats | float = 0.0) -> float:
+    def _metropolis_step(self, log_scales: Floats, noise: Floats, correction: Floats | float = 0.0) -> float:
         coefficients, log_weight = self._evaluate(log_scales, noise)
         gain = log_weight - self._log_weight + correction
         accepted: NDArray[np.bool_] = gain > -self._random.exponential(size=self._count)

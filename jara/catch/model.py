@@ -72,17 +72,18 @@ class CountModel:
         return sparse.hstack(blocks, format="csr")
 
     def split(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
-        """The levels, gear effects and region effects."""
+        """Return the levels (years), gear effects (gears − 1) and region effects, cut along the first axis."""
         years, fixed = len(self.years), len(self.years) + len(self.gears) - 1
         return coefficients[:years], coefficients[years:fixed], coefficients[fixed:]
 
     def log_means(self, coefficients: Floats) -> Floats:
+        """Return each row's log expected catch, as (rows, draws), from (coefficients, draws)."""
         log_means = self.design @ coefficients
         log_means += self.offset[:, None]
         return log_means
 
     def log_posterior(self, coefficients: Floats, scales: Scales) -> Floats:
-        """The density of the coefficients and the scales' logarithms, up to a constant."""
+        """Return the log density, (draws,), of the coefficients and the scales' logarithms, up to a constant."""
         level, gear, region = self.split(coefficients)
         total = _normal(level[1:] - level[:-1], scales["process_error"])
         total += priors.process_density(scales["process_error"], self.limit)
@@ -101,7 +102,7 @@ class CountModel:
         return total + priors.exponential_density(scales["dispersion"], priors.DISPERSION_RATE)
 
     def gradient(self, coefficients: Floats, scales: Scales) -> Floats:
-        """Of `log_posterior`, in the coefficients."""
+        """Return the gradient of `log_posterior` in the coefficients, as (coefficients, draws)."""
         gradient = self._transposed @ self.slopes(self.log_means(coefficients), inverse_size(scales))
         (level, gear, region), (by_level, by_gear, by_region) = map(self.split, (coefficients, gradient))
         pull = (level[1:] - level[:-1]) / scales["process_error"] ** 2
@@ -113,17 +114,17 @@ class CountModel:
         return gradient
 
     def slopes(self, log_means: Floats, inverse_size: Floats) -> Floats:
-        """How each row's log likelihood rises with its log mean."""
+        """Return the derivative of each row's log likelihood in its log mean, as (rows, draws)."""
         means = np.exp(log_means)
         return (self.catch[:, None] - means) / (1 + means * inverse_size)
 
     def curvatures(self, log_means: Floats, inverse_size: Floats) -> Floats:
-        """How quickly those slopes fall."""
+        """Return minus the second derivative of the same, as (rows, draws)."""
         means = np.exp(log_means)
         return means * (1 + self.catch[:, None] * inverse_size) / (1 + means * inverse_size) ** 2
 
     def log_likelihoods(self, coefficients: Floats, scales: Scales, rows: slice) -> Floats:
-        """Of each of these rows, constants included."""
+        """Return the log likelihood of each of these rows, constants included, as (rows, draws)."""
         catch = self.catch[rows, None]
         log_means = self.design[rows] @ coefficients + self.offset[rows, None]
         shared = catch * log_means - special.gammaln(catch + 1)

@@ -29,15 +29,16 @@ class Posterior:
 
     @property
     def level(self) -> Floats:
+        """(years, chain, draw) log abundance, up to a constant."""
         return self.model.split(self.coefficients)[0]
 
     @property
     def fitted(self) -> Floats:
-        """Each row's expected catch, as the geometric mean of its draws."""
+        """(rows,) each row's expected catch, as the geometric mean of its draws."""
         return np.exp(self.model.log_means(self.coefficients.mean(axis=(1, 2))[:, None])[:, 0])
 
     def change(self, start: int) -> Floats:
-        """In percent, from the year ``start`` to the last."""
+        """Return the change in percent from the year ``start`` to the last, as (chain, draw)."""
         return 100 * np.expm1(self._log_change(start))
 
     def echoes_prior(self, start: int) -> bool:
@@ -47,6 +48,7 @@ class Posterior:
         return bool(abs(middle) < typical / 2 and (upper - lower) / 2 > 0.75 * typical)
 
     def convergence(self, start: int, settings: CountSettings) -> Convergence:
+        """Return the diagnostics of the change since the year ``start``, and of each scale."""
         chains = {CHANGE: self.change(start)} | {name.replace("_", " "): draws for name, draws in self.scales.items()}
         remedy = f"Run longer, with --iterations {4 * settings.iterations} --burn-in {4 * settings.burn_in}"
         if settings.engine == "jags":

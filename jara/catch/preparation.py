@@ -11,7 +11,8 @@ from jara.catch.model import CountModel
 from jara.catch.settings import CountSettings
 from jara.catch.table import CatchTable, informative_rows, select_regions
 from jara.core.errors import InputError
-from jara.core.wording import plural, year_ranges
+from jara.core.notes import Kind, Note
+from jara.core.wording import plural
 from jara.engines.memory import check_memory
 from jara.redlist.windows import SHORTEST_SPAN, three_generations
 from jara.tables.series import MOST_SERIES, MOST_YEARS
@@ -21,12 +22,13 @@ from jara.tables.series import MOST_SERIES, MOST_YEARS
 class Prepared:
     name: str
     model: CountModel
-    start: int
-    notes: tuple[str, ...]
+    start: int  # the year that the change is measured from
+    notes: tuple[Note, ...]
     left_out: tuple[str, ...] = ()
 
 
 def prepare(table: CatchTable, settings: CountSettings) -> Prepared:
+    """Return the model of the chosen regions, the first year of the change, and what the user must be told."""
     rows = select_regions(table.rows, list(settings.region)) if settings.region else table.rows
     rows, notes = informative_rows(rows, table.source)
     years = np.arange(rows["year"].min(), rows["year"].max() + 1)
@@ -39,23 +41,25 @@ def prepare(table: CatchTable, settings: CountSettings) -> Prepared:
                 f"Check the {kind} for typing errors, or use fewer."
             )
     check_memory(sum(sizes.values()), settings.chains * settings.draws)
-    start = _start(int(years[0]), int(years[-1]), settings, notes)
-    notes += _thin_evidence(model)
+    start = _start_year(int(years[0]), int(years[-1]), settings, notes)
+    notes += _thin_data_notes(model)
     if settings.prior is None and settings.r_max is None:
-        notes.append(
+        text = (
             "No --r-max was given, so the fast prior was used, which lets abundance move as freely as that of a "
-            "species that can grow by 66% a year. Pass --r-max for a prior that suits yours."
+            "species that can grow by 66% a year."
         )
+        notes.append(Note(Kind.ASSUMED, text, advice="Pass --r-max for a prior that suits yours."))
     elif settings.r_max is None and settings.sensitivity:
-        notes.append("No --r-max was given, so the sensitivity analysis lacks the life-history prior.")
+        text = "No --r-max was given, so the sensitivity analysis lacks the life-history prior."
+        notes.append(Note(Kind.ASSUMED, text))
     elif settings.r_max is not None and settings.chosen_prior != "life-history" and not settings.sensitivity:
-        notes.append(f"The {settings.prior} prior makes no use of --r-max.")
+        notes.append(Note(Kind.NO_EFFECT, "The {prior} prior makes no use of --r-max.", prior=settings.prior))
     unused = len(table.rows) - len(rows)
     left_out = (*table.left_out, *([f"{plural(unused, 'row')} of other regions or gears"] if unused else []))
     return Prepared(settings.name or table.name, model, start, (*table.notes, *notes), left_out)
 
 
-def _start(first: int, last: int, settings: CountSettings, notes: list[str]) -> int:
+def _start_year(first: int, last: int, settings: CountSettings, notes: list[Note]) -> int:
     if settings.from_year is not None:
         if not first <= settings.from_year < last:
             raise InputError(
@@ -64,38 +68,48 @@ def _start(first: int, last: int, settings: CountSettings, notes: list[str]) -> 
             )
         return settings.from_year
     if settings.generation_length is None:
+        text = (
+            "The change is measured over all the data, {first} to {last}, but the Red List's categories are meant "
+            "for three generations."
+        )
         notes.append(
-            f"The change is measured over all the data, {first} to {last}, but the Red List's categories are meant "
-            "for three generations. Pass --generation-length or --from-year."
+            Note(Kind.ASSUMED, text, advice="Pass --generation-length or --from-year.", first=first, last=last)
         )
         return first
     span = three_generations(settings.generation_length)
     if span > last - first:
-        notes.append(
-            f"Three generations are {span} years, but the data span only {last - first}. The change is measured from "
-            f"{first} to {last} and is not extrapolated, so a lasting decline would be larger over three generations."
+        text = (
+            "Three generations are {span} years, but the data span only {covered}. The change is measured from "
+            "{first} to {last} and is not extrapolated, so a lasting decline would be larger over three generations."
         )
+        notes.append(Note(Kind.DOUBT, text, span=span, covered=last - first, first=first, last=last))
     elif span < SHORTEST_SPAN:
+        text = (
+            "Three generations are {span:count of year}, and the change is measured over those. The Red List asks "
+            "for at least {shortest} years, which would start in {start}."
+        )
+        advice = "See --from-year."
         notes.append(
-            f"Three generations are {plural(span, 'year')}, and the change is measured over those. The Red List asks "
-            f"for at least {SHORTEST_SPAN} years, which would start in {last - SHORTEST_SPAN}: see --from-year."
+            Note(Kind.DOUBT, text, advice=advice, span=span, shortest=SHORTEST_SPAN, start=last - SHORTEST_SPAN)
         )
     return max(first, last - span)
 
 
-def _thin_evidence(model: CountModel) -> Iterator[str]:
+def _thin_data_notes(model: CountModel) -> Iterator[Note]:
     """Where the prior speaks because the data do not."""
     rows, years = model.rows, model.years
     if gaps := set(years) - set(rows["year"]):
-        yield f"There is no effort in {year_ranges(gaps)}, so the trend there is interpolated."
+        yield Note(Kind.DOUBT, "There is no effort in {years:years}, so the trend there is interpolated.", years=gaps)
     last_catch = rows["year"][rows["catch"] > 0].max()
     if years[-1] - last_catch >= 3:
-        yield f"Nothing was caught after {last_catch}, so the depth of any fall since rests largely on the prior."
+        text = "Nothing was caught after {year}, so the depth of any fall since rests largely on the prior."
+        yield Note(Kind.DOUBT, text, year=last_catch)
     for kind, names in (("gear", model.gears), ("region", model.regions)):
         fished = sparse.csr_array((np.ones(len(rows)), (model.positions[kind], model.positions["year"])))
         groups = csgraph.connected_components(fished @ fished.T, directed=False)[1]
         if groups.any():
-            yield (
-                f'No shared year links the {kind} "{names[groups.argmax()]}" with "{names[0]}", so the data cannot '
+            text = (
+                'No shared year links the {kind} "{unlinked}" with "{first}", so the data cannot '
                 "tell a difference between them from a change in abundance."
             )
+            yield Note(Kind.DOUBT, text, kind=kind, unlinked=names[groups.argmax()], first=names[0])

@@ -33,15 +33,17 @@ def process_rate(limit: float) -> float:
 
 
 def process_density(scale: Floats, limit: float | None) -> Floats:
+    """Return the log prior density of log σ: exponential in σ, or vague without a ``limit``."""
     return vague_density(scale) if limit is None else exponential_density(scale, process_rate(limit))
 
 
 def exponential_density(scale: Floats, rate: float) -> Floats:
+    """Return the log density of log(scale), where scale ~ Exponential(rate)."""
     return np.log(scale) - rate * scale
 
 
 def vague_density(scale: Floats) -> Floats:
-    """1 / scale² ~ Gamma(1, VAGUE_RATE)."""
+    """Return the log density of log(scale), where 1 / scale² ~ Gamma(1, VAGUE_RATE)."""
     return -2 * np.log(scale) - VAGUE_RATE / scale**2
 
 

@@ -2,25 +2,27 @@
 
 from dataclasses import asdict
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NotRequired, TypedDict
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from jara.catch import priors, scores
+from jara.catch.doubts import doubts
 from jara.catch.methods import describe_methods
-from jara.catch.posterior import POOR_ACCEPTANCE, Posterior
+from jara.catch.posterior import Posterior
 from jara.catch.preparation import Prepared
 from jara.catch.report.exhibits import Exhibits
 from jara.catch.sensitivity import GAM
 from jara.catch.settings import CountSettings
 from jara.catch.stored import store
 from jara.core.display import Part
+from jara.core.files import Row
 from jara.core.intervals import Interval, summarise
 from jara.core.wording import listing, plural, scope, signed_percent
-from jara.diagnostics.convergence import Convergence
-from jara.results.assessment import Assessment
+from jara.diagnostics.convergence import Convergence, convergence_notes
+from jara.results.assessment import Assessment, AssessmentSummary
 from jara.results.provenance import Provenance
 from jara.results.storage import Store
 
@@ -28,8 +30,33 @@ if TYPE_CHECKING:
     from jara.catch.report.plots import CountPlots
     from jara.drawing.page import Page
 
-# Poisson counts scatter about their fit with a Pearson statistic of 1 a row, or less.
-OVERDISPERSED = 1.5
+
+class PriorSummary(TypedDict):
+    name: str
+    limit: float | None  # the process error that it exceeds one time in 40; None if it is vague
+
+
+class ApproximationSummary(TypedDict):
+    acceptance: float  # from 0 to 1
+    poor: bool
+
+
+class FittedYears(TypedDict):
+    first: int
+    last: int
+
+
+class CountSummary(AssessmentSummary):
+    generation_length: float | None
+    prior: PriorSummary
+    approximation: ApproximationSummary | None  # None under JAGS
+    rows: int
+    regions: list[str]
+    gears: list[str]
+    years: FittedYears
+    estimates: list[Row]
+    sensitivity: NotRequired[list[Row]]
+    settings: dict[str, object]
 
 
 class CountFit(Assessment):
@@ -56,7 +83,8 @@ class CountFit(Assessment):
         self.provenance, self._command = provenance, provenance.command
         self.name = prepared.name
         self.seed = settings.seed
-        self.warnings = (*prepared.notes, *self._doubts)
+        self._notes = prepared.notes
+        self._doubts = [*convergence_notes(self.convergence), *doubts(posterior, prepared.start, settings, sensitivity)]
 
     @property
     def data(self) -> pd.DataFrame:
@@ -118,6 +146,25 @@ class CountFit(Assessment):
         """
         return scores.leave_one_out(self._posterior)
 
+    def summary(self) -> CountSummary:
+        model, acceptance = self._prepared.model, self._posterior.acceptance
+        is_poor = self._posterior.is_poorly_approximated
+        summary: CountSummary = {
+            **self._common_summary(),
+            "generation_length": self.settings.generation_length,
+            "prior": {"name": self.settings.chosen_prior, "limit": model.limit},
+            "approximation": None if acceptance is None else {"acceptance": acceptance, "poor": is_poor},
+            "rows": len(model.rows),
+            "regions": model.regions,
+            "gears": model.gears,
+            "years": {"first": model.years[0].item(), "last": model.years[-1].item()},
+            "estimates": self.estimates.to_dict("records"),
+            "settings": asdict(self.settings),
+        }
+        if self.sensitivity is not None:
+            summary["sensitivity"] = self.sensitivity.to_dict("records")
+        return summary
+
     @property
     def _account(self) -> list[Part]:
         if self.sensitivity is None:
@@ -130,48 +177,6 @@ class CountFit(Assessment):
             f"{signed_percent(refits['median'].min())} to {signed_percent(refits['median'].max())}. "
             f"The status is {statuses}.",
         ]
-
-    @property
-    def _doubts(self) -> tuple[str, ...]:
-        doubts, posterior = list(super()._doubts), self._posterior
-        if posterior.is_poorly_approximated:
-            doubts.append(
-                f"The fast engine's approximation is poor: {posterior.acceptance:.0%} of its draws were accepted, "
-                f"and the aim is {POOR_ACCEPTANCE:.0%}. Further Metropolis steps correct it, but may miss part of "
-                "the posterior. Confirm the result with --engine jags."
-            )
-        if posterior.echoes_prior(self._prepared.start):
-            doubts.append(
-                f"The change is hardly different from what the {self.settings.chosen_prior} prior expects without any "
-                "data. That prior favours no change, so a status of LC is weak evidence that the population is stable."
-            )
-        if self.settings.family == "poisson":
-            scatter = np.mean((posterior.model.catch - posterior.fitted) ** 2 / posterior.fitted)
-            if scatter > OVERDISPERSED:
-                doubts.append(
-                    f"The catches have {scatter:.1f} times the variance that a Poisson allows, so the intervals "
-                    "are too narrow. Use --family negative-binomial."
-                )
-        if self.sensitivity is not None and (remarks := self.sensitivity["remark"][lambda text: text != ""]).size:
-            counted = " ".join(f"{text} ({plural(count, 'fit')})" for text, count in remarks.value_counts().items())
-            doubts.append(f"Some fits of the sensitivity analysis carry a remark in its table: {counted}")
-        return tuple(doubts)
-
-    def _details(self) -> dict[str, Any]:
-        model, acceptance = self._prepared.model, self._posterior.acceptance
-        quality = {"acceptance": acceptance, "poor": self._posterior.is_poorly_approximated}
-        return {
-            "generation_length": self.settings.generation_length,
-            "prior": {"name": self.settings.chosen_prior, "limit": model.limit},
-            "approximation": None if acceptance is None else quality,
-            "rows": len(model.rows),
-            "regions": model.regions,
-            "gears": model.gears,
-            "years": {"first": model.years[0].item(), "last": model.years[-1].item()},
-            "estimates": self.estimates.to_dict("records"),
-            **({} if self.sensitivity is None else {"sensitivity": self.sensitivity.to_dict("records")}),
-            "settings": asdict(self.settings),
-        }
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {

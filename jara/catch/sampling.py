@@ -6,6 +6,7 @@ from jara.catch.settings import CountSettings
 
 
 def sample(model: CountModel, settings: CountSettings, progress: bool) -> Posterior:
+    """Return draws of the posterior, from the engine and seed in ``settings``."""
     if settings.engine == "jags":
         from jara.catch.jags import sample as run
     else:

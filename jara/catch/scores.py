@@ -19,7 +19,10 @@ EVEN = 0.8
 
 
 def leave_one_out(posterior: Posterior) -> pd.DataFrame:
-    """For each row, the log probability of its catch given all the others, and the Pareto shape behind that."""
+    """Return the model's rows with ``elpd`` and ``pareto_k``, by PSIS-LOO (Vehtari et al. 2017).
+
+    ``elpd`` is the log probability of a row's catch given all the others, and ``pareto_k`` the shape behind it.
+    """
 
     def thinned(draws: Floats) -> Floats:
         flat = draws.reshape(*draws.shape[:-2], -1)
@@ -36,6 +39,7 @@ def leave_one_out(posterior: Posterior) -> pd.DataFrame:
 
 
 def total_score(rows: pd.DataFrame) -> dict[str, float]:
+    """Return the sum of `leave_one_out`'s scores, its standard error, and the number of unreliable rows."""
     return {
         "elpd_loo": float(rows["elpd"].sum()),
         "elpd_se": float(rows["elpd"].std() * math.sqrt(len(rows))),

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from jara.catch.scores import leave_one_out, total_score
 from jara.catch.settings import CountSettings, split_subset
 from jara.catch.table import informative_rows, select_regions
 from jara.core.errors import FitError, InputError
+from jara.core.files import Row
 from jara.core.progress import progress_bar
 from jara.core.wording import listing
 from jara.redlist.categories import assess, category_of
@@ -29,7 +29,7 @@ COLUMNS = {
 
 
 def choose_subsets(model: CountModel, settings: CountSettings) -> dict[str, list[str]]:
-    """Each subset's regions, by its name. One that repeats an earlier subset is left out, unless the user named it."""
+    """Return each subset's regions, by its name. A repeated subset is left out, unless the user named it."""
     regions, count = model.regions, len(model.regions)
     subsets = {EVERY_REGION: regions}
     for name, members in map(split_subset, settings.subset):
@@ -40,13 +40,13 @@ def choose_subsets(model: CountModel, settings: CountSettings) -> dict[str, list
     for size in settings.subset_sizes or [max(round(count * share), 1) for share in (0.25, 0.5, 0.75)]:
         if size > count:
             raise InputError(f"subset_sizes has {size}, which is more than the regions: {count}. Choose fewer.")
-        picks = {
+        selections = {
             "First": regions[:size],
             "Middle": regions[(count - size) // 2 :][:size],
             "Last": regions[-size:],
             "Spread": [regions[round(position)] for position in np.linspace(0, count - 1, size)],
         }
-        for kind, members in picks.items():
+        for kind, members in selections.items():
             if members not in subsets.values():
                 subsets.setdefault(f"{kind} {size}", members)
     return subsets
@@ -55,6 +55,7 @@ def choose_subsets(model: CountModel, settings: CountSettings) -> dict[str, list
 def sensitivity_table(
     prepared: Prepared, main: Posterior, subsets: dict[str, list[str]], settings: CountSettings, progress: bool
 ) -> pd.DataFrame:
+    """Return a row for each subset under each prior and the GAM, with COLUMNS. Changes are in percent."""
     records = []
     with progress_bar("Refitting", len(subsets) * (len(settings.limits) + 1), progress) as advance:
         for name, regions in subsets.items():
@@ -64,13 +65,12 @@ def sensitivity_table(
     return as_table(records)
 
 
-def as_table(records: list[dict[str, Any]]) -> pd.DataFrame:
+def as_table(records: list[Row]) -> pd.DataFrame:
+    """Return the records with every one of COLUMNS, each of its proper type."""
     return pd.DataFrame(records, columns=list(COLUMNS)).fillna({"status": "", "remark": ""}).astype(COLUMNS)
 
 
-def _refits(
-    prepared: Prepared, main: Posterior, regions: list[str], settings: CountSettings
-) -> Iterator[dict[str, Any]]:
+def _refits(prepared: Prepared, main: Posterior, regions: list[str], settings: CountSettings) -> Iterator[Row]:
     from jara.catch.gam import gam_change
 
     whole, period = regions == main.model.regions, (prepared.start, int(main.model.years[-1]))
@@ -82,7 +82,7 @@ def _refits(
         return
     # Every subset keeps all the years, so that every change is over the same period.
     first, last = rows["year"].min(), rows["year"].max()
-    reach = [f"Extrapolated from {first}–{last}."] if first > period[0] or last < period[1] else []
+    extrapolated = [f"Extrapolated from {first}–{last}."] if first > period[0] or last < period[1] else []
     for prior, limit in settings.limits.items():
         is_main = whole and prior == settings.chosen_prior
         posterior = main if is_main else sample(replace(main.model, rows=rows, limit=limit), settings, False)
@@ -98,7 +98,7 @@ def _refits(
                 "method": prior,
                 "status": risk.status,
                 "decline_probability": risk.decline_probability,
-                "remark": " ".join([*filter(doubts.get, doubts), *reach]),
+                "remark": " ".join([*filter(doubts.get, doubts), *extrapolated]),
             }
         )
     try:

@@ -106,5 +106,5 @@ class CountSettings(Sampling, Rules, SensitivitySettings, ModelSettings):
     @property
     def limits(self) -> dict[str, float | None]:
         """For each prior on offer, the process error that it exceeds one time in 40. The vague one has none."""
-        own = {} if self.r_max is None else {"life-history": self.r_max}
-        return {**own, "slow": math.log(1.01), "fast": math.log(1.66), "vague": None}
+        life_history = {} if self.r_max is None else {"life-history": self.r_max}
+        return {**life_history, "slow": math.log(1.01), "fast": math.log(1.66), "vague": None}

@@ -1,7 +1,6 @@
 """A catch-and-effort fit in fit.nc."""
 
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,9 @@ from jara.catch.posterior import Posterior
 from jara.catch.preparation import Prepared
 from jara.catch.sensitivity import as_table
 from jara.catch.settings import CountSettings
+from jara.core.notes import stored_notes
 from jara.results.provenance import Provenance
-from jara.results.storage import Groups, Store, tuples
+from jara.results.storage import Arrays, Details, Groups, Store, tuples
 
 SAMPLE = ("chain", "draw")
 # In the order of the model's coefficients. The first gear has no effect, and neither has a lone region.
@@ -28,6 +28,7 @@ def store(
     sensitivity: pd.DataFrame | None,
     provenance: Provenance,
 ) -> Store:
+    """Return the fit as labelled arrays, from which `restore` rebuilds it."""
     model, change = prepared.model, posterior.change(prepared.start)
     blocks = zip(BLOCKS.items(), model.split(posterior.coefficients), strict=True)
     groups: Groups = {
@@ -54,7 +55,8 @@ def store(
     return Store("counts", groups, coordinates, details)
 
 
-def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Parts:
+def restore(arrays: Arrays, details: Details) -> Parts:
+    """Return the arguments of `CountFit`."""
     settings = CountSettings(**tuples(details["settings"]))
     labels = {"year": arrays["year"], "region": details["regions"], "gear": details["gears"]}
     rows = pd.DataFrame(
@@ -68,6 +70,8 @@ def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Parts:
         {name: arrays[name] for name in model.scale_names},
         details["acceptance"],
     )
-    prepared = Prepared(details["name"], model, details["start"], tuple(details["notes"]), tuple(details["left_out"]))
+    prepared = Prepared(
+        details["name"], model, details["start"], stored_notes(details["notes"]), tuple(details["left_out"])
+    )
     sensitivity = None if details["sensitivity"] is None else as_table(details["sensitivity"])
     return prepared, posterior, settings, sensitivity, Provenance(**details["provenance"])

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError, suggestion
-from jara.core.wording import listing, plural, quoted_list
+from jara.core.notes import Kind, Note
+from jara.core.wording import plural, quoted_list
 from jara.tables import vocabulary
 from jara.tables.formats.sources import Source
 from jara.tables.meaning.records import Records, read_records
@@ -31,11 +32,12 @@ class CatchTable:
     name: str
     source: str
     rows: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     left_out: tuple[str, ...] = ()
 
 
 def read_catches(source: Source, options: ReadOptions) -> CatchTable:
+    """Return the rows that have both effort and a catch, which may be zero. Refuse a cell that cannot be right."""
     records = read_records(source, replace(options, log_base=None), expected=list(HEADINGS), roles=list(HEADINGS))
     found = {
         role: records.role(role, *aliases) if role in ("region", "gear") else records.require(role, *aliases)
@@ -51,34 +53,34 @@ def read_catches(source: Source, options: ReadOptions) -> CatchTable:
         index=records.row_numbers,
     )
     _check_cells(records, rows, columns)
-    if unused := [column for column in records.columns if column not in columns.values()]:
-        records.note(
-            f"{records.source}: only year, region, gear, catch and effort are read, "
-            f"so {quoted_list(unused)} went unused."
-        )
+    notes, unused = [], [column for column in records.columns if column not in columns.values()]
+    if unused:
+        text = "{source}: only year, region, gear, catch and effort are read, so {columns:names} went unused."
+        notes.append(Note(Kind.LEFT_OUT, text, source=records.source, columns=unused))
     idle = ~(rows["effort"] > 0)
     for left_out, reason in (
         (idle, "no effort and no catch"),
         (~idle & rows["catch"].isna(), "effort but a missing catch (write 0 if nothing was caught)"),
     ):
         if left_out.any():
-            records.note(
-                f"{records.source}: left out {plural(left_out.sum(), 'row')} with {reason}: "
-                f"{listing(rows.index[left_out], 8)}."
+            text = "{source}: left out {count:count of row} with {reason}: {rows:list}."
+            numbers = rows.index[left_out].tolist()
+            notes.append(
+                Note(Kind.LEFT_OUT, text, source=records.source, count=len(numbers), reason=reason, rows=numbers)
             )
     rows = rows[~idle & rows["catch"].notna()].astype({"catch": "int64"})
     if repeats := rows.duplicated(["year", "region", "gear"]).sum():
-        records.note(
-            f"{records.source}: the year, region and gear of an earlier row come again in {plural(repeats, 'row')}. "
+        text = (
+            "{source}: the year, region and gear of an earlier row come again in {count:count of row}. "
             "Each was taken as a separate sample."
         )
-    return CatchTable(
-        records.name, records.source, rows, records.notes, records.left_out(unused, len(records) - len(rows))
-    )
+        notes.append(Note(Kind.ASSUMED, text, source=records.source, count=repeats))
+    omitted = records.left_out(unused, len(records) - len(rows))
+    return CatchTable(records.name, records.source, rows, (*records.notes, *notes), omitted)
 
 
 def select_regions(rows: pd.DataFrame, regions: list[str]) -> pd.DataFrame:
-    """Their rows, with the regions in the order given."""
+    """Return the rows of these regions, in the order given."""
     known = list(rows["region"].unique())
     for region in regions:
         if region not in known:
@@ -89,8 +91,11 @@ def select_regions(rows: pd.DataFrame, regions: list[str]) -> pd.DataFrame:
     return pd.concat([rows[rows["region"] == region] for region in dict.fromkeys(regions)])
 
 
-def informative_rows(rows: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[str]]:
-    """Refuse rows that can show no trend, and leave out gears that never caught anything."""
+def informative_rows(rows: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[Note]]:
+    """Return the rows without gears that never caught anything, and a note for each such gear.
+
+    Rows that can show no trend are refused. ``source`` names them in the messages.
+    """
     if len(rows) and not rows["catch"].any():
         raise InputError(
             f"{source}: every catch is zero, so there is no trend to estimate. "
@@ -102,9 +107,9 @@ def informative_rows(rows: pd.DataFrame, source: str) -> tuple[pd.DataFrame, lis
             f"{source} has catch and effort for {plural(years, 'year')}, and a trend needs at least "
             f"{FEWEST_OBSERVED_YEARS}. Add more years."
         )
+    text = '{source}: the gear "{gear}" never caught anything, so it says nothing of the trend and was left out.'
     return rows[useful], [
-        f'{source}: the gear "{gear}" never caught anything, so it says nothing of the trend and was left out.'
-        for gear in rows["gear"][~useful].unique()
+        Note(Kind.LEFT_OUT, text, source=source, gear=gear) for gear in rows["gear"][~useful].unique()
     ]
 
 

@@ -41,7 +41,10 @@ class SectionedCommand(click.Command):
 
 
 def click_command(command: Command, run: Callable[..., None], extra: Sequence[Flag]) -> SectionedCommand:
-    """``run`` gets the arguments, the files and ``extra`` as keywords, and of the options only those typed."""
+    """Return a click command that calls ``run``.
+
+    ``run`` gets the arguments, the files and ``extra`` as keywords, and of the options only those typed.
+    """
     files = [
         Flag(flag(name), metavar="FILE", help=text, heading=FIRST if name in command.first else "Further tables")
         for name, text in command.files.items()

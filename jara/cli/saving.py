@@ -15,7 +15,8 @@ from jara.core.errors import NotConvergedError
 from jara.core.files import to_json
 from jara.core.staging import check_folder
 from jara.engines.options import Sampling
-from jara.results.base import checked_formats, spare_results
+from jara.results.output import output_of
+from jara.results.saving import checked_formats, save_output, spare_results
 
 FORMATS = Flag(
     "--formats",
@@ -36,6 +37,7 @@ SAVING = (
 
 
 def saving_command(command: Command) -> click.Command:
+    """Return the click command that runs ``command`` and saves its result."""
     return click_command(command, partial(run_and_save, command), SAVING)
 
 
@@ -51,24 +53,24 @@ def run_and_save(
     quiet: bool,
     **given: Any,
 ) -> None:
+    """Call the command's function with ``given``, then save and print the result, even one that strict refuses."""
     folder, arguments = Path(out or f"{command.name}-results"), [given.pop(name) for name in command.arguments]
     check_folder(folder)
     spare_results(folder, list(map(Path, arguments)))
     function = getattr(jara, command.name)
-    ours = {"progress": not quiet, "journal": folder / "journal.jsonl"}
-    taken = {name: value for name, value in ours.items() if name in inspect.signature(function).parameters}
+    supplied = {"progress": not quiet, "journal": folder / "journal.jsonl"}
+    taken = {name: value for name, value in supplied.items() if name in inspect.signature(function).parameters}
     refusal = None
     try:
         result = function(*arguments, **taken, **given)
     except NotConvergedError as error:
         result, refusal = error.result, error
-    result._save(
-        folder, not no_figures, formats, Sampling.checked({"jobs": given.get("jobs")}).get("jobs"), not no_draws
-    )
+    output, jobs = output_of(result), Sampling.checked({"jobs": given.get("jobs")}).get("jobs")
+    save_output(output, folder, figures=not no_figures, formats=formats, draws=not no_draws, jobs=jobs)
     if as_json:
         click.echo(to_json(result.summary()))
     elif not quiet:
-        click.echo(f"{result._text}\nResults are in {folder}" + ("." if no_figures else ": open report.html."))
+        click.echo(f"{output.text()}\nResults are in {folder}" + ("." if no_figures else ": open report.html."))
     if refusal:
         raise refusal
     if result.failed:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast, get_args, get_origin
 from jara.core import parsers
 from jara.core.files import PathLike
 from jara.core.inputs import note_input, recording_inputs
+from jara.core.notes import Note
 from jara.core.options import Declaration, Need, Options, declared, idle_notes, split_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,8 +39,8 @@ class Command:
         """In the order of the help: a newcomer's first, and then heading by heading."""
         entries = [
             replace(entry, needs=(self.needs[entry.name], *entry.needs)) if entry.name in self.needs else entry
-            for own in declared(self.groups, self.without)
-            for entry in own
+            for group in declared(self.groups, self.without)
+            for entry in group
         ]
         headings = list(dict.fromkeys(entry.heading for entry in entries))
         early = [entry for name in self.first for entry in entries if entry.name == name]
@@ -49,13 +50,13 @@ class Command:
     def heading(self, entry: Declaration) -> str:
         return FIRST if entry.name in self.first else entry.heading
 
-    def parse(self, keywords: Mapping[str, Any]) -> "Given":
+    def parse(self, keywords: Mapping[str, object]) -> "Given":
         return Given(self, keywords)
 
     def function(self, body: Function) -> Function:
         """Show the options that ``body`` takes as ``**settings``, and keep note of the files that it reads."""
-        own, options = inspect.signature(body), self.options
-        *named, rest = own.parameters.values()
+        signature, options = inspect.signature(body), self.options
+        *named, rest = signature.parameters.values()
         inputs = [*(each.name for each in named[: len(self.arguments)]), *self.files]
         inputs += [entry.name for entry in options if entry.parse is parsers.path]
 
@@ -66,7 +67,7 @@ class Command:
                     note_input(source)
                 return body(*arguments, **keywords)
 
-        run.__signature__ = own.replace(parameters=[*named, *map(_parameter, options), rest])  # type: ignore[attr-defined]
+        run.__signature__ = signature.replace(parameters=[*named, *map(_parameter, options), rest])  # type: ignore[attr-defined]
         run.__doc__ = "\n\n".join([inspect.getdoc(body) or "", *self._documented_options()])
         return cast(Function, run)
 
@@ -83,7 +84,7 @@ class Command:
 class Given:
     """The keywords of one call, dealt out to the command's groups."""
 
-    def __init__(self, command: Command, keywords: Mapping[str, Any]) -> None:
+    def __init__(self, command: Command, keywords: Mapping[str, object]) -> None:
         parts = split_options(keywords, *command.groups, without=command.without)
         self._command, self._parts = command, dict(zip(command.groups, parts, strict=True))
 
@@ -99,7 +100,7 @@ class Given:
         """Our names of the options that were given."""
         return {name for group, part in self._parts.items() for name in group.named(part)}
 
-    def notes(self, **facts: object) -> list[str]:
+    def notes(self, **facts: object) -> list[Note]:
         """The choices made for the user, and the options without effect. ``facts`` are what else a `Need` asks."""
         notes, values = [], dict(facts)
         for group, part in self._parts.items():

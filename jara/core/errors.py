@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from itertools import takewhile
 from typing import Any
 
+from jara.core.notes import Note
+
 
 class JaraError(Exception):
     """Base of every error that jara raises on purpose."""
@@ -48,13 +50,13 @@ class JaraWarning(UserWarning):
     """A change made to the data, a difference from R-JARA, or a doubt about a result."""
 
 
-def announce(messages: Iterable[str]) -> None:
-    """Raise each message as a warning, which the command line prints on stderr."""
+def announce(notes: Iterable[Note]) -> None:
+    """Raise each note as a warning, which the command line prints on stderr."""
     # Point at the user's own line, however deep in jara the message arose.
     frames = traceback.walk_stack(inspect.currentframe())
     depth = sum(1 for _ in takewhile(lambda step: step[0].f_globals.get("__name__", "").startswith("jara."), frames))
-    for message in messages:
-        warnings.warn(message, JaraWarning, stacklevel=depth + 1)
+    for note in notes:
+        warnings.warn(str(note), JaraWarning, stacklevel=depth + 1)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -5,14 +5,17 @@ import math
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from jara.core.notes import Note
 from jara.core.wording import readable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+# One line of a table of results, by heading.
+Row = dict[str, str | float | bool | None]
 
 _DEVICE = re.compile(r"^(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]|conin\$|conout\$)(?= *(\.|$))", re.IGNORECASE)
 
@@ -36,7 +39,7 @@ def write_csv(table: "pd.DataFrame", path: Path) -> None:
         file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
 
 
-def to_json(content: Any) -> str:
+def to_json(content: object) -> str:
     """Strict JSON: NaN and infinities become null."""
     return readable(json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False))
 
@@ -48,7 +51,7 @@ def _cells(column: "pd.Series") -> list[str]:
     return list(map(_cell, column.tolist()))
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, str):
         # A spreadsheet would run such a cell as a formula, even in quotes.
         guard = "'" if value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r") else ""
@@ -60,7 +63,9 @@ def _cell(value: Any) -> str:
     return "NA" if value is None or str(value) == "<NA>" else str(value)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
+    if isinstance(value, Note):
+        return str(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, dict):

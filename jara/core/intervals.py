@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,16 @@ class Interval:
         return cls(*map(float, summarise(draws.ravel(), Coverage(credibility, equal_tailed))))
 
 
+class IntervalSummary(TypedDict):
+    median: float
+    lower: float
+    upper: float
+
+
+def interval_summary(interval: Interval) -> IntervalSummary:
+    return {"median": interval.median, "lower": interval.lower, "upper": interval.upper}
+
+
 class Band(NamedTuple):
     """Medians and intervals of many quantities at once."""
 
@@ -41,7 +51,10 @@ class Band(NamedTuple):
 
 
 def summarise(draws: Floats, coverage: Coverage = USUAL) -> Band:
-    """A highest-density interval is the first narrowest one, as in R's HDInterval."""
+    """Return the median and interval of each quantity in ``draws``, whose last axis is summarised away.
+
+    A highest-density interval is the first narrowest one, as in R's HDInterval.
+    """
     if draws.ndim > 2:
         # A slice at a time stays in the processor's cache, and needs no second copy of all the draws.
         return Band(*np.stack([summarise(part, coverage) for part in draws], axis=1))
@@ -69,7 +82,7 @@ def yearly_table(years: Integers, draws: Floats, coverage: Coverage = USUAL) -> 
 
 
 def median(values: Floats) -> Floats:
-    """Several times quicker than ``np.median``, since NumPy's sort is vectorised."""
+    """Along the last axis. Several times quicker than ``np.median``, since NumPy's sort is vectorised."""
     return _middle(np.sort(values, axis=-1))
 
 

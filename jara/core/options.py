@@ -15,6 +15,7 @@ from typing import Any, ClassVar, Self
 
 from jara.core import parsers
 from jara.core.errors import InputError, suggestion
+from jara.core.notes import Kind, Note, literal
 from jara.core.wording import listing
 
 R_OUTPUT_ARGUMENTS = ("output.dir", "save.csvs", "save.jara", "save.all")
@@ -97,12 +98,12 @@ class Options:
         return list(_declarations(cls))  # type: ignore[arg-type]
 
     @classmethod
-    def parse(cls, given: Mapping[str, Any]) -> Self:
+    def parse(cls, given: Mapping[str, object]) -> Self:
         """Check values given under our names or R's. None means not given."""
         return cls(**cls.checked(given))
 
     @classmethod
-    def checked(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+    def checked(cls, given: Mapping[str, object]) -> dict[str, Any]:
         """Only the given values, parsed and under our names."""
         known = {spelling: entry for entry in cls.declarations() for spelling in entry.spellings}
         values: dict[str, Any] = {}
@@ -121,12 +122,12 @@ class Options:
         return values
 
     @classmethod
-    def named(cls, given: Mapping[str, Any]) -> set[str]:
+    def named(cls, given: Mapping[str, object]) -> set[str]:
         """Our names of the options that were given themselves, and not through a preset."""
         keys = {key for key, value in given.items() if value is not None}
         return {entry.name for entry in cls.declarations() if entry.spellings & keys}
 
-    def remarks(self, given: Collection[str]) -> list[str]:
+    def remarks(self, given: Collection[str]) -> list[Note]:
         """What the user must hear about choices made for them. ``given`` names the options that they set."""
         return []
 
@@ -140,7 +141,7 @@ class Options:
         return self.flags_for(self.changed())
 
     @classmethod
-    def flags_for(cls, values: Mapping[str, Any]) -> list[str]:
+    def flags_for(cls, values: Mapping[str, object]) -> list[str]:
         words: list[str] = []
         for entry in cls.declarations():
             value = values.get(entry.name)
@@ -149,7 +150,7 @@ class Options:
             if entry.is_switch:
                 words.append(entry.flag if value else flag(f"no_{entry.name}"))
             else:
-                for each in value if entry.repeatable else [value]:
+                for each in value if entry.repeatable and isinstance(value, tuple | list) else [value]:
                     words += [entry.flag, as_text(each)]
         return words
 
@@ -164,7 +165,7 @@ def declared(groups: Iterable[type[Options]], without: Collection[str] = ()) -> 
 
 
 def split_options(
-    given: Mapping[str, Any], *groups: type[Options], without: Collection[str] = ()
+    given: Mapping[str, object], *groups: type[Options], without: Collection[str] = ()
 ) -> list[dict[str, Any]]:
     """Deal keyword arguments out to the groups that declare them, and refuse any that none does."""
     spellings = [{name for entry in entries for name in entry.spellings} for entries in declared(groups, without)]
@@ -175,21 +176,24 @@ def split_options(
     return [{key: value for key, value in given.items() if key in names} for names in spellings]
 
 
-def idle_notes(entries: Iterable[Declaration], given: Collection[str], values: Mapping[str, Any]) -> list[str]:
+def idle_notes(entries: Iterable[Declaration], given: Collection[str], values: Mapping[str, object]) -> list[Note]:
     """Say which of the ``given`` options do nothing. ``values`` holds every option and input file, by name."""
     run, idle = SimpleNamespace(**values), defaultdict(list)
     for entry in entries:
         unmet = [need.otherwise for need in entry.needs if not need.holds(run)]
         if unmet and entry.name in given and (entry.default is None or values[entry.name] != entry.default):
             idle[unmet[0]].append(entry.flag)
-    return [f"{listing(flags, None)} {'have' if flags[1:] else 'has'} no effect {why}." for why, flags in idle.items()]
+    return [
+        Note(Kind.NO_EFFECT, literal(f"{listing(flags, None)} {'have' if flags[1:] else 'has'} no effect {why}."))
+        for why, flags in idle.items()
+    ]
 
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def as_text(value: Any) -> str:
+def as_text(value: object) -> str:
     """A value as it is typed on the command line."""
     if isinstance(value, tuple | list):
         return ",".join(map(as_text, value))

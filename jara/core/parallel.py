@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from jara.core.errors import FitError, InputError, announce
+from jara.core.notes import Kind, Note
 from jara.core.processes import become_worker
 from jara.core.progress import progress_bar
 
@@ -87,5 +88,6 @@ def _outcome(future: Any, client: Any, address: str) -> Any:
             return future.result(timeout=1)
         idle = 0 if client.nthreads() else idle + 1
         if idle == 1:
-            announce([f"The cluster at {address} has no worker left. Waiting {WORKER_PATIENCE} s for one."])
+            text = "The cluster at {address} has no worker left. Waiting {seconds} s for one."
+            announce([Note(Kind.MACHINE, text, address=address, seconds=WORKER_PATIENCE)])
     raise FitError("its last worker is gone")

@@ -25,7 +25,7 @@ def check_folder(folder: PathLike) -> None:
 
 
 def is_among(path: Path, others: Collection[Path]) -> bool:
-    """By any name or link."""
+    """Return whether ``path`` is the same file as one of ``others``, by any name or link."""
     return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 

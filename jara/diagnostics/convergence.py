@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
 from jara.core.display import printable
 from jara.core.intervals import Floats
+from jara.core.notes import Kind, Note, literal
 from jara.core.wording import listing
 from jara.diagnostics import coda
 from jara.diagnostics.mixing import monte_carlo_error, rhat_and_ess
@@ -19,6 +20,15 @@ from jara.redlist.rules import Rules
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400
 CHANGE = "change"
+
+
+class ConvergenceSummary(TypedDict):
+    converged: bool
+    rhat_max: float
+    ess_min: float
+    change_ess: float
+    probability_errors: dict[str, float]  # in percentage points, by category
+    verdict: str
 
 
 @dataclass(frozen=True)
@@ -102,7 +112,7 @@ class Convergence:
             opening = f"The calculation has converged for the change, but not for {failing}."
         return f"{opening} {self._effect_on_status()} {self.remedy}"
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> ConvergenceSummary:
         return {
             "converged": self.converged,
             "rhat_max": self.rhat_max,
@@ -143,3 +153,17 @@ class Convergence:
         if first == "LC" and abs(shares[first] - 50) <= 2 * errors[first]:
             return f"{noise}, enough to carry LC across 50% and so change the likely status."
         return f"{noise}, too little to change the likely status."
+
+
+def convergence_notes(convergence: Convergence | None) -> list[Note]:
+    """Return the warning about chains that have not converged, or nothing."""
+    if convergence is None or convergence.converged:
+        return []
+    finding = convergence.verdict.removesuffix(f" {convergence.remedy}")
+    return [Note(Kind.NOT_CONVERGED, "{finding}", advice=literal(convergence.remedy), finding=finding)]
+
+
+def longer_run_advice(engine: str, until_converged: bool) -> str:
+    """Return the `Convergence.remedy` of a model that takes --until-converged."""
+    longer = "raise --max-iterations" if until_converged else "run longer with --until-converged"
+    return f"Use --engine fast, or {longer}." if engine == "jags" else f"To settle it, {longer}."

@@ -1,13 +1,13 @@
 """The figures and report sections that every fitted model has."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from jara.core.intervals import Floats
+from jara.core.notes import Kind
 from jara.diagnostics.convergence import CHANGE, Convergence
 from jara.drawing.canvas import GivenAxes, canvas, multiples
 from jara.drawing.categories import category_posterior
@@ -120,7 +120,7 @@ def assessment_page(
     text, check_figures, check_tables = convergence_checks(convergence, risk)
     return Page(
         title=f"{name}: Red List trend assessment",
-        record=replace(record, warnings=[line for line in record.warnings if line != convergence.verdict]),
+        record=record.without(Kind.NOT_CONVERGED),
         probabilities=risk.probabilities,
         status=risk.status,
         verdict=convergence.plain_verdict,

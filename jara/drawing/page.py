@@ -1,10 +1,12 @@
 """What a report holds."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
+
+from jara.core.notes import Kind, Note
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,10 +22,18 @@ class Record:
 
     scope: str  # what was used, and what was left out
     headline: str  # the result in a sentence
-    warnings: Sequence[str]
+    notes: Sequence[Note]
     command: str
     versions: Mapping[str, str]
-    doubts: Sequence[str] = ()  # the warnings that bear on the result itself, which the page shows first
+    foremost: Sequence[Note] = ()  # those that bear on the result itself, which the page shows first
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(map(str, self.notes))
+
+    def without(self, kind: Kind) -> "Record":
+        """For a page that says these in a place of their own."""
+        return replace(self, notes=[note for note in self.notes if note.kind is not kind])
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from jara.core.errors import announce
+from jara.core.notes import Kind, Note
 from jara.core.processes import run_forked
 from jara.core.wording import readable
 from jara.drawing.canvas import canvas, dress
@@ -23,7 +24,9 @@ from jara.drawing.style import CATEGORY_COLOURS, styled
 from jara.redlist.categories import CATEGORY_NAMES
 
 MOST_ROWS = 150
-NO_FONT = "No installed font has all the letters of some names, so figures show boxes. Install Noto Sans CJK."
+NO_FONT = Note(
+    Kind.MACHINE, "No installed font has all the letters of some names, so figures show boxes. Install Noto Sans CJK."
+)
 
 
 def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | None = None) -> None:
@@ -76,14 +79,15 @@ def _sections(page: Page, figures: Sequence[PageFigure]) -> dict[str, dict[str, 
 
 
 @styled
-def _save(entry: PageFigure, folder: Path, formats: Sequence[str]) -> list[str]:
+def _save(entry: PageFigure, folder: Path, formats: Sequence[str]) -> list[Note]:
     """Returns any warnings, which another process could not show."""
     with warnings.catch_warnings(record=True) as caught:
         figure = entry.draw()
         for extension in set(formats) - {"png"}:
             figure.savefig(folder / f"{entry.name}.{extension}")
         save_png(figure, folder / f"{entry.name}.png")
-    return [NO_FONT if "missing from font" in str(each.message) else str(each.message) for each in caught]
+    texts = [str(each.message) for each in caught]
+    return [NO_FONT if "missing from font" in text else Note(Kind.DOUBT, "{text}", text=text) for text in texts]
 
 
 def _heading(name: object) -> str:

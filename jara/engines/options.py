@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from jara.core import parsers
 from jara.core.errors import InputError
+from jara.core.notes import Note
 from jara.core.options import Options, option
 from jara.core.processes import usable_cores
 from jara.engines.jags.presence import FALLBACK, has_jags
@@ -78,7 +79,7 @@ class Sampling(Seeded):
             values["engine"] = "fast"
         return cls(**values)
 
-    def remarks(self, given: Collection[str]) -> list[str]:
+    def remarks(self, given: Collection[str]) -> list[Note]:
         return [FALLBACK] if "engine" not in given and self.engine != type(self).engine else []
 
     @property

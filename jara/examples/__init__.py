@@ -52,6 +52,7 @@ def example(name: str, folder: PathLike) -> Path:
 
 
 def first_command(name: str, folder: Path) -> str:
+    """Return the shell command that runs an example which was copied into ``folder``."""
     entry = EXAMPLES[_key(name)]
     return f"jara {entry.command} {quote(str(folder / entry.file))} {entry.options}".strip()
 

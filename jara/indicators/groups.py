@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from jara.core.errors import InputError, suggestion
+from jara.core.notes import Kind, Note
 from jara.core.options import Options, option
 from jara.core.parsers import number, several, text
 from jara.core.wording import listing, quoted_list
@@ -29,6 +30,7 @@ class GroupOptions(Options):
 
 
 def find_column(name: str, columns: Collection[str], setting: str) -> str:
+    """Return the column that ``name`` means, however it is spelt. An error blames ``setting``."""
     for column in columns:
         if key(column) == key(name):
             return column
@@ -38,14 +40,21 @@ def find_column(name: str, columns: Collection[str], setting: str) -> str:
     )
 
 
-def form_groups(traits: Traits, options: GroupOptions, notes: list[str]) -> dict[str, list[str]]:
-    """Each group's members, from each member's traits. The first group holds them all."""
-    groups, available = {EVERYTHING: list(traits)}, {column for own in traits.values() for column in own}
+def form_groups(traits: Traits, options: GroupOptions, notes: list[Note]) -> dict[str, list[str]]:
+    """Return the names of each group's members, by the group's label. The first group holds them all."""
+    groups, available = {EVERYTHING: list(traits)}, {column for row in traits.values() for column in row}
     is_cut = False
     for column in dict.fromkeys(find_column(name, available, "by") for name in options.by):
-        values = {member: own[column] for member, own in traits.items() if column in own}
+        values = {member: row[column] for member, row in traits.items() if column in row}
         if lacking := [member for member in traits if member not in values]:
-            notes.append(f"In no group of {column}, for want of a value: {quoted_list(lacking, 5)}.")
+            notes.append(
+                Note(
+                    Kind.LEFT_OUT,
+                    "In no group of {column}, for want of a value: {members}.",
+                    column=column,
+                    members=quoted_list(lacking, 5),
+                )
+            )
         if options.breaks and all(map(_is_number, values.values())):
             labels, is_cut = _class_names(column, breaks := sorted(set(options.breaks))), True
             values = {member: labels[bisect.bisect_left(breaks, float(value))] for member, value in values.items()}
@@ -54,11 +63,11 @@ def form_groups(traits: Traits, options: GroupOptions, notes: list[str]) -> dict
         members: dict[str, list[str]] = {label: [] for label in labels}
         for member, label in values.items():
             members[label].append(member)
-        for label, own in members.items():
-            if own:
-                groups[f"{column}: {label}" if label in groups else label] = own
+        for label, names in members.items():
+            if names:
+                groups[f"{column}: {label}" if label in groups else label] = names
             else:
-                notes.append(f'The group "{label}" is empty, so it has no index.')
+                notes.append(Note(Kind.LEFT_OUT, 'The group "{group}" is empty, so it has no index.', group=label))
     if options.breaks and not is_cut:
         raise InputError("breaks cuts a column of numbers into classes, but no --by column holds only numbers.")
     return groups

@@ -54,6 +54,7 @@ def category_of(change: float, rules: Rules) -> str:
 
 
 def assess(changes: Floats, rules: Rules) -> Risk:
+    """Summarise draws of a change in percent as R-JARA does: the status is the most probable category."""
     changes = changes.ravel()
     counts = np.bincount(classify(changes, rules), minlength=len(rules.categories))
     shares = {name: int(count) / changes.size * 100 for name, count in zip(rules.categories, counts, strict=True)}

@@ -6,6 +6,7 @@ from jara.core import parsers
 from jara.core.coverage import Coverage
 from jara.core.options import Options, option
 
+# `jara.fit` applies one of these. The criteria of `jara.assess` are in `jara.redlist.criteria`.
 CRITERIA = ("A1", "A2", "A3", "A4")
 
 

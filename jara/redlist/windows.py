@@ -41,15 +41,17 @@ class Window:
 
 
 def three_generations(generation_length: float) -> int:
+    """Return whole years."""
     return round(3 * generation_length)
 
 
 def red_list_span(generation_length: float) -> int:
+    """Return the years over which criterion A measures a reduction."""
     return max(SHORTEST_SPAN, three_generations(generation_length))
 
 
 def choose_windows(fitted_years: int, generation_length: float, criterion: str, style: str) -> tuple[Window, ...]:
-    """One window, or under A4 all that span the last fitted year."""
+    """Return the window of `jara.fit`, or under A4 all that span the last fitted year."""
     now, span = fitted_years - 1, red_list_span(generation_length)
     if criterion == "A3":
         return (Window(now, now + min(span, LONGEST_FUTURE)),)
@@ -65,4 +67,5 @@ def choose_windows(fitted_years: int, generation_length: float, criterion: str, 
 
 
 def modelled_years(fitted_years: int, windows: tuple[Window, ...]) -> int:
+    """Return how many years the model must cover: a window's end needs the year after it too."""
     return max(fitted_years + 1, *(window.end + 2 for window in windows))

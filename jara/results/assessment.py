@@ -1,25 +1,46 @@
 """What any fitted model gives an assessor: a change, its categories, and how far to trust them."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import asdict
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from jara.core.display import Part
-from jara.core.errors import NotConvergedError, announce
-from jara.core.intervals import Floats, Interval
+from jara.core.intervals import Floats, Interval, IntervalSummary, interval_summary
+from jara.core.notes import Note
 from jara.core.processes import meanwhile
 from jara.core.wording import signed_percent
-from jara.diagnostics.convergence import CHANGE, Convergence
+from jara.diagnostics.convergence import CHANGE, Convergence, ConvergenceSummary, convergence_notes
 from jara.engines.options import Sampling
 from jara.redlist.categories import CATEGORY_NAMES, Risk, assess
 from jara.redlist.rules import Rules
 from jara.results.base import Result
-from jara.results.provenance import Provenance
+from jara.results.provenance import Provenance, ProvenanceSummary, provenance_summary
 from jara.results.storage import Store, as_arviz, write_store
+
+
+class RiskSummary(TypedDict):
+    change: IntervalSummary  # in percent
+    probabilities: dict[str, float]  # in percent, by category
+    status: str
+    criterion: str
+    credibility: float
+    interval: str
+    decline_probability: float  # in percent
+
+
+class AssessmentSummary(RiskSummary, ProvenanceSummary):
+    """What summary.json holds for every fitted model."""
+
+    name: str
+    scope: str
+    period: tuple[int, int]
+    seed: int | None
+    warnings: list[str]
+    convergence: ConvergenceSummary
 
 
 class Categorised(Result):
@@ -69,7 +90,7 @@ class Assessment(Categorised):
         """The change in percent, as (chain, draw)."""
         return self.convergence.chains[CHANGE]
 
-    def summary(self) -> dict[str, Any]:
+    def _common_summary(self) -> AssessmentSummary:
         return {
             "name": self.name,
             "scope": self._scope,
@@ -78,8 +99,7 @@ class Assessment(Categorised):
             "seed": self.seed,
             "warnings": list(self.warnings),
             "convergence": self.convergence.summary(),
-            **self._details(),
-            **asdict(self.provenance),
+            **provenance_summary(self.provenance),
         }
 
     def to_arviz(self) -> Any:
@@ -115,19 +135,17 @@ class Assessment(Categorised):
     def _verdict_line(self) -> str:
         return self.convergence.verdict if self.convergence.converged else "Not converged: see the warning."
 
-    @property
-    def _doubts(self) -> tuple[str, ...]:
-        """The warnings that sampling gave rise to."""
-        return () if self.convergence.converged else (self.convergence.verdict,)
+    @cached_property
+    def _doubts(self) -> Sequence[Note]:
+        return convergence_notes(self.convergence)
+
+    @cached_property
+    def _converged(self) -> bool:
+        return self.convergence.converged
 
     @property
-    def _foremost(self) -> tuple[str, ...]:
+    def _foremost(self) -> Sequence[Note]:
         return self._doubts
-
-    def _conclude(self, strict: bool) -> None:
-        announce(self._doubts)
-        if strict and not self.convergence.converged:
-            raise NotConvergedError(result=self)
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         with (
@@ -138,17 +156,13 @@ class Assessment(Categorised):
             super()._write_data(folder)
 
     @abstractmethod
-    def _details(self) -> dict[str, Any]:
-        """The model's own part of summary.json."""
-
-    @abstractmethod
     def _store(self) -> Store:
         """What `jara.load` reads."""
 
 
-def risk_summary(risk: Risk, rules: Rules) -> dict[str, Any]:
+def risk_summary(risk: Risk, rules: Rules) -> RiskSummary:
     return {
-        "change": asdict(risk.change),
+        "change": interval_summary(risk.change),
         "probabilities": risk.probabilities,
         "status": risk.status,
         "criterion": rules.criterion,
@@ -158,12 +172,13 @@ def risk_summary(risk: Risk, rules: Rules) -> dict[str, Any]:
     }
 
 
-def risk_row(risk: Risk) -> dict[str, Any]:
+def risk_row(risk: Risk) -> dict[str, float | str]:
     """The columns that a table of several results gives to each."""
-    return asdict(risk.change) | risk.probabilities | {"status": risk.status}
+    return {**asdict(risk.change), **risk.probabilities, "status": risk.status}
 
 
 def headline(name: str, risk: Risk, rules: Rules, period: str) -> str:
+    """Return the change and the likely status in two sentences. ``period`` reads like "from 1990 to 2020"."""
     median, lower, upper = map(signed_percent, asdict(risk.change).values())
     weak = risk.probabilities["LC"] == max(risk.probabilities.values()) and risk.status != "LC"
     reason = ", because Least Concern leads with under 50%" if weak else ""

@@ -1,53 +1,48 @@
 """What every command's result can do: describe itself, summarise itself and be saved."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
-from jara.core import parsers
 from jara.core.display import Displayed, printable
-from jara.core.errors import InputError, announce
 from jara.core.files import PathLike, to_json, write_csv
 from jara.core.inputs import current_inputs
-from jara.core.staging import is_among, staged_folder
+from jara.core.notes import Note
 from jara.core.version import __version__
-from jara.results.leftovers import list_files
+from jara.results.output import Output, output_of
+from jara.results.saving import checked_formats, save_output
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from jara.drawing.page import Page, Record
-
-LARGE_DRAWS = 100_000_000  # bytes
-FIGURE_FORMATS = ("png", "pdf", "svg")
-
-
-def checked_formats(formats: Sequence[str]) -> tuple[str, ...]:
-    try:
-        return parsers.several(parsers.choice(*FIGURE_FORMATS))(formats)
-    except ValueError as error:
-        raise InputError(f"formats is {formats!r}, but it must be {error}.") from None
-
-
-def spare_results(folder: Path, inputs: Collection[Path]) -> None:
-    if (folder / "summary.json").exists() and is_among(folder, inputs):
-        raise InputError(f"{folder} is an input, and its results would be replaced. Choose another --out.")
+    from jara.results.storage import Store
 
 
 class Result(Displayed):
-    """Base of all results. ``warnings`` lists each change made to the data and each doubt."""
+    """Base of all results.
 
-    warnings: tuple[str, ...]
-    _command: str
-    _reads: list[Path]
+    Names without an underscore are promised to users. Those with one are for a subclass to fill in. All other code
+    reaches them through `jara.results.output.output_of`.
+    """
+
+    _command: str  # that repeats the run
+    _notes: Sequence[Note] = ()
+    _inputs: list[Path]
     # Patterns of every file that this kind of result can write, besides the summary, figures and report.
     _WRITES: ClassVar[tuple[str, ...]]
 
-    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+    def __new__(cls, *arguments: object, **keywords: object) -> Self:
         result = super().__new__(cls)
-        result._reads = current_inputs()
+        vars(result)["_inputs"] = current_inputs()
         return result
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Each change made to the data, and each doubt."""
+        return tuple(map(str, (*self._notes, *self._doubts)))
 
     @property
     def failed(self) -> bool:
@@ -55,11 +50,8 @@ class Result(Displayed):
         return False
 
     @abstractmethod
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Mapping[str, object]:
         """The content of summary.json."""
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {printable(self._headline)}>"
 
     def save(
         self, folder: PathLike, *, figures: bool = True, formats: Sequence[str] = ("png",), draws: bool = True
@@ -69,23 +61,26 @@ class Result(Displayed):
         ``formats`` may add "pdf" and "svg". Without ``draws`` there is no fit.nc or lpi.nc to open again.
         If anything fails, the folder stays as it was. No input is replaced.
         """
-        return self._save(Path(folder), figures, checked_formats(formats), draws=draws)
+        save_output(output_of(self), Path(folder), figures=figures, formats=checked_formats(formats), draws=draws)
+        return Path(folder)
 
-    def _save(
-        self, folder: Path, figures: bool, formats: Sequence[str], jobs: int | None = None, draws: bool = True
-    ) -> Path:
-        spare_results(folder, self._reads)
-        with staged_folder(folder, self._reads) as stage:
-            self._write_data(stage, draws)
-            if figures:
-                self._write_report(stage, formats, jobs)
-            notes = list_files(stage, folder, self._WRITES, self._reads)
-            if (size := sum(file.stat().st_size for file in stage.rglob("*.nc"))) > LARGE_DRAWS:
-                notes.append(
-                    f"The draws take {size / 1e6:,.0f} MB. To save all the rest without them, pass --no-draws."
-                )
-        announce(notes)
-        return folder
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {printable(self._headline)}>"
+
+    def __output__(self) -> Output:
+        return Output(
+            notes=self._notes,
+            doubts=self._doubts,
+            converged=self._converged,
+            inputs=self._inputs,
+            file_patterns=self._WRITES,
+            text=lambda: self._text,
+            page=self._page,
+            store=self._store,
+            write_data=self._write_data,
+            write_report=self._write_report,
+            after_saving=self._after_saving,
+        )
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         for name, table in self._tables().items():
@@ -97,6 +92,22 @@ class Result(Displayed):
 
         write_report(self._page(), folder, formats, jobs)
 
+    def _after_saving(self, folder: Path) -> None:
+        """Clear away whatever the saved files have made needless."""
+
+    def _store(self) -> "Store | None":
+        """The labelled draws, where a result keeps some."""
+        return None
+
+    @cached_property
+    def _doubts(self) -> Sequence[Note]:
+        """The warnings that the work gave rise to. ``_notes`` are those that came before it."""
+        return ()
+
+    @cached_property
+    def _converged(self) -> bool:
+        return True
+
     @property
     def _remarks(self) -> tuple[str, ...]:
         return self.warnings
@@ -106,15 +117,16 @@ class Result(Displayed):
         return {"jara": __version__}
 
     @property
-    def _foremost(self) -> Sequence[str]:
-        """The warnings that bear on the result itself."""
+    def _foremost(self) -> Sequence[Note]:
+        """The warnings that bear on the result itself, which the report shows first."""
         return ()
 
     @property
     def _record(self) -> "Record":
         from jara.drawing.page import Record
 
-        return Record(self._scope, self._headline, self.warnings, self._command, self._versions, self._foremost)
+        notes = (*self._notes, *self._doubts)
+        return Record(self._scope, self._headline, notes, self._command, self._versions, self._foremost)
 
     @property
     @abstractmethod

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
+from jara.core.notes import Kind, Note
 from jara.core.staging import is_among
 from jara.core.wording import listing
 
@@ -12,7 +13,7 @@ from jara.core.wording import listing
 FILE_LIST = ".jara-files"
 
 
-def list_files(stage: Path, folder: Path, patterns: Collection[str], inputs: Collection[Path]) -> list[str]:
+def list_files(stage: Path, folder: Path, patterns: Collection[str], inputs: Collection[Path]) -> list[Note]:
     """Stage the folder's new list of files, and return the warnings about those that ``stage`` will not replace."""
     earlier = {
         file.relative_to(folder).as_posix()
@@ -24,13 +25,15 @@ def list_files(stage: Path, folder: Path, patterns: Collection[str], inputs: Col
         earlier.update(map(str, json.loads((folder / FILE_LIST).read_bytes())))
     except (OSError, ValueError, TypeError):
         if (then := _command(folder)) and then != _command(stage):
-            notes.append(f"{folder} holds results of jara {then}. Its files stay, and do not show this run.")
+            text = "{folder} holds results of jara {command}. Its files stay, and do not show this run."
+            notes.append(Note(Kind.FILES, text, folder=folder, command=then))
     written = {file.relative_to(stage).as_posix() for file in stage.rglob("*") if file.is_file()}
     left = {name for name in earlier - written if (folder / name).is_file() and not is_among(folder / name, inputs)}
     (stage / FILE_LIST).write_text(json.dumps(sorted(written | left)), encoding="ascii")
     if left:
         names = listing(sorted(left, key=lambda name: (name != "report.html", "/" in name, name)), 6)
-        notes.append(f"These in {folder} are from an earlier run, and do not show this one: {names}.")
+        text = "These in {folder} are from an earlier run, and do not show this one: {files}."
+        notes.append(Note(Kind.FILES, text, folder=folder, files=names))
     return notes
 
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
+from typing import TypedDict
 
 from jara.core.version import __version__
 
@@ -12,8 +13,18 @@ from jara.core.version import __version__
 @dataclass(frozen=True)
 class Provenance:
     command: str
+    seconds: dict[str, float]  # by step, such as "sampling"
+    versions: dict[str, str]  # by library
+
+
+class ProvenanceSummary(TypedDict):
+    command: str
     seconds: dict[str, float]
     versions: dict[str, str]
+
+
+def provenance_summary(provenance: Provenance) -> ProvenanceSummary:
+    return {"command": provenance.command, "seconds": dict(provenance.seconds), "versions": dict(provenance.versions)}
 
 
 @cache

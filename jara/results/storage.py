@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jara.core.errors import InputError
 from jara.core.files import PathLike, to_json
@@ -23,8 +22,10 @@ PIECE = 250_000  # values
 _LIBRARY = {"inference_library": "jara", "inference_library_version": __version__}
 
 # A variable's named axes and its values. Axes that end in "chain" and "draw" are stored with those first.
-Variable = tuple[tuple[str, ...], NDArray[Any]]
+Variable = tuple[tuple[str, ...], np.ndarray]
 Groups = Mapping[str, Mapping[str, Variable]]
+Arrays = dict[str, np.ndarray]  # as read back: by name, with chain and draw last
+Details = dict[str, Any]  # the rest, kept as JSON. Each model knows the shape of its own.
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,11 @@ class Store:
 
     model: str
     groups: Groups
-    coordinates: Mapping[str, Sequence[Any]]
-    details: dict[str, Any]  # anything that JSON can hold
+    coordinates: Mapping[str, Sequence[object]]
+    details: Details
 
 
-def read_store(
-    path: PathLike, file_name: str, models: Collection[str], writer: str
-) -> tuple[str, dict[str, NDArray[Any]], dict[str, Any]]:
+def read_store(path: PathLike, file_name: str, models: Collection[str], writer: str) -> tuple[str, Arrays, Details]:
     """The model's name, the arrays and the details, from a file or the folder that holds it."""
     file = Path(path) / file_name if Path(path).is_dir() else Path(path)
     if _is_from_r(Path(path), file):
@@ -52,9 +51,7 @@ def read_store(
     return read_arrays(file, models, writer)
 
 
-def read_arrays(
-    file: Path, models: Collection[str], writer: str
-) -> tuple[str, dict[str, NDArray[Any]], dict[str, Any]]:
+def read_arrays(file: Path, models: Collection[str], writer: str) -> tuple[str, Arrays, Details]:
     """The same from a file that is no input, and so may be replaced."""
     import h5py
 
@@ -104,9 +101,13 @@ def as_arviz(content: Store) -> Any:
     datasets = {}
     for name, variables in content.groups.items():
         # A copy, so that nothing done to it can change the result.
-        own = xarray.Dataset({key: _draws_first(*each) for key, each in variables.items()}, attrs=_LIBRARY).copy(True)
-        labels = {axis: np.asarray(content.coordinates.get(str(axis), range(size))) for axis, size in own.sizes.items()}
-        datasets[name] = own.assign_coords(labels)
+        dataset = xarray.Dataset({key: _draws_first(*each) for key, each in variables.items()}, attrs=_LIBRARY).copy(
+            True
+        )
+        labels = {
+            axis: np.asarray(content.coordinates.get(str(axis), range(size))) for axis, size in dataset.sizes.items()
+        }
+        datasets[name] = dataset.assign_coords(labels)
     with suppress(metadata.PackageNotFoundError):
         if metadata.version("arviz").startswith("0."):
             import arviz
@@ -115,12 +116,12 @@ def as_arviz(content: Store) -> Any:
     return xarray.DataTree.from_dict(datasets)
 
 
-def tuples(content: Mapping[str, Any]) -> dict[str, Any]:
+def tuples(content: Details) -> Details:
     """Undo JSON's turning of tuples into lists."""
     return {name: tuple(value) if isinstance(value, list) else value for name, value in content.items()}
 
 
-def _migrated(model: str, details: dict[str, Any]) -> dict[str, Any]:
+def _migrated(model: str, details: Details) -> Details:
     """Version 1 did not record what a fit left out, and had no index by ZSL's method. New settings have defaults."""
     unknown = {"left_out": ["see the warnings"]}
     if model == "trend":
@@ -136,7 +137,7 @@ def _is_from_r(path: Path, file: Path) -> bool:
     return not is_ours and any(name.endswith(".rdata") or name.startswith("posteriors_") for name in saved)
 
 
-def _pieces(values: NDArray[Any]) -> list[Any]:
+def _pieces(values: np.ndarray) -> list[Any]:
     """Draws are turned round to be stored. A few at a time stay in the processor's cache, and need no full copy."""
     if values.ndim < 3:
         return [...]
@@ -146,13 +147,13 @@ def _pieces(values: NDArray[Any]) -> list[Any]:
     ]
 
 
-def _draws_first(axes: tuple[str, ...], values: NDArray[Any]) -> Variable:
+def _draws_first(axes: tuple[str, ...], values: np.ndarray) -> Variable:
     if axes[-2:] != ("chain", "draw"):
         return axes, values
     return (*axes[-2:], *axes[:-2]), np.moveaxis(values, (-2, -1), (0, 1))
 
 
-def _read(dataset: Any) -> NDArray[Any]:
+def _read(dataset: Any) -> np.ndarray:
     values = (dataset.asstr() if dataset.dtype.kind == "O" else dataset)[...]
     if dataset.ndim > 1 and len(dataset.dims[0]) and dataset.dims[0][0].name.endswith("/chain"):
         return np.ascontiguousarray(np.moveaxis(values, (0, 1), (-2, -1)))

@@ -6,6 +6,7 @@ import os
 import numpy as np
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.meaning.layouts import Entry, Layout
@@ -27,6 +28,7 @@ def read_abundance(
 
 
 def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] = ()) -> Layout:
+    """Return which columns hold years, names and values. ``places`` are further columns that part populations."""
     records = Records(grid, options, roles=ROLES)
     refuse_unmet(records)
     return Layout(records, options, places=places)
@@ -35,6 +37,7 @@ def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] =
 def take_abundance(
     source: Source, grid: Grid, layout: Layout, se: Source | None, options: AbundanceOptions, fewest_years: int
 ) -> AbundanceTable:
+    """Return the chosen series of an opened table by year, with their standard errors and the reader's notes."""
     entries = layout.pick(options.series, "--series") if options.series else layout.entries
     are_short_names_clear = len({entry.short_name for entry in entries}) == len(entries)
     series = _trim_if_picked([layout.series(entry, entry.name) for entry in entries], layout, entries)
@@ -57,25 +60,29 @@ def open_errors(
     source: Source, data: Grid, layout: Layout, se: Source | None, options: AbundanceOptions
 ) -> ErrorTable | None:
     """The table of standard errors: another file, another part of the same file, or none."""
-    own = dataclasses.replace(
+    se_options = dataclasses.replace(
         options.for_further_table(), sheet=options.se_sheet, object=options.se_object, series=(), log_scale=()
     )
     grid = data.errors
-    if se is not None or own.sheet or own.object:
+    if se is not None or se_options.sheet or se_options.object:
         is_same_file = se is None or (
             isinstance(se, str | os.PathLike)
             and isinstance(source, str | os.PathLike)
             and os.path.realpath(se) == os.path.realpath(source)
         )
-        if is_same_file and not own.object and data.errors:
-            own = dataclasses.replace(own, object=options.object)
-        grid = open_grid(source if se is None else se, own, for_errors=True)
+        if is_same_file and not se_options.object and data.errors:
+            se_options = dataclasses.replace(se_options, object=options.object)
+        grid = open_grid(source if se is None else se, se_options, for_errors=True)
         if is_same_file and grid.format == data.format:
             raise InputError(
                 f"{data.source} is given as both the data and their standard errors. "
                 "Point --se, --se-sheet or --se-object at the table of errors."
             )
-    return None if grid is None else ErrorTable(Layout(Records(grid, own, roles=ROLES), own, for_errors=True), layout)
+    return (
+        None
+        if grid is None
+        else ErrorTable(Layout(Records(grid, se_options, roles=ROLES), se_options, for_errors=True), layout)
+    )
 
 
 def _trim_if_picked(series: list[Series], layout: Layout, entries: list[Entry]) -> list[Series]:
@@ -88,7 +95,10 @@ def _trim_if_picked(series: list[Series], layout: Layout, entries: list[Entry]) 
     before, after = (np.concatenate([each.years for each in group]) for group in (series, shorter))
     if after.size and np.ptp(after) < np.ptp(before):
         layout.records.note(
-            f"{layout.records.source}: the empty years outside {after.min()} to {after.max()} were left out."
+            Kind.LEFT_OUT,
+            "{source}: the empty years outside {first} to {last} were left out.",
+            first=after.min(),
+            last=after.max(),
         )
     return shorter
 
@@ -97,6 +107,8 @@ def _note_mixture(layout: Layout, entries: list[Entry]) -> None:
     species = {entry.owner.species for entry in entries}
     if len(species) > 1:
         layout.records.note(
-            f"{layout.records.source}: series of {len(species):,} species are taken together. "
-            "To assess one, pass --series with its name; to assess each, use jara batch."
+            Kind.DOUBT,
+            "{source}: series of {species:,} species are taken together.",
+            advice="To assess one, pass --series with its name; to assess each, use jara batch.",
+            species=len(species),
         )

@@ -52,11 +52,11 @@ def check(data: Source, *, se: Source | None = None, **settings: Any) -> TableCh
     except InputError as error:
         error.headings = Records(grid, ReadOptions()).listed
         raise
-    return TableCheck(column_roles(layout), table.values, table.notes)
+    return TableCheck(column_roles(layout), table.values, tuple(map(str, table.notes)))
 
 
 def column_roles(layout: Layout) -> pd.DataFrame:
-    """Years across the top are not listed."""
+    """Return a row for each column: its heading, role and reason. Years across the top are not listed."""
     records, labels = layout.records, layout.labels
     roles: dict[str | None, str] = {
         **{column: "region" if key(column) in vocabulary.REGION else "population" for column in labels.places},

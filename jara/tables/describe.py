@@ -1,6 +1,6 @@
 """How a table was understood, for a look before fitting."""
 
-from typing import Any
+from typing import TypedDict
 
 import pandas as pd
 
@@ -8,8 +8,32 @@ from jara.core.wording import plural, year_ranges
 from jara.tables.series import AbundanceTable
 
 
-def describe_table(table: AbundanceTable) -> dict[str, Any]:
-    """Plain values that JSON can hold. ``gaps`` are the unobserved years within a series' own span."""
+class SeriesDescription(TypedDict):
+    name: str
+    first_year: int
+    last_year: int
+    observations: int
+    gaps: list[int]  # the unobserved years between the first and the last
+    zeros: int
+    min: float
+    max: float
+    se: bool
+    se_observations: int
+
+
+class TableDescription(TypedDict):
+    name: str
+    source: str
+    layout: str
+    first_year: int
+    last_year: int
+    observed_years: int
+    series: list[SeriesDescription]
+    warnings: list[str]
+
+
+def describe_table(table: AbundanceTable) -> TableDescription:
+    """Return the years, gaps and range of each series, as plain values that JSON can hold."""
     series = [
         _describe_series(str(name), table.values[name], None if table.se is None else table.se[name])
         for name in table.values.columns
@@ -22,11 +46,12 @@ def describe_table(table: AbundanceTable) -> dict[str, Any]:
         "last_year": int(table.values.index[-1]),
         "observed_years": int(table.values.notna().any(axis=1).sum()),
         "series": series,
-        "warnings": list(table.notes),
+        "warnings": list(map(str, table.notes)),
     }
 
 
-def format_description(description: dict[str, Any]) -> str:
+def format_description(description: TableDescription) -> str:
+    """Return the description as text for the terminal, with a row for each series."""
     rows = [("Series", "Years", "Observed", "Zeros", "Smallest", "Largest", "With se", "Gaps")]
     rows += [
         (
@@ -56,7 +81,7 @@ def format_description(description: dict[str, Any]) -> str:
     return "\n".join([*lines, "", "Warnings:" if warnings else "No warnings.", *warnings])
 
 
-def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> dict[str, Any]:
+def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> SeriesDescription:
     observed = values.dropna()
     first, last = int(observed.index[0]), int(observed.index[-1])
     with_se = 0 if se is None else int(se[observed.index].notna().sum())

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from jara.core import parsers
 
@@ -22,14 +22,14 @@ class Condition(NamedTuple):
         return cls(found[1], found[2].replace("==", "="), found[3])
 
 
-def conditions(value: Any) -> tuple[str, ...]:
+def conditions(value: object) -> tuple[str, ...]:
     texts = _pairs(value)
     for text in texts:
         Condition.of(text)
     return texts
 
 
-def assignments(value: Any) -> tuple[str, ...]:
+def assignments(value: object) -> tuple[str, ...]:
     parts = list(map(split_assignment, _pairs(value)))
     if not all(role and heading for role, heading in parts):
         raise ValueError("a role and a heading, such as year=Season or value=Nests")
@@ -41,8 +41,8 @@ def split_assignment(text: str) -> tuple[str, str]:
     return re.sub(r"[ -]", "_", role.strip().lower()), heading.strip()
 
 
-def _pairs(value: Any) -> tuple[str, ...]:
+def _pairs(value: object) -> tuple[str, ...]:
     """Python and TOML may give a mapping, and several values for a key."""
     if isinstance(value, Mapping):
-        return tuple(f"{name}={each}" for name, own in value.items() for each in parsers.texts(own))
+        return tuple(f"{name}={each}" for name, given in value.items() for each in parsers.texts(given))
     return parsers.texts(value)

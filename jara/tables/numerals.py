@@ -56,7 +56,7 @@ def _plain(cell: str) -> str:
 
 
 @dataclass
-class Evidence:
+class DecimalClues:
     """What a set of cells shows about the decimal mark."""
 
     points: int
@@ -68,7 +68,7 @@ class Evidence:
     has_ungrouped_thousands: bool
 
     @classmethod
-    def gather(cls, cells: Iterable[Cell]) -> "Evidence":
+    def gather(cls, cells: Iterable[Cell]) -> "DecimalClues":
         found = cls(0, 0, [], False, False)
         for cell in cells:
             point, comma = parse_number(cell, "point"), parse_number(cell, "comma")

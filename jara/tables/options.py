@@ -3,18 +3,18 @@
 import codecs
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 from jara.core import parsers
 from jara.core.options import Options, option
 from jara.tables import directions
 
 
-def _decimal_mark(value: Any) -> str:
+def _decimal_mark(value: object) -> str:
     return parsers.choice("point", "comma")({".": "point", ",": "comma"}.get(str(value), value))
 
 
-def _encoding(value: Any) -> str:
+def _encoding(value: object) -> str:
     try:
         "year".encode(str(value))
     except (LookupError, ValueError):
@@ -22,7 +22,7 @@ def _encoding(value: Any) -> str:
     return codecs.lookup(str(value)).name
 
 
-def _log_base(value: Any) -> str | float:
+def _log_base(value: object) -> str | float:
     return "e" if value == math.e else parsers.either(parsers.choice("e", "none"), parsers.number(above=1))(value)
 
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind, Note
 from jara.core.shell import quote
-from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.abundance import open_errors, open_layout
 from jara.tables.cells import key
@@ -42,7 +42,7 @@ class Population:
 class PopulationTable:
     populations: list[Population]
     """In the table's order."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     source: str = "the table"
     layout: str = ""
     left_out: tuple[str, ...] = ()
@@ -50,7 +50,9 @@ class PopulationTable:
     @property
     def years(self) -> tuple[int, int]:
         """The first and last with an observation, among the populations that can be fitted."""
-        observed = [int(year) for own in self.populations for each in own.series for year in each.observed_years]
+        observed = [
+            int(year) for population in self.populations for each in population.series for year in each.observed_years
+        ]
         return min(observed, default=0), max(observed, default=0)
 
 
@@ -67,6 +69,7 @@ def read_populations(
 def take_populations(
     source: Source, grid: Grid, options: AbundanceOptions, places: tuple[str, ...], fewest_years: int
 ) -> PopulationTable:
+    """Return what `read_populations` does, from a table that is already open."""
     layout = open_layout(grid, options, places)
     records, errors = layout.records, open_errors(source, grid, layout, None, options)
     members: dict[str, list[Entry]] = {}
@@ -79,8 +82,11 @@ def take_populations(
     ]
     if unclear and any(len(entries) > 1 for entries in members.values()):
         records.note(
-            f"{records.source}: series that differ only in {quoted_list(unclear)} are fitted together, as indices of "
-            f"one population. If they are separate populations, pass --column {quote(f'population={unclear[0]}')}."
+            Kind.ASSUMED,
+            "{source}: series that differ only in {columns:names} are fitted together, as indices of one population.",
+            advice="If they are separate populations, pass --column {assignment}.",
+            columns=unclear,
+            assignment=quote(f"population={unclear[0]}"),
         )
     rows = {name: np.concatenate([entry.rows for entry in entries]) for name, entries in members.items()}
     attributes = describe_populations(records, layout.labels, rows, layout.owners, layout.used)

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from jara.core.notes import Kind, Note
 from jara.core.wording import plural, quoted_list, year_ranges
 
 FEWEST_OBSERVED_YEARS = 3
@@ -23,8 +23,8 @@ class AbundanceTable:
     values: pd.DataFrame
     se: pd.DataFrame | None = None
     """Log-scale standard errors, with the index and columns of ``values``."""
-    notes: tuple[str, ...] = ()
-    """A sentence for each thing that was changed, dropped or assumed."""
+    notes: tuple[Note, ...] = ()
+    """Each thing that was changed, dropped or assumed."""
     source: str = "the table"
     layout: str = ""
     listed_series: tuple[str, ...] = ()
@@ -40,7 +40,7 @@ class Series:
     values: np.ndarray
     se: np.ndarray | None = None
     problem: str | None = None
-    choices: Mapping[str, Any] | None = None
+    choices: Mapping[str, Mapping[str, object]] | None = None
     """The answers, where the problem is a question."""
 
     @property
@@ -87,18 +87,32 @@ def find_problem(series: Sequence[Series], subject: str, fewest_years: int = FEW
     return None
 
 
-def tabulate(series: Sequence[Series], name: str, source: str, layout: str, notes: Sequence[str]) -> AbundanceTable:
-    """Lay out series in which `find_problem` found nothing."""
+def tabulate(series: Sequence[Series], name: str, source: str, layout: str, notes: Sequence[Note]) -> AbundanceTable:
+    """Return the series as a (years, series) table with NaN for gaps. `find_problem` must have found nothing."""
     listed = np.unique(np.concatenate([each.years for each in series]))
     index = pd.Index(np.arange(listed[0], listed[-1] + 1), name="year")
     kept = [each for each in series if each.observed_years.size]
     notes = list(notes)
     if empty := [each.name for each in series if not each.observed_years.size]:
         verb = "has no values, and was" if len(empty) == 1 else "have no values, and were"
-        notes.append(f"{source}: {quoted_list(empty, MOST_SERIES)} {verb} left out.")
+        notes.append(
+            Note(
+                Kind.LEFT_OUT,
+                "{source}: {series} {verb} left out.",
+                source=source,
+                series=quoted_list(empty, MOST_SERIES),
+                verb=verb,
+            )
+        )
     if absent := np.setdiff1d(index, listed).tolist():
         notes.append(
-            f"{source} does not list {year_ranges(absent)}: {plural(len(absent), 'year')} taken as unobserved."
+            Note(
+                Kind.ASSUMED,
+                "{source} does not list {years:years}: {count:count of year} taken as unobserved.",
+                source=source,
+                years=absent,
+                count=len(absent),
+            )
         )
 
     def frame(columns: list[np.ndarray | None]) -> pd.DataFrame:
@@ -112,12 +126,23 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
     se = frame([each.se for each in kept]) if any(each.se is not None for each in kept) else None
     if se is not None and se.isna().all(axis=None):
         se = None
-        notes.append(f"{source}: the standard errors are all empty, so none are used.")
+        notes.append(
+            Note(Kind.LEFT_OUT, "{source}: the standard errors are all empty, so none are used.", source=source)
+        )
     if se is not None and (lacking := [name for name in se if se[name].isna().all()]):
-        notes.append(f"{source}: no standard error is given for {quoted_list(lacking)}.")
+        notes.append(
+            Note(
+                Kind.READING, "{source}: no standard error is given for {series:names}.", source=source, series=lacking
+            )
+        )
     if se is not None and (large := [name for name in se if se[name].dropna().gt(LARGEST_USUAL_ERROR).mean() > 0.5]):
         notes.append(
-            f"The standard errors of {quoted_list(large)} are mostly above {LARGEST_USUAL_ERROR}, which is "
-            "very large on the log scale. If they are in the units of the series, divide each by its value."
+            Note(
+                Kind.DOUBT,
+                "The standard errors of {series:names} are mostly above {limit}, which is very large on the log "
+                "scale. If they are in the units of the series, divide each by its value.",
+                series=large,
+                limit=LARGEST_USUAL_ERROR,
+            )
         )
     return AbundanceTable(name, values, se, tuple(notes), source, layout, tuple(each.name for each in series))

@@ -8,6 +8,7 @@ import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats, Integers
+from jara.core.notes import Kind, Note
 from jara.core.shell import join
 from jara.core.wording import quoted_list, signed_percent
 from jara.tables import vocabulary
@@ -34,23 +35,30 @@ class Conflict(NamedTuple):
         return "From {} to {}, two indices flatly disagree: ".format(*self.period) + f"{one} and {other}."
 
     @property
-    def warning(self) -> str:
-        return (
-            f"{self.account} They were fitted as one population, whose trend then suits neither. "
-            "Leave out what is not an index of it, or pass --model census for separate sites."
+    def note(self) -> Note:
+        return Note(
+            Kind.DOUBT,
+            "{conflict} They were fitted as one population, whose trend then suits neither.",
+            advice="Leave out what is not an index of it, or pass --model census for separate sites.",
+            conflict=self.account,
         )
 
 
 def find_conflict(years: Integers, series: Sequence[str], values: Floats) -> Conflict | None:
-    """The pair of indices whose trends lie furthest apart, if that is too far."""
+    """Return the pair of indices whose log-linear slopes lie furthest apart, if that is too far.
+
+    ``values`` is (years, series), with NaN for gaps.
+    """
     logs, worst, found = np.log(np.where(values > 0, values, np.nan)), LARGEST_GAP, None
     for pair in combinations(range(min(len(series), MOST_COMPARED)), 2):
         common = ~np.isnan(logs[:, pair]).any(axis=1)
         if common.sum() < FEWEST_COMMON_YEARS:
             continue
-        time, own = years[common] - years[common].mean(), logs[common][:, pair]
-        slopes = time @ own / (time @ time)
-        scatter = np.std(own[:, 0] - own[:, 1] - (slopes[0] - slopes[1]) * time, ddof=2) / np.sqrt(time @ time)
+        time, pair_logs = years[common] - years[common].mean(), logs[common][:, pair]
+        slopes = time @ pair_logs / (time @ time)
+        scatter = np.std(pair_logs[:, 0] - pair_logs[:, 1] - (slopes[0] - slopes[1]) * time, ddof=2) / np.sqrt(
+            time @ time
+        )
         gap = abs(slopes[0] - slopes[1])
         # Two falls, or two rises, agree on what matters most.
         is_flat = slopes.prod() < 0 or np.abs(slopes).min() < 0.25 * np.abs(slopes).max()

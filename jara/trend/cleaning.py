@@ -1,14 +1,15 @@
 """Zeros, years and unusable series: every change made to a table before it is fitted."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats, Integers
-from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
+from jara.core.notes import Kind
+from jara.core.wording import listing, plural
 from jara.tables.abundance import AbundanceTable
 from jara.tables.series import FEWEST_OBSERVED_YEARS
 from jara.trend.faults import RECYCLED_ZEROS, ZEROS_ABOVE_COUNTS, Remarks
@@ -20,8 +21,8 @@ from jara.trend.settings import Settings
 class Cleaned:
     years: Integers
     series: list[str]
-    values: Floats
-    se: Floats | None
+    values: Floats  # (years, series), with NaN for gaps
+    se: Floats | None  # the same shape, on the log scale
 
     def select(self, rows: slice | np.ndarray = slice(None), columns: list[int] | None = None) -> "Cleaned":
         columns = list(range(len(self.series))) if columns is None else columns
@@ -34,9 +35,9 @@ def with_free_names(table: AbundanceTable, remarks: Remarks) -> AbundanceTable:
     names = {name: f"{name} (series)" for name in ("global", "Combined") if name in table.values}
     if not names:
         return table
-    remarks.notes += [
-        f'The series "{old}" is called "{new}", since "{old}" means all of them.' for old, new in names.items()
-    ]
+    for old, new in names.items():
+        text = 'The series "{old}" is called "{new}", since "{old}" means all of them.'
+        remarks.add(Kind.CHANGED_DATA, text, old=old, new=new)
     return replace(
         table,
         values=table.values.rename(columns=names),
@@ -46,6 +47,7 @@ def with_free_names(table: AbundanceTable, remarks: Remarks) -> AbundanceTable:
 
 
 def clean(table: AbundanceTable, settings: Settings, remarks: Remarks) -> Cleaned:
+    """Return the years and series that can be fitted, with zeros replaced. Each change is added to ``remarks``."""
     se = None if table.se is None else table.se.to_numpy(dtype=float)
     years, series = table.values.index.to_numpy(dtype=np.int64), list(map(str, table.values.columns))
     data = Cleaned(years, series, table.values.to_numpy(dtype=float, copy=True), se)
@@ -63,13 +65,15 @@ def clean(table: AbundanceTable, settings: Settings, remarks: Remarks) -> Cleane
     return data
 
 
-def _leave_out(data: Cleaned, unusable: Any, reason: str, name: str, remarks: Remarks) -> Cleaned:
+def _leave_out(
+    data: Cleaned, unusable: NDArray[np.bool_] | np.bool_, reason: str, name: str, remarks: Remarks
+) -> Cleaned:
     if unusable.all():
         raise InputError(f"{name}: every series has {reason}, so there is no trend to fit.")
     if not unusable.any():
         return data
     names = [data.series[column] for column in np.flatnonzero(unusable)]
-    remarks.notes.append(f"Left out for having {reason}: {quoted_list(names, None)}.")
+    remarks.add(Kind.LEFT_OUT, "Left out for having {reason}: {series:all names}.", reason=reason, series=names)
     return data.select(columns=np.flatnonzero(~unusable).tolist())
 
 
@@ -86,14 +90,20 @@ def _replace_zeros(data: Cleaned, as_r: bool, remarks: Remarks) -> None:
         remarks.fault(ZEROS_ABOVE_COUNTS)
     data.values[rows, columns] = recycled if as_r else capped
     for column in np.unique(columns):
-        own = rows[columns == column]
-        used = listing(f"{value:.4g}" for value in np.unique(data.values[own, column]))
-        is_capped = not as_r and (data.values[own, column] < tenths[column]).any()
+        zero_rows = rows[columns == column]
+        used = listing(f"{value:.4g}" for value in np.unique(data.values[zero_rows, column]))
+        is_capped = not as_r and (data.values[zero_rows, column] < tenths[column]).any()
         rule = f"a tenth of {'a' if as_r else 'the'} series' mean"
         rule += " or, if less, half the nearest count" if is_capped else ""
-        remarks.notes.append(
-            f"{quoted(data.series[column])}: {plural(len(own), 'zero')} ({year_ranges(data.years[own])}) became "
-            f"{used}, {rule}, because the model works on logarithms."
+        remarks.add(
+            Kind.CHANGED_DATA,
+            "{series:quoted}: {zeros:count of zero} ({years:years}) became {values}, {rule}, "
+            "because the model works on logarithms.",
+            series=data.series[column],
+            zeros=len(zero_rows),
+            years=data.years[zero_rows],
+            values=used,
+            rule=rule,
         )
 
 
@@ -116,10 +126,10 @@ def _trim_years(data: Cleaned, settings: Settings, name: str, remarks: Remarks) 
             f"and a trend needs at least {FEWEST_OBSERVED_YEARS}.{remedy}"
         )
     if not np.isnan(data.values[~wanted]).all():
-        remarks.notes.append(f"Left out, as asked: {year_ranges(data.years[~wanted])}.")
+        remarks.add(Kind.AS_ASKED, "Left out, as asked: {years:years}.", years=data.years[~wanted])
     leading = wanted & (data.years < data.years[observed][0])
     if leading.any():
-        remarks.notes.append(f"Dropped {year_ranges(data.years[leading])}: nothing was observed yet.")
+        remarks.add(Kind.LEFT_OUT, "Dropped {years:years}: nothing was observed yet.", years=data.years[leading])
     return data.select(rows=wanted & ~leading)
 
 
@@ -127,12 +137,17 @@ def _note_thin_data(data: Cleaned, remarks: Remarks) -> None:
     seen = ~np.isnan(data.values)
     last = data.years[seen.any(axis=1)][-1]
     if last < data.years[-1]:
-        remarks.notes.append(
-            f"The table runs to {data.years[-1]} but its last observation is in {last}. The empty years still "
-            f"count as assessed years; pass --end-year {last} to stop at the data."
+        remarks.add(
+            Kind.DOUBT,
+            "The table runs to {end} but its last observation is in {last}. "
+            "The empty years still count as assessed years.",
+            advice="Pass --end-year {last} to stop at the data.",
+            end=data.years[-1],
+            last=last,
         )
     for name, values, known in zip(data.series, data.values.T, seen.T, strict=True):
         if known.sum() == 1:
-            remarks.notes.append(f"{quoted(name)} has a single value, which cannot show a trend.")
+            remarks.add(Kind.DOUBT, "{series:quoted} has a single value, which cannot show a trend.", series=name)
         elif np.ptp(values[known]) == 0:
-            remarks.notes.append(f"{quoted(name)} has the same value in every year. Check that these are data.")
+            text = "{series:quoted} has the same value in every year. Check that these are data."
+            remarks.add(Kind.DOUBT, text, series=name)

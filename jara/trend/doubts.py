@@ -3,7 +3,8 @@
 import numpy as np
 
 from jara.core.intervals import Floats
-from jara.core.wording import quoted, quoted_list, signed_percent
+from jara.core.notes import Kind, Note
+from jara.core.wording import quoted, quoted_list
 from jara.redlist.categories import assess
 from jara.trend.posterior import Posterior, pooled
 
@@ -13,14 +14,15 @@ LARGE_BIAS, SMALL_BIAS = 5, 1
 UNBOUNDED_SPREAD = 4
 
 
-def doubts(posterior: Posterior) -> list[str]:
+def doubts(posterior: Posterior) -> list[Note]:
+    """Return a note for each way in which the change may mislead, convergence aside."""
     rows = [posterior.window.start, posterior.window.end]
     variances = pooled(posterior.draws.log_abundance)[rows].var(axis=-1)
     bias = _census_bias(posterior, rows, variances) if posterior.kind.counts_individuals else []
     return bias + _unbounded(posterior, variances.max(axis=0))
 
 
-def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> list[str]:
+def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> list[Note]:
     """R-JARA's total discounts each site by its variance, which grows in a projection."""
     ours = assess(posterior.change, posterior.settings)
     plain = assess(posterior.window.change(posterior.paths.total), posterior.settings)
@@ -30,19 +32,26 @@ def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> li
     lost = medians * -np.expm1(-variances / 2) / medians.sum(axis=1, keepdims=True)
     worst = f", most of all {quoted(series[np.ptp(lost, axis=0).argmax()])}" if len(series) > 1 else ""
     return [
-        f"As in R-JARA, the census total discounts counts that are uncertain{worst}. Without that, the change "
-        f"would be {signed_percent(plain.change.median)} ({plain.status}) instead of "
-        f"{signed_percent(ours.change.median)} ({ours.status})."
+        Note(
+            Kind.DOUBT,
+            "As in R-JARA, the census total discounts counts that are uncertain{worst}. Without that, the change "
+            "would be {plain.change.median:signed} ({plain.status}) instead of "
+            "{discounted.change.median:signed} ({discounted.status}).",
+            worst=worst,
+            plain=plain,
+            discounted=ours,
+        )
     ]
 
 
-def _unbounded(posterior: Posterior, variances: Floats) -> list[str]:
+def _unbounded(posterior: Posterior, variances: Floats) -> list[Note]:
     wide = np.flatnonzero(variances > UNBOUNDED_SPREAD**2)
     if not wide.size:
         return []
     names = quoted_list(posterior.prepared.series[column] for column in wide)
     subject = names if posterior.kind.has_sites else "the population"
-    return [
-        f"The data hardly bound {subject} within the window: the interval spans many powers of ten. The change "
+    text = (
+        "The data hardly bound {subject} within the window: the interval spans many powers of ten. The change "
         "may reflect that more than any trend. Look at the trajectory, and at the projection's settings."
-    ]
+    )
+    return [Note(Kind.DOUBT, text, subject=subject)]

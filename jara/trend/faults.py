@@ -1,6 +1,8 @@
-"""R-JARA's faults, and the line that reports each one where it touches a result."""
+"""R-JARA's faults, and the note that reports each one where it touches a result."""
 
 from dataclasses import dataclass, field
+
+from jara.core.notes import Kind, Note
 
 
 @dataclass(frozen=True)
@@ -10,18 +12,22 @@ class Fault:
     here: str
     repeatable: bool = True  # by as_r
 
-    def line(self, as_r: bool) -> str:
-        if as_r and self.repeatable:
-            return f"R-JARA's fault {self.number} is repeated, as asked: it {self.in_r}."
-        return f"Differs from R-JARA (fault {self.number}), which {self.in_r}: here {self.here}."
+    def note(self, as_r: bool) -> Note:
+        repeated = "R-JARA's fault {number} is repeated, as asked: it {in_r}."
+        corrected = "Differs from R-JARA (fault {number}), which {in_r}: here {here}."
+        text = repeated if as_r and self.repeatable else corrected
+        return Note(Kind.R_DIFFERENCE, text, number=self.number, in_r=self.in_r, here=self.here)
 
 
 @dataclass
 class Remarks:
     """What the user must be told, gathered along the way."""
 
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     faults: list[int] = field(default_factory=list)
+
+    def add(self, kind: Kind, template: str, /, *, advice: str = "", **facts: object) -> None:
+        self.notes.append(Note(kind, template, advice=advice, **facts))
 
     def fault(self, fault: Fault) -> None:
         if fault.number not in self.faults:

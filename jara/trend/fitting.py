@@ -9,9 +9,11 @@ from jara.core.processes import meanwhile
 from jara.core.progress import Progress
 from jara.core.shell import command_line
 from jara.engines.r_stream import RStream
+from jara.results.output import announce_doubts
 from jara.results.provenance import Provenance, library_versions
 from jara.tables.abundance import AbundanceTable, Source
 from jara.tables.options import AbundanceOptions
+from jara.trend.fitted import FittedTrend
 from jara.trend.options import COMMAND
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.reading import read_table
@@ -40,14 +42,14 @@ def fit(data: Source, *, se: Source | None = None, progress: Progress = True, **
     check_feasible(prepared, chosen)
     announce(prepared.notes)
     command = command_line("fit", [data], chosen, reading, se=se)
-    result = fit_prepared(table, prepared, chosen, stream, command=command, progress=progress)
-    started = perf_counter()
+    fitted = fit_prepared(table, prepared, chosen, stream, command=command, progress=progress)
+    result, started = Fit(*fitted), perf_counter()
     # Computed now, so that the recorded time covers them.
-    with meanwhile(lambda: result._posterior.predicted_band, chosen.jobs):
+    with meanwhile(lambda: fitted.posterior.predicted_band, chosen.jobs):
         result.posteriors, result.estimates, result.goodness_of_fit  # noqa: B018
-    result._r_tables  # noqa: B018
+    result.trajectories, result.fits  # noqa: B018
     result.provenance.seconds["summaries"] += perf_counter() - started
-    result._conclude(chosen.strict)
+    announce_doubts(result, chosen.strict)
     return result
 
 
@@ -59,8 +61,8 @@ def fit_prepared(
     *,
     command: str = "",
     progress: Progress = False,
-) -> Fit:
-    """Sample, without raising any warning. The settings' own random stream is used unless one is given."""
+) -> FittedTrend:
+    """Sample the posterior, without raising any warning. Without a ``stream``, the settings' own is used."""
     stream = stream or open_stream(settings)
     load_engine(settings, progress)
     provenance = Provenance(command, {}, library_versions(settings.engine))
@@ -69,9 +71,8 @@ def fit_prepared(
         resumed = started
         for posterior in rounds:
             sampling += perf_counter() - resumed
-            result = Fit(table, posterior, provenance)
-            if result.convergence.converged:
+            if posterior.convergence.converged:
                 break
             resumed = perf_counter()
     provenance.seconds.update(sampling=sampling, summaries=perf_counter() - started - sampling)
-    return result
+    return FittedTrend(table, posterior, provenance)

@@ -5,18 +5,19 @@ import pandas as pd
 
 from jara.core.intervals import Floats, summarise
 from jara.diagnostics import coda
-from jara.diagnostics.convergence import CHANGE, Convergence
 from jara.trend.posterior import Posterior, pooled
 
 RATE_COLUMNS = {0: "r.All.yrs", 1: "r.1GL", 2: "r.2GL", 3: "r.3GL"}
 
 
 def posteriors(posterior: Posterior) -> pd.DataFrame:
+    """Return a row a draw, in R's order: the change in percent, and the yearly log rates."""
     columns = {"pop.change": posterior.change} | {RATE_COLUMNS[key]: rate for key, rate in posterior.rates.items()}
     return pd.DataFrame({name: values[posterior.order] for name, values in columns.items()})
 
 
 def trajectories(posterior: Posterior, name: str) -> pd.DataFrame:
+    """Return a row a modelled year, for the population ("global") and then for each series."""
     prepared, settings = posterior.prepared, posterior.settings
     total, fitted, predicted = posterior.population_band, posterior.series_band, posterior.predicted_band
     blocks, nothing = len(prepared.series) + 1, np.full(len(prepared.years), np.nan)
@@ -43,6 +44,7 @@ def trajectories(posterior: Posterior, name: str) -> pd.DataFrame:
 
 
 def fits(posterior: Posterior, name: str) -> pd.DataFrame:
+    """Return a row an observation, with its fitted value and its residual on the log scale."""
     prepared, fitted, predicted = posterior.prepared, posterior.series_band, posterior.predicted_band
     columns, rows = np.nonzero(~np.isnan(prepared.observed.T))
     return pd.DataFrame(
@@ -64,7 +66,7 @@ def fits(posterior: Posterior, name: str) -> pd.DataFrame:
     )
 
 
-def estimates(posterior: Posterior, convergence: Convergence) -> pd.DataFrame:
+def estimates(posterior: Posterior) -> pd.DataFrame:
     """The first column, unnamed as in R, holds the parameters' names."""
     listed = [each for each in posterior.parameters if each.r_name]
     draws = np.array([pooled(each.draws) for each in listed])
@@ -72,7 +74,7 @@ def estimates(posterior: Posterior, convergence: Convergence) -> pd.DataFrame:
         shuffled = draws[:, posterior.order]
         tests = np.array([coda.geweke_p(shuffled, 1), coda.heidelberger_p(shuffled)])
     else:
-        table = convergence.table.set_index("parameter").reindex([each.name for each in listed])
+        table = posterior.convergence.table.set_index("parameter").reindex([each.name for each in listed])
         tests = table[["geweke_p", "heidelberger_p"]].to_numpy().T
     tests = np.where([each.is_fixed for each in listed], np.nan, tests).round(3)
     band = np.round(summarise(draws, posterior.settings.coverage), 4)
@@ -81,6 +83,7 @@ def estimates(posterior: Posterior, convergence: Convergence) -> pd.DataFrame:
 
 
 def goodness_of_fit(posterior: Posterior) -> pd.DataFrame:
+    """Return the number of observations, the RMSE in percent, and the DIC with Gelman's penalty, var(deviance) / 2."""
     residuals, deviance = posterior.residuals[~np.isnan(posterior.residuals)], posterior.draws.deviance
     error = 100 * np.sqrt(np.sum(residuals**2) / (residuals.size - 1))
     criterion = np.mean(deviance.mean(axis=1) + deviance.var(axis=1, ddof=1) / 2)
@@ -88,11 +91,12 @@ def goodness_of_fit(posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame({"Stastistic": ["Nobs", "RMSE", "DIC"], "Value": values})
 
 
-def convergence(posterior: Posterior) -> Convergence:
-    settings = posterior.settings
-    chains = {each.name: each.draws for each in posterior.parameters if not each.is_fixed}
-    longer = "raise --max-iterations" if settings.until_converged else "run longer with --until-converged"
-    remedy = f"Use --engine fast, or {longer}." if settings.engine == "jags" else f"To settle it, {longer}."
-    return Convergence(
-        chains | {CHANGE: posterior.by_chain(posterior.change)}, posterior.schedule.thin, settings, remedy
-    )
+def r_tables(posterior: Posterior, name: str) -> dict[str, pd.DataFrame]:
+    """Return all five, under the words that begin the names of R-JARA's files."""
+    return {
+        "Posteriors": posteriors(posterior),
+        "Trajectories": trajectories(posterior, name),
+        "Fits": fits(posterior, name),
+        "Estimates": estimates(posterior),
+        "GoodnessFit": goodness_of_fit(posterior),
+    }

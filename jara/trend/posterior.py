@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from jara.core.intervals import Band, Floats, Integers, median, summarise
+from jara.diagnostics.convergence import CHANGE, Convergence, longer_run_advice
 from jara.engines.model import Draws, Schedule
+from jara.redlist.categories import Risk, assess
 from jara.redlist.windows import Window
 from jara.trend.kinds import KINDS
-from jara.trend.kinds.base import Kind, Parameter
+from jara.trend.kinds.base import ModelKind, Parameter
 from jara.trend.paths import Paths
 from jara.trend.preparation import Prepared
 from jara.trend.settings import Settings
@@ -22,7 +24,11 @@ def pooled(array: Floats) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Posterior:
-    """Derived arrays have the pooled chains along their last axis, in the order they were drawn."""
+    """The draws of one trend model, with all that follows from them. Workflows and indicators are handed this.
+
+    It is internal: users get a `Fit`. Arrays have T modelled years, N fitted ones and I series. Those in ``draws``
+    end in (chain, draw). Derived ones end in a single axis of the pooled chains, in the order they were drawn.
+    """
 
     settings: Settings
     prepared: Prepared
@@ -32,10 +38,11 @@ class Posterior:
     resample: Integers | None  # (I, draws) the series that each draw of mixed trends averages
 
     def by_chain(self, values: np.ndarray) -> np.ndarray:
+        """Split the last axis, of pooled draws, into (chain, draw)."""
         return values.reshape(*values.shape[:-1], self.schedule.chains, -1)
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> ModelKind:
         return KINDS[self.settings.model]
 
     @cached_property
@@ -50,11 +57,12 @@ class Posterior:
 
     @cached_property
     def population(self) -> Floats:
-        """(T, draws)"""
+        """(T, draws) abundance: the reference index's, a census's total, or the average of mixed trends."""
         return self.kind.population(self.paths)
 
     @cached_property
     def window_changes(self) -> dict[Window, Floats]:
+        """Draws of the change in percent over each window that the criterion looks at."""
         return {window: window.change(self.population) for window in self.prepared.windows}
 
     @cached_property
@@ -64,11 +72,25 @@ class Posterior:
 
     @property
     def period(self) -> tuple[int, int]:
+        """The first and last year of the assessed window."""
         return int(self.prepared.years[self.window.start]), int(self.prepared.years[self.window.end])
 
     @property
     def change(self) -> Floats:
+        """(draws,) the change in percent over the assessed window."""
         return self.window_changes[self.window]
+
+    @cached_property
+    def risk(self) -> Risk:
+        return assess(self.change, self.settings)
+
+    @cached_property
+    def convergence(self) -> Convergence:
+        """Of the change, and of every parameter that is estimated."""
+        settings = self.settings
+        chains = {each.name: each.draws for each in self.parameters if not each.is_fixed}
+        advice = longer_run_advice(settings.engine, settings.until_converged)
+        return Convergence(chains | {CHANGE: self.by_chain(self.change)}, self.schedule.thin, settings, advice)
 
     @cached_property
     def rates(self) -> dict[int, Floats]:
@@ -80,6 +102,12 @@ class Posterior:
             if span := self.kind.rate_years(fitted, length, generations):
                 rates[generations] = median(yearly[:, max(fitted - span, 0) :])
         return rates
+
+    @cached_property
+    def mean_log_rates(self) -> list[Floats]:
+        """Each trend's mean yearly change in log abundance, as (trends, draws). A time block adds a second: its own."""
+        before = pooled(self.draws.mean_rate) - pooled(self.draws.process_error) ** 2 / 2
+        return [before, before + pooled(self.draws.block_effect)] if self.prepared.model.block.any() else [before]
 
     @cached_property
     def parameters(self) -> list[Parameter]:
@@ -96,11 +124,12 @@ class Posterior:
 
     @cached_property
     def median_catchability(self) -> Floats:
+        """(I,) each series' value for one unit of the population."""
         return median(pooled(self.draws.catchability))
 
     @cached_property
     def population_band(self) -> Band:
-        """(T,)"""
+        """(T,) the population's median and interval."""
         return self.kind.centre(self.population, summarise(self.population, self.settings.coverage), self.settings)
 
     @cached_property
@@ -110,6 +139,7 @@ class Posterior:
 
     @cached_property
     def predicted_band(self) -> Band:
+        """(T, I) where a new observation would fall."""
         return summarise(pooled(self.draws.predicted), self.settings.coverage)
 
     @cached_property

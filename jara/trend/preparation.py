@@ -7,7 +7,8 @@ import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats, Integers
-from jara.core.wording import listing, plural, quoted_list, year_ranges
+from jara.core.notes import Kind, Note
+from jara.core.wording import listing, plural
 from jara.engines.model import TrendModel
 from jara.redlist.windows import Window
 from jara.tables.abundance import AbundanceTable
@@ -34,7 +35,7 @@ class Prepared:
     generation_length: float
     min_observation_error: float
     windows: tuple[Window, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     faults: tuple[int, ...]  # those of R-JARA's that touch this result
 
     @property
@@ -48,18 +49,19 @@ def prepare(
     settings: Settings,
     *,
     trajectory_to: int | None = None,
-    notes: Sequence[str] = (),
+    notes: Sequence[Note] = (),
     in_order: bool = False,
 ) -> Prepared:
-    """With ``trajectory_to``, the model only has to reach that year, and no Red List window applies.
+    """Return the cleaned data as the model that an engine samples, with a note for each change to them.
 
+    With ``trajectory_to``, the model only has to reach that year, and no Red List window applies.
     ``notes`` are the caller's, about the settings. With ``in_order``, the first series is always the reference.
     """
     kind, remarks = KINDS[settings.model], Remarks([*notes, *table.notes])
     table = with_free_names(table, remarks)
     data = clean(table, settings, remarks)
     if not kind.has_sites and (conflict := find_conflict(data.years, data.series, data.values)):
-        remarks.notes.append(conflict.warning)
+        remarks.notes.append(conflict.note)
     user_order = data.series
     data = data if in_order else data.select(columns=kind.series_order(data.values))
     needs_length = trajectory_to is None or settings.projection_rate == "GL1"
@@ -104,7 +106,7 @@ def prepare(
         stochastic_projection=settings.stochastic_projection,
         uniform_projection_noise=settings.as_r and faults.UNIFORM_NOISE.number in remarks.faults,
     )
-    remarks.notes += [faults.FAULTS[number].line(settings.as_r) for number in remarks.faults]
+    remarks.notes += [faults.FAULTS[number].note(settings.as_r) for number in remarks.faults]
     return Prepared(
         model=model,
         years=years,
@@ -128,18 +130,21 @@ def _peeled(logs: Floats, data: Cleaned, peel: int, remarks: Remarks) -> Floats:
         return logs
     logs = logs.copy()
     if np.isnan(logs[-peel:]).all():
-        remarks.notes.append("--peel has no effect: the last years are empty. Pass --end-year to stop at the data.")
+        advice = "Pass --end-year to stop at the data."
+        remarks.add(Kind.NO_EFFECT, "--peel has no effect: the last years are empty.", advice=advice)
     logs[-peel:] = np.nan
     if (~np.isnan(logs)).any(axis=1).sum() < 3:
         raise InputError(f"A peel of {plural(peel, 'year')} leaves fewer than 3 observed years. Peel fewer.")
-    remarks.notes.append(f"The observations of {year_ranges(data.years[-peel:])} were hidden from the fit, as asked.")
+    text = "The observations of {years:years} were hidden from the fit, as asked."
+    remarks.add(Kind.AS_ASKED, text, years=data.years[-peel:])
     emptied = np.flatnonzero(np.isnan(logs).all(axis=0))
     if emptied.size:
         logs[0, emptied] = np.nanmean(logs)
-        names = quoted_list((data.series[column] for column in emptied), None)
-        remarks.notes.append(
-            f"The peel emptied {names}. As in R-JARA, a made-up first-year value (the mean of all the others) "
-            "stands in, so the fitted values there mean nothing."
+        remarks.add(
+            Kind.CHANGED_DATA,
+            "The peel emptied {series:all names}. As in R-JARA, a made-up first-year value (the mean of all the "
+            "others) stands in, so the fitted values there mean nothing.",
+            series=[data.series[column] for column in emptied],
         )
     return logs
 
@@ -148,8 +153,13 @@ def _known_variance(data: Cleaned, error: float, remarks: Remarks) -> Floats:
     se = np.zeros_like(data.values) if data.se is None else data.se
     lacking = np.isnan(se) & ~np.isnan(data.values)
     if lacking.any():
-        names = quoted_list((data.series[column] for column in np.flatnonzero(lacking.any(axis=0))), None)
-        remarks.notes.append(f"{plural(int(lacking.sum()), 'value')} in {names} had no se, and got {EMPTY_SE}.")
+        remarks.add(
+            Kind.ASSUMED,
+            "{values:count of value} in {series:all names} had no se, and got {se}.",
+            values=int(lacking.sum()),
+            series=[data.series[column] for column in np.flatnonzero(lacking.any(axis=0))],
+            se=EMPTY_SE,
+        )
     return np.maximum(np.nan_to_num(se, nan=EMPTY_SE) ** 2 + error**2, 1e-10)
 
 

@@ -1,7 +1,7 @@
 """`jara fit --check`: how a table is understood, without fitting it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from jara.core.errors import InputError
 from jara.tables.abundance import Source
@@ -15,7 +15,7 @@ from jara.trend.reading import read_table
 from jara.trend.settings import Settings
 
 
-def check_input(data: Source, se: Source | None, settings: dict[str, Any]) -> tuple[dict[str, Any], str]:
+def check_input(data: Source, se: Source | None, settings: dict[str, object]) -> tuple[Mapping[str, object], str]:
     """A description as plain values and as text, with the warnings and refusals that precede sampling."""
     given = COMMAND.parse(settings)
     chosen, reading = given[Settings], given[AbundanceOptions]
@@ -33,10 +33,10 @@ def check_input(data: Source, se: Source | None, settings: dict[str, Any]) -> tu
     return description, format_description(description)
 
 
-def _describe_database(table: PopulationTable, refusal: str) -> tuple[dict[str, Any], str]:
+def _describe_database(table: PopulationTable, refusal: str) -> tuple[Mapping[str, object], str]:
     """A table too large for one fit, as a batch would read it."""
     problems = [population.problem for population in table.populations if population.problem]
-    count, warnings = len(table.populations), [*table.notes, refusal]
+    count, warnings = len(table.populations), [*map(str, table.notes), refusal]
     lines = [
         f"{table.source}: {count:,} populations, of which {count - len(problems):,} can be fitted.",
         f"Read as {table.layout}.",

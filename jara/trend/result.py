@@ -4,33 +4,52 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 
 import pandas as pd
 
 from jara.core.display import Part
-from jara.core.files import safe_name
+from jara.core.files import Row
 from jara.core.forerunners import delegated
 from jara.core.intervals import Floats
+from jara.core.notes import Note
 from jara.diagnostics.convergence import Convergence
-from jara.results.assessment import Assessment
+from jara.redlist.categories import Risk
+from jara.results.assessment import Assessment, AssessmentSummary
 from jara.results.provenance import Provenance
 from jara.results.storage import Store
 from jara.tables.abundance import AbundanceTable
-from jara.trend import checks, faults, outputs, views
-from jara.trend.doubts import doubts
+from jara.trend import checks, outputs, views
 from jara.trend.exhibiting import exhibits
+from jara.trend.faults import THRESHOLDS
+from jara.trend.fitted import FittedTrend
 from jara.trend.methods import describe_methods
 from jara.trend.options import FIT_PAGE
 from jara.trend.posterior import Posterior
 from jara.trend.report.exhibits import Exhibits
-from jara.trend.scope import describe_scope
 from jara.trend.settings import Settings
 from jara.trend.stored import store
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.trend.report.plots import FitPlots
+
+
+class ModelledYears(TypedDict):
+    first: int
+    last: int
+    projected_to: int
+
+
+class FitSummary(AssessmentSummary):
+    generation_length: float
+    series: tuple[str, ...]
+    years: ModelledYears
+    annual_change: list[Row]
+    windows: NotRequired[list[Row]]  # under A4
+    differences_from_r: list[str]
+    schedule: dict[str, int]
+    settings: dict[str, object]
 
 
 class Fit(Assessment):
@@ -47,13 +66,12 @@ class Fit(Assessment):
     settings: Settings
 
     def __init__(self, table: AbundanceTable, posterior: Posterior, provenance: Provenance) -> None:
-        self._table = table
-        self._posterior = posterior
+        self._fitted = FittedTrend(table, posterior, provenance)
+        self._table, self._posterior, self._notes = table, posterior, posterior.prepared.notes
         self.provenance, self._command = provenance, provenance.command
         self.settings = posterior.settings
-        self.name = self.settings.name or table.name
+        self.name = self._fitted.name
         self.seed = self.settings.seed
-        self.warnings = (*posterior.prepared.notes, *self._doubts)
 
     @property
     def data(self) -> pd.DataFrame:
@@ -68,9 +86,9 @@ class Fit(Assessment):
     def period(self) -> tuple[int, int]:
         return self._posterior.period
 
-    @cached_property
+    @property
     def convergence(self) -> Convergence:
-        return outputs.convergence(self._posterior)
+        return self._posterior.convergence
 
     @cached_property
     def posteriors(self) -> pd.DataFrame:
@@ -89,7 +107,7 @@ class Fit(Assessment):
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
-        return outputs.estimates(self._posterior, self.convergence)
+        return outputs.estimates(self._posterior)
 
     @cached_property
     def goodness_of_fit(self) -> pd.DataFrame:
@@ -146,20 +164,32 @@ class Fit(Assessment):
         """Yearly quantiles of the share of mixed trends above each threshold."""
         return views.mixed_share(self._posterior)
 
+    def summary(self) -> FitSummary:
+        prepared = self._posterior.prepared
+        years = prepared.years.tolist()
+        summary: FitSummary = {
+            **self._common_summary(),
+            "generation_length": self.generation_length,
+            "series": prepared.series,
+            "years": {"first": years[0], "last": prepared.last_year, "projected_to": years[-1]},
+            "annual_change": self.rates().to_dict("records"),
+            "differences_from_r": self._differences,
+            "schedule": asdict(self._posterior.schedule),
+            "settings": asdict(self.settings),
+        }
+        if self.settings.criterion == "A4":
+            summary["windows"] = self.windows().to_dict("records")
+        return summary
+
     @property
     def _account(self) -> list[Part]:
         """The other differences from R that touch the result are among the warnings."""
-        lines = [faults.THRESHOLDS.line(self.settings.as_r)] if faults.THRESHOLDS in self._faults else []
+        lines = [str(THRESHOLDS.note(self.settings.as_r))] if THRESHOLDS in self._fitted.faults else []
         return [*super()._account, *lines]
 
     @property
     def _scope(self) -> str:
-        return describe_scope(self._table, self._posterior.prepared)
-
-    @property
-    def _run_name(self) -> str:
-        """As it ends the names of R-JARA's files."""
-        return f"{safe_name(self.name)}_{self.settings.scenario and safe_name(self.settings.scenario)}"
+        return self._fitted.scope
 
     @property
     def _period_text(self) -> str:
@@ -167,20 +197,16 @@ class Fit(Assessment):
         return super()._period_text + (f", projected after {last}" if self.period[1] > last else "")
 
     @cached_property
-    def _doubts(self) -> tuple[str, ...]:
-        return (*doubts(self._posterior), *super()._doubts)
+    def _doubts(self) -> Sequence[Note]:
+        return self._fitted.doubts
 
-    @property
-    def _faults(self) -> list[faults.Fault]:
-        """Those of R-JARA's faults that touch this result."""
-        numbers = {*self._posterior.prepared.faults, faults.SHUFFLED_TESTS.number}
-        if self.settings.criterion == "A1":
-            numbers.add(faults.THRESHOLDS.number)
-        return [faults.FAULTS[number] for number in sorted(numbers)]
+    @cached_property
+    def _risk(self) -> Risk:
+        return self._posterior.risk
 
     @property
     def _differences(self) -> list[str]:
-        return [fault.line(self.settings.as_r) for fault in self._faults]
+        return [str(fault.note(self.settings.as_r)) for fault in self._fitted.faults]
 
     @property
     def _r_tables(self) -> dict[str, pd.DataFrame]:
@@ -192,26 +218,8 @@ class Fit(Assessment):
             "GoodnessFit": self.goodness_of_fit,
         }
 
-    def _details(self) -> dict[str, Any]:
-        prepared = self._posterior.prepared
-        years = prepared.years.tolist()
-        return {
-            "generation_length": self.generation_length,
-            "series": prepared.series,
-            "years": {
-                "first": years[0],
-                "last": prepared.last_year,
-                "projected_to": years[-1],
-            },
-            "annual_change": self.rates().to_dict("records"),
-            **({"windows": self.windows().to_dict("records")} if self.settings.criterion == "A4" else {}),
-            "differences_from_r": self._differences,
-            "schedule": asdict(self._posterior.schedule),
-            "settings": asdict(self.settings),
-        }
-
     def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {f"{kind}_{self._run_name}": table for kind, table in self._r_tables.items()} | {
+        tables = {f"{kind}_{self._fitted.run_name}": table for kind, table in self._r_tables.items()} | {
             "convergence": self.convergence.table,
             "state": self.state(),
             "runs_test": self.runs_test(),
@@ -228,7 +236,7 @@ class Fit(Assessment):
         return {f"{name}.csv": table for name, table in tables.items()}
 
     def _store(self) -> Store:
-        return store(self._table, self._posterior, self.provenance)
+        return store(self._fitted)
 
     @cached_property
     def _discrepancies(self) -> tuple[Floats, Floats]:

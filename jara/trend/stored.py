@@ -5,16 +5,17 @@ alter what old draws mean.
 """
 
 from dataclasses import asdict, fields
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from jara.core.notes import stored_notes
 from jara.engines.model import STRUCTURES, Draws, Schedule, TrendModel
 from jara.redlist.windows import Window
 from jara.results.provenance import Provenance
-from jara.results.storage import Groups, Store, Variable, tuples
+from jara.results.storage import Arrays, Details, Groups, Store, Variable, tuples
 from jara.tables.abundance import AbundanceTable
+from jara.trend.fitted import FittedTrend
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
 from jara.trend.settings import Settings
@@ -47,10 +48,12 @@ MODEL_AXES = {
 }
 
 
-def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance) -> Store:
+def store(fitted: FittedTrend) -> Store:
+    """Return the fit as labelled arrays, from which `restore` rebuilds it."""
+    table, posterior, provenance = fitted
     prepared, model = posterior.prepared, posterior.prepared.model
 
-    def labelled(axes: tuple[str, ...], values: Any) -> Variable:
+    def labelled(axes: tuple[str, ...], values: np.ndarray) -> Variable:
         if model.structure.shares_trend and "trend" in axes:
             return tuple(axis for axis in axes if axis != "trend"), values.squeeze(axes.index("trend"))
         return tuple("series" if axis == "trend" else axis for axis in axes), values
@@ -90,19 +93,19 @@ def store(table: AbundanceTable, posterior: Posterior, provenance: Provenance) -
     return Store("trend", groups, coordinates, details)
 
 
-def restore(arrays: dict[str, Any], details: dict[str, Any]) -> tuple[AbundanceTable, Posterior, Provenance]:
-    def unlabelled(name: str, axes: tuple[str, ...]) -> Any:
+def restore(arrays: Arrays, details: Details) -> FittedTrend:
+    def unlabelled(name: str, axes: tuple[str, ...]) -> np.ndarray:
         squeezed = STRUCTURES[details["model"]["kind"]].shares_trend and "trend" in axes
         return np.expand_dims(arrays[name], axes.index("trend")) if squeezed else arrays[name]
 
-    model_arrays = {name: unlabelled(name, axes) for name, axes in MODEL_AXES.items()}
+    model_arrays: Details = {name: unlabelled(name, axes) for name, axes in MODEL_AXES.items()}
     prepared = Prepared(
         model=TrendModel(**model_arrays, **tuples(details["model"])),
         years=arrays["year"],
         observed=arrays["observed"],
         scale=arrays["scale"],
         windows=tuple(Window(**window) for window in details["windows"]),
-        **tuples(details["prepared"]),
+        **_with_notes(details["prepared"]),
     )
     posterior = Posterior(
         settings=Settings(**tuples(details["settings"])),
@@ -112,10 +115,11 @@ def restore(arrays: dict[str, Any], details: dict[str, Any]) -> tuple[AbundanceT
         order=arrays["order"].ravel(),
         resample=arrays["resample"].reshape(len(prepared.series), -1) if "resample" in arrays else None,
     )
-    return restore_table(arrays, details), posterior, Provenance(**details["provenance"])
+    return FittedTrend(restore_table(arrays, details), posterior, Provenance(**details["provenance"]))
 
 
 def store_input(table: AbundanceTable, settings: Settings, provenance: Provenance) -> Store:
+    """Return the part of a store that every model of an abundance table has."""
     frames = {"input_values": table.values, **({} if table.se is None else {"input_se": table.se})}
     inputs = {name: (("input_year", "input_series"), frame.to_numpy(dtype=float)) for name, frame in frames.items()}
     coordinates = {"input_year": table.values.index.tolist(), "input_series": list(map(str, table.values.columns))}
@@ -127,13 +131,17 @@ def store_input(table: AbundanceTable, settings: Settings, provenance: Provenanc
     return Store("trend", {"constant_data": inputs}, coordinates, details)
 
 
-def restore_table(arrays: dict[str, Any], details: dict[str, Any]) -> AbundanceTable:
+def restore_table(arrays: Arrays, details: Details) -> AbundanceTable:
     def frame(name: str) -> pd.DataFrame:
         return pd.DataFrame(arrays[name], pd.Index(arrays["input_year"], name="year"), list(arrays["input_series"]))
 
     se = frame("input_se") if "input_se" in arrays else None
-    return AbundanceTable(values=frame("input_values"), se=se, **tuples(details["table"]))
+    return AbundanceTable(values=frame("input_values"), se=se, **_with_notes(details["table"]))
 
 
-def _fields(record: Any, without: set[str]) -> dict[str, Any]:
+def _fields(record: TrendModel | Prepared | AbundanceTable, without: set[str]) -> Details:
     return {field.name: getattr(record, field.name) for field in fields(record) if field.name not in without}
+
+
+def _with_notes(stored: Details) -> Details:
+    return tuples(stored) | {"notes": stored_notes(stored.get("notes", ()))}

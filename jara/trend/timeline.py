@@ -6,7 +6,8 @@ import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats, Integers
-from jara.core.wording import plural, quoted_list
+from jara.core.notes import Kind, Note
+from jara.core.wording import plural
 from jara.redlist.windows import (
     LONGEST_FUTURE,
     SHORTEST_SPAN,
@@ -25,13 +26,15 @@ from jara.trend.settings import Settings
 
 # Of the window. Beyond it, intervals were found to miss far more often than they should.
 MUCH_PROJECTED = 0.25
-NARROW_INTERVAL = (
-    "Much of the window is projected, so the interval is too narrow: for a new assessment, use jara assess."
+NARROW_INTERVAL = Note(
+    Kind.NARROW_INTERVAL,
+    "Much of the window is projected, so the interval is too narrow.",
+    advice="For a new assessment, use jara assess.",
 )
 
 
 def generation_length(listed: Integers, settings: Settings, remarks: Remarks) -> float:
-    """``listed`` are the table's years."""
+    """Return the length in years: the user's, or else R-JARA's rule of thumb from ``listed``, the table's years."""
     if settings.generation_length is not None and settings.projection_years is None:
         return settings.generation_length
     kept = int(((listed >= (settings.start_year or 0)) & (listed <= (settings.end_year or listed[-1]))).sum())
@@ -42,16 +45,21 @@ def generation_length(listed: Integers, settings: Settings, remarks: Remarks) ->
     length = in_r if settings.as_r else ours
     if settings.projection_years is not None:
         replaced = f", in place of {settings.generation_length:g}" if settings.generation_length else ""
-        remarks.notes.append(f"projection_years sets the generation length to {length}{replaced}.")
+        text = "projection_years sets the generation length to {length}{replaced}."
+        remarks.add(Kind.ASSUMED, text, length=length, replaced=replaced)
     else:
-        remarks.notes.append(
-            f"No generation length was given, so {length} was taken from the table's span. The category means "
-            "little without the species' own: pass --generation-length."
+        remarks.add(
+            Kind.ASSUMED,
+            "No generation length was given, so {length} was taken from the table's span. The category means "
+            "little without the species' counted.",
+            advice="Pass --generation-length.",
+            length=length,
         )
     return float(length)
 
 
 def red_list_windows(fitted: Integers, length: float, settings: Settings, remarks: Remarks) -> tuple[Window, ...]:
+    """Return the criterion's windows, as rows counted from the first of the ``fitted`` years."""
     past = settings.criterion in ("A1", "A2")
     generations = three_generations(min(length, 1e6))
     if past and settings.window == "jara" and generations < 2:
@@ -61,16 +69,20 @@ def red_list_windows(fitted: Integers, length: float, settings: Settings, remark
         )
     windows = choose_windows(len(fitted), min(length, 1e6), settings.criterion, settings.window)
     if generations < SHORTEST_SPAN:
-        remedy = "Pass --window iucn to use ten." if past and settings.window == "jara" else "Ten are used."
-        remarks.notes.append(
-            f"Three generations are {plural(generations, 'year')}, and the Red List asks for at least ten. {remedy}"
-        )
+        text = "Three generations are {span:count of year}, and the Red List asks for at least ten."
+        if past and settings.window == "jara":
+            remarks.add(Kind.DOUBT, text, advice="Pass --window iucn to use ten.", span=generations)
+        else:
+            remarks.add(Kind.ASSUMED, f"{text} Ten are used.", span=generations)
     if not past and windows[-1].end - windows[-1].start < red_list_span(length):
-        remarks.notes.append(f"The window stops {LONGEST_FUTURE} years ahead, the Red List's limit.")
+        remarks.add(Kind.ASSUMED, "The window stops {years} years ahead, the Red List's limit.", years=LONGEST_FUTURE)
     if len(fitted) < length:
-        remarks.notes.append(
-            f"The data cover {len(fitted)} years, less than one generation of {length:g}. "
-            "The change rests mostly on projection."
+        remarks.add(
+            Kind.DOUBT,
+            "The data cover {years} years, less than one generation of {length:g}. "
+            "The change rests mostly on projection.",
+            years=len(fitted),
+            length=length,
         )
     middle = windows[len(windows) // 2]
     if middle.end - (len(fitted) - 1) > MUCH_PROJECTED * (middle.end - middle.start):
@@ -79,6 +91,7 @@ def red_list_windows(fitted: Integers, length: float, settings: Settings, remark
 
 
 def years(fitted: Integers, windows: tuple[Window, ...]) -> Integers:
+    """Return every modelled year: the fitted ones, and as many more as the windows need."""
     count = modelled_years(len(fitted), windows)
     if count > MOST_YEARS:
         raise InputError(
@@ -89,7 +102,7 @@ def years(fitted: Integers, windows: tuple[Window, ...]) -> Integers:
 
 
 def block(years: Integers, fitted: Cleaned, settings: Settings, remarks: Remarks) -> Floats:
-    """``fitted`` is without the peeled observations."""
+    """Return 1 for each of ``years`` in the time block, else 0. ``fitted`` is without the peeled observations."""
     if (start := settings.timeblock) is None:
         return np.zeros(len(years))
     seen = ~np.isnan(fitted.values)
@@ -101,25 +114,29 @@ def block(years: Integers, fitted: Cleaned, settings: Settings, remarks: Remarks
             f"timeblock is {start}, but a time block needs data on both sides: it must start after the first "
             f"year ({years[0]}) and at least 2 years before the last observed one ({last}). {remedy}"
         )
-    unseen = [name for name, own in zip(fitted.series, seen[fitted.years > start].T, strict=True) if not own.any()]
+    unseen = [
+        name for name, counted in zip(fitted.series, seen[fitted.years > start].T, strict=True) if not counted.any()
+    ]
     if unseen and KINDS[settings.model].has_sites:
-        remarks.notes.append(
-            f"Not observed after {start}, so without a trend in the time block: {quoted_list(unseen)}."
-        )
+        text = "Not observed after {start}, so without a trend in the time block: {sites:names}."
+        remarks.add(Kind.DOUBT, text, start=start, sites=unseen)
     return (years >= start).astype(float)
 
 
 def rate_rows(fitted: Integers, length: float, settings: Settings, remarks: Remarks) -> Integers:
+    """Return the rows of the fitted years whose mean rate is projected."""
     count, choice = len(fitted), settings.projection_rate
     if settings.timeblock is not None:
         if choice != "all":
-            remarks.notes.append(f"The projection uses the time block's rates, not projection_rate {choice}.")
+            text = "The projection uses the time block's rates, not projection_rate {choice}."
+            remarks.add(Kind.NO_EFFECT, text, choice=choice)
         return np.flatnonzero(fitted >= settings.timeblock)
     if choice == "all":
         return np.arange(count)
     if isinstance(choice, str):
         if length >= count:
-            remarks.notes.append("The last generation is longer than the data, so all years' rates are projected.")
+            text = "The last generation is longer than the data, so all years' rates are projected."
+            remarks.add(Kind.ASSUMED, text)
             remarks.fault(faults.OBSCURE_STOP)
         return np.arange(max(count - max(round(length), 1), 0), count)
     ours, in_r = _row(choice, "projection_rate", fitted), int(fitted[-1]) - choice
@@ -129,6 +146,7 @@ def rate_rows(fitted: Integers, length: float, settings: Settings, remarks: Rema
 
 
 def depletion_rows(fitted: Integers, years: tuple[int, ...] | None) -> Integers:
+    """Return the rows of the fitted years whose peak sets the carrying capacity."""
     if years is None:
         return np.arange(len(fitted))
     return np.array([_row(year, "depletion_year", fitted) for year in years])
@@ -141,7 +159,7 @@ def _row(year: int, setting: str, fitted: Integers) -> int:
 
 
 def reference_rows(years: Integers, wanted: Iterable[int] | None) -> Integers:
-    """Of the years that the state is measured against."""
+    """Return the rows of the years that the state is measured against."""
     chosen = years[:3].tolist() if wanted is None else list(wanted)
     if not chosen or not np.isin(chosen, years).all():
         raise InputError(f"reference_years is {chosen}, but it must hold years from {years[0]} to {years[-1]}.")

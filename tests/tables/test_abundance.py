@@ -26,14 +26,14 @@ def test_absent_years_are_inserted_in_order(read):
     table = read("Year,Site\n2010,4\n2000,1\n2001,2\n2005,3\n2030,5\n")
     assert list(table.values.index) == list(range(2000, 2031))
     assert table.values["Site"].dropna().tolist() == [1, 2, 3, 4, 5]
-    assert "2002–2004, 2006–2009 and 2011–2029" in table.notes[0]
+    assert "2002–2004, 2006–2009 and 2011–2029" in str(table.notes[0])
 
 
 def test_only_the_empty_column_is_left_out(read):
     table = read("Year,Empty,Zero,Flat,Once\n2000,,0,7,\n2001,NA,0,7,2\n2002,,0,7,\n")
     assert list(table.values) == ["Zero", "Flat", "Once"]
     assert table.listed_series == ("Empty", "Zero", "Flat", "Once")
-    assert table.notes == ('counts.csv: "Empty" has no values, and was left out.',)
+    assert tuple(map(str, table.notes)) == ('counts.csv: "Empty" has no values, and was left out.',)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_layouts_give_the_same_table_without_a_note(read, observed, text):
 def test_what_is_left_out_or_assumed_is_reported(read, observed, text, reported):
     table = read(text)
     assert observed(table.values) == TWO_SITES
-    assert reported in " ".join(table.notes)
+    assert reported in " ".join(map(str, table.notes))
 
 
 @pytest.mark.parametrize(
@@ -181,15 +181,15 @@ def test_a_last_row_with_a_long_name_is_not_a_footnote(read):
 def test_interval_limits_are_not_series(read):
     table = read("Year,Estimate,Lower,Upper,SE\n2000,5,4,7,.1\n2001,6,5,8,.2\n2002,4,3,6,.1\n")
     assert (list(table.values), table.se["Estimate"].tolist()) == (["Estimate"], [0.1, 0.2, 0.1])
-    assert '"Lower" and "Upper"' in table.notes[0]
+    assert '"Lower" and "Upper"' in str(table.notes[0])
 
 
 def test_missing_marks_and_logarithms(read, observed):
     text = "Year,A,B\n2000,-999.0,-1\n2001,2,0\n2002,?,1\n"
     table = read(text, missing=["-999", "?"], log_scale="b")
     assert observed(table.values) == {"A": {2001: 2}, "B": {2000: 0.36787944117144233, 2001: 1, 2002: np.e}}
-    assert "2 cells" in table.notes[0]
-    assert "logarithms" in table.notes[1]
+    assert "2 cells" in str(table.notes[0])
+    assert "logarithms" in str(table.notes[1])
 
 
 def test_picked_columns_keep_every_year_and_excuse_the_others(read, refusal):

@@ -56,7 +56,7 @@ def test_the_size_limit_counts_unpacked_bytes(refusal, monkeypatch, pack):
 def test_a_code_page_is_guessed_aloud(read, name, encoding):
     content = TEXT.replace("Trawl", name).encode(encoding)
     assert list(read(content).values) == [name]
-    assert "--encoding" in read(content).notes[0]
+    assert "--encoding" in str(read(content).notes[0])
     assert read(content, encoding=encoding).notes == ()
 
 
@@ -73,7 +73,7 @@ def test_files_that_are_not_tables(refusal, tmp_path, saved):
 def test_sheets(read, refusal):
     book = {"Notes": [["Counted by boat"]], "Index": ROWS, "SE": ERROR_ROWS}
     assert read(book).values["Trawl"].tolist() == [1.5, 2, 3]
-    assert "--se-sheet" in read(book).notes[0]
+    assert "--se-sheet" in str(read(book).notes[0])
     assert read(book, se_sheet="se").se["Trawl"].tolist() == [0.1, 0.2, 0.3]
     assert read(book, sheet="3").values["Trawl"].tolist() == [0.1, 0.2, 0.3]
     assert 'Did you mean "Index"?' in refusal(book, sheet="Indx")

@@ -104,7 +104,7 @@ def test_a_table_is_read(number, series, first, note, read):
     found = read(case(number))
     assert list(found.values) == series
     assert found.values.iloc[:, 0].dropna().tolist()[:3] == first
-    assert note in " ".join(found.notes)
+    assert note in " ".join(map(str, found.notes))
 
 
 def test_a_workspace_with_code_gives_its_table_and_a_stray_cell_is_refused(read, refusal):
@@ -236,7 +236,7 @@ def test_the_examples_raise_no_new_doubt():
     files = [folder / name / EXAMPLES[name].file for name in ("surveys", "colonies")]
     for file in [*files, *(folder / "blue_shark").glob("[nsi]*.csv")]:
         model = "census" if file.stem == "colonies" else "relative"
-        notes = " ".join(prepared(file, model=model, GL=4).notes)
+        notes = " ".join(map(str, prepared(file, model=model, GL=4).notes))
         assert [word for word in FALSE_ALARMS if word in notes] == [], file.name
 
 
@@ -247,9 +247,11 @@ def test_the_public_tables_raise_no_new_doubt(shared):
             continue
         model = "census" if file.stem in ("Afr_penguin", "Cape_gannet", "Mountain_zebra") else "relative"
         read_table(file, None, AbundanceOptions(), Settings(model=model))
-        notes = " ".join(note for note in prepared(file, model=model, GL=4).notes if " zero" not in note)
+        notes = " ".join(note for note in map(str, prepared(file, model=model, GL=4).notes) if " zero" not in note)
         assert [word for word in FALSE_ALARMS if word in notes] == [], file.name
     notes = " ".join(
-        read_populations(public / "living_planet" / "LPI_LPR2016data_public.csv.zip", AbundanceOptions()).notes
+        map(
+            str, read_populations(public / "living_planet" / "LPI_LPR2016data_public.csv.zip", AbundanceOptions()).notes
+        )
     )
     assert [word for word in FALSE_ALARMS if word in notes] == []

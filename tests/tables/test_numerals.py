@@ -26,7 +26,7 @@ def column(cells, separator):
 def test_spellings_of_numbers(read, cells, separator, expected, is_noted):
     table = read(column(cells, separator))
     assert table.values["Count"].tolist() == expected
-    assert ["--decimal" in note for note in table.notes] == [True] * is_noted
+    assert ["--decimal" in str(note) for note in table.notes] == [True] * is_noted
 
 
 @pytest.mark.parametrize(

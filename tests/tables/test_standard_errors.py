@@ -20,7 +20,7 @@ def test_a_separate_table(read, observed, se, reported):
     table = read(DATA, se)
     assert observed(table.se) == ERRORS
     assert table.se.index.equals(table.values.index)
-    assert [reported in note for note in table.notes] == ([True] if reported else [])
+    assert [reported in str(note) for note in table.notes] == ([True] if reported else [])
 
 
 @pytest.mark.parametrize(
@@ -64,12 +64,12 @@ def test_position_counts_the_empty_and_unpicked_columns(read):
 
 def test_errors_on_the_scale_of_the_counts_are_doubted(read):
     table = read("Year,Count,SE\n2000,1500,120\n2001,1400,110\n2002,1300,150\n")
-    assert "divide" in table.notes[-1]
+    assert "divide" in str(table.notes[-1])
 
 
 def test_a_series_with_no_errors_is_named(read):
     table = read(DATA, "Year,Long line,Trawl\n2000,.1,\n2001,.2,\n2002,.3,\n")
-    assert table.notes == ('counts.csv: no standard error is given for "Trawl".',)
+    assert tuple(map(str, table.notes)) == ('counts.csv: no standard error is given for "Trawl".',)
 
 
 def test_the_data_are_not_their_own_errors(refusal, saved):

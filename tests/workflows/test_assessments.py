@@ -1,31 +1,19 @@
 import io
 import json
 import zipfile
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import jara
-from jara.redlist.criteria import Bounded, Terms, Trajectory, criteria_code, examine, overall
-from jara.workflows.assess.rate_prior import TYPICAL, drifts, resampled
+from jara.redlist.criteria.reduction import A4
+from jara.workflows.assess.rate_prior import TYPICAL, resample
 from tests.tools import EXACT, FAST, SHORT, exponential, fast_fit, noisy, table, warned
-
-TERMS = Terms(year=2020, generation_length=5, span=15, size=None, risk_tolerance=0.5, credibility=0.95)
 
 
 def assess(data, **settings):
     return jara.assess(data, **FAST | {"sensitivity": False} | settings)
-
-
-def fallen(*percents):
-    """Level until 2019, then each draw falls at once by its percentage and stays there."""
-    levels = np.ones((60, len(percents)))
-    levels[30:] = 1 - np.array(percents) / 100
-    return Trajectory(1990, levels)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +50,7 @@ def test_two_counts_give_the_worked_examples(counts, settings, reduction, code, 
 )
 def test_windows(length, past, future, first_and_last_a4):
     verdict = assess(table(A=exponential(-0.02, 16)), GL=length, assessment_year=2020, **EXACT)
-    criteria, windows = verdict.summary()["criteria"], verdict._dossier.terms.windows("A4")
+    criteria, windows = verdict.summary()["criteria"], A4.windows(verdict._assessment.parameters)
     assert [criteria[name]["period"] for name in ("A1", "A2", "A3")] == [past, past, future]
     assert [windows[0], windows[-1]] == first_and_last_a4
     for own in criteria.values():
@@ -70,62 +58,8 @@ def test_windows(length, past, future, first_and_last_a4):
     assert criteria["A2"]["data_share"] == (2015 - max(past[0], 2000)) / np.ptp(past)
 
 
-@pytest.mark.parametrize(
-    ("criterion", "thresholds"), [("A1", [90, 70, 50, 40]), ("A2", [80, 50, 30, 20]), ("A4", [80, 50, 30, 20])]
-)
-def test_each_threshold_is_inclusive(criterion, thresholds):
-    names = ["CR", "EN", "VU", "NT", "LC"]
-    for rank, threshold in enumerate(thresholds):
-        found = [examine(fallen(fall), TERMS)[criterion].status for fall in (threshold, threshold - 0.01)]
-        assert found == names[rank : rank + 2]
-
-
-@pytest.mark.parametrize(
-    ("size", "fall", "small", "very_small"),
-    [
-        (49, 25, "CR", "CR"), (50, 24.9, "EN", "EN"), (249, 25, "CR", "EN"), (250, 25, "EN", "VU"),
-        (999, 19.9, "VU", "VU"), (1000, 20, "EN", "LC"), (2500, 20, "VU", "LC"), (9999, 10, "VU", "LC"),
-        (9999, 9.9, "LC", "LC"), (10_000, 90, "LC", "LC"),
-    ],
-)  # fmt: skip
-def test_small_populations_at_each_threshold(size, fall, small, very_small):
-    findings = examine(fallen(fall), replace(TERMS, size=Bounded(size, size, size)))
-    assert (findings["C1"].status, findings["D"].status) == (small, very_small)
-
-
-def test_c1_looks_back_one_two_or_three_generations_with_their_floors():
-    for length, starts in ((1, [2017, 2015, 2010]), (6, [2014, 2008, 2002])):
-        terms = [replace(TERMS, generation_length=length, size=Bounded(size, size, size)) for size in (200, 2000, 9000)]
-        assert [examine(fallen(30), each)["C1"].period[0] for each in terms] == starts
-
-
-@pytest.mark.parametrize(
-    ("fall", "size", "counted", "code"),
-    [
-        (60, 2000, "A2 A4 C1 D", "EN A2abd+4abd; C1"),
-        (35, 900, "A2 D", "VU A2abd; D1"),
-        (35, 200, "A2 D", "EN D"),
-        (22, 20_000, "A2 C1 D", "NT A2abd"),
-        (5, 20_000, "A2 C1 D", "LC"),
-    ],
-)
-def test_codes(fall, size, counted, code):
-    findings = examine(fallen(fall), replace(TERMS, size=Bounded(size, size, size)))
-    assert criteria_code([findings[name] for name in counted.split()], "abd") == code
-
-
 def test_a3_never_rests_on_direct_observation():
     assert assess(table(A=exponential(-0.05)), GL=6, criteria="A2,A3", basis="da").code == "EN A2ad+3d"
-
-
-@given(st.lists(st.floats(-50, 99.9), min_size=1, max_size=30), st.floats(0.01, 0.99))
-def test_the_category_is_the_worst_that_is_likely_enough_and_lies_within_its_range(falls, tolerance):
-    finding = examine(fallen(*falls), replace(TERMS, risk_tolerance=tolerance))["A2"]
-    order = list(finding.probabilities)[::-1]
-    met, rank = np.cumsum([finding.probabilities[name] for name in order]), order.index(finding.status)
-    assert met[rank] >= 100 * tolerance - 1e-6 and (rank == 0 or met[rank - 1] < 100 * tolerance)
-    status, (worst, best) = overall([finding])
-    assert order.index(worst) <= order.index(status) <= order.index(best)
 
 
 @pytest.mark.parametrize("prior", ["vague", "typical"])
@@ -137,7 +71,7 @@ def test_a_steady_fall_of_a_tenth_is_critical(prior, engine):
 def test_extrapolation_carries_the_rate_and_new_process_error_both_ways():
     exact = EXACT | {"process_error": 0.1, "iterations": 22_000}
     verdict = assess(table(A=exponential(-0.05, 11)), GL=10, **exact)
-    logs = np.log(verdict._dossier.population.draws)
+    logs = np.log(verdict._assessment.population.draws)
     assert verdict.trajectory["year"].iloc[[0, -1]].tolist() == [1980, 2040]
     for steps, years in ((logs[20] - logs[0], 20), (logs[-1] - logs[-31], 30)):
         assert steps.mean() == pytest.approx(-0.05 * years, abs=0.05)
@@ -166,9 +100,11 @@ def test_resampling_gives_each_site_the_posterior_of_the_typical_prior():
     rates = {"A": -0.08, "B": 0.02, "C": 0.15}
     data = table(**{name: exponential(rate, 11) for name, rate in rates.items()})
     posterior = fast_fit(data, model="census", **EXACT | {"process_error": 0.15, "iterations": 42_000})._posterior
-    picks, _ = resampled(posterior, TYPICAL, np.random.default_rng(1))
+    picks, _ = resample(
+        posterior.mean_log_rates, posterior.draws.process_error.ravel(), TYPICAL, np.random.default_rng(1)
+    )
     grid = np.linspace(-1, 1, 20_001)
-    for rate, draws in zip(rates.values(), np.take_along_axis(drifts(posterior)[0], picks, axis=1), strict=True):
+    for rate, draws in zip(rates.values(), np.take_along_axis(posterior.mean_log_rates[0], picks, axis=1), strict=True):
         density = np.exp(TYPICAL.log_density(grid) - (grid - rate) ** 2 / (2 * 0.15**2 / 10))
         assert draws.mean() == pytest.approx(grid @ density / density.sum(), abs=0.004)
 
@@ -243,7 +179,7 @@ def test_the_sis_file_holds_parameters_of_the_criteria_that_count(whole, tmp_pat
     ],
 )
 def test_bad_settings_are_refused_before_sampling(settings, message, monkeypatch):
-    monkeypatch.delattr("jara.workflows.assess.case.fit_prepared")
+    monkeypatch.delattr("jara.workflows.assess.models.jara_trend.fit_prepared")
     with pytest.raises(jara.InputError, match=message):
         jara.assess(table(A=noisy(0)), **{"GL": 8} | settings)
 

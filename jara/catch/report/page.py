@@ -29,6 +29,7 @@ def count_page(
     score: dict[str, float],
     methods: str,
 ) -> Page:
+    """Return the report. ``score`` is from `jara.catch.scores.total_score`."""
     figures = _figures(CountPlots(shown, convergence, risk), shown)
     return assessment_page(name, record, convergence, risk, list(figures), list(_tables(shown, score)), methods)
 

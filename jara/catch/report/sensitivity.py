@@ -1,10 +1,9 @@
 """The interval plot of a sensitivity analysis."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from jara.catch.sensitivity import GAM
 from jara.catch.settings import PRIORS
@@ -14,8 +13,8 @@ from jara.drawing.style import CATEGORY_COLOURS, INK, point_style, wrapped
 from jara.redlist.rules import Rules
 
 
-def intervals(panel: Axes, table: pd.DataFrame, subsets: list[str], rules: Rules) -> list[Any]:
-    """Returns a legend handle for each method."""
+def intervals(panel: Axes, table: pd.DataFrame, subsets: list[str], rules: Rules) -> list[Line2D]:
+    """Draw each subset's change and interval under each method. Return a legend handle for each method."""
     methods, handles = list(table["method"].unique()), []
     # One wild interval must not squeeze the rest out of sight.
     high = max(min(table["upper"].max(), 100 + 2 * abs(table["median"].median())), 0) + 10

@@ -3,10 +3,13 @@
 from importlib.util import find_spec
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind, Note
 
-FALLBACK = (
+FALLBACK = Note(
+    Kind.MACHINE,
     "JAGS is not installed here, so the fast engine was used. It samples the same posterior, but a seed does not "
-    "give R-JARA's own draws. Pass --engine fast to skip this note."
+    "give R-JARA's own draws.",
+    advice="Pass --engine fast to skip this note.",
 )
 
 

@@ -2,16 +2,18 @@
 
 from typing import Any
 
-from jara.core.errors import InputError, NotConvergedError, announce
+from jara.core.errors import InputError, announce
+from jara.core.notes import Kind, Note
 from jara.core.shell import command_line
-from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
+from jara.core.wording import quoted, year_ranges
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design, design_index
 from jara.indicators.lpi.fitting import fitted_indices
 from jara.indicators.lpi.options import COMMAND, METHODS, LpiOptions
 from jara.indicators.lpi.result import LivingPlanetIndex
-from jara.indicators.lpi.series import Index, Trend
+from jara.indicators.lpi.series import Index, Indices, Trend
 from jara.indicators.lpi.zsl import zsl_indices
+from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.workflows.populations.options import BatchSettings, ClusterOptions
@@ -29,13 +31,14 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
     notes = given.notes()
     design = design_index(data, weights, options, reading, notes)
     announce(notes)
-    methods, later = {}, []
+    methods: dict[str, Indices] = {}
+    doubts: list[Note] = []
     for method in dict.fromkeys([options.method, *(METHODS if options.compare_methods else ())]):
         if method == "zsl":
-            methods[method], own = zsl_indices(
+            methods[method], zsl_notes = zsl_indices(
                 design, options.chain_only, chosen.seed or 0, chosen.credibility, progress
             )
-            later += own
+            doubts += zsl_notes
         else:
             methods[method] = fitted_indices(design, chosen, options.extrapolate_to, cluster.scheduler, progress)
         if EVERYTHING not in methods[method].groups:
@@ -44,34 +47,39 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
             raise InputError(f"No population gives a change within {year_ranges(design.years)}. {reason}")
     main = methods[options.method]
     outcomes = {name: main.outcomes[name] for name in design.lineages} | design.unusable
-    later += _doubts(design, outcomes, main.groups, has_own_notes=options.method == "zsl")
-    announce(later)
+    doubts += _doubts(design, outcomes, main.groups, are_notes_summed_up=options.method == "zsl")
     command = command_line("lpi", [data], options, chosen, reading, weights=weights)
-    overall = {method: own.groups[EVERYTHING] for method, own in methods.items()}
+    overall = {method: indices.groups[EVERYTHING] for method, indices in methods.items()}
     result = LivingPlanetIndex(
-        design, main._replace(outcomes=outcomes), overall, options, chosen, [*notes, *later], command
+        design, main._replace(outcomes=outcomes), overall, options, chosen, notes, doubts, command
     )
-    if chosen.strict and result._not_converged:
-        raise NotConvergedError(result=result)
+    announce_doubts(result, chosen.strict)
     return result
 
 
 def _doubts(
-    design: Design, outcomes: dict[str, Trend | str], groups: dict[str, Index], has_own_notes: bool
-) -> list[str]:
+    design: Design, outcomes: dict[str, Trend | str], groups: dict[str, Index], are_notes_summed_up: bool
+) -> list[Note]:
     trends = [each for each in outcomes.values() if isinstance(each, Trend)]
-    counts = {
-        "could not be fitted and were left out": len(outcomes) - len(trends),
-        "did not converge (try more --iterations)": sum(not trend.converged for trend in trends),
-        "had changes to the data or other warnings": 0
-        if has_own_notes
-        else sum(bool(trend.warnings) for trend in trends),
-    }
-    total = plural(len(outcomes), "population")
-    notes = [f"{count:,} of {total} {text}: see population_fits.csv." for text, count in counts.items() if count]
+    with_notes = 0 if are_notes_summed_up else sum(bool(trend.notes) for trend in trends)
+    counts = [
+        (Kind.LEFT_OUT, "could not be fitted and were left out", "", len(outcomes) - len(trends)),
+        (Kind.NOT_CONVERGED, "did not converge", "Try more --iterations.", sum(not each.converged for each in trends)),
+        (Kind.DOUBT, "had changes to the data or other warnings", "", with_notes),
+    ]
+    template = "{count:,} of {total:count of population} {outcome}: see population_fits.csv."
+    notes = [
+        Note(kind, template, advice=advice, count=count, total=len(outcomes), outcome=outcome)
+        for kind, outcome, advice, count in counts
+        if count
+    ]
     if empty := [name for name in design.groups if name not in groups]:
-        notes.append(f"No index, for want of a change within these years: {quoted_list(empty, 8)}.")
+        notes.append(
+            Note(Kind.LEFT_OUT, "No index, for want of a change within these years: {groups:names}.", groups=empty)
+        )
     gaps = [f"{quoted(name)} in {year_ranges(index.carried)}" for name, index in groups.items() if index.carried]
     if gaps:
-        notes.append(f"With no data on its change, the index is carried forward for {listing(gaps, 8)}.")
+        notes.append(
+            Note(Kind.ASSUMED, "With no data on its change, the index is carried forward for {gaps:list}.", gaps=gaps)
+        )
     return notes

@@ -6,7 +6,8 @@ import numpy as np
 
 from jara.core.errors import InputError, suggestion
 from jara.core.intervals import Integers
-from jara.core.wording import plural, quoted_list
+from jara.core.notes import Kind, Note
+from jara.core.wording import quoted_list
 from jara.indicators.groups import find_column, form_groups
 from jara.indicators.lpi.hierarchy import Lineage
 from jara.indicators.lpi.infile import Weights, is_infile, read_infile
@@ -21,7 +22,10 @@ from jara.tables.series import FEWEST_OBSERVED_YEARS, MOST_YEARS
 USUAL_LEVELS = ("region", "ocean")
 UNKNOWN = "unknown"
 MOST_JACKKNIFED = 150
-UNWEIGHTED = "Every species counts the same. ZSL's published index weighs realms and taxa: for that, give its infile."
+UNWEIGHTED = Note(
+    Kind.ASSUMED,
+    "Every species counts the same. ZSL's published index weighs realms and taxa: for that, give its infile.",
+)
 
 
 @dataclass(frozen=True)
@@ -39,13 +43,15 @@ class Design:
     left_out: tuple[str, ...]
 
     def weight(self, unit: Lineage) -> float:
+        """Return the unit's weight among the members of the unit above it: 1 where its level has no weights."""
         level = self.levels[len(unit) - 1] if len(unit) <= len(self.levels) else None
         return self.weights[level][unit[-1]] if level in self.weights else 1.0
 
 
 def design_index(
-    data: Source, weights: Source | None, options: LpiOptions, reading: AbundanceOptions, notes: list[str]
+    data: Source, weights: Source | None, options: LpiOptions, reading: AbundanceOptions, notes: list[Note]
 ) -> Design:
+    """Read the populations, and return what the index is to be made of. Adds to ``notes``."""
     grid, fewest = open_grid(data, reading), 2 if options.method == "zsl" else FEWEST_OBSERVED_YEARS
     listed_weights: Weights = {}
     if is_listed := is_infile(grid):
@@ -55,7 +61,8 @@ def design_index(
         options = replace(options, levels=("file", "group"))
     else:
         table = take_populations(data, grid, reading, options.levels or (), fewest)
-        notes += ["--unweighted has no effect without an infile of rlpi's."] if options.unweighted else []
+        if options.unweighted:
+            notes.append(Note(Kind.NO_EFFECT, "--unweighted has no effect without an infile of rlpi's."))
         if options.method == "zsl" and options.levels is None:
             options = replace(options, levels=("none",))
             notes += [UNWEIGHTED] if any(each.attributes.get("system") for each in table.populations) else []
@@ -65,8 +72,8 @@ def design_index(
         raise InputError(f"No population can be fitted. For one: {table.populations[0].problem}")
     traits = {each.name: {"species": each.name} | each.attributes for each in usable}
     levels = _levels(traits, options, notes)
-    lineages = {name: (*(own.get(level, UNKNOWN) for level in levels), name) for name, own in traits.items()}
-    species = {name: own["species"] for name, own in traits.items()}
+    lineages = {name: (*(row.get(level, UNKNOWN) for level in levels), name) for name, row in traits.items()}
+    species = {name: row["species"] for name, row in traits.items()}
     return Design(
         populations=sorted(usable, key=lambda population: lineages[population.name]),
         levels=levels,
@@ -84,13 +91,21 @@ def design_index(
     )
 
 
-def _levels(traits: dict[str, dict[str, str]], options: LpiOptions, notes: list[str]) -> list[str]:
-    columns = {column for own in traits.values() for column in own}
+def _levels(traits: dict[str, dict[str, str]], options: LpiOptions, notes: list[Note]) -> list[str]:
+    columns = {column for row in traits.values() for column in row}
     wanted = [name for name in USUAL_LEVELS if name in columns] if options.levels is None else options.levels
     named = [find_column(name, columns, "levels") for name in wanted if name.lower() != "none"]
     for level in named:
-        if lacking := sum(level not in own for own in traits.values()):
-            notes.append(f'{plural(lacking, "population")} with no {level} form one {level}, "{UNKNOWN}".')
+        if lacking := sum(level not in row for row in traits.values()):
+            notes.append(
+                Note(
+                    Kind.ASSUMED,
+                    '{count:count of population} with no {level} form one {level}, "{name}".',
+                    count=lacking,
+                    level=level,
+                    name=UNKNOWN,
+                )
+            )
     return list(reversed(dict.fromkeys(named if "species" in named else ["species", *named])))
 
 
@@ -110,7 +125,7 @@ def _years(populations: list[Population], options: LpiOptions) -> Integers:
     return np.arange(start, end + 1)
 
 
-def _jackknife(species: dict[str, str], notes: list[str]) -> dict[str, list[str]]:
+def _jackknife(species: dict[str, str], notes: list[Note]) -> dict[str, list[str]]:
     names = sorted(set(species.values()))
     if len(names) > MOST_JACKKNIFED:
         raise InputError(
@@ -118,33 +133,40 @@ def _jackknife(species: dict[str, str], notes: list[str]) -> dict[str, list[str]
             f"{MOST_JACKKNIFED}. Use part of the table, or leave out --jackknife."
         )
     if len(names) == 1:
-        notes.append("There is only one species, so the jackknife has none to leave out.")
+        notes.append(Note(Kind.NO_EFFECT, "There is only one species, so the jackknife has none to leave out."))
         return {}
-    return {name: [population for population, own in species.items() if own != name] for name in names}
+    return {name: [population for population, its_species in species.items() if its_species != name] for name in names}
 
 
 def _read_weights(
-    source: Source, reading: ReadOptions, levels: list[str], lineages: list[Lineage], notes: list[str]
+    source: Source, reading: ReadOptions, levels: list[str], lineages: list[Lineage], notes: list[Note]
 ) -> dict[str, dict[str, float]]:
     records = read_further(source, reading, ("level", "name", "weight"))
     level_column, name_column, weight_column = map(records.require, ("level", "name", "weight"))
     weights: dict[str, dict[str, float]] = {}
     rows = zip(records.text(level_column), records.text(name_column), records.numbers(weight_column), strict=True)
     for position, (level, name, weight) in enumerate(rows):
-        own = weights.setdefault(find_column(level or "", levels, records.where(position, level_column)), {})
-        if not weight >= 0 or name is None or name in own:
+        by_name = weights.setdefault(find_column(level or "", levels, records.where(position, level_column)), {})
+        if not weight >= 0 or name is None or name in by_name:
             raise InputError(
                 f"{records.where(position, weight_column)}: each name needs one weight, neither missing nor negative."
             )
-        own[name] = float(weight)
-    for level, own in weights.items():
+        by_name[name] = float(weight)
+    for level, by_name in weights.items():
         units = {lineage[levels.index(level)] for lineage in lineages}
-        if lacking := sorted(units - own.keys()):
+        if lacking := sorted(units - by_name.keys()):
             raise InputError(
                 f"{records.source} weighs the level {level}, but not {quoted_list(lacking, 5)}."
-                f"{suggestion(lacking[0], own.keys() - units)} Give each a weight."
+                f"{suggestion(lacking[0], by_name.keys() - units)} Give each a weight."
             )
-        if unused := sorted(own.keys() - units):
-            notes.append(f"{records.source}: no population belongs to {quoted_list(unused, 5)}.")
+        if unused := sorted(by_name.keys() - units):
+            notes.append(
+                Note(
+                    Kind.NO_EFFECT,
+                    "{source}: no population belongs to {units}.",
+                    source=records.source,
+                    units=quoted_list(unused, 5),
+                )
+            )
     notes += records.notes
     return weights

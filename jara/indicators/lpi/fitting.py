@@ -15,8 +15,8 @@ from jara.indicators.lpi.design import Design
 from jara.indicators.lpi.hierarchy import Changes, NestedMean, chained_index
 from jara.indicators.lpi.result import MOST_WITH_DRAWS
 from jara.indicators.lpi.series import Index, Indices, Trend
+from jara.trend.fitted import FittedTrend
 from jara.trend.posterior import pooled
-from jara.trend.result import Fit
 from jara.trend.sampling import load_engine
 from jara.trend.settings import Settings
 from jara.workflows.populations.jobs import PopulationJob
@@ -25,7 +25,11 @@ from jara.workflows.populations.jobs import PopulationJob
 def fitted_indices(
     design: Design, settings: Settings, until: int | None, scheduler: str | None, progress: bool
 ) -> Indices:
-    """``until`` is the year that each population is projected to."""
+    """Return each group's index, from a state-space fit of each population.
+
+    The index is the chained geometric mean of the populations' yearly changes, taken draw by draw. ``until`` is the
+    year that each population is projected to.
+    """
     if not scheduler:
         load_engine(settings, progress)
     jobs = [PopulationJob(population, settings, until or 0) for population in design.populations]
@@ -65,8 +69,10 @@ class _Builder:
 
 
 def _fit(years: Integers, job: PopulationJob) -> tuple[Trend, Changes | None] | str:
-    def keep(fit: Fit) -> tuple[Trend, Changes | None]:
-        posterior, prepared = fit._posterior, fit._posterior.prepared
+    """Return the population's trend and its changes within ``years``, or why it could not be fitted."""
+
+    def keep(fitted: FittedTrend) -> tuple[Trend, Changes | None]:
+        posterior, prepared = fitted.posterior, fitted.posterior.prepared
         last = max(prepared.last_year, job.trajectory_to or 0)
         steps = np.diff(pooled(posterior.draws.log_abundance)[:, 0], axis=0) / np.log(10)
         inside = (prepared.years[1:] > years[0]) & (prepared.years[1:] <= min(last, years[-1]))
@@ -76,8 +82,8 @@ def _fit(years: Integers, job: PopulationJob) -> tuple[Trend, Changes | None] | 
             years=prepared.years[shown],
             band=posterior.population_band.at(shown),
             observed=prepared.observed / posterior.median_catchability,
-            converged=fit.convergence.converged,
-            warnings=fit.warnings,
+            converged=posterior.convergence.converged,
+            notes=(*prepared.notes, *fitted.doubts),
         )
         return trend, changes
 

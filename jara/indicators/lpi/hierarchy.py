@@ -52,7 +52,7 @@ class NestedMean:
 
 
 def chained_index(changes: Changes, years: int) -> Floats:
-    """(years, draws), starting at 1. A year without a change carries the index forward."""
+    """Return the index, (years, draws), starting at 1. A year without a change carries it forward."""
     steps = np.zeros((years, changes.values.shape[1]))
     steps[changes.rows] = changes.values
     return 10 ** np.clip(np.cumsum(steps, axis=0), -100, 100)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind
 from jara.tables.cells import as_text, key
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source
@@ -17,13 +18,14 @@ Weights = dict[str, dict[str, float]]
 
 
 def is_infile(grid: Grid) -> bool:
+    """Return whether one of the first rows has rlpi's headings FileName and Group."""
     return any({"filename", "group"} <= {key(as_text(cell)) for cell in row} for row in grid.rows[:3])
 
 
 def read_infile(
     source: Source, grid: Grid, reading: AbundanceOptions, fewest_years: int, weighted: bool
 ) -> tuple[PopulationTable, Weights]:
-    """The populations, which get the traits file and group, and the weights of those two levels."""
+    """Return the populations, which get the traits file and group, and the weights by level and name."""
     records = Records(grid, ReadOptions(decimal=reading.decimal), ("FileName", "Group"))
     names, groups = (
         records.names(column := records.require("FileName"), unique=True),
@@ -43,12 +45,10 @@ def read_infile(
     populations: dict[str, Population] = {}
     for name, group, table in zip(names, groups, tables, strict=True):
         for each in table.populations:
-            own = each.name if each.name not in populations else f"{each.name} ({name})"
-            populations[own] = replace(each, name=own, attributes=each.attributes | {"file": name, "group": group})
-    notes, left_out = (
-        tuple(dict.fromkeys(line for table in tables for line in getattr(table, part)))
-        for part in ("notes", "left_out")
-    )
+            label = each.name if each.name not in populations else f"{each.name} ({name})"
+            populations[label] = replace(each, name=label, attributes=each.attributes | {"file": name, "group": group})
+    notes = dict.fromkeys(note for table in tables for note in table.notes)
+    left_out = tuple(dict.fromkeys(part for table in tables for part in table.left_out))
     return PopulationTable(
         list(populations.values()), (*records.notes, *notes), records.source, "rlpi's infile", left_out
     ), weights
@@ -73,6 +73,8 @@ def _weights(records: Records, names: list[str], groups: list[str]) -> Weights:
             raise InputError(f'{records.source}: every weight in "{column}" is zero. Give some, or pass --unweighted.')
     if abs((total := sum(weights.get("group", {"": 1}).values())) - 1) > 0.01:
         records.note(
-            f"{records.source}: the groups' weights add up to {total:g}, not 1. ZSL's method takes them as they are."
+            Kind.DOUBT,
+            "{source}: the groups' weights add up to {total:g}, not 1. ZSL's method takes them as they are.",
+            total=total,
         )
     return weights

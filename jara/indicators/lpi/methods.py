@@ -7,6 +7,7 @@ from jara.trend.settings import Settings
 
 
 def describe_method(method: str, design: Design, options: LpiOptions, settings: Settings) -> str:
+    """Return a paragraph on how the index was made by ``method``, which is "jara" or "zsl"."""
     weighted = ", with the given weights" if design.weights else ""
     averaged = f"were averaged over populations, then by {', then '.join(reversed(design.levels))}{weighted}"
     chained = f"The means were chained from 1 in {design.years[0]}."

@@ -51,8 +51,10 @@ class LpiPlots:
         figure, (panel,), _ = canvas(axes, height=3.6)
         handles, tables = {}, pd.concat(index.table for index in self._methods.values())
         for position, (name, index) in enumerate(self._methods.items()):
-            own, label = index.table, f"{METHOD_NAMES[name]}: {signed_percent(index.changes['total'].median)}"
-            handles[label] = band(panel, own["year"], own["median"], own["lower"], own["upper"], **line_style(position))
+            table, label = index.table, f"{METHOD_NAMES[name]}: {signed_percent(index.changes['total'].median)}"
+            handles[label] = band(
+                panel, table["year"], table["median"], table["lower"], table["upper"], **line_style(position)
+            )
         dress(panel, "Year", "Living Planet Index")
         reference_line(panel, y=1)
         from_zero(panel, 1.15 * tables["median"], tables["upper"])
@@ -121,22 +123,26 @@ def lpi_page(
     *,
     record: Record,
     plot: LpiPlots,
+    groups: Sequence[str],
+    trends: dict[str, Trend],
+    has_jackknife: bool,
+    has_both_methods: bool,
     changes: pd.DataFrame,
     populations: pd.DataFrame,
     credibility: float,
     is_zsl: bool,
     methods: str,
 ) -> Page:
-    groups, jackknife, trends = plot._groups, plot._jackknife, plot._trends
+    """Return the report. ``groups`` begins with the group of everything; ``methods`` is the text on them."""
     poor = sum(not trend.converged for trend in trends.values())
     interval = f"{100 * credibility:g}% interval"
     figures = [PageFigure("lpi", f"The index, its {interval} and a hundred draws.", plot.index)]
-    if len(plot._methods) > 1:
+    if has_both_methods:
         figures.insert(0, PageFigure("methods", f"The index by both methods, each with its {interval}.", plot.methods))
     if others := list(groups)[1:]:
         caption = f"Each group's index, with its {interval}.{_first_of(others)}"
         figures += paged("groups", caption, plot.groups, groups=others[:MOST_DRAWN])
-    if jackknife:
+    if has_jackknife:
         figures.append(PageFigure("jackknife", "The median index without each species in turn.", plot.jackknife))
     names = list(trends)
     caption = f"Each population's data and fit; projections are dashed.{_first_of(names)}"

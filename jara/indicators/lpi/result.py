@@ -1,16 +1,19 @@
 """The result of a Living Planet Index."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
 import pandas as pd
 
 from jara.core.display import Part
 from jara.core.errors import InputError, suggestion
-from jara.core.files import PathLike
+from jara.core.files import PathLike, Row
 from jara.core.intervals import Floats, Integers
+from jara.core.notes import Note
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design
@@ -18,6 +21,7 @@ from jara.indicators.lpi.methods import describe_method
 from jara.indicators.lpi.options import LpiOptions
 from jara.indicators.lpi.series import Index, Indices, Trend
 from jara.results.base import Result
+from jara.results.output import output_of
 from jara.results.storage import Store, read_store, write_store
 from jara.trend.settings import Settings
 
@@ -26,6 +30,24 @@ if TYPE_CHECKING:
     from jara.indicators.lpi.report import LpiPlots
 
 MOST_WITH_DRAWS = 24
+
+
+class LpiSummary(TypedDict):
+    """Each change has a median, lower and upper, in percent."""
+
+    scope: str
+    method: str
+    methods: dict[str, dict[str, float]]  # the total change by each method
+    change: dict[str, float]
+    yearly_change: dict[str, float]
+    decadal_change: dict[str, float]
+    period: list[int]  # the first and last year
+    levels: list[str]  # from species up
+    groups: list[Row]
+    not_converged: int  # populations
+    seed: int | None
+    warnings: list[str]
+    command: str
 
 
 class LivingPlanetIndex(Result):
@@ -40,12 +62,14 @@ class LivingPlanetIndex(Result):
         methods: dict[str, Index],
         options: LpiOptions,
         settings: Settings,
-        warnings: list[str],
+        notes: Sequence[Note],
+        doubts: Sequence[Note],
         command: str,
     ) -> None:
         """``methods`` holds the index of everything by each method that was computed."""
         (groups, jackknife, outcomes), self._by_method = indices, methods
-        self.change, self.seed, self.warnings = groups[EVERYTHING].changes["total"], settings.seed, tuple(warnings)
+        self.change, self.seed = groups[EVERYTHING].changes["total"], settings.seed
+        self._notes, self._doubts = notes, doubts
         self._design, self._groups, self._jackknife, self._outcomes = design, groups, jackknife, outcomes
         self._options, self._settings, self._command = options, settings, command
         self._trends = {name: each for name, each in outcomes.items() if isinstance(each, Trend)}
@@ -83,7 +107,7 @@ class LivingPlanetIndex(Result):
         rows = [
             {"population": name, "error": each}
             if isinstance(each, str)
-            else {"population": name, "converged": each.converged, "warnings": " ".join(each.warnings) or None}
+            else {"population": name, "converged": each.converged, "warnings": " ".join(map(str, each.notes)) or None}
             for name, each in self._outcomes.items()
         ]
         return pd.DataFrame(rows, columns=["population", "converged", "warnings", "error"])
@@ -94,7 +118,7 @@ class LivingPlanetIndex(Result):
 
         return LpiPlots(self._groups, self._jackknife, self._trends, self._by_method)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> LpiSummary:
         changes = self._groups[EVERYTHING].changes
         return {
             "scope": self._scope,
@@ -111,6 +135,10 @@ class LivingPlanetIndex(Result):
             "warnings": list(self.warnings),
             "command": self._command,
         }
+
+    @cached_property
+    def _converged(self) -> bool:
+        return not self._not_converged
 
     @property
     def _account(self) -> list[Part]:
@@ -158,17 +186,18 @@ class LivingPlanetIndex(Result):
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
-        if not draws:
-            return
+        if draws:
+            write_store(folder / "lpi.nc", self._store())
+
+    def _store(self) -> Store:
         index = (("group", "year", "chain", "draw"), np.array(list(self._draws.values()))[:, :, None])
         coordinates = {"group": list(self._draws), "year": self._design.years.tolist()}
-        content = Store(
+        return Store(
             "lpi",
             {"posterior": {"index": index}},
             coordinates,
             {"carried": self._carried, "estimates": self._estimates},
         )
-        write_store(folder / "lpi.nc", content)
 
     def _page(self) -> "Page":
         from jara.indicators.lpi.report import lpi_page
@@ -176,6 +205,10 @@ class LivingPlanetIndex(Result):
         return lpi_page(
             record=self._record,
             plot=self.plot,
+            groups=list(self._groups),
+            trends=self._trends,
+            has_jackknife=bool(self._jackknife),
+            has_both_methods=len(self._by_method) > 1,
             changes=self.changes,
             populations=self.populations,
             credibility=self._settings.credibility,
@@ -194,13 +227,17 @@ class IndexDraws(NamedTuple):
 
 
 def index_draws(source: LivingPlanetIndex | PathLike, group: str) -> IndexDraws:
-    """One group's, from a result or the folder it was saved in."""
+    """Return the draws of one group's index, which is 1 in its first year, from a result or its saved folder."""
     if isinstance(source, LivingPlanetIndex):
-        years, draws, carried, estimates = source._design.years, source._draws, source._carried, source._estimates
+        store = output_of(source).store()
+        assert store is not None
+        _, index = store.groups["posterior"]["index"]
+        years, names, details = np.array(store.coordinates["year"]), store.coordinates["group"], store.details
     else:
         _, arrays, details = read_store(source, "lpi.nc", ["lpi"], "jara lpi")
-        carried, estimates = details["carried"], details["estimates"]
-        years, draws = arrays["year"], dict(zip(arrays["group"], arrays["index"][:, :, 0], strict=True))
+        years, names, index = arrays["year"], list(arrays["group"]), arrays["index"]
+    carried, estimates = details["carried"], details["estimates"]
+    draws = dict(zip(map(str, names), index[:, :, 0], strict=True))
     if group not in draws:
         raise InputError(f'The index has no draws of "{group}".{suggestion(group, draws)} It has {listing(draws, 12)}.')
     return IndexDraws(years, draws[group], carried[group], np.array(estimates[group]) if group in estimates else None)

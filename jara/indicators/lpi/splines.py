@@ -50,6 +50,7 @@ class SplineFit:
 
 
 def smooth(years: Integers, logs: Floats) -> SplineFit:
+    """Return a thin-plate regression spline of the natural ``logs``, smoothed by generalised cross-validation."""
     offsets = tuple((years - years[0]).tolist())
     plate = _thin_plate(offsets)
     coefficients, freedom = plate.fit(logs, 1.0)
@@ -94,6 +95,7 @@ class _Score:
 
 
 def _search(score: _Score, at: float) -> float:
+    """Return the log smoothing parameter that Newton's method with step halving finds from ``at``."""
     best, gain = score(at), np.inf
     for iteration in range(1, 400):
         gradient, curvature = score.slopes(at)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from jara.core.intervals import Band, Floats, Integers
+from jara.core.notes import Kind, Note
 from jara.core.progress import progress_bar
-from jara.core.wording import listing, plural, year_ranges
+from jara.core.wording import listing, year_ranges
 from jara.engines.r_stream import RStream
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design
@@ -26,38 +27,46 @@ Files = dict[Lineage, Floats]
 
 def zsl_indices(
     design: Design, chain_only: bool, seed: int, credibility: float, progress: bool
-) -> tuple[Indices, list[str]]:
+) -> tuple[Indices, list[Note]]:
+    """Return each group's index by ZSL's method (Collen et al. 2009), and the notes that it gave rise to."""
     changes: dict[str, list[Floats]] = {}
     outcomes: dict[str, Trend | str] = {}
     with progress_bar("Smoothing", len(design.populations), progress) as advance, np.errstate(all="ignore"):
         for population in design.populations:
-            trends = [own for each in population.series if (own := _trend(each, chain_only))]
+            trends = [trend for each in population.series if (trend := _trend(each, chain_only))]
             changes[population.name] = [_yearly(each, design.years) for each in trends]
             outcomes[population.name] = trends[0] if trends else "Its values are too few, or a century apart."
             advance(1)
 
     def indices(members: dict[str, list[str]]) -> dict[str, Index]:
-        own = ((name, _files(design, names, changes)) for name, names in members.items())
-        informed = ((name, files) for name, files in own if any(np.isfinite(each).any() for each in files.values()))
+        by_group = ((name, _files(design, names, changes)) for name, names in members.items())
+        informed = (
+            (name, files) for name, files in by_group if any(np.isfinite(each).any() for each in files.values())
+        )
         return {name: _index(design, files, RStream.from_seed(seed), credibility) for name, files in informed}
 
     notes = _silent_units(design, _files(design, design.groups[EVERYTHING], changes))
-    if shifted := sum(isinstance(each, Trend) and bool(each.warnings) for each in outcomes.values()):
+    if shifted := sum(isinstance(each, Trend) and bool(each.notes) for each in outcomes.values()):
         notes.append(
-            f"{plural(shifted, 'population')} with zeros had 1% of their mean added to every value, as in rlpi."
+            Note(
+                Kind.CHANGED_DATA,
+                "{count:count of population} with zeros had 1% of their mean added to every value, as in rlpi.",
+                count=shifted,
+            )
         )
     return Indices(indices(design.groups), indices(design.jackknife), outcomes), notes
 
 
 def _trend(series: Series, chain_only: bool) -> Trend | None:
+    """Smooth the series by a spline, or else interpolate it log-linearly (the chain method)."""
     order = [row for row in np.argsort(series.years) if not np.isnan(series.values[row])]
     years, values = series.years[order], series.values[order]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if len(years) < 2 or np.ptp(years) / len(years) >= LONGEST_MEAN_GAP:
         return None
     if not values.all():
         values = values + (0.01 * values[values > 0].mean() if values.any() else 1)
-        notes = ("It has zeros, so 1% of its mean was added to every value.",)
+        notes = (Note(Kind.CHANGED_DATA, "It has zeros, so 1% of its mean was added to every value."),)
     every, logs = np.arange(years[0], years[-1] + 1), np.log(values)
     fit = smooth(years, logs) if len(years) >= FEWEST_FOR_SPLINE and np.ptp(logs) and not chain_only else None
     levels = np.exp(fit.logs if fit and fit.is_accepted else np.interp(every, years, logs))
@@ -81,7 +90,7 @@ def _files(design: Design, members: Sequence[str], changes: dict[str, list[Float
         *unit, species, _ = design.lineages[member]
         if changes[member]:
             units[tuple(unit)][species] += changes[member]
-    return {unit: np.array([_mean(np.array(own)) for own in species.values()]) for unit, species in units.items()}
+    return {unit: np.array([_mean(np.array(rows)) for rows in species.values()]) for unit, species in units.items()}
 
 
 def _mean(values: Floats) -> Floats:
@@ -113,13 +122,14 @@ def _overall(design: Design, means: dict[Lineage, Floats], *, is_bootstrap: bool
 
 
 def _index(design: Design, files: Files, stream: RStream, credibility: float) -> Index:
+    """Return the chained index, with an interval from a bootstrap of the species within each file and year."""
     overall = _overall(design, {unit: _mean(species) for unit, species in files.items()})
     present = {unit: [year[np.isfinite(year)] for year in species.T] for unit, species in files.items()}
     resampled = {unit: np.full((len(overall), BOOTSTRAPS), np.nan) for unit in files}
     for replicate, year in np.ndindex(BOOTSTRAPS, len(overall)):
-        for unit, own in present.items():
-            if size := len(own[year]):
-                resampled[unit][year, replicate] = own[year][stream.indices(size, size)].mean()
+        for unit, changes in present.items():
+            if size := len(changes[year]):
+                resampled[unit][year, replicate] = changes[year][stream.indices(size, size)].mean()
     estimate, draws = (
         10 ** np.cumsum(np.nan_to_num(each), axis=0)
         for each in (overall, _overall(design, resampled, is_bootstrap=True))
@@ -127,11 +137,12 @@ def _index(design: Design, files: Files, stream: RStream, credibility: float) ->
     return Index.bootstrapped(estimate, draws, design.years, np.flatnonzero(np.isfinite(overall)), credibility)
 
 
-def _silent_units(design: Design, files: Files) -> list[str]:
-    gaps = {unit[-1]: design.years[1:][~np.isfinite(own[:, 1:]).any(axis=0)] for unit, own in files.items() if unit}
+def _silent_units(design: Design, files: Files) -> list[Note]:
+    gaps = {
+        unit[-1]: design.years[1:][~np.isfinite(changes[:, 1:]).any(axis=0)] for unit, changes in files.items() if unit
+    }
     silent = [f'"{name}" in {year_ranges(years)}' for name, years in gaps.items() if years.size]
     if not (design.weights and silent):
         return []
-    return [
-        f"As in rlpi, a weighted unit without data counts as no change, which damps the trend: {listing(silent, 5)}."
-    ]
+    text = "As in rlpi, a weighted unit without data counts as no change, which damps the trend: {gaps}."
+    return [Note(Kind.DOUBT, text, gaps=listing(silent, 5))]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
-from jara.core.wording import quoted_list, year_ranges
+from jara.core.notes import Kind, Note
 from jara.indicators.headings import SPECIES, YEAR
 from jara.tables.abundance import Source
 from jara.tables.cells import heading_words, key
@@ -18,6 +18,7 @@ EFFORT = ("effort", "nominal effort")
 
 
 def open_tables(catch: Source, effort: Source | None, options: ReadOptions) -> tuple[Records, Records | None]:
+    """Return the records of the catch table, and those of the effort table if there is one."""
     catches = Records(
         open_grid(catch, options), options, (*YEAR, *SPECIES, *CATCH), ("year", "species", "catch", "value")
     )
@@ -26,8 +27,11 @@ def open_tables(catch: Source, effort: Source | None, options: ReadOptions) -> t
     return catches, efforts
 
 
-def read_catches(records: Records, notes: list[str]) -> pd.DataFrame:
-    """Years by species. The table is long, or has a column for each species, or a column for each year."""
+def read_catches(records: Records, notes: list[Note]) -> pd.DataFrame:
+    """Return the catch, (years, species), in the table's units and with NaN where there is no record.
+
+    The table is long, or has a column for each species, or a column for each year.
+    """
     named = (column for column in records.columns if "species" in heading_words(column))
     species = records.role("species", *SPECIES, *named)
     if species and not records.role("year", *YEAR) and (across := records.year_columns()):
@@ -47,27 +51,46 @@ def read_catches(records: Records, notes: list[str]) -> pd.DataFrame:
     return table.sort_index().dropna(how="all")
 
 
-def catch_index(catches: pd.DataFrame, notes: list[str]) -> pd.Series:
-    """Each species' catch over its first positive one, summed."""
+def catch_index(catches: pd.DataFrame, notes: list[Note]) -> pd.Series:
+    """Return by year the sum over species of each one's catch divided by its first positive catch."""
     if not (caught := (catches > 0).any()).any():
         raise InputError("The catch table has no catch above zero, so there is no pressure to measure.")
     if not caught.all():
-        notes.append(f"Left out for having no catch above zero: {quoted_list(catches.columns[~caught])}.")
-    catches = catches.loc[:, caught]
-    for name, own in catches.items():
-        first = own.index[own > 0][0]
-        if first > catches.index[0]:
-            start = "starts at zero" if own.first_valid_index() < first else "starts late"
-            notes.append(
-                f'The catch of "{name}" {start}. It is scaled by its {first} value, and raises the total then.'
+        notes.append(
+            Note(
+                Kind.LEFT_OUT,
+                "Left out for having no catch above zero: {species:names}.",
+                species=list(catches.columns[~caught]),
             )
-        if len(gaps := own.index[own.isna() & (own.index > first)]):
-            notes.append(f'"{name}" has no catch record in {year_ranges(gaps)}, which lowers the total then.')
+        )
+    catches = catches.loc[:, caught]
+    for name, catch in catches.items():
+        first = catch.index[catch > 0][0]
+        if first > catches.index[0]:
+            start = "starts at zero" if catch.first_valid_index() < first else "starts late"
+            notes.append(
+                Note(
+                    Kind.DOUBT,
+                    'The catch of "{species}" {start}. It is scaled by its {year} value, and raises the total then.',
+                    species=name,
+                    start=start,
+                    year=first,
+                )
+            )
+        if len(gaps := catch.index[catch.isna() & (catch.index > first)]):
+            notes.append(
+                Note(
+                    Kind.DOUBT,
+                    '"{species}" has no catch record in {years:years}, which lowers the total then.',
+                    species=name,
+                    years=list(gaps),
+                )
+            )
     return (catches / catches.where(catches > 0).bfill().iloc[0]).sum(axis=1)
 
 
-def effective_effort(records: Records, creep: float, notes: list[str]) -> pd.DataFrame:
-    """Nominal effort, and that grown by ``creep`` each year since the first."""
+def effective_effort(records: Records, creep: float, notes: list[Note]) -> pd.DataFrame:
+    """Return year, nominal and effective effort. The last is compounded by the fraction ``creep`` a year."""
     year, column = records.require("year", *YEAR), records.require("effort", *EFFORT)
     long = _long(records, ["effort"] * len(records), records.years(year), column)
     nominal = _by_year(records, long, year, {year, column})["effort"].dropna()
@@ -95,7 +118,7 @@ def _species_columns(records: Records, year: str) -> list[str]:
     named = [] if records.find(*CATCH) else [each for each in others if key(each) not in unlikely]
     columns = records.stated("catch", "value") or named or [_catch_column(records)]
     if unused := [column for column in others if column not in columns]:
-        records.note(f"{records.source}: not taken as a species' catch: {quoted_list(unused)}.")
+        records.note(Kind.LEFT_OUT, "{source}: not taken as a species' catch: {columns:names}.", columns=unused)
     return columns
 
 
@@ -117,10 +140,13 @@ def _by_year(records: Records, long: pd.DataFrame, blamed: str, used: set[str]) 
                 "Remove a row, or add them together with --repeats sum."
             )
         varying = [column for column in labels if parts[column].nunique() > 1]
-        records.note(f"{records.source}: rows that differ in {quoted_list(varying)} were added together.")
+        records.note(
+            Kind.CHANGED_DATA, "{source}: rows that differ in {columns:names} were added together.", columns=varying
+        )
+    elif twice.any():
+        records.note(Kind.CHANGED_DATA, "{source}: several values in a year became their {statistic}.", statistic=how)
     elif how:
-        done = f"{records.source}: several values in a year became their {how}."
-        records.note(done if twice.any() else f"--repeats has no effect on {records.source}, where no year repeats.")
+        records.note(Kind.NO_EFFECT, "--repeats has no effect on {source}, where no year repeats.")
     grouped = long.groupby(["year", "name"])["value"]
     return (grouped.agg(how) if how in ("max", "mean") else grouped.sum(min_count=1)).unstack()
 

@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from jara.core.errors import InputError, announce
+from jara.core.errors import InputError
 from jara.core.files import PathLike
+from jara.core.notes import Kind, Note
 from jara.core.shell import command_line
 from jara.core.wording import quoted_list, scope, year_ranges
 from jara.indicators.lpi.result import LivingPlanetIndex, index_draws
 from jara.indicators.rfp.catches import catch_index, effective_effort, open_tables, read_catches
 from jara.indicators.rfp.options import COMMAND, RfpOptions
 from jara.indicators.rfp.result import FishingPressure
+from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
 
@@ -42,14 +44,30 @@ def rfp(
         )
     if years[0] > common[0]:
         notes.append(
-            f"Nothing was caught in {year_ranges(common[common < years[0]])}, so the pressure starts in {years[0]}."
+            Note(
+                Kind.LEFT_OUT,
+                "Nothing was caught in {years:years}, so the pressure starts in {first}.",
+                years=common[common < years[0]],
+                first=years[0],
+            )
         )
     if gaps := sorted(set(range(years[0], years[-1])) - set(years)):
-        notes.append(f"No species has a catch record in {year_ranges(gaps)}, so there is no pressure for then.")
+        notes.append(
+            Note(
+                Kind.LEFT_OUT,
+                "No species has a catch record in {years:years}, so there is no pressure for then.",
+                years=gaps,
+            )
+        )
     if flat := [year for year in carried if years[0] < year <= years[-1]]:
-        notes.append(f"The index has no data for {year_ranges(flat)}, so there the pressure follows only the catch.")
+        notes.append(
+            Note(
+                Kind.DOUBT,
+                "The index has no data for {years:years}, so there the pressure follows only the catch.",
+                years=flat,
+            )
+        )
     corrected = None if effort_records is None else effective_effort(effort_records, options.creep or 0, notes)
-    announce(notes)
     command = command_line(
         "rfp", ["LPI_FOLDER" if isinstance(lpi, LivingPlanetIndex) else lpi, catch], options, read, effort=effort
     )
@@ -59,7 +77,7 @@ def rfp(
         [*catch_records.left_out(), *([f"the catch of {year_ranges(others)}"] if others.size else [])],
     )
     rows = years - index_years[0]
-    return FishingPressure(
+    result = FishingPressure(
         years,
         abundance[rows],
         None if estimate is None else estimate[rows],
@@ -70,3 +88,5 @@ def rfp(
         notes,
         command,
     )
+    announce_doubts(result)
+    return result

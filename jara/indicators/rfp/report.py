@@ -85,6 +85,7 @@ def _contours(panel: Axes, across: Floats, up: Floats) -> None:
 
 
 def rfp_page(record: Record, plot: RfpPlots, table: pd.DataFrame, options: RfpOptions) -> Page:
+    """Return the report. ``table`` has the pressure by year."""
     phase = (
         "Abundance against pressure, year by year, with the last year's density. The catch is taken as exact, so "
         "the draws lie along a curve, and the contours' width across it is only smoothing."

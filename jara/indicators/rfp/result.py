@@ -1,19 +1,30 @@
 """The result of `jara.rfp`."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
 
 from jara.core.coverage import Coverage
 from jara.core.display import Part
 from jara.core.intervals import Floats, Integers, Interval, yearly_table
+from jara.core.notes import Note
 from jara.indicators.rfp.options import RfpOptions
 from jara.results.base import Result
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.indicators.rfp.report import RfpPlots
+
+
+class RfpSummary(TypedDict):
+    rfp: dict[str, float]  # the last year's median, lower and upper, as multiples of the first year's
+    period: list[int]  # the first and last year
+    group: str
+    scope: str
+    warnings: list[str]
+    command: str
 
 
 class FishingPressure(Result):
@@ -30,7 +41,7 @@ class FishingPressure(Result):
         effort: pd.DataFrame | None,
         options: RfpOptions,
         used: str,
-        warnings: list[str],
+        notes: Sequence[Note],
         command: str,
     ) -> None:
         """``estimate`` is the index itself, where ``abundance`` is a bootstrap of it."""
@@ -41,7 +52,7 @@ class FishingPressure(Result):
         if estimate is not None:
             self.table["mean"] = self.table["median"] = self._catch * estimate[0] / estimate
         self.last = Interval(*self.table.iloc[-1][["median", "lower", "upper"]].tolist())
-        self.effort, self.warnings, self._used = effort, tuple(warnings), used
+        self.effort, self._doubts, self._used = effort, notes, used
 
     @property
     def plot(self) -> "RfpPlots":
@@ -49,7 +60,7 @@ class FishingPressure(Result):
 
         return RfpPlots(self.table, self._catch, self._abundance, self._draws, self.effort)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> RfpSummary:
         return {
             "rfp": asdict(self.last),
             "period": self._years[[0, -1]].tolist(),

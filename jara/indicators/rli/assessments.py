@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
-from jara.core.wording import plural, quoted_list, year_ranges
+from jara.core.notes import Kind, Note
+from jara.core.wording import plural, quoted_list
 from jara.indicators.headings import SPECIES
 from jara.indicators.rli.codes import (
     NOT_EVALUATED,
@@ -53,7 +54,8 @@ class Assessments:
     left_out: tuple[str, ...]
 
 
-def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> Assessments:
+def read_assessments(source: Source, options: ReadOptions, notes: list[Note]) -> Assessments:
+    """Return each species' categories by year, back-cast if the table gives reasons. Adds to ``notes``."""
     records = read_records(source, options, expected=(*NAMES, *YEAR, *CATEGORY), roles=ROLES)
     species = records.require("species", *NAMES)
     names, wide = _names(records, species), {} if records.stated("category") else _year_columns(records)
@@ -79,12 +81,16 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> 
     listed = pd.concat(parts)
     long = _assessed(records, listed, species, notes)
     categories = (back_cast(long, notes) if reason else long).pivot(index="species", columns="year", values="code")
-    # One block of objects: filling along the rows of pandas' own text columns takes a thousand times as long.
+    # One block of objects: filling along the rows of pandas' row text columns takes a thousand times as long.
     categories = pd.DataFrame(categories.to_numpy(object), categories.index, categories.columns, dtype=object)
     if empty := set(listed["year"]) - set(categories.columns):
-        notes.append(f"No species was assessed in {year_ranges(empty)}, so there is no index for then.")
+        notes.append(
+            Note(Kind.LEFT_OUT, "No species was assessed in {years:years}, so there is no index for then.", years=empty)
+        )
     if never := sorted(set(names) - set(categories.index)):
-        notes.append(f"Left out for having no assessment: {quoted_list(never, 5)}.")
+        notes.append(
+            Note(Kind.LEFT_OUT, "Left out for having no assessment: {species}.", species=quoted_list(never, 5))
+        )
     others = pd.DataFrame({column: records.text(column) for column in records.columns if column not in used}, names)
     by_species = others.groupby(level=0)
     traits = by_species.first().where(by_species.nunique() == 1).loc[categories.index].to_dict("index")
@@ -93,8 +99,8 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[str]) -> 
     return Assessments(
         categories,
         {
-            name: {column: value for column, value in own.items() if isinstance(value, str)}
-            for name, own in traits.items()
+            name: {column: value for column, value in row.items() if isinstance(value, str)}
+            for name, row in traits.items()
         },
         _threats(records, names, categories.index),
         group,
@@ -123,39 +129,60 @@ def _names(records: Records, column: str) -> list[str]:
     return [f"{first} {second}" for first, second in zip(records.names(genus), names, strict=True)]
 
 
-def _with_flags(records: Records, codes: pd.Series, notes: list[str]) -> pd.Series:
+def _with_flags(records: Records, codes: pd.Series, notes: list[Note]) -> pd.Series:
     flagged = np.zeros(len(records), dtype=bool)
     for column in filter(None, map(records.find, ("possibly extinct", "possibly extinct in the wild"))):
         flagged |= [key(cell or "") in ("true", "t", "yes", "y", "1") for cell in records.text(column)]
     if count := int((flagged := flagged & (codes == "CR").to_numpy(bool)).sum()):
-        notes.append(f"Counted as CR(PE), being flagged as possibly extinct: {plural(count, 'assessment')}.")
+        notes.append(
+            Note(
+                Kind.READING,
+                "Counted as CR(PE), being flagged as possibly extinct: {count:count of assessment}.",
+                count=count,
+            )
+        )
     return codes.mask(flagged, POSSIBLY_EXTINCT)
 
 
-def _reason_column(records: Records, wide_years: int, notes: list[str]) -> str | None:
+def _reason_column(records: Records, wide_years: int, notes: list[Note]) -> str | None:
     named = (column for column in records.columns if {"reason", "reasons", "genuine"} & set(heading_words(column)))
     column = records.role("reason", "reason", *named)
     column = column or next((each for each in records.columns if holds_reasons(records, each)), None)
     if column and wide_years > 2:
-        notes.append(f'"{column}" was not used: it does not say which change it explains. Give each assessment a row.')
+        notes.append(
+            Note(
+                Kind.LEFT_OUT,
+                '"{column}" was not used: it does not say which change it explains. Give each assessment a row.',
+                column=column,
+            )
+        )
         return None
     return column
 
 
-def _assessed(records: Records, listed: pd.DataFrame, species: str, notes: list[str]) -> pd.DataFrame:
+def _assessed(records: Records, listed: pd.DataFrame, species: str, notes: list[Note]) -> pd.DataFrame:
     """One row for each species and year that has a category. The index is the table's rows."""
     long = listed.dropna(subset="code")
     if scope := records.find("scopes", "scope"):
         is_global = np.array(["global" in (cell or "").casefold() for cell in records.text(scope)])
         if is_global.any() and not is_global.all():
             notes.append(
-                f"Left out: {plural(int((~is_global).sum()), 'regional assessment')}. "
-                f"To use some, pass --where {scope}=NAME."
+                Note(
+                    Kind.LEFT_OUT,
+                    "Left out: {count:count of regional assessment}.",
+                    advice="To use some, pass --where {column}=NAME.",
+                    count=int((~is_global).sum()),
+                    column=scope,
+                )
             )
             long = long[is_global[long.index]]
     if (unevaluated := long["code"] == NOT_EVALUATED).any():
         notes.append(
-            f"{plural(int(unevaluated.sum()), 'cell')} of Not Evaluated or Not Applicable count as no assessment."
+            Note(
+                Kind.READING,
+                "{count:count of cell} of Not Evaluated or Not Applicable count as no assessment.",
+                count=int(unevaluated.sum()),
+            )
         )
     long = long[~unevaluated]
     if long.empty:

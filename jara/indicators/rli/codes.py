@@ -3,6 +3,7 @@
 import re
 
 from jara.core.errors import InputError, suggestion
+from jara.core.notes import Kind
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.tables.cells import as_text, key
 from jara.tables.meaning.records import Records
@@ -30,6 +31,7 @@ _GENUINE = re.compile(r"g|y|yes|true|1|genuine.*")
 
 
 def read_codes(records: Records, column: str) -> list[str | None]:
+    """Return each row's category as a code, such as "EN" or "CR(PE)", or None for an empty cell."""
     cells, codes = records.text(column), {}
     for cell in filter(None, dict.fromkeys(cells)):
         if (spelling := _spelling(cell)) in _BEFORE_1994:
@@ -43,18 +45,24 @@ def read_codes(records: Records, column: str) -> list[str | None]:
                 f"{suggestion(cell, _SPELLINGS)} Use {', '.join(CATEGORY_NAMES)}, RE, CR(PE) or their full names."
             )
         if spelling.startswith(("lr", "lowerrisk")):
-            records.note(f'The older category "{cell}" counts as {_CODES[spelling]}.')
+            records.note(
+                Kind.READING,
+                'The older category "{older}" counts as {category}.',
+                older=cell,
+                category=_CODES[spelling],
+            )
         codes[cell] = _CODES[spelling]
     return [cell and codes[cell] for cell in cells]
 
 
 def holds_categories(records: Records, column: str) -> bool:
+    """Return whether most of the column's distinct values are Red List categories."""
     spellings = [_spelling(as_text(cell)) for cell in records.distinct(column)]
     return sum(spelling in _CODES for spelling in spellings) > len(spellings) / 2
 
 
 def holds_reasons(records: Records, column: str) -> bool:
-    """In words, or as the G, N and E of IUCN's table of changes."""
+    """Return whether the column gives reasons, in words or as the G, N and E of IUCN's table of changes."""
     spellings = {key(as_text(cell)) for cell in records.distinct(column)}
     is_worded = any(re.match(r"(non|not)?genuine", spelling) for spelling in spellings)
     return is_worded or {"g"} <= spellings <= {"g", "n", "e"}

@@ -5,20 +5,24 @@ from typing import Any
 
 import pandas as pd
 
-from jara.core.errors import InputError, announce
+from jara.core.errors import InputError
 from jara.core.files import PathLike
+from jara.core.notes import Kind, Note
 from jara.core.shell import command_line
-from jara.core.wording import listing, plural, quoted, quoted_list, year_ranges
+from jara.core.wording import quoted, quoted_list, year_ranges
 from jara.indicators.groups import EVERYTHING, form_groups
 from jara.indicators.rli import indices
 from jara.indicators.rli.assessments import Assessments, read_assessments
 from jara.indicators.rli.options import COMMAND, RliOptions
 from jara.indicators.rli.result import RedListIndex
 from jara.indicators.rli.schedules import filled, is_scattered, same_species, staggered_groups
+from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
 
-ALL_GENUINE = "No column gives the reason for a change of category, so every change was taken as genuine."
+ALL_GENUINE = Note(
+    Kind.ASSUMED, "No column gives the reason for a change of category, so every change was taken as genuine."
+)
 
 
 @COMMAND.function
@@ -45,7 +49,7 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
     if taxa is not None or options.retrospective:
         options = options.with_seed()
     elif options.seed is not None:
-        notes.append("--seed has no effect: nothing here is drawn at random.")
+        notes.append(Note(Kind.NO_EFFECT, "--seed has no effect: nothing here is drawn at random."))
     if taxa is None:
         assessments = _comparable(assessments, notes)
         table = _plain_table(assessments, options, notes)
@@ -58,17 +62,23 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
         # The map compares the same species in both years.
         weights = indices.weights_of(filled(categories), options)
         hexagons = map_index(ranges, weights[list(options.map_years or categories.columns[[0, -1]])], options, notes)
-    announce(notes)
     command = command_line("rli", [data], options, read, ranges=ranges)
-    return RedListIndex(table, assessments, taxa, hexagons, options, notes, command)
+    result = RedListIndex(table, assessments, taxa, hexagons, options, notes, command)
+    announce_doubts(result)
+    return result
 
 
-def _comparable(assessments: Assessments, notes: list[str]) -> Assessments:
+def _comparable(assessments: Assessments, notes: list[Note]) -> Assessments:
     categories = assessments.categories
     if categories.shape[1] > 1 and categories.notna().sum(axis=1).max() < 2:
         notes.append(
-            f"No species was assessed twice, so there is no trend. The index is that of the categories from "
-            f"{categories.columns[0]} to {categories.columns[-1]} together."
+            Note(
+                Kind.DOUBT,
+                "No species was assessed twice, so there is no trend. The index is that of the categories from "
+                "{first} to {last} together.",
+                first=categories.columns[0],
+                last=categories.columns[-1],
+            )
         )
         categories = categories.ffill(axis=1).iloc[:, -1:]
     elif is_scattered(categories):
@@ -79,28 +89,40 @@ def _comparable(assessments: Assessments, notes: list[str]) -> Assessments:
     )
 
 
-def _plain_table(assessments: Assessments, options: RliOptions, notes: list[str]) -> pd.DataFrame:
+def _plain_table(assessments: Assessments, options: RliOptions, notes: list[Note]) -> pd.DataFrame:
     categories, groups = assessments.categories, form_groups(assessments.traits, options, notes)
     rows = (
         row for name, members in groups.items() for row in indices.assessed_rows(name, categories.loc[members], options)
     )
     table, counted = pd.DataFrame(rows, columns=indices.COLUMNS), indices.weights_of(categories, options).notna()
     if deficient := int((categories == "DD").any(axis=1).sum()):
-        notes.append(f"Data Deficient species ({deficient:,}) are left out of the index, and set its bounds.")
+        notes.append(
+            Note(
+                Kind.LEFT_OUT,
+                "Data Deficient species ({count:,}) are left out of the index, and set its bounds.",
+                count=deficient,
+            )
+        )
     if len(partial := counted.index[counted.any(axis=1) & ~counted.all(axis=1)]):
         notes.append(
-            "The set of species differs between years, so part of any trend in the table is not a change in risk. "
-            f"Not counted in every year: {quoted_list(partial, 5)}."
+            Note(
+                Kind.DOUBT,
+                "The set of species differs between years, so part of any trend in the table is not a change in risk."
+                " Not counted in every year: {species}.",
+                species=quoted_list(partial, 5),
+            )
         )
     if empty := [f"{quoted(row.group)} in {row.year}" for row in table[table["species"] == 0].itertuples()]:
-        notes.append(f"No index, for want of a species with a known category: {listing(empty, 8)}.")
+        notes.append(
+            Note(Kind.LEFT_OUT, "No index, for want of a species with a known category: {gaps:list}.", gaps=empty)
+        )
     return table
 
 
-def _staggered_table(assessments: Assessments, taxa: pd.Series, options: RliOptions, notes: list[str]) -> pd.DataFrame:
-    categories, rows = assessments.categories, list[indices.Row]()
-    parts = {str(name): own.dropna(axis=1, how="all") for name, own in categories.groupby(taxa)}
-    groups = {name: indices.form_group(own, options) for name, own in parts.items()}
+def _staggered_table(assessments: Assessments, taxa: pd.Series, options: RliOptions, notes: list[Note]) -> pd.DataFrame:
+    categories, rows = assessments.categories, list[indices.IndexRow]()
+    parts = {str(name): part.dropna(axis=1, how="all") for name, part in categories.groupby(taxa)}
+    groups = {name: indices.form_group(part, options) for name, part in parts.items()}
     if not any(groups.values()):
         raise InputError("No group has a species with a known category that was assessed twice, so there is no trend.")
     rows += indices.aggregate_rows(EVERYTHING, [group for group in groups.values() if group], options)
@@ -108,26 +130,44 @@ def _staggered_table(assessments: Assessments, taxa: pd.Series, options: RliOpti
         label = name if name != EVERYTHING else f"group: {name}"
         if group is None:
             notes.append(
-                f"{quoted(name)} was assessed only once, or is all Data Deficient, so it is not in the aggregate."
+                Note(
+                    Kind.LEFT_OUT,
+                    "{group:quoted} was assessed only once, or is all Data Deficient, so it is not in the aggregate.",
+                    group=name,
+                )
             )
             rows += indices.assessed_rows(label, parts[name].ffill(axis=1).iloc[:, -1:], options)
             continue
         if parts[name].isna().any(axis=None):
-            notes.append(f"{name}: {indices.fixed_set_note(parts[name])}")
+            notes.append(indices.fixed_set_note(parts[name]).about(name))
         rows += indices.group_rows(label, group, options)
     if deficient := sum(group.deficient for group in groups.values() if group):
         notes.append(
-            f"For the intervals, {plural(deficient, 'Data Deficient species')} took others' categories at random."
+            Note(
+                Kind.ASSUMED,
+                "For the intervals, {count:count of Data Deficient species} took others' categories at random.",
+                count=deficient,
+            )
         )
     for label, members in list(form_groups(assessments.traits, options, notes).items())[1:]:
         if label in parts and set(members) == set(parts[label].index):
             continue
         label = label if label not in parts else f"{label} (--by)"
-        own = [each for _, part in categories.loc[members].groupby(taxa) if (each := indices.form_group(part, options))]
-        if not own:
-            notes.append(f"No index for {quoted(label)}, for want of a species that was assessed twice.")
+        subgroups = [
+            each for _, part in categories.loc[members].groupby(taxa) if (each := indices.form_group(part, options))
+        ]
+        if not subgroups:
+            notes.append(
+                Note(
+                    Kind.LEFT_OUT,
+                    "No index for {group:quoted}, for want of a species that was assessed twice.",
+                    group=label,
+                )
+            )
         else:
             rows += (
-                indices.aggregate_rows(label, own, options) if own[1:] else indices.group_rows(label, own[0], options)
+                indices.aggregate_rows(label, subgroups, options)
+                if subgroups[1:]
+                else indices.group_rows(label, subgroups[0], options)
             )
     return pd.DataFrame(rows, columns=indices.COLUMNS)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from jara.core.wording import plural
+from jara.core.notes import Kind, Note
 from jara.indicators.rli.codes import POSSIBLY_EXTINCT
 from jara.redlist.index import WEIGHTS
 
@@ -10,8 +10,12 @@ _STEPS = WEIGHTS | {POSSIBLY_EXTINCT: 5}
 _LADDER = ("LC", "NT", "VU", "EN", "CR", "EX")
 
 
-def back_cast(long: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """From each species' latest category, undo only the genuine changes. A reason stands with the later assessment."""
+def back_cast(long: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
+    """Return ``long``, which has species, year, code and reason, with the earlier codes back-cast.
+
+    From each species' latest category, only the genuine changes are undone (Butchart et al. 2007). A reason stands
+    with the later assessment.
+    """
     long = long.sort_values(["species", "year"], ascending=False)
     codes: list[str] = []
     later_species, later_code, later_reason, unexplained = None, "", None, 0
@@ -28,9 +32,21 @@ def back_cast(long: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         later_species, later_code, later_reason = species, code, reason
     changed = long["species"][long["code"] != codes]
     notes.append(
-        f"Only genuine changes count: {plural(len(changed), 'earlier assessment')} of "
-        f"{plural(changed.nunique(), 'species')} {'was' if len(changed) == 1 else 'were'} back-cast."
+        Note(
+            Kind.CHANGED_DATA,
+            "Only genuine changes count: {count:count of earlier assessment} of {species:count of species} {were}"
+            " back-cast.",
+            count=len(changed),
+            species=changed.nunique(),
+            were="was" if len(changed) == 1 else "were",
+        )
     )
     if unexplained:
-        notes.append(f"No reason is given for {plural(unexplained, 'change')} of category, taken as not genuine.")
+        notes.append(
+            Note(
+                Kind.ASSUMED,
+                "No reason is given for {count:count of change} of category, taken as not genuine.",
+                count=unexplained,
+            )
+        )
     return long.assign(code=codes)

@@ -12,6 +12,7 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.files import PathLike
 from jara.core.intervals import Floats
+from jara.core.notes import Kind, Note
 from jara.core.wording import listing, quoted_list
 from jara.indicators.rli.options import RliOptions
 from jara.redlist.index import WEIGHTS, red_list_index
@@ -40,16 +41,20 @@ class HexagonMap:
     coastlines: list[Floats]
 
 
-def map_index(path: PathLike, weights: pd.DataFrame, options: RliOptions, notes: list[str]) -> HexagonMap:
-    """``weights`` has a row for each species, and a column for each of the two years."""
+def map_index(path: PathLike, weights: pd.DataFrame, options: RliOptions, notes: list[Note]) -> HexagonMap:
+    """Return the index in each occupied hexagon. ``weights`` is (species, 2), for the first and last year."""
     ranges = read_ranges(path, options, set(map(key, weights.index[weights.iloc[:, -1] == WEIGHTS["EX"]])), notes)
     by_key = {key(name): name for name in ranges}
     if lacking := [name for name in weights.index if key(name) not in by_key]:
         if len(lacking) == len(weights):
             raise InputError(f"No species of the table has a range in {path}, which has {listing(sorted(ranges), 3)}.")
-        notes.append(f"Not on the map, for want of a range: {quoted_list(lacking, 5)}.")
+        notes.append(
+            Note(Kind.LEFT_OUT, "Not on the map, for want of a range: {species}.", species=quoted_list(lacking, 5))
+        )
     if extra := sorted(by_key[name] for name in by_key.keys() - set(map(key, weights.index))):
-        notes.append(f"Not on the map, for want of an assessment: {quoted_list(extra, 5)}.")
+        notes.append(
+            Note(Kind.LEFT_OUT, "Not on the map, for want of an assessment: {species}.", species=quoted_list(extra, 5))
+        )
     cells = grid()
     tree, present = shapely.STRtree(cells), np.zeros((len(cells), len(weights)), dtype=bool)
     for column, name in enumerate(weights.index):
@@ -59,10 +64,10 @@ def map_index(path: PathLike, weights: pd.DataFrame, options: RliOptions, notes:
     centres = shapely.get_coordinates(shapely.centroid(shapely.intersection(cells[occupied], project(WORLD))))
     longitudes, latitudes = ECKERT_IV(centres[:, 0], centres[:, 1], inverse=True)
     table = pd.DataFrame({"hexagon": occupied, "longitude": longitudes, "latitude": latitudes})
-    for label, own in zip(("first", "last"), values.T, strict=True):
-        counted = present[occupied] & ~np.isnan(own)
+    for label, year_weights in zip(("first", "last"), values.T, strict=True):
+        counted = present[occupied] & ~np.isnan(year_weights)
         table[f"species_{label}"] = counted.sum(axis=1)
-        table[f"rli_{label}"] = [red_list_index(own[members]) for members in counted]
+        table[f"rli_{label}"] = [red_list_index(year_weights[members]) for members in counted]
     table["change"] = table["rli_last"] - table["rli_first"]
     lines = [shapely.LineString([(x, -90), (x, 90)]) for x in range(-180, 181, 60)]
     lines += [shapely.LineString([(-180, y), (180, y)]) for y in range(-90, 91, 30)]
@@ -74,11 +79,11 @@ def map_index(path: PathLike, weights: pd.DataFrame, options: RliOptions, notes:
 
 
 def project(geometries: Any) -> Any:
-    """Edges are cut short first, because straight lines in degrees bend on the map."""
+    """Return Shapely geometries in Eckert IV metres. Edges are cut short first, since they bend on the map."""
     return shapely.transform(shapely.segmentize(geometries, 1.0), ECKERT_IV, interleaved=False)
 
 
-def grid() -> Any:
+def grid() -> np.ndarray:
     """Hexagons that cover the globe, one of them centred on 0°, 0°."""
     world = project(WORLD)
     columns, rows = (

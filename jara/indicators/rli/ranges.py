@@ -3,7 +3,6 @@
 import warnings
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,8 @@ from shapely import affinity
 
 from jara.core.errors import InputError
 from jara.core.files import PathLike
-from jara.core.wording import listing, plural
+from jara.core.notes import Kind, Note
+from jara.core.wording import listing
 from jara.indicators.rli.options import RliOptions
 from jara.tables.cells import key
 
@@ -23,8 +23,10 @@ FORMER_RANGE = (4, 5)
 WORLD = shapely.box(-180, -90, 180, 90)
 
 
-def read_ranges(path: PathLike, options: RliOptions, extinct: set[str], notes: list[str]) -> dict[str, list[Any]]:
-    """Each species' polygons. ``extinct`` holds the keys of the species that have only a former range."""
+def read_ranges(
+    path: PathLike, options: RliOptions, extinct: set[str], notes: list[Note]
+) -> dict[str, list[shapely.Polygon]]:
+    """Return each species' polygons, in degrees. ``extinct`` holds the keys of those that have only a former range."""
     if not Path(path).exists():
         raise InputError(f"There is no {path}. Give a GeoPackage, shapefile or GeoJSON file of ranges.")
     try:
@@ -44,10 +46,17 @@ def read_ranges(path: PathLike, options: RliOptions, extinct: set[str], notes: l
     if mended := int(
         (shapely.is_missing(shapely.from_wkb(shapes, on_invalid="ignore")) & ~shapely.is_missing(geometries)).sum()
     ):
-        notes.append(f"{path}: closed the open rings of {plural(mended, 'feature')}.")
+        notes.append(
+            Note(
+                Kind.CHANGED_DATA,
+                "{source}: closed the open rings of {count:count of feature}.",
+                source=str(path),
+                count=mended,
+            )
+        )
     is_projected = bool(details["crs"]) and not pyproj.CRS(details["crs"]).is_geographic
     geometries = _in_degrees(geometries, details["crs"] if is_projected else None, path)
-    ranges: dict[str, list[Any]] = defaultdict(list)
+    ranges: dict[str, list[shapely.Polygon]] = defaultdict(list)
     skipped, crossing = 0, set()
     for name, geometry in zip(names, geometries, strict=True):
         polygons = _polygons(geometry)
@@ -63,14 +72,32 @@ def read_ranges(path: PathLike, options: RliOptions, extinct: set[str], notes: l
                 crossing.add(name)
             ranges[str(name)] += _cut_at_antimeridian(shapely.make_valid(unwrapped))
     if skipped:
-        notes.append(f"{path}: left out {plural(skipped, 'feature')} with no polygon or no name.")
+        notes.append(
+            Note(
+                Kind.LEFT_OUT,
+                "{source}: left out {count:count of feature} with no polygon or no name.",
+                source=str(path),
+                count=skipped,
+            )
+        )
     if crossing:
-        notes.append(f"Edges that jump over 180° are taken to cross the antimeridian: {listing(sorted(crossing), 5)}.")
+        notes.append(
+            Note(
+                Kind.ASSUMED,
+                "Edges that jump over 180° are taken to cross the antimeridian: {species}.",
+                species=listing(sorted(crossing), 5),
+            )
+        )
     return ranges
 
 
 def _wanted(
-    columns: dict[str, Any], names: Any, options: RliOptions, extinct: set[str], source: str, notes: list[str]
+    columns: dict[str, np.ndarray],
+    names: np.ndarray,
+    options: RliOptions,
+    extinct: set[str],
+    source: str,
+    notes: list[Note],
 ) -> np.ndarray:
     """By IUCN's codes. A feature without one is kept."""
     wanted = np.ones(len(names), dtype=bool)
@@ -86,17 +113,25 @@ def _wanted(
             )
         if (lost := wanted & ~kept).any():
             notes.append(
-                f"{source}: left out {plural(int(lost.sum()), 'feature')} with {field} "
-                f"{listing(sorted(set(codes[lost].astype(int))))}. --{field} keeps {listing(allowed)}."
+                Note(
+                    Kind.LEFT_OUT,
+                    "{source}: left out {count:count of feature} with {field} {codes:list}.",
+                    advice="--{field} keeps {allowed:list}.",
+                    source=source,
+                    count=int(lost.sum()),
+                    field=field,
+                    codes=sorted(set(codes[lost].astype(int))),
+                    allowed=allowed,
+                )
             )
         wanted &= kept
     return wanted
 
 
-def _around_pole(polygon: Any, is_projected: bool) -> Any:
+def _around_pole(polygon: shapely.Polygon, is_projected: bool) -> shapely.Geometry | None:
     """In degrees, a ring round a pole is only a line across the map. None for any other polygon."""
 
-    def inside(ring: Any) -> Any:
+    def inside(ring: shapely.LinearRing) -> shapely.Geometry:
         points = shapely.get_coordinates(ring)
         points[:, 0] = np.unwrap(points[:, 0], period=360)
         if abs(points[-1, 0] - points[0, 0]) > 180:
@@ -113,7 +148,7 @@ def _around_pole(polygon: Any, is_projected: bool) -> Any:
     )
 
 
-def _in_degrees(geometries: Any, system: str | None, path: PathLike) -> Any:
+def _in_degrees(geometries: np.ndarray, system: str | None, path: PathLike) -> np.ndarray:
     if system:
         to_degrees = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform
         geometries = shapely.transform(shapely.segmentize(geometries, 50_000), to_degrees, interleaved=False)
@@ -122,12 +157,12 @@ def _in_degrees(geometries: Any, system: str | None, path: PathLike) -> Any:
     return geometries
 
 
-def _polygons(geometry: Any) -> list[Any]:
+def _polygons(geometry: shapely.Geometry) -> list[shapely.Polygon]:
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
 
 
-def _unwrapped(polygon: Any) -> Any:
+def _unwrapped(polygon: shapely.Polygon) -> shapely.Polygon:
     """Let longitudes run past ±180° where an edge goes the short way round."""
     rings: list[np.ndarray] = []
     for ring in (polygon.exterior, *polygon.interiors):
@@ -144,7 +179,7 @@ def _unwrapped(polygon: Any) -> Any:
     return shapely.Polygon(rings[0], rings[1:])
 
 
-def _cut_at_antimeridian(geometry: Any) -> list[Any]:
+def _cut_at_antimeridian(geometry: shapely.Geometry) -> list[shapely.Polygon]:
     west, _, east, _ = geometry.bounds
     if west >= -180 and east <= 180:
         return _polygons(geometry)

@@ -58,13 +58,13 @@ class RliPlots:
         drawing = canvas(axes, height=3.8, legend=names)
         handles = []
         for position, name in enumerate(names):
-            own = self._table[self._table["group"] == name]
+            rows = self._table[self._table["group"] == name]
             style = (
-                line_style(position - 1) | {"marker": "o" if len(own) == 1 else ""}
+                line_style(position - 1) | {"marker": "o" if len(rows) == 1 else ""}
                 if position
                 else {"color": INK, "linewidth": 2.2}
             )
-            handles.append(band(drawing.panels[0], own["year"], own["rli"], own["lower"], own["upper"], **style))
+            handles.append(band(drawing.panels[0], rows["year"], rows["rli"], rows["lower"], rows["upper"], **style))
         dress(drawing.panels[0], "Year", "Red List Index")
         drawing.panels[0].set_ylim(top=1)
         drawing.legend(handles, ["Aggregate", *names[1:]])
@@ -80,12 +80,12 @@ class RliPlots:
         )
         lowest = table.loc[table["group"].isin(names), "lower"].min()
         for panel, name in zip(drawing.panels, names, strict=True):
-            own = table[table["group"] == name]
-            if self._flows is None and len(own) > 1:
-                band(panel, own["year"], own["rli"], own["lower"], own["upper"])
+            rows = table[table["group"] == name]
+            if self._flows is None and len(rows) > 1:
+                band(panel, rows["year"], rows["rli"], rows["lower"], rows["upper"])
             else:
-                panel.vlines(own["year"], own["lower"], own["upper"], color=BLUE, linewidth=5, alpha=0.3)
-                panel.plot(own["year"], own["rli"], "o-", color=BLUE, markersize=4)
+                panel.vlines(rows["year"], rows["lower"], rows["upper"], color=BLUE, linewidth=5, alpha=0.3)
+                panel.plot(rows["year"], rows["rli"], "o-", color=BLUE, markersize=4)
             panel.set(ylim=(min(lowest - 0.05, 0.5), 1.02), xlim=(table["year"].min() - 2, table["year"].max() + 2))
         return drawing.figure
 
@@ -140,10 +140,10 @@ class RliPlots:
             raise InputError("This index has no map. Compute it again with ranges.")
         figure, panels, _ = canvas(axes, 2, height=3.6, left=0.2, gap=(0, 0.45), bottom=0.15)
         table, (first, last) = hexagons.table, hexagons.years
-        reach = max(float(table["change"].abs().fillna(0).max()), 0.01)
+        largest_change = max(float(table["change"].abs().fillna(0).max()), 0.01)
         layers = (
             (f"Red List Index, {last}", table["rli_last"], "viridis", (0, 1)),
-            (f"Change from {first} to {last}", table["change"], "PuOr", (-reach, reach)),
+            (f"Change from {first} to {last}", table["change"], "PuOr", (-largest_change, largest_change)),
         )
         for panel, (title, values, colours, limits) in zip(panels, layers, strict=True):
             cells = PolyCollection(
@@ -183,7 +183,7 @@ def _patches(names: list[str]) -> list[Patch]:
 def rli_page(
     record: Record, plot: RliPlots, table: pd.DataFrame, extras: list[str], options: RliOptions, is_aggregate: bool
 ) -> Page:
-    """``extras`` names those of the flows, threats and map that there are."""
+    """Return the report. ``extras`` names those of the flows, threats and map that there are."""
     figures = [
         PageFigure(
             "rli", "The index and its bounds. At 1 every species is Least Concern; at 0 all are extinct.", plot.index

@@ -1,11 +1,14 @@
 """The result of `jara.rli`."""
 
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
 
 from jara.core.display import Part
+from jara.core.files import Row
+from jara.core.notes import Note
 from jara.core.wording import plural, quoted_list, scope, year_ranges
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.rli.assessments import Assessments
@@ -20,6 +23,15 @@ if TYPE_CHECKING:
     from jara.indicators.rli.report import RliPlots
 
 
+class RliSummary(TypedDict):
+    scope: str
+    headline: str
+    index: list[Row]
+    seed: int | None
+    warnings: list[str]
+    command: str
+
+
 class RedListIndex(Result):
     """``table`` has group, year, rli, lower, upper and species. The group of everything is "all"."""
 
@@ -32,11 +44,11 @@ class RedListIndex(Result):
         taxa: pd.Series | None,
         hexagons: "HexagonMap | None",
         options: RliOptions,
-        warnings: list[str],
+        notes: Sequence[Note],
         command: str,
     ) -> None:
         """``taxa`` gives each species' group, where the groups were assessed in different years."""
-        self.table, self.warnings, self._taxa = table, tuple(warnings), taxa
+        self.table, self._doubts, self._taxa = table, notes, taxa
         self.map = None if hexagons is None else hexagons.table
         self._assessments, self._hexagons, self._options, self._command = assessments, hexagons, options, command
 
@@ -46,9 +58,11 @@ class RedListIndex(Result):
         categories = self._assessments.categories
         rows = [
             (start, end, source, target, count)
-            for own in ([categories] if self._taxa is None else (own for _, own in categories.groupby(self._taxa)))
-            for start, end in pairwise(own.dropna(axis=1, how="all").columns)
-            for (source, target), count in own.groupby([start, end]).size().items()
+            for taxon in (
+                [categories] if self._taxa is None else (taxon for _, taxon in categories.groupby(self._taxa))
+            )
+            for start, end in pairwise(taxon.dropna(axis=1, how="all").columns)
+            for (source, target), count in taxon.groupby([start, end]).size().items()
         ]
         keys = ["from_year", "to_year", "from_category", "to_category"]
         return pd.DataFrame(rows, columns=[*keys, "species"]).groupby(keys, as_index=False).sum()
@@ -73,9 +87,15 @@ class RedListIndex(Result):
             self._hexagons,
         )
 
-    def summary(self) -> dict[str, Any]:
-        details = {"seed": self._options.seed, "warnings": list(self.warnings), "command": self._command}
-        return {"scope": self._scope, "headline": self._headline, "index": self.table.to_dict("records"), **details}
+    def summary(self) -> RliSummary:
+        return {
+            "scope": self._scope,
+            "headline": self._headline,
+            "index": self.table.to_dict("records"),
+            "seed": self._options.seed,
+            "warnings": list(self.warnings),
+            "command": self._command,
+        }
 
     @property
     def _scope(self) -> str:

@@ -2,13 +2,14 @@
 
 import pandas as pd
 
+from jara.core.notes import Kind, Note
 from jara.indicators.rli.assessments import Assessments
 
 UNGROUPED = "no group"
 MOST_GROUPS = 30
 
 
-def staggered_groups(assessments: Assessments, notes: list[str]) -> pd.Series | None:
+def staggered_groups(assessments: Assessments, notes: list[Note]) -> pd.Series | None:
     """Each species' taxonomic group, if the groups were assessed in different years."""
     seen = assessments.categories.notna()
     if seen.all(axis=None) or seen.sum(axis=1).max() < 2:
@@ -20,7 +21,7 @@ def staggered_groups(assessments: Assessments, notes: list[str]) -> pd.Series | 
         alike = (
             name
             for name in few
-            if not any(is_scattered(own) for _, own in assessments.categories.groupby(traits[name]))
+            if not any(is_scattered(part) for _, part in assessments.categories.groupby(traits[name]))
         )
         column = min(alike, key=lambda name: traits[name].nunique(), default=None)
     if column is None:
@@ -29,7 +30,11 @@ def staggered_groups(assessments: Assessments, notes: list[str]) -> pd.Series | 
     if len(seen.groupby(groups).any().drop_duplicates()) < 2:
         return None
     notes.append(
-        f'The groups in "{column}" were assessed in different years, so "all" is the aggregate of their indices.'
+        Note(
+            Kind.ASSUMED,
+            'The groups in "{column}" were assessed in different years, so "all" is the aggregate of their indices.',
+            column=column,
+        )
     )
     return groups
 
@@ -41,10 +46,11 @@ def is_scattered(categories: pd.DataFrame) -> bool:
 
 def same_species(categories: pd.DataFrame) -> pd.DataFrame:
     """The species assessed at least twice, each with a category in every year."""
-    own = categories[categories.notna().sum(axis=1) > 1].dropna(axis=1, how="all")
-    return filled(own)
+    reassessed = categories[categories.notna().sum(axis=1) > 1].dropna(axis=1, how="all")
+    return filled(reassessed)
 
 
 def filled(categories: pd.DataFrame) -> pd.DataFrame:
+    """Return (species, years) categories without gaps: the last known one, else the first, else DD."""
     known = categories.where(categories != "DD").astype(object)
-    return known.ffill(axis=1).bfill(axis=1).where(lambda own: own.notna(), "DD")
+    return known.ffill(axis=1).bfill(axis=1).where(lambda carried: carried.notna(), "DD")

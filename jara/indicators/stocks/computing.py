@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from jara.core.errors import announce
 from jara.core.shell import command_line
 from jara.indicators.stocks.options import COMMAND, StockOptions
 from jara.indicators.stocks.result import StockStatus
 from jara.indicators.stocks.table import read_stocks
+from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
 
@@ -20,5 +20,7 @@ def stocks(data: Source, *, choices: Source | None = None, **settings: Any) -> S
     given = COMMAND.parse(settings)
     options, read, notes = given[StockOptions], given[ReadOptions], given.notes()
     ratios, left_out = read_stocks(data, choices, options, read, notes)
-    announce(notes)
-    return StockStatus(ratios, left_out, options, notes, command_line("stocks", [data], options, read, choices=choices))
+    command = command_line("stocks", [data], options, read, choices=choices)
+    result = StockStatus(ratios, left_out, options, notes, command)
+    announce_doubts(result)
+    return result

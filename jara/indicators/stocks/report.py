@@ -60,9 +60,9 @@ class StockPlots:
         panel = drawing.panels[0]
         dress(panel, "B / Bmsy", "F / Fmsy")
         quadrants(panel, max(2, 1.1 * latest["biomass"].max()), max(2, 1.1 * latest["fishing"].max()))
-        for position, own in enumerate(species.values()):
-            mean, style = own[["biomass", "fishing"]].mean(), point_style(position)
-            for biomass, fishing in zip(own["biomass"], own["fishing"], strict=True):
+        for position, stocks in enumerate(species.values()):
+            mean, style = stocks[["biomass", "fishing"]].mean(), point_style(position)
+            for biomass, fishing in zip(stocks["biomass"], stocks["fishing"], strict=True):
                 panel.plot(
                     [mean["biomass"], biomass], [mean["fishing"], fishing], linewidth=0.6, markevery=[1], **style
                 )
@@ -72,6 +72,7 @@ class StockPlots:
 
 
 def stocks_page(record: Record, plot: StockPlots, ratios: pd.DataFrame, latest: pd.DataFrame, combine: str) -> Page:
+    """Return the report. ``combine`` names the statistic that was taken over a stock's runs."""
     figures = [
         PageFigure("share", "The share of stocks at or above MSY, with each species weighing the same.", plot.share),
         PageFigure(

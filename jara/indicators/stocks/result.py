@@ -1,11 +1,14 @@
 """The result of `jara.stocks`."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
 
 from jara.core.display import Part
+from jara.core.files import Row
+from jara.core.notes import Note
 from jara.core.wording import plural, quoted_list, scope
 from jara.indicators.stocks.options import StockOptions
 from jara.indicators.stocks.table import STOCK
@@ -16,15 +19,31 @@ if TYPE_CHECKING:
     from jara.indicators.stocks.report import StockPlots
 
 
+class StockSummary(TypedDict):
+    year: int  # the last, which the share and the counts are of
+    share: float  # from 0 to 1
+    species: int
+    stocks: int
+    scope: str
+    latest: list[Row]
+    warnings: list[str]
+    command: str
+
+
 class StockStatus(Result):
     """``ratios`` has each stock's B/Bmsy (biomass) and F/Fmsy (fishing), year by year."""
 
     _WRITES = ("stocks.csv", "ratios.csv", "latest.csv")
 
     def __init__(
-        self, ratios: pd.DataFrame, left_out: tuple[str, ...], options: StockOptions, warnings: list[str], command: str
+        self,
+        ratios: pd.DataFrame,
+        left_out: tuple[str, ...],
+        options: StockOptions,
+        notes: Sequence[Note],
+        command: str,
     ) -> None:
-        self.ratios, self.warnings = ratios, tuple(warnings)
+        self.ratios, self._doubts = ratios, notes
         self._left_out, self._options, self._command = left_out, options, command
 
     @cached_property
@@ -47,9 +66,18 @@ class StockStatus(Result):
 
         return StockPlots(self.table, self._states, self.ratios)
 
-    def summary(self) -> dict[str, Any]:
-        details = {"latest": self.latest.to_dict("records"), "warnings": list(self.warnings), "command": self._command}
-        return self.table.to_dict("records")[-1] | {"scope": self._scope} | details
+    def summary(self) -> StockSummary:
+        last = self.table.to_dict("records")[-1]
+        return {
+            "year": last["year"],
+            "share": last["share"],
+            "species": last["species"],
+            "stocks": last["stocks"],
+            "scope": self._scope,
+            "latest": self.latest.to_dict("records"),
+            "warnings": list(self.warnings),
+            "command": self._command,
+        }
 
     @property
     def _scope(self) -> str:

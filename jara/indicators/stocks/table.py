@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError, suggestion
-from jara.core.wording import listing, plural, quoted_list
+from jara.core.notes import Kind, Note
+from jara.core.wording import listing, quoted_list
 from jara.indicators.headings import SPECIES, YEAR
 from jara.indicators.stocks.options import StockOptions
 from jara.tables.abundance import Source
@@ -30,36 +31,51 @@ LARGEST_RATIO = 100
 
 
 def read_stocks(
-    source: Source, choices: Source | None, options: StockOptions, reading: ReadOptions, notes: list[str]
+    source: Source, choices: Source | None, options: StockOptions, reading: ReadOptions, notes: list[Note]
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """One row for each species, stock and year, with its biomass and fishing ratios; and what was left out."""
+    """Return a row for each species, stock and year, with its biomass and fishing ratios; and what was left out."""
     records = Records(open_grid(source, reading), reading, (*STOCK, *YEAR, "B/Bmsy", "variable", "value"), ROLES)
-    picks = None if choices is None else read_further(choices, reading, (*STOCK, *RUN), (*STOCK, *RUN))
-    refuse_unmet(records, picks)
+    chosen_runs = None if choices is None else read_further(choices, reading, (*STOCK, *RUN), (*STOCK, *RUN))
+    refuse_unmet(records, chosen_runs)
     table = _labels(records).assign(year=records.years(records.require("year", *YEAR)), **_ratios(records))
     if reading.repeats:
         grouped = table.groupby([*STOCK, *RUN, "year"], as_index=False, sort=False)
         table = grouped.sum(min_count=1) if reading.repeats == "sum" else grouped.agg(reading.repeats)
-        done = f"{records.source}: several values in a year became their {reading.repeats}."
-        records.note(done if len(table) < len(records) else "--repeats has no effect: no stock has two rows in a year.")
+        if len(table) < len(records):
+            text = "{source}: several values in a year became their {statistic}."
+            records.note(Kind.CHANGED_DATA, text, statistic=reading.repeats)
+        else:
+            records.note(Kind.NO_EFFECT, "--repeats has no effect: no stock has two rows in a year.")
     for ratio in RATIOS:
-        own = table.dropna(subset=ratio)
-        for position in own.index[own.duplicated([*STOCK, *RUN, "year"])][:1]:
-            place = f"{records.where(position, records.require('year', *YEAR))}: {own['year'][position]} comes twice"
+        given = table.dropna(subset=ratio)
+        for position in given.index[given.duplicated([*STOCK, *RUN, "year"])][:1]:
+            place = f"{records.where(position, records.require('year', *YEAR))}: {given['year'][position]} comes twice"
             if not (table[RUN] != "").any(axis=None):
                 raise InputError(
                     f"{place} for one stock. Remove a row, tell them apart with a run column, or pass --repeats."
                 )
-            notes.append(f"{place} in one run. Such values are combined as if from two runs.")
+            notes.append(
+                Note(
+                    Kind.CHANGED_DATA,
+                    "{repeat} in one run. Such values are combined as if from two runs.",
+                    repeat=place,
+                )
+            )
     notes += records.notes
     listed = len(table)
-    table = _choose(table.dropna(subset=list(RATIOS), how="all"), picks, options, notes)
+    table = _choose(table.dropna(subset=list(RATIOS), how="all"), chosen_runs, options, notes)
     runs = table.drop_duplicates([*STOCK, *RUN]).groupby(STOCK).size()
     if several := [f"{' '.join(name).strip()} ({count})" for name, count in runs.items() if count > 1]:
         notes.append(
-            f"The yearly {options.combine} of several runs is used for {plural(len(several), 'stock')}: "
-            f"{listing(several, 20)}. A run that ends early keeps its last value. Choose among them with "
-            "--model, --run or --choices."
+            Note(
+                Kind.ASSUMED,
+                "The yearly {statistic} of several runs is used for {count:count of stock}: {stocks}. A run that ends"
+                " early keeps its last value.",
+                advice="Choose among them with --model, --run or --choices.",
+                statistic=options.combine,
+                count=len(several),
+                stocks=listing(several, 20),
+            )
         )
     combined = pd.concat({ratio: _combine(table, ratio, options.combine) for ratio in RATIOS}, axis=1)
     combined = combined.sort_index().reset_index()
@@ -68,7 +84,7 @@ def read_stocks(
         raise InputError(f"{records.source} holds no value of B/Bmsy (or Bratio) for the chosen stocks.")
     if not is_assessed.all():
         names = combined.loc[~is_assessed, STOCK].drop_duplicates().agg(" ".join, axis=1)
-        notes.append(f"Left out for having no B/Bmsy: {listing(names)}.")
+        notes.append(Note(Kind.LEFT_OUT, "Left out for having no B/Bmsy: {stocks:list}.", stocks=list(names)))
     return combined[is_assessed].reset_index(drop=True), records.left_out(rows=listed - len(table))
 
 
@@ -98,7 +114,13 @@ def _ratios(records: Records) -> dict[str, np.ndarray]:
         for ratio, headings in named.items():
             headings.sort(key=lambda column: (not key(column).endswith(("pref", "touse")), key(column)[0] not in "bf"))
             if headings[1:] and not records.stated(ratio):
-                records.note(f'{records.source}: "{headings[0]}" was used. For another, pass --column {ratio}=HEADING.')
+                records.note(
+                    Kind.ASSUMED,
+                    '{source}: "{column}" was used.',
+                    advice="For another, pass --column {role}=HEADING.",
+                    column=headings[0],
+                    role=ratio,
+                )
         if not (biomass := records.role("biomass", *named["biomass"] or ["B/Bmsy"])):
             raise InputError(
                 f"{records.source} has no column of biomass over Bmsy, such as B/Bmsy. Its columns are "
@@ -112,7 +134,11 @@ def _ratios(records: Records) -> dict[str, np.ndarray]:
     column, kinds = records.require("value"), pd.Series(records.names(variable))
     wanted = {ratio: kinds.map(partial(_is_ratio, ratio=ratio)) for ratio in RATIOS}
     if len(others := kinds[~(wanted["biomass"] | wanted["fishing"])].unique()):
-        records.note(f"{records.source}: rows of {quoted_list(others)} are not ratios to MSY, and were left out.")
+        records.note(
+            Kind.LEFT_OUT,
+            "{source}: rows of {variables:names} are not ratios to MSY, and were left out.",
+            variables=list(others),
+        )
     values = {ratio: np.where(rows, records.amounts(column), np.nan) for ratio, rows in wanted.items()}
     return values | {"biomass": _plausible(records, column, values["biomass"])}
 
@@ -131,7 +157,7 @@ def _plausible(records: Records, column: str, ratios: np.ndarray) -> np.ndarray:
     return ratios
 
 
-def _choose(table: pd.DataFrame, records: Records | None, options: StockOptions, notes: list[str]) -> pd.DataFrame:
+def _choose(table: pd.DataFrame, records: Records | None, options: StockOptions, notes: list[Note]) -> pd.DataFrame:
     keys = table[[*STOCK, *RUN]].apply(lambda column: column.str.casefold())
 
     def named(column: str, names: tuple[str, ...]) -> pd.Series:

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind, Note
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -15,7 +16,7 @@ _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 9
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
-def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str, list[str]]:
+def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str, list[Note]]:
     """The text, the name of its encoding, and a note if that had to be guessed."""
     declared = _unicode_form(content) or encoding
     if declared:
@@ -33,9 +34,13 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str,
     except UnicodeDecodeError:
         text, guess = _guess(content)
     example = re.search(r'[^\s,;"]{0,20}[^\x00-\x7f][^\s,;"]{0,20}', text)
-    note = (
-        f"{source} is not UTF-8. It was read as {guess}, which gives "
-        f'"{example[0] if example else ""}". If that is misspelt, pass --encoding.'
+    note = Note(
+        Kind.ASSUMED,
+        '{source} is not UTF-8. It was read as {encoding}, which gives "{example}".',
+        advice="If that is misspelt, pass --encoding.",
+        source=source,
+        encoding=guess,
+        example=example[0] if example else "",
     )
     return text, guess, [note]
 

@@ -5,10 +5,10 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
+from jara.core.notes import Note
 from jara.core.wording import readable
 from jara.tables import vocabulary
 from jara.tables.cells import Cell, is_calendar_year, key
@@ -26,7 +26,7 @@ class Grid:
     separator: str | None = None
     is_frame: bool = False
     """The first row is then certainly the header, and rows are numbered from the one after it."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     errors: "Grid | None" = None
     """The standard errors that an R list keeps beside the table."""
 
@@ -34,7 +34,8 @@ class Grid:
         self.source, self.name = readable(self.source), readable(self.name)
 
 
-def as_cell(value: Any) -> Cell:
+def as_cell(value: object) -> Cell:
+    """Return a number as a float, a missing value as "", and anything else as text."""
     if isinstance(value, str):
         return str(value)
     if isinstance(value, float):
@@ -51,6 +52,7 @@ def as_cell(value: Any) -> Cell:
 
 
 def frame_grid(frame: pd.DataFrame, source: str, name: str, format: str) -> Grid:
+    """Return the frame's cells under its headings. An index of years or names becomes a first column."""
     header = [" ".join(map(str, label)) if isinstance(label, tuple) else as_cell(label) for label in frame.columns]
     columns = [list(map(as_cell, frame.iloc[:, position].tolist())) for position in range(frame.shape[1])]
     has_years = any(key(str(label)) in vocabulary.YEAR for label in header)

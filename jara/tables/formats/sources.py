@@ -8,6 +8,7 @@ import pandas as pd
 
 from jara.core.errors import InputError
 from jara.core.files import PathLike
+from jara.core.notes import Kind, Note
 from jara.tables.formats.decoding import decode
 from jara.tables.formats.delimited import SEPARATORS, split_rows
 from jara.tables.formats.grid import Grid, frame_grid
@@ -20,7 +21,7 @@ Source: TypeAlias = PathLike | pd.DataFrame
 
 
 def open_grid(source: Source, options: ReadOptions, *, for_errors: bool = False) -> Grid:
-    """``for_errors`` says that standard errors are wanted, where a file holds several tables."""
+    """Return the cells. ``for_errors`` says that standard errors are wanted, where a file holds several tables."""
     if isinstance(source, pd.Series):
         source = source.to_frame("value" if source.name is None else source.name)
     if isinstance(source, pd.DataFrame):
@@ -41,8 +42,14 @@ def open_grid(source: Source, options: ReadOptions, *, for_errors: bool = False)
             grid.format += f", packed with {' and '.join(packings)}"
             if Path(path.stem).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"):
                 grid.name = Path(path.stem).stem
+    flag_prefix = "--se-" if for_errors else "--"
     grid.notes += notes + [
-        f"{'--se-' if for_errors else '--'}{kind} has no effect, since {path.name} has no {kind}s."
+        Note(
+            Kind.NO_EFFECT,
+            flag_prefix + kind + " has no effect, since {file} has no {part}s.",
+            file=path.name,
+            part=kind,
+        )
         for kind, value in unused.items()
         if value
     ]

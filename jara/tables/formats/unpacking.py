@@ -9,15 +9,16 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO
 
 from jara.core.errors import InputError, suggestion
 from jara.core.inputs import note_input
+from jara.core.notes import Kind, Note
 from jara.core.wording import quoted_list
 
 MOST_BYTES = 500_000_000
 
-_COMPRESSIONS: dict[bytes, tuple[str, Callable[[Any], Any]]] = {
+_COMPRESSIONS: dict[bytes, tuple[str, Callable[[io.BytesIO], io.BufferedIOBase]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
     b"BZh": ("bzip2", bz2.open),
     b"\xfd7zXZ\x00": ("xz", lzma.open),
@@ -26,12 +27,12 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".rds", ".rdata", ".rda"}
 
 
-def read_bytes(path: Path) -> tuple[bytes, list[str], list[str]]:
+def read_bytes(path: Path) -> tuple[bytes, list[str], list[Note]]:
     """The content, the packings that were removed, and notes. A workbook stays zipped."""
     note_input(path)
     content = _read_file(path)
     packings: list[str] = []
-    notes: list[str] = []
+    notes: list[Note] = []
     with _refusing_damage(path.name):
         if content.startswith(b"PK\x03\x04") and not _is_workbook(content, path.name):
             content = _only_table(zipfile.ZipFile(io.BytesIO(content)), path.name, notes)
@@ -72,7 +73,7 @@ def _read_file(path: Path) -> bytes:
         ) from None
 
 
-def _limited(stream: Any, source: str) -> bytes:
+def _limited(stream: IO[bytes] | io.BufferedIOBase, source: str) -> bytes:
     """Count what really comes out, since an archive's own record of sizes may be wrong."""
     content = io.BytesIO()
     while piece := stream.read(1 << 20):
@@ -94,7 +95,7 @@ def _is_workbook(content: bytes, source: str) -> bool:
     return True
 
 
-def _only_table(archive: zipfile.ZipFile, source: str, notes: list[str]) -> bytes:
+def _only_table(archive: zipfile.ZipFile, source: str, notes: list[Note]) -> bytes:
     files = [
         member.filename
         for member in archive.infolist()
@@ -106,7 +107,15 @@ def _only_table(archive: zipfile.ZipFile, source: str, notes: list[str]) -> byte
     if len(tables) != 1:
         raise InputError(f"{source} holds {quoted_list(tables) or 'no file'}. Unpack it and give one table.")
     if len(files) > 1:
-        notes.append(f'Of the {len(files)} files in {source}, only "{tables[0]}" was read.')
+        notes.append(
+            Note(
+                Kind.READING,
+                'Of the {files} files in {source}, only "{table}" was read.',
+                files=len(files),
+                source=source,
+                table=tables[0],
+            )
+        )
     if archive.getinfo(tables[0]).file_size > MOST_BYTES:
         raise too_large(source)
     return _limited(archive.open(tables[0]), source)

@@ -2,15 +2,19 @@
 
 import io
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from jara.core.errors import InputError, suggestion
+from jara.core.notes import Kind, Note
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import Cell, as_text, heading_year, key
 from jara.tables.formats.grid import Grid, as_cell
 from jara.tables.formats.sheet_faults import check_extent, check_old_workbook, faulty_cells, with_errors_as_text
 from jara.tables.numerals import is_number
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
 
 
 def is_workbook(content: bytes) -> bool:
@@ -47,8 +51,15 @@ def workbook_grid(content: bytes, path: Path, sheet: str | None, *, for_errors: 
     if filled:
         role = "errors" if for_errors else "data"
         grid.notes.append(
-            f'{path.name} also has {quoted_list(filled)}, but "{chosen}" was taken as the {role}. '
-            "To choose, pass --sheet for the data and --se-sheet for standard errors."
+            Note(
+                Kind.ASSUMED,
+                '{file} also has {others:names}, but "{sheet}" was taken as the {role}.',
+                advice="To choose, pass --sheet for the data and --se-sheet for standard errors.",
+                file=path.name,
+                others=list(filled),
+                sheet=chosen,
+                role=role,
+            )
         )
     return grid
 
@@ -66,7 +77,7 @@ def _named(sheet: str, names: list[str], source: str, flag: str) -> str:
     )
 
 
-def _rows(book: Any, content: bytes, sheet: str, source: str) -> list[list[Cell]]:
+def _rows(book: "CalamineWorkbook", content: bytes, sheet: str, source: str) -> list[list[Cell]]:
     faults = faulty_cells(content, sheet, source)
     page = book.get_sheet_by_name(sheet)
     last_row, last_column = page.end or (0, 0)

@@ -9,12 +9,13 @@ from itertools import pairwise
 import numpy as np
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind, Note
 from jara.core.wording import quoted_list, shortened, year_ranges
 from jara.tables import vocabulary
 from jara.tables.cells import Cell, as_text, heading_year, is_calendar_year, is_missing, key, parse_year, words
 from jara.tables.formats.grid import Grid, Row, column_letters
 from jara.tables.meaning.header import DESCRIPTIONS, filled, find_header, is_second_header, joined_names
-from jara.tables.meaning.trim import TRIM_NOTE, read_trim
+from jara.tables.meaning.trim import read_trim, trim_note
 from jara.tables.numerals import is_number
 
 Numbered = tuple[int, Row]
@@ -32,14 +33,14 @@ class Body:
     row_numbers: np.ndarray
 
 
-def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
+def cut_body(grid: Grid, expected: Collection[str], notes: list[Note]) -> Body:
     numbered = enumerate(grid.rows, 0 if grid.is_frame else 1)
     rows = [(number, row) for number, row in numbered if number == 0 or not _is_blank(row)]
     if not rows or not filled(rows[0][1]):
         raise InputError(f"{grid.source} is empty. Give a table with a header row and data.")
     position = 0 if grid.is_frame else find_header([row for _, row in rows[:ROWS_SEARCHED]], expected)
     if position is None and (trim := read_trim([row for _, row in rows])):
-        notes.append(f"{grid.source} {TRIM_NOTE}")
+        notes.append(trim_note(grid.source))
         rows, position = [(0, trim[0]), *zip((number for number, _ in rows), trim[1:], strict=True)], 0
     if position is None:
         raise InputError(f"{grid.source} has no header. Add a first row with names, such as Year and Count.")
@@ -53,7 +54,14 @@ def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
         above.pop()
     if joined:
         names = joined
-        notes.append(f"{grid.source}: the header has two rows, which gave {quoted_list(filter(None, names))}.")
+        notes.append(
+            Note(
+                Kind.READING,
+                "{source}: the header has two rows, which gave {headings:names}.",
+                source=grid.source,
+                headings=list(filter(None, names)),
+            )
+        )
 
     start = _start_of_data(rows, names)
     units, rows = [*units, *rows[:start]], rows[start:]
@@ -68,7 +76,16 @@ def cut_body(grid: Grid, expected: Collection[str], notes: list[str]) -> Body:
     for what, lines in left_out.items():
         if lines:
             first = shortened(", ".join(filled(lines[0][1])))
-            notes.append(f'{grid.source}, {_rows([number for number, _ in lines])}: left out as {what} ("{first}").')
+            notes.append(
+                Note(
+                    Kind.LEFT_OUT,
+                    '{source}, {rows}: left out as {what} ("{first}").',
+                    source=grid.source,
+                    rows=_rows([number for number, _ in lines]),
+                    what=what,
+                    first=first,
+                )
+            )
     rows = [each for each in rows[:end] if each[0] not in asides]
     if not rows:
         raise InputError(f"{grid.source} has a header ({quoted_list(filter(None, names))}) but no rows of data.")
@@ -169,7 +186,7 @@ def _lacks_row_name_heading(names: list[str], rows: list[Numbered]) -> bool:
     )
 
 
-def _rectangle(grid: Grid, names: list[str], rows: list[Numbered], notes: list[str]) -> np.ndarray:
+def _rectangle(grid: Grid, names: list[str], rows: list[Numbered], notes: list[Note]) -> np.ndarray:
     width = len(names)
     named_width = max((column + 1 for column, name in enumerate(names) if name), default=0)
     cells = np.full((len(rows), width), "", dtype=object)
@@ -191,6 +208,11 @@ def _rectangle(grid: Grid, names: list[str], rows: list[Numbered], notes: list[s
         )
     if short and grid.separator:
         notes.append(
-            f"{grid.source}, {_rows(short)}: there are fewer cells than headings. The last columns were taken as empty."
+            Note(
+                Kind.ASSUMED,
+                "{source}, {rows}: there are fewer cells than headings. The last columns were taken as empty.",
+                source=grid.source,
+                rows=_rows(short),
+            )
         )
     return cells

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError, suggestion
+from jara.core.notes import Kind, Note
 from jara.core.wording import plural, quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import Cell, as_text, is_calendar_year, is_missing, key
@@ -53,11 +54,12 @@ class Columns:
         return len(self.row_numbers)
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return tuple(dict.fromkeys(self._notes))
 
-    def note(self, sentence: str) -> None:
-        self._notes.append(sentence)
+    def note(self, kind: Kind, template: str, /, *, advice: str = "", **facts: object) -> None:
+        """Add a `Note`. The table's name is always among its facts, as ``source``."""
+        self._notes.append(Note(kind, template, advice=advice, **({"source": self.source} | facts)))
 
     def find(self, *aliases: str) -> str | None:
         """The column headed by the first alias that is there, whatever its case and punctuation."""
@@ -130,13 +132,18 @@ class Columns:
         if not heading and all(map(is_missing, cells)):
             return
         if not self._cells and key(heading) not in self._named and _counts_rows(heading, cells):
-            self.note(f"{self.source}: {place} only numbers the rows, and was left out.")
+            self.note(Kind.LEFT_OUT, "{source}: {place} only numbers the rows, and was left out.", place=place)
             return
         name = heading or place
         if name in self._cells:
             name = f"{name} ({place})"
             if any(map(is_number, cells)):
-                self.note(f'{self.source}: "{heading}" heads more than one column, so one is called "{name}".')
+                self.note(
+                    Kind.READING,
+                    '{source}: "{heading}" heads more than one column, so one is called "{name}".',
+                    heading=heading,
+                    name=name,
+                )
         self._cells[name], self._headings[name] = cells, heading
 
 

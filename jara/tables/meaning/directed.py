@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError, suggestion
-from jara.core.wording import listing, plural, quoted_list
+from jara.core.notes import Kind, Note
+from jara.core.wording import listing, quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, heading_year, key
 from jara.tables.directions import Condition, split_assignment
@@ -22,7 +23,7 @@ class Directed:
         self.stated: dict[str, list[str]] = {}  # the columns of each role
         self.filters: set[str] = set()  # the columns that chose the rows
         self.unmet: dict[tuple[str, str], str] = {}  # each flag and value that names no column here, with its heading
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self._assign(map(split_assignment, options.column), roles)
         self._keep_rows(options)
         self._ignore(options.ignore)
@@ -68,7 +69,14 @@ class Directed:
                 )
         if conditions:
             self.notes.append(
-                f"{self._source}: {kept.sum():,} of {plural(len(kept), 'row')} have {listing(used)}, and were kept."
+                Note(
+                    Kind.AS_ASKED,
+                    "{source}: {kept:,} of {rows:count of row} have {conditions:list}, and were kept.",
+                    source=self._source,
+                    kept=int(kept.sum()),
+                    rows=len(kept),
+                    conditions=used,
+                )
             )
             self.cells = {column: cells[kept] for column, cells in self.cells.items()}
             self.filters = set(conditions)
@@ -86,7 +94,14 @@ class Directed:
         found = {heading: self._match(heading) for heading in headings}
         self.unmet |= {("--ignore", heading): heading for heading, column in found.items() if not column}
         if columns := list(dict.fromkeys(filter(None, found.values()))):
-            self.notes.append(f"{self._source}: left out, as asked: {quoted_list(columns, 50)}.")
+            self.notes.append(
+                Note(
+                    Kind.AS_ASKED,
+                    "{source}: left out, as asked: {columns}.",
+                    source=self._source,
+                    columns=quoted_list(columns, 50),
+                )
+            )
         for column in columns:
             if any(column in stated for stated in self.stated.values()):
                 raise InputError(f'"{column}" is named in both --column and --ignore. Keep one.')

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from jara.core.notes import Kind
 from jara.core.shell import quote
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, key
@@ -46,11 +47,19 @@ class Extractor:
         for column, errors in columns.items():
             if errors in self._natural_errors:
                 records.note(
-                    f'{records.source}: "{errors}" was taken as the standard errors of "{column}" in its own units, '
-                    "so each was divided by its value."
+                    Kind.CHANGED_DATA,
+                    '{source}: "{errors}" was taken as the standard errors of "{column}" in its own units, so each was '
+                    "divided by its value.",
+                    errors=errors,
+                    column=column,
                 )
             elif errors and (errors.lower() != "se" or key(column) not in vocabulary.VALUE):
-                records.note(f'{records.source}: "{errors}" was taken as the log-scale standard errors of "{column}".')
+                records.note(
+                    Kind.READING,
+                    '{source}: "{errors}" was taken as the log-scale standard errors of "{column}".',
+                    errors=errors,
+                    column=column,
+                )
 
     @cached_property
     def _used(self) -> set[str]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from jara.core.wording import quoted_list
+from jara.core.notes import Kind
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, key
 from jara.tables.meaning.records import Records
@@ -63,7 +63,12 @@ def describe_populations(
         for found, value in zip(compress(attributes.values(), is_constant), values[highest[is_constant]], strict=True):
             found.setdefault(name, value)
         if name == "generation_length" and (varying := list(compress(members, ~is_constant & (highest >= 0)))):
-            records.note(f'{records.source}: "{column}" differs within {quoted_list(varying)}, so is not used there.')
+            records.note(
+                Kind.LEFT_OUT,
+                '{source}: "{column}" differs within {populations:names}, so is not used there.',
+                column=column,
+                populations=varying,
+            )
     return attributes
 
 
@@ -91,7 +96,13 @@ def _label_texts(records: Records, column: str) -> list[str]:
     for text in sorted(counts, key=lambda text: (-counts[text], text)):
         spellings[text] = usual.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
         if spellings[text] != text:
-            records.note(f'{records.source}, column "{column}": "{text}" was taken as "{spellings[text]}".')
+            records.note(
+                Kind.CHANGED_DATA,
+                '{source}, column "{column}": "{text}" was taken as "{spelling}".',
+                column=column,
+                text=text,
+                spelling=spellings[text],
+            )
     return np.array([spellings[text] for text in texts], dtype=object)[codes].tolist()
 
 

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from jara.core.errors import InputError, suggestion
+from jara.core.notes import Kind
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import key
 from jara.tables.meaning.extraction import Extractor
 from jara.tables.meaning.labels import Owner, row_owners
-from jara.tables.meaning.logarithms import doubt_about_logarithms, headed_base
+from jara.tables.meaning.logarithms import headed_base, note_likely_logarithms
 from jara.tables.meaning.records import Records
 from jara.tables.meaning.roles import Labels, find_labels, find_year_column, names_visits
 from jara.tables.meaning.value_columns import find_value_columns
@@ -122,9 +123,9 @@ class Layout:
         """What can be said only once the series have been taken out."""
         records, options = self.records, self.records.options
         if options.repeats and not self._extractor.has_combined:
-            records.note(f"--repeats has no effect: no series of {records.source} has two rows in a year.")
-        if not (self._bases or options.log_base) and (doubt := doubt_about_logarithms(records.source, series)):
-            records.note(doubt)
+            records.note(Kind.NO_EFFECT, "--repeats has no effect: no series of {source} has two rows in a year.")
+        if not (self._bases or options.log_base):
+            note_likely_logarithms(records, series)
 
     def _log_bases(self, options: AbundanceOptions) -> dict[str, float]:
         """By entry. What the user says overrules the headings."""
@@ -139,13 +140,22 @@ class Layout:
             for column in dict.fromkeys(entry.column for entry in wanted if entry.column):
                 if base := headed_base(source, column, self._extractor.values(column), len(self.value_columns) == 1):
                     self.records.note(
-                        f'{source}: "{column}" is headed as logarithms. If it is not, pass --log-base none.'
+                        Kind.READING,
+                        '{source}: "{column}" is headed as logarithms.',
+                        advice="If it is not, pass --log-base none.",
+                        column=column,
                     )
                     bases |= {entry.name: base for entry in self.entries if entry.column == column}
         for base in dict.fromkeys(bases.values()):
             names = [name for name, own in bases.items() if own == base]
             kind = "natural logarithms" if base == math.e else f"logarithms to base {base:g}"
-            self.records.note(f"{quoted_list(names)} {'were' if names[1:] else 'was'} converted from {kind}.")
+            self.records.note(
+                Kind.CHANGED_DATA,
+                "{series:names} {were} converted from {scale}.",
+                series=names,
+                were="were" if names[1:] else "was",
+                scale=kind,
+            )
         return bases
 
     def _note_doubtful_series(self) -> None:
@@ -158,22 +168,30 @@ class Layout:
         ]
         if odd and len(keys) > 1:
             records.note(
-                f"{records.source}: {quoted_list(odd)} was taken as abundance. If it is a total, an error or "
-                "a sample size, leave it out with --ignore, or pick the other series with --series."
+                Kind.ASSUMED,
+                "{source}: {columns:names} was taken as abundance.",
+                advice="If it is a total, an error or a sample size, leave it out with --ignore, or pick "
+                "the other series "
+                "with --series.",
+                columns=odd,
             )
         is_split = self.labels.series and len({owner.series for owner in self.owners}) > 1
         if is_split and self.year_column and len(records.distinct(self.year_column)) == len(records):
             records.note(
-                f"{records.source}: the rows were split into series by {quoted_list(self.labels.series)}, "
-                "though no year repeats. If they are one series, leave that column out with --ignore."
+                Kind.ASSUMED,
+                "{source}: the rows were split into series by {columns:names}, though no year repeats.",
+                advice="If they are one series, leave that column out with --ignore.",
+                columns=self.labels.series,
             )
         visits = [
             column for column in self.labels.series if column not in records.taken and names_visits(records, column)
         ]
         if is_split and visits:
             records.note(
-                f"{records.source}: each value of {quoted_list(visits)} was taken as a series of its own. "
-                "If they are visits to the same animals, pass --repeats max, mean or sum."
+                Kind.ASSUMED,
+                "{source}: each value of {columns:names} was taken as a series of its own.",
+                advice="If they are visits to the same animals, pass --repeats max, mean or sum.",
+                columns=visits,
             )
 
     def series(self, entry: Entry, name: str) -> Series:

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind
 from jara.core.shell import quote
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import heading_words
+from jara.tables.meaning.records import Records
 from jara.tables.series import Series
 
 _BASES = {"log10": 10.0, "lg": 10.0, "log2": 2.0, "ln": math.e, "loge": math.e, "log": None}
@@ -41,7 +43,7 @@ def headed_base(source: str, heading: str, values: np.ndarray, is_alone: bool) -
     )
 
 
-def doubt_about_logarithms(source: str, series: Sequence[Series]) -> str | None:
+def note_likely_logarithms(records: Records, series: Sequence[Series]) -> None:
     """A true index can look the same, so this is only a warning, and only if nearly every series agrees."""
     observed = {each.name: each.values[np.argsort(each.years)] for each in series}
     long = {name: own[~np.isnan(own)] for name, own in observed.items() if (~np.isnan(own)).sum() >= FEWEST_VALUES}
@@ -52,11 +54,16 @@ def doubt_about_logarithms(source: str, series: Sequence[Series]) -> str | None:
     for text, (test, base) in signs.items():
         alike = [name for name, own in long.items() if _could_be_logarithms(own, 16) and test(own)]
         if alike and len(alike) >= 0.7 * len(long):
-            return (
-                f"{source}: the values of {quoted_list(alike, 4)} {text}. They were fitted as they stand, which would "
-                f"hide most of a decline. If they are logarithms, pass --log-base {base}; if not, --log-base none."
+            records.note(
+                Kind.DOUBT,
+                "{source}: the values of {series} {sign}. They were fitted as they stand, which would hide most of a "
+                "decline.",
+                advice="If they are logarithms, pass --log-base {base}; if not, --log-base none.",
+                series=quoted_list(alike, 4),
+                sign=text,
+                base=base,
             )
-    return None
+            return
 
 
 def _could_be_logarithms(values: np.ndarray, largest: float) -> bool:

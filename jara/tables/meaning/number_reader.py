@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
-from jara.core.wording import listing, plural, quoted_list, shortened
+from jara.core.notes import Kind
+from jara.core.wording import quoted_list, shortened
 from jara.tables.cells import as_text, is_missing
 from jara.tables.meaning.columns import Columns
-from jara.tables.numerals import Evidence, is_number, midpoint, parse_number
+from jara.tables.numerals import DecimalClues, is_number, midpoint, parse_number
 from jara.tables.options import ReadOptions
 
 
@@ -35,7 +36,12 @@ class NumberReader:
             absent |= np.isin(values, [number for number in typed if number is not None])
             marked = absent & ~np.array([is_missing(cell) for cell in cells])
             if count := int(marked[codes].sum()):
-                records.note(f"{records.source}: {plural(count, 'cell')} with {listing(marks)} taken as missing.")
+                records.note(
+                    Kind.AS_ASKED,
+                    "{source}: {cells:count of cell} with {marks:list} taken as missing.",
+                    cells=count,
+                    marks=marks,
+                )
         if midpoints:
             self._fill_midpoints(values, cells, np.flatnonzero(np.isnan(values) & ~absent), codes, decimal)
         faulty = np.isnan(values) & ~absent
@@ -45,7 +51,7 @@ class NumberReader:
     def read_quietly(self, column: str) -> np.ndarray:
         """For a column that only describes: NaN for whatever is not a number under the table's mark."""
         codes, cells = pd.factorize(self._records.cells(column))
-        decimal = self._options.decimal or Evidence.gather(cells).shown or self.decimal
+        decimal = self._options.decimal or DecimalClues.gather(cells).shown or self.decimal
         if decimal is None and any("," in cell for cell in cells if isinstance(cell, str)):
             return np.full(len(codes), np.nan)
         values = [None if self._records.is_missing(cell) else parse_number(cell, decimal or "point") for cell in cells]
@@ -88,13 +94,16 @@ class NumberReader:
         values[unread] = np.array([midpoint(cell, decimal) for cell in cells[unread]], dtype=float)
         if (ranges := unread[~np.isnan(values[unread])]).size:
             self._records.note(
-                f"{self._records.source}: {plural(int(np.isin(codes, ranges).sum()), 'range')} became the midpoint, "
-                f"so {as_text(cells[ranges[0]])} is {as_text(values[ranges[0]])}."
+                Kind.CHANGED_DATA,
+                "{source}: {ranges:count of range} became the midpoint, so {example} is {midpoint}.",
+                ranges=int(np.isin(codes, ranges).sum()),
+                example=as_text(cells[ranges[0]]),
+                midpoint=as_text(values[ranges[0]]),
             )
 
     def _settle_decimal(self, cells: np.ndarray, columns: Sequence[str]) -> str:
         records = self._records
-        evidence = Evidence.gather(cells)
+        evidence = DecimalClues.gather(cells)
         if not evidence.doubtful:
             self.decimal = evidence.shown or self.decimal
             return evidence.shown or "point"
@@ -114,8 +123,14 @@ class NumberReader:
         if grouped or not (shown or is_plain_csv):
             other = "comma" if decimal == "point" else "point"
             records.note(
-                f'{place}: "{as_text(example)}" was read as {readings[decimal]}, as were others like it. '
-                f"If it means {readings[other]}, pass --decimal {other}."
+                Kind.ASSUMED,
+                '{place}: "{example}" was read as {reading}, as were others like it.',
+                advice="If it means {other_reading}, pass --decimal {other_mark}.",
+                place=place,
+                example=as_text(example),
+                reading=readings[decimal],
+                other_reading=readings[other],
+                other_mark=other,
             )
         self.decimal = shown
         return decimal
@@ -128,5 +143,5 @@ class NumberReader:
             present = records.distinct(column)
             if all(map(is_number, present)):
                 cells += present
-        evidence = Evidence.gather(cells)
+        evidence = DecimalClues.gather(cells)
         return None if evidence.points and evidence.commas else evidence.shown

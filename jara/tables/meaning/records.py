@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from jara.core.errors import InputError, suggestion
+from jara.core.notes import Kind
 from jara.core.options import as_text
 from jara.core.wording import listing, quoted_list
 from jara.tables.formats.grid import Grid
@@ -70,7 +71,9 @@ class Records(Columns):
                 place = self.where(int(np.nanargmax(np.abs(values))), column)
                 raise InputError(f"{place} is too large to be a logarithm. Drop --log-base.")
             self.note(
-                f"{self.source}: the values were converted from logarithms to base {as_text(self.options.log_base)}."
+                Kind.CHANGED_DATA,
+                "{source}: the values were converted from logarithms to base {base}.",
+                base=as_text(self.options.log_base),
             )
             return base**values
         if (values < 0).any():

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import MONTH, as_text, heading_words, heading_year, is_calendar_year, key, parse_year
@@ -64,7 +65,11 @@ def find_year_column(records: Records) -> str | None:
         return (named or present)[0]
     likely = [column for column in free if holds_years(records, column)]
     if len(likely) == 1 or likely[:1] == [records.columns[0]]:
-        records.note(f'{records.source}: no column is headed "Year", so "{likely[0]}" was taken as the years.')
+        records.note(
+            Kind.ASSUMED,
+            '{source}: no column is headed "Year", so "{column}" was taken as the years.',
+            column=likely[0],
+        )
         return likely[0]
     raise InputError(
         f"{records.source} has no years: its columns are {quoted_list(records.columns)}. "
@@ -150,7 +155,10 @@ def _species_by_values(records: Records, texts: list[str], headed: str | None) -
         is_named = not _SPECIES_WORDS.isdisjoint(heading_words(column))
         if is_named or _latin_share(records, column) > (0.9 if len(records.distinct(column)) < 5 else 0.7):
             records.note(
-                f'{records.source}: "{column}" was taken as the species. If not, pass --column to give its role.'
+                Kind.ASSUMED,
+                '{source}: "{column}" was taken as the species.',
+                advice="If not, pass --column to give its role.",
+                column=column,
             )
             return column
     return headed

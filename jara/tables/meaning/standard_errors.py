@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind
 from jara.core.wording import listing, quoted_list, year_ranges
 from jara.tables import vocabulary
 from jara.tables.cells import key
@@ -27,7 +28,7 @@ class ErrorTable:
             claimed = {entry.name for entry in self._by_name.values()}
             if spare := [entry.name for entry in errors.entries if entry.name not in claimed]:
                 self.records.note(
-                    f"{self.records.source}: no series goes with {quoted_list(spare)}, which was left out."
+                    Kind.LEFT_OUT, "{source}: no series goes with {columns:names}, which was left out.", columns=spare
                 )
 
     def attach(self, series: Sequence[Series]) -> list[Series]:
@@ -44,9 +45,17 @@ class ErrorTable:
             )
         given = {year for each in found.values() for year in each.observed_years.tolist()}
         if extra := given - {year for each in series for year in each.years.tolist()}:
-            note(f"{source}: the errors of {year_ranges(sorted(extra))} have no data, and were left out.")
+            note(
+                Kind.LEFT_OUT,
+                "{source}: the errors of {years:years} have no data, and were left out.",
+                years=sorted(extra),
+            )
         if any(each.se is not None for each in series):
-            note(f"The standard errors in {source} were used in place of those in {self._data_source}.")
+            note(
+                Kind.READING,
+                "The standard errors in {source} were used in place of those in {data}.",
+                data=self._data_source,
+            )
         return [dataclasses.replace(each, se=_by_year(found.get(each.name), each.years)) for each in series]
 
     def _partners(self, names: list[str]) -> dict[str, Entry]:
@@ -61,7 +70,9 @@ class ErrorTable:
                 f"Give it the same headings as {self._data_source}."
             )
         pairs = listing(f'"{self._by_position[name].name}" to "{name}"' for name in unmatched)
-        self.records.note(f"{source} has other names, so it was matched by position: {pairs}.")
+        self.records.note(
+            Kind.ASSUMED, "{source} has other names, so it was matched by position: {pairs}.", pairs=pairs
+        )
         return {name: self._by_position[name] for name in names}
 
 

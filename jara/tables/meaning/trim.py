@@ -2,14 +2,20 @@
 
 from collections.abc import Sequence
 
+from jara.core.notes import Kind, Note
 from jara.tables.cells import CALENDAR_YEARS, Cell
 from jara.tables.formats.grid import Row
 from jara.tables.numerals import parse_number
 
-TRIM_NOTE = (
-    "has no header, and was read as TRIM's site, time and count, with -1 for a missing count. "
-    "Weights and covariates are not used. To sum the sites, pass --model census."
-)
+
+def trim_note(source: str) -> Note:
+    return Note(
+        Kind.READING,
+        "{source} has no header, and was read as TRIM's site, time and count, with -1 for a missing count. "
+        "Weights and covariates are not used.",
+        advice="To sum the sites, pass --model census.",
+        source=source,
+    )
 
 
 def read_trim(rows: Sequence[Row]) -> list[Row] | None:

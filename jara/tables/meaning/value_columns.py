@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, heading_words, key, parse_year, words
@@ -84,7 +85,13 @@ def find_value_columns(
     lost = [each for each in others if reasons.get(each) and not (labels and _is_constant(records, each, groups))]
     for reason in dict.fromkeys(reasons[column] for column in lost):
         left = [column for column in lost if reasons[column] == reason]
-        records.note(f"{records.source}: {quoted_list(left, 50)} {'were' if left[1:] else 'was'} left out as {reason}.")
+        records.note(
+            Kind.LEFT_OUT,
+            "{source}: {columns} {were} left out as {reason}.",
+            columns=quoted_list(left, 50),
+            were="were" if left[1:] else "was",
+            reason=reason,
+        )
     return {column: errors.get(column) for column in columns}, {column: reasons[column] or "" for column in lost}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jara.core.notes import Kind
 from jara.core.shell import quote
 from jara.core.wording import plural
 from jara.tables.cells import as_text
@@ -27,9 +28,13 @@ def combined(series: Series, how: str, records: Records) -> Series:
     )
     by_year = table.groupby("year")["value"]
     visits, totals = by_year.count(), by_year.sum(min_count=1)
-    records.note(f"{records.source}: several values in a year became their {_WORDS[how]}.")
+    records.note(
+        Kind.CHANGED_DATA, "{source}: several values in a year became their {statistic}.", statistic=_WORDS[how]
+    )
     if how == "sum" and visits[visits > 0].nunique() > 1:
-        records.note(f"{records.source}: some years have more values than others, so their sums follow the effort too.")
+        records.note(
+            Kind.DOUBT, "{source}: some years have more values than others, so their sums follow the effort too."
+        )
     if how == "max":
         errors = table.sort_values("value", ascending=False).drop_duplicates("year").sort_values("year")["se"]
     else:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind
 from jara.core.wording import shortened
 from jara.tables.cells import Cell, as_text, heading_year, parse_year
 from jara.tables.meaning.columns import Columns
@@ -47,7 +48,14 @@ def _note_spellings(records: Columns, cells: Sequence[Cell], parsed: Sequence[tu
     for kind, rule in (("season", "its first year"), ("date", "its year")):
         if kind in examples:
             cell, year = examples[kind]
-            records.note(f"{records.source}: each {kind} was taken as {rule}, so {as_text(cell)} is {year}.")
+            records.note(
+                Kind.READING,
+                "{source}: each {form} was taken as {rule}, so {example} is {year}.",
+                form=kind,
+                rule=rule,
+                example=as_text(cell),
+                year=year,
+            )
 
 
 def _check_short_years(records: Columns, column: str, years: np.ndarray) -> None:
@@ -59,4 +67,9 @@ def _check_short_years(records: Columns, column: str, years: np.ndarray) -> None
             f'{records.where(position, column)}: "{as_text(records.cells(column)[position])}" does not show '
             "its century. Write years with four digits."
         )
-    records.note(f"{records.source}: the years {listed[0]} to {listed[-1]} were taken as they stand.")
+    records.note(
+        Kind.ASSUMED,
+        "{source}: the years {first} to {last} were taken as they stand.",
+        first=listed[0],
+        last=listed[-1],
+    )

@@ -18,7 +18,7 @@ class Parameter(NamedTuple):
     is_fixed: bool = False
 
 
-class Kind(ABC):
+class ModelKind(ABC):
     structure: str  # what the engines fit
     process_limits: tuple[float, float, float]
     units: str  # of the population, on an axis

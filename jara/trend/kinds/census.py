@@ -7,12 +7,12 @@ import numpy as np
 from jara.core.intervals import Band, Floats, summarise
 from jara.engines.model import LOG_LIMIT, Draws
 from jara.trend.faults import OBSCURE_STOP, Fault, Remarks
-from jara.trend.kinds.base import Kind, Parameter
+from jara.trend.kinds.base import ModelKind, Parameter
 from jara.trend.paths import Paths
 from jara.trend.settings import Settings
 
 
-class SeparateTrends(Kind):
+class SeparateTrends(ModelKind):
     """The model that a census and mixed trends share."""
 
     structure = "census"

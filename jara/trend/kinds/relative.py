@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from jara.core.intervals import Band, Floats
-from jara.core.wording import quoted, quoted_list
+from jara.core.notes import Kind
 from jara.engines.model import Draws
 from jara.trend.faults import INDEX_UNITS, UNIFORM_NOISE, Fault, Remarks
-from jara.trend.kinds.base import Kind, Parameter
+from jara.trend.kinds.base import ModelKind, Parameter
 from jara.trend.paths import Paths
 from jara.trend.settings import Settings
 
 SMALLEST_SHARE = 1 / 500
 
 
-class Relative(Kind):
+class Relative(ModelKind):
     structure = "relative"
     process_limits = (0.5, np.log(0.5), np.log(2))
     units = "Relative abundance"
@@ -34,10 +34,12 @@ class Relative(Kind):
             remarks.fault(INDEX_UNITS)
         if as_r or not small.any():
             return np.ones(len(means))
-        names = quoted_list((series[column] for column in np.flatnonzero(small).tolist()), None)
-        remarks.notes.append(
-            f"Rescaled for the fit, being under 1/500 of {quoted(series[0])}, and reported in the "
-            f"original units: {names}."
+        remarks.add(
+            Kind.CHANGED_DATA,
+            "Rescaled for the fit, being under 1/500 of {reference:quoted}, and reported in the original units: "
+            "{series:all names}.",
+            reference=series[0],
+            series=[series[column] for column in np.flatnonzero(small).tolist()],
         )
         return np.where(small, means[0] / means, 1.0)
 

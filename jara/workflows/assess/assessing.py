@@ -4,19 +4,20 @@ from dataclasses import asdict, replace
 from time import perf_counter
 from typing import Any
 
-from jara.core.errors import NotConvergedError, announce
+from jara.core.errors import announce
+from jara.core.notes import Kind, Note
 from jara.core.progress import Progress
 from jara.core.shell import command_line
-from jara.redlist.criteria import Bounded
-from jara.results.provenance import Provenance, library_versions
+from jara.redlist.criteria import year_range
+from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.trend.reading import read_table
-from jara.workflows.assess.case import Evidence, open_case
-from jara.workflows.assess.options import COMMAND, AssessOptions, AssessSettings, bounds
+from jara.workflows.assess.options import COMMAND, AssessOptions, AssessSettings, estimate
+from jara.workflows.assess.preparation import AssessmentInput, prepare_assessment
+from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.result import Verdict
 from jara.workflows.assess.sensitivity import sensitivity_table
-from jara.workflows.assess.stored import Dossier
 
 
 @COMMAND.function
@@ -31,48 +32,42 @@ def assess(data: Source, *, se: Source | None = None, progress: Progress = True,
     """
     given = COMMAND.parse(settings)
     options, chosen, reading = given[AssessOptions], given[AssessSettings].with_seed(), given[AbundanceOptions]
-    lengths, notes = Bounded(*bounds(str(options.generation_length))), []
-    for name in ("generation_length", "mature_individuals"):
-        if isinstance(value := getattr(options, name), str) and "," not in value:
-            notes.append(f"{name} is a range with no best value, so its middle, {bounds(value)[2]:g}, decides.")
     table = read_table(data, se, reading, chosen, fewest_years=2)
-    case = open_case(table, replace(chosen, generation_length=lengths.best), options, notes)
-    case = replace(case, notes=(*given.notes(has_two_counts=case.prepared is None), *case.notes))
-    announce(case.notes)
+    with_length = replace(chosen, generation_length=options.generations.best)
+    prepared = prepare_assessment(table, with_length, options, _middles_taken(options))
+    prepared = replace(prepared, notes=(*given.notes(has_two_counts=prepared.model.is_arithmetic), *prepared.notes))
+    announce(prepared.notes)
     # Two counts draw nothing, so their command needs no seed.
-    repeated = given[AssessSettings] if case.prepared is None else chosen
-    command = command_line("assess", [data], options, repeated, reading, se=se)
-    verdict = conclude(evidence := case.sample(command, progress), command)
+    repeated = given[AssessSettings] if prepared.model.is_arithmetic else chosen
+    record = assess_prepared(prepared, command_line("assess", [data], options, repeated, reading, se=se), progress)
+    sensitivity, started = None, perf_counter()
     if options.sensitivity:
-        started = perf_counter()
-        variants = sensitivity_table(evidence, lengths, verdict._judgement.main.criterion)
-        verdict.provenance.seconds["sensitivity"] = perf_counter() - started
-        verdict = Verdict(replace(verdict._dossier, sensitivity=variants))
-    announce(verdict._doubts)
-    if chosen.strict and verdict.convergence and not verdict.convergence.converged:
-        raise NotConvergedError(result=verdict)
+        sensitivity = sensitivity_table(record)
+        record.fitted.provenance.seconds["sensitivity"] = perf_counter() - started
+    verdict = Verdict(record, sensitivity)
+    announce_doubts(verdict, chosen.strict)
     return verdict
 
 
-def conclude(evidence: Evidence, command: str) -> Verdict:
-    """Without a sensitivity table."""
-    case, fit = evidence.case, evidence.fit
-    own: dict[str, Any] = {"generation_length": case.terms.generation_length, "sensitivity": False} | asdict(
-        case.options
+def assess_prepared(prepared: AssessmentInput, command: str = "", progress: Progress = False) -> AssessmentRecord:
+    """Fit the model and carry the population over every window, without raising any warning."""
+    fitted, parameters = prepared.model.fit(command, progress), prepared.parameters
+    # A batch or a region has only the options of the verdict.
+    alone: dict[str, Any] = {"generation_length": parameters.generation_length, "sensitivity": False}
+    return AssessmentRecord(
+        fitted=fitted,
+        options=AssessOptions(**alone | asdict(prepared.options)),
+        parameters=parameters,
+        population=fitted.trajectory(year_range(parameters), prepared.options),
+        notes=prepared.notes,
     )
-    nothing = Provenance(command, {"sampling": 0.0, "summaries": 0.0}, library_versions(case.settings.engine))
-    return Verdict(
-        Dossier(
-            table=case.table,
-            settings=case.settings,
-            options=AssessOptions(**own),
-            terms=case.terms,
-            observed=case.observed,
-            fit=fit,
-            population=evidence.trajectory(),
-            sensitivity=None,
-            notes=case.notes,
-            doubts=tuple(evidence.doubts),
-            provenance=nothing if fit is None else fit.provenance,
-        )
-    )
+
+
+def _middles_taken(options: AssessOptions) -> list[Note]:
+    text = "{name} is a range with no best value, so its middle, {middle:g}, decides."
+    ranges = {name: getattr(options, name) for name in ("generation_length", "mature_individuals")}
+    return [
+        Note(Kind.ASSUMED, text, name=name, middle=estimate(value).best)
+        for name, value in ranges.items()
+        if isinstance(value, str) and "," not in value
+    ]

@@ -1,84 +1,89 @@
-"""Carry each draw beyond the data, backwards and forwards, with its own rate and new process error."""
+"""Carry a population beyond its data, backwards and forwards. It takes plain arrays, so any model can use it.
 
-from collections.abc import Iterator
+A model may have one trend or many, such as one for each site. Each is carried by itself, and they are then summed.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from jara.core.intervals import Floats, Integers
-from jara.engines.model import LOG_LIMIT, TrendModel
-from jara.redlist.criteria import Trajectory
-from jara.trend.posterior import Posterior, pooled
-from jara.workflows.assess.rate_prior import drifts
+from jara.core.intervals import Floats
+from jara.engines.dynamics import LARGEST_EXPONENT, brake, next_log_size
+from jara.engines.model import LOG_LIMIT
+from jara.redlist.trajectory import Period, Trajectory
 
 
-@dataclass(frozen=True)
-class Walk:
-    """One direction from the edge of the data. Arrays are (trends, draws), and time runs outwards."""
+class Capacity(NamedTuple):
+    """What limits future growth."""
 
-    model: TrendModel
-    level: Floats  # log abundance at the edge
-    drift: Floats
-    years_behind: int  # over which that drift held within the data
-    spread: Floats
-    capacity: Floats | None  # its logarithm; only the future has one
-    random: np.random.Generator
+    log_size: Floats  # (trends, draws)
+    theta: float  # how sharply growth slows near it
 
-    def exponential(self) -> Iterator[Floats]:
-        level = self.level
-        while True:
-            level = np.clip(level + self._braked(level) + self._deviations(), -LOG_LIMIT, LOG_LIMIT)
-            yield np.exp(level)
 
-    def linear(self) -> Iterator[Floats]:
-        """The line that joins the edge to where the drift puts the other end of the data."""
-        slope = -np.expm1(np.minimum(-self.drift * self.years_behind, 50)) / self.years_behind
-        most = np.inf if self.capacity is None else np.exp(np.clip(self.capacity - self.level, 0, 50))
-        line, level = np.ones_like(slope), self.level
-        while True:
-            line, level = line + slope, np.clip(level + self._deviations(), -LOG_LIMIT, LOG_LIMIT)
-            yield np.clip(line, 0, most) * np.exp(level)
+@dataclass(frozen=True, kw_only=True)
+class Course:
+    """How the population moves away from one end of its data. Arrays are (trends, draws), and time runs outwards."""
 
-    def _braked(self, level: Floats) -> Floats:
-        if self.capacity is None:
-            return self.drift
-        room = self.capacity - level
-        if self.model.ceiling is not None:
-            growth = np.where(room >= 0, self.drift, 0)
-        else:
-            # New deviations can pass the capacity, where the brake alone would throw a population far below it.
-            growth = np.maximum(-self.drift * np.expm1(np.minimum(-self.model.theta * room, 50)), np.minimum(room, 0))
-        return np.where(self.drift > 0, growth, self.drift)
-
-    def _deviations(self) -> Floats:
-        return self.spread * self.random.standard_normal(self.spread.shape)
+    pattern: str  # one of PATTERNS
+    rate: Floats  # the mean yearly change in log abundance
+    years_seen: int  # over which the data show that rate
+    process_error: Floats  # the sd of a year's deviation from it
+    capacity: Capacity | None = None
 
 
 def extrapolate(
-    posterior: Posterior, reach: tuple[int, int], pattern: str, picks: Integers | None, seed: int
+    first_year: int, log_sizes: Floats, past: Course, future: Course, year_range: Period, seed: int
 ) -> Trajectory:
-    """The whole population over the data and ``reach``. ``picks`` are the draws that each trend takes, if not all.
+    """Return the total population over the data and ``year_range``.
 
-    A longer reach only adds years: those that two reaches share get the same draws.
+    ``log_sizes`` is the fitted log abundance from ``first_year`` on, as (years, trends, draws). A wider range only
+    adds years: those that two ranges share get the same draws.
     """
-    prepared, model = posterior.prepared, posterior.prepared.model
-    logs, (before, within) = pooled(posterior.draws.log_abundance)[: model.fitted_years], drifts(posterior)
+    backwards, forwards = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
+    last_year = first_year + len(log_sizes) - 1
+    earlier = _totals(log_sizes[0], past, first_year - year_range[0], backwards)
+    later = _totals(log_sizes[-1], future, year_range[1] - last_year, forwards)
+    fitted = [np.exp(np.clip(year, -LOG_LIMIT, LOG_LIMIT)).sum(axis=0) for year in log_sizes]
+    return Trajectory(first_year - len(earlier), np.array([*earlier[::-1], *fitted, *later]))
 
-    def taken(values: Floats) -> Floats:
-        values = np.broadcast_to(values, before.shape)
-        return values if picks is None else np.take_along_axis(values, picks, axis=1)
 
-    spread, capacity = taken(pooled(posterior.draws.process_error)), taken(pooled(posterior.draws.log_capacity))
-    steps = model.fitted_years - 1
-    in_block = int(model.block[:steps].sum())
-    past, future = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(2))
-    backwards = Walk(model, taken(logs[0]), -taken(before), steps - in_block, spread, None, past)
-    forwards = Walk(model, taken(logs[-1]), taken(within), in_block or steps, spread, capacity, future)
+def _totals(log_size: Floats, course: Course, years: int, random: np.random.Generator) -> list[Floats]:
+    def deviations() -> Floats:
+        return course.process_error * random.standard_normal(course.process_error.shape)
 
-    def totals(walk: Walk, count: int) -> list[Floats]:
-        return [sites.sum(axis=0) for _, sites in zip(range(count), getattr(walk, pattern)(), strict=False)]
+    sizes = PATTERNS[course.pattern](log_size, course, deviations)
+    return [trends.sum(axis=0) for trends in islice(sizes, max(years, 0))]
 
-    first = int(prepared.years[0])
-    earlier, later = totals(backwards, first - reach[0]), totals(forwards, reach[1] - prepared.last_year)
-    fitted = [np.exp(np.clip(taken(year), -LOG_LIMIT, LOG_LIMIT)).sum(axis=0) for year in logs]
-    return Trajectory(first - len(earlier), np.array([*earlier[::-1], *fitted, *later]))
+
+def _exponential(log_size: Floats, course: Course, deviations: Callable[[], Floats]) -> Iterator[Floats]:
+    """A random walk with drift."""
+    while True:
+        log_size = next_log_size(log_size, _braked_rate(log_size, course), deviations())
+        yield np.exp(log_size)
+
+
+def _linear(log_size: Floats, course: Course, deviations: Callable[[], Floats]) -> Iterator[Floats]:
+    """A random walk about the straight line from where the rate puts the start of ``years_seen``, floored at zero."""
+    slope = -np.expm1(np.minimum(-course.rate * course.years_seen, LARGEST_EXPONENT)) / course.years_seen
+    line, highest = np.ones_like(slope), np.full_like(slope, np.inf)
+    if course.capacity is not None:
+        highest = np.exp(np.clip(course.capacity.log_size - log_size, 0, LARGEST_EXPONENT))
+    while True:
+        line, log_size = line + slope, next_log_size(log_size, np.zeros_like(slope), deviations())
+        yield np.clip(line, 0, highest) * np.exp(log_size)
+
+
+def _braked_rate(log_size: Floats, course: Course) -> Floats:
+    """Only growth is braked. A decline goes on at its full rate, however near the capacity it starts."""
+    if course.capacity is None:
+        return course.rate
+    growth = course.rate * brake(log_size, *course.capacity)
+    # New deviations can pass the capacity, where the brake alone would throw a population far below it.
+    growth = np.maximum(growth, np.minimum(course.capacity.log_size - log_size, 0))
+    return np.where(course.rate > 0, growth, course.rate)
+
+
+PATTERNS = {"exponential": _exponential, "linear": _linear}

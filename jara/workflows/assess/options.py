@@ -3,17 +3,20 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jara.core import parsers
 from jara.core.commands import Command
 from jara.core.errors import InputError
 from jara.core.options import Need, Options, option
 from jara.core.parsers import choice, logical, number, several, year
-from jara.redlist.rules import CRITERIA
+from jara.redlist.parameters import Estimate
 from jara.tables.options import AbundanceOptions
 from jara.trend.options import SE
 from jara.workflows.populations.options import BatchSettings
+
+if TYPE_CHECKING:
+    from jara.redlist.criteria.base import Criterion
 
 # The settings of `jara fit` that R-JARA's conventions need, and the Red List's rules leave no room for.
 NOT_ASSESSED_WITH = (
@@ -23,32 +26,43 @@ NOT_ASSESSED_WITH = (
 )  # fmt: skip
 
 
-def bounds(text: str) -> tuple[float, float, float]:
-    """Low, high and best, from ``11.5`` or ``9.8-13.6,11.5``. Without a best value it is the middle."""
+def estimate(value: float | str) -> Estimate:
+    """Read ``11.5`` or ``9.8-13.6,11.5``. Without a best value it is the middle."""
     figure = r"\s*(\d+\.?\d*(?:e\+?\d+)?|\.\d+)\s*"
-    found = re.fullmatch(rf"{figure}(?:[-–]{figure}(?:,{figure})?)?", text)
+    found = re.fullmatch(rf"{figure}(?:[-–]{figure}(?:,{figure})?)?", str(value))
     low, high = (float(found[1]), float(found[2] or found[1])) if found else (0, 0)
     best = float(found[3]) if found and found[3] else (low + high) / 2
     if not 0 < low <= best <= high < 1e15:
         raise ValueError("a number above 0, or a range with its best value inside, such as 9.8-13.6,11.5")
-    return low, high, best
+    return Estimate(low, high, best)
 
 
-def _bounded(value: Any) -> str | float:
+def _number_or_range(value: object) -> str | float:
     if isinstance(value, tuple | list) and len(value) in (2, 3):
         value = "{}-{}".format(*value) + "".join(f",{best}" for best in value[2:])
-    low, high, best = bounds(str(value))
+    low, high, best = estimate(str(value))
     return best if low == high else str(value).replace(" ", "")
 
 
-def _basis(value: Any) -> str:
+def _known_criteria() -> Mapping[str, "Criterion"]:
+    # Not imported above, since the help must do without NumPy.
+    from jara.redlist.criteria import CRITERIA
+
+    return CRITERIA
+
+
+def _criteria(value: object) -> tuple[str, ...]:
+    return several(choice(*_known_criteria()))(value)
+
+
+def _basis(value: object) -> str:
     letters = set("".join(parsers.texts(value)).lower()) - set(", +")
     if not letters or not letters <= set("abcde"):
         raise ValueError("some of the letters a to e, such as bd")
     return "".join(sorted(letters))
 
 
-def _taxon(value: Any) -> str:
+def _taxon(value: object) -> str:
     if not re.fullmatch(r"[0-9]+", str(value)):
         raise ValueError("the taxon's number in SIS")
     return str(value)
@@ -62,10 +76,10 @@ class VerdictOptions(Options):
     assessment_year: int | None = option(
         None, year, "The present, which anchors every window; the last observed year by default.", metavar="YEAR")
     criteria: tuple[str, ...] | None = option(
-        None, several(choice(*CRITERIA, "C1", "D")), "The criteria that count: some of A1, A2, A3, A4, C1 and D. "
+        None, _criteria, "The criteria that count: some of A1, A2, A3, A4, C1 and D. "
         "By default A2, with C1 and D where a size is given.", metavar="LIST")
     mature_individuals: float | str | None = option(
-        None, _bounded, "The population's size, for C1 and D: a number, or LOW-HIGH,BEST.", metavar="N")
+        None, _number_or_range, "The population's size, for C1 and D: a number, or LOW-HIGH,BEST.", metavar="N")
     basis: str = option(
         "b", _basis, "What the reduction rests on: a direct observation, b an index, c range or habitat, "
         "d exploitation, e introduced taxa and the like.", metavar="LETTERS")
@@ -81,14 +95,25 @@ class VerdictOptions(Options):
         "rates of real populations, which forecasts better on average and softens a clean decline.", metavar="NAME")
 
     def __post_init__(self) -> None:
-        if self.mature_individuals is None and {"C1", "D"} & set(self.criteria or ()):
-            raise InputError("Criteria C1 and D need the population's size. Pass --mature-individuals.")
-        if self.basis == "a" and "A3" in self.counted:
-            raise InputError("A3 is a future reduction, so it cannot rest on direct observation alone. Add to --basis.")
+        for criterion in (_known_criteria()[name] for name in self.criteria or ()):
+            if criterion.needs_size and self.mature_individuals is None:
+                raise InputError(f"Criterion {criterion.name} needs the population's size. Pass --mature-individuals.")
+            if not criterion.usable_basis(self.basis):
+                raise InputError(
+                    f"{criterion.name} is {criterion.words}, so it cannot rest on direct observation alone. "
+                    "Add to --basis."
+                )
+
+    @property
+    def size(self) -> Estimate | None:
+        """Of the population, in mature individuals."""
+        return None if self.mature_individuals is None else estimate(self.mature_individuals)
 
     @property
     def counted(self) -> tuple[str, ...]:
-        return tuple(sorted(set(self.criteria or (["A2", "C1", "D"] if self.mature_individuals else ["A2"]))))
+        """The names of the criteria that decide the verdict."""
+        by_size = [name for name, criterion in _known_criteria().items() if criterion.needs_size and self.size]
+        return tuple(sorted(set(self.criteria or ["A2", *by_size])))
 
 
 # fmt: on
@@ -97,7 +122,7 @@ class AssessOptions(VerdictOptions):
     HEADING = "The verdict"
 
     generation_length: float | str | None = option(
-        None, _bounded, "Required. Of a range, LOW-HIGH,BEST, the best decides.", metavar="YEARS", r_name="GL"
+        None, _number_or_range, "Required. Of a range, LOW-HIGH,BEST, the best decides.", metavar="YEARS", r_name="GL"
     )
     sensitivity: bool = option(True, logical, "Also refit with one thing changed at a time.")
     sis: str | None = option(None, _taxon, "Write sis.zip for IUCN's SIS Connect, for this taxon.", metavar="TAXON_ID")
@@ -109,6 +134,11 @@ class AssessOptions(VerdictOptions):
                 "An assessment needs the generation length. Pass --generation-length YEARS; "
                 "jara life-history can work it out."
             )
+
+    @property
+    def generations(self) -> Estimate:
+        """The generation length in years, with its range."""
+        return estimate(str(self.generation_length))
 
 
 @dataclass(frozen=True, kw_only=True)

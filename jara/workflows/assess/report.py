@@ -1,6 +1,6 @@
 """The figures and report of an assessment."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from jara.core.errors import InputError
 from jara.core.intervals import Band
+from jara.core.notes import Kind
 from jara.core.wording import signed_percent
 from jara.diagnostics.convergence import Convergence
 from jara.drawing.assessment import convergence_checks
@@ -18,9 +19,11 @@ from jara.drawing.marks import band, from_zero
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, PageText, Record
 from jara.drawing.panels import paged
 from jara.drawing.style import INK, VERMILION, point_style, styled, wrapped
+from jara.redlist.categories import Risk
+from jara.redlist.criteria.reduction import A2, A3, A4
 from jara.trend.report.exhibits import Exhibits
 from jara.trend.report.plots import FitPlots
-from jara.workflows.assess.judgement import Judgement
+from jara.workflows.assess.categorisation import Categorisation
 
 CAVEAT = (
     "This informs an assessor's decision and is not that decision, which also weighs how well the data represent "
@@ -33,25 +36,25 @@ class VerdictPlots:
 
     def __init__(
         self,
-        judgement: Judgement,
+        categorisation: Categorisation,
         trajectory: pd.DataFrame,
         points: pd.DataFrame,
         units: str,
         sensitivity: pd.DataFrame | None,
     ) -> None:
-        self._judgement, self._trajectory, self._points = judgement, trajectory, points
+        self._categorisation, self._trajectory, self._points = categorisation, trajectory, points
         self._units, self._sensitivity = units, sensitivity
 
     @styled
     def overview(self, axes: GivenAxes = None) -> Figure:
         """The trajectory over the window, and below it the change."""
-        if self._judgement.is_arithmetic:
+        if self._categorisation.is_arithmetic:
             return self.trajectory(axes)
         figure, (upper, lower), _ = canvas(axes, 2, height=2.6)
         self._draw_trajectory(upper)
         self.change(lower)
         upper.set_title("(a) Trajectory", fontweight="bold")
-        lower.set_title("(b) Change, {}–{}".format(*self._judgement.period), fontweight="bold")
+        lower.set_title("(b) Change, {}–{}".format(*self._categorisation.period), fontweight="bold")
         return figure
 
     @styled
@@ -64,24 +67,28 @@ class VerdictPlots:
     @styled
     def change(self, axes: GivenAxes = None) -> Figure:
         """The posterior change over the categories."""
-        judgement = self._judgement
-        if judgement.is_arithmetic or judgement.main.changes is None:
+        categorisation = self._categorisation
+        if categorisation.is_arithmetic or categorisation.main.changes is None:
             raise InputError("Two counts give no probabilities to draw.")
         figure, (panel,), _ = canvas(axes)
-        category_posterior(panel, judgement.main.changes, judgement.risk(judgement.main), judgement.rules, "Category")
+        category_posterior(
+            panel,
+            categorisation.main.changes,
+            categorisation.risk(categorisation.main),
+            categorisation.rules,
+            "Category",
+        )
         return figure
 
     @styled
     def criteria(self, axes: GivenAxes = None) -> Figure:
         """The past, future and spanning reductions side by side."""
-        judgement, rows = self._judgement, []
-        for finding in map(judgement.findings.__getitem__, ("A2", "A3", "A4")):
-            if judgement.is_arithmetic or finding.changes is None or finding.period is None:
+        categorisation, rows = self._categorisation, []
+        for result in (categorisation.results[each.name] for each in (A2, A3, A4)):
+            if categorisation.is_arithmetic or result.changes is None or result.period is None:
                 raise InputError("Two counts give no probabilities to draw.")
-            rows.append(
-                ("{}, {}–{}".format(finding.criterion, *finding.period), finding.changes, judgement.risk(finding))
-            )
-        return changes_side_by_side(axes, rows, judgement.terms.rules("A2"))
+            rows.append(("{}, {}–{}".format(result.name, *result.period), result.changes, categorisation.risk(result)))
+        return changes_side_by_side(axes, rows, categorisation.parameters.rules(A2.name))
 
     @styled
     def sensitivity(self, axes: GivenAxes = None) -> Figure:
@@ -92,28 +99,28 @@ class VerdictPlots:
         figure, (panel,), _ = canvas(axes, height=0.5 + 0.26 * len(table), left=2.7)
         high = float(np.clip(np.nanmax([*table["upper"], *table["median"], 0]), 20, max(150, 1.3 * table["median"][0])))
         rows, edge = -np.arange(len(table)), high + 0.24 * (high + 100)
-        category_bands(panel, self._judgement.rules, high)
+        category_bands(panel, self._categorisation.rules, high)
         panel.axvline(table["median"][0], color=INK, linewidth=0.7, linestyle=":")
         panel.hlines(rows, table["lower"], table["upper"].clip(upper=high), color=INK, linewidth=1.4)
         panel.plot(table["median"].clip(upper=high), rows, "o", color=INK, markerfacecolor="white", markersize=5)
-        for row, own in zip(rows.tolist(), table.itertuples(), strict=True):
-            weight = "normal" if own.status == table["status"][0] else "bold"
-            label = f"{signed_percent(own.median, 0)}  {own.status}"
+        for row, variant in zip(rows.tolist(), table.itertuples(), strict=True):
+            weight = "normal" if variant.status == table["status"][0] else "bold"
+            label = f"{signed_percent(variant.median, 0)}  {variant.status}"
             panel.text(edge, row, label, ha="right", va="center", fontsize=8, fontweight=weight)
-        dress(panel, f"Change under {self._judgement.main.criterion} (%)", "")
+        dress(panel, f"Change under {self._categorisation.main.name} (%)", "")
         panel.set(xlim=(-100, edge), ylim=(0.4 - len(table), 1.4))
         panel.set_yticks(rows, [wrapped(name, 42, 1) for name in table["variant"]])
         return figure
 
     def _draw_trajectory(self, panel: Axes) -> None:
-        (start, end), (first, last) = self._judgement.period, self._judgement.observed
+        (start, end), (first, last) = self._categorisation.period, self._categorisation.data_years
         table = self._trajectory.set_index("year").loc[min(start, first) : max(end, last), ["median", "lower", "upper"]]
         handles = {"Within the data": band(panel, table.loc[first:last].index, *table.loc[first:last].T.to_numpy())}
         for part in (table.loc[:first], table.loc[last:]):
             if len(part) > 1:
                 handles["Extrapolated"] = band(panel, part.index, *Band(*part.T.to_numpy()), VERMILION, linestyle="--")
-        for position, (name, own) in enumerate(self._points.dropna(axis=1, how="all").items()):
-            points = panel.plot(own.index, own, linestyle="", **point_style(position + 1, 3))[0]
+        for position, (name, values) in enumerate(self._points.dropna(axis=1, how="all").items()):
+            points = panel.plot(values.index, values, linestyle="", **point_style(position + 1, 3))[0]
             handles |= {wrapped(str(name), 20, 1): points} if self._points.shape[1] <= 5 else {}
         ends = table.loc[[start, end], "median"]
         handles["Years compared"] = panel.plot(ends.index, ends, "o", color=INK, markerfacecolor="white", markersize=6)[
@@ -125,49 +132,58 @@ class VerdictPlots:
         panel.legend(handles.values(), handles, loc="upper right", ncols=4, borderaxespad=0)
 
 
+def trend_figures(shown: Exhibits, convergence: Convergence, risk: Risk) -> list[PageFigure]:
+    """Return the figures of R-JARA's model: each series' fit, and the residuals."""
+    plots = FitPlots(shown, convergence, risk)
+    caption = f"Each series and its fit, with {100 * shown.settings.credibility:g}% intervals."
+    misfit = "Residuals. A long run on one side of zero signals misfit."
+    return [
+        *paged("fits", caption, plots.fits, DATA, series=shown.series),
+        PageFigure("residuals", misfit, plots.residuals, DIAGNOSTICS),
+    ]
+
+
 def verdict_page(
     *,
     name: str,
     record: Record,
-    judgement: Judgement,
+    categorisation: Categorisation,
     plot: VerdictPlots,
     text: str,
     sensitivity: pd.DataFrame | None,
     sensitivity_line: str,
-    fitted: tuple[Exhibits, Convergence] | None,
+    convergence: Convergence | None,
+    model_figures: Sequence[PageFigure],
     methods: str,
 ) -> Page:
-    interval, risk = f"{100 * judgement.terms.credibility:g}% intervals", judgement.risk(judgement.main)
+    """Return the report. Arithmetic has no ``convergence``."""
+    interval, risk = (
+        f"{100 * categorisation.parameters.credibility:g}% intervals",
+        categorisation.risk(categorisation.main),
+    )
     caption = f"(a) The population, with {interval}. (b) The posterior of its change over the Red List categories."
-    figures = [PageFigure("overview", caption if fitted else "The population through its two counts.", plot.overview)]
+    figures = [
+        PageFigure("overview", caption if convergence else "The population through its two counts.", plot.overview)
+    ]
     texts = [PageText("For the assessment's population text", text)]
     units = "Changes, probabilities and the share of each window with data are percentages."
-    tables = [PageTable("Criteria", judgement.rounded, f"{units} {judgement.remainder}")]
+    tables = [PageTable("Criteria", categorisation.rounded, f"{units} {categorisation.remainder}")]
     verdict, is_good = "", True
     if sensitivity is not None:
-        bars = f", with {interval}" if fitted else ""
+        bars = f", with {interval}" if convergence else ""
         caption = f"One thing changed at a time{bars}. Each category is that of all the criteria that count."
-        refits = "Refits use 4,000 draws of the fast engine." if fitted else ""
+        refits = "Refits use 4,000 draws of the fast engine." if convergence else ""
         figures.append(PageFigure("sensitivity", caption, plot.sensitivity))
         tables.append(PageTable("Sensitivity", sensitivity.round(1), refits, DIAGNOSTICS))
-    if fitted:
-        shown, convergence = fitted
-        own, (check, check_figures, check_tables) = (
-            FitPlots(shown, convergence, risk),
-            convergence_checks(convergence, risk),
-        )
+    if convergence:
+        check, check_figures, check_tables = convergence_checks(convergence, risk)
         figures.append(PageFigure("criteria", "The past (A2), future (A3) and spanning (A4) changes.", plot.criteria))
-        figures += paged("fits", f"Each series and its fit, with {interval}.", own.fits, DATA, series=shown.series)
-        figures.append(
-            PageFigure(
-                "residuals", "Residuals. A long run on one side of zero signals misfit.", own.residuals, DIAGNOSTICS
-            )
-        )
+        figures += model_figures
         figures += [each for each in check_figures if each.name.startswith("traces")]
         texts.append(check)
         tables += check_tables[1:]
         verdict, is_good = convergence.plain_verdict, convergence.converged
-        record = replace(record, warnings=[line for line in record.warnings if line != convergence.verdict])
+        record = record.without(Kind.NOT_CONVERGED)
     return Page(
         title=f"{name}: Red List assessment",
         record=record,
@@ -175,7 +191,7 @@ def verdict_page(
         status=risk.status,
         verdict=f"{verdict} {sensitivity_line}".strip(),
         verdict_is_good=is_good,
-        caveat=f"{judgement.remainder} {CAVEAT}",
+        caveat=f"{categorisation.remainder} {CAVEAT}",
         texts=texts,
         figures=figures,
         tables=tables,

@@ -1,74 +1,51 @@
 """An assessment in fit.nc: its fit, and the draws beyond the data, which no later change to the code can move."""
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import asdict, replace
 
 import pandas as pd
 
+from jara.core.notes import stored_notes
 from jara.diagnostics.convergence import CHANGE
-from jara.redlist.criteria import Bounded, Terms, Trajectory
-from jara.results.provenance import Provenance
-from jara.results.storage import Store, tuples
-from jara.tables.series import AbundanceTable
-from jara.trend import stored
-from jara.trend.result import Fit
-from jara.trend.settings import Settings
+from jara.redlist.parameters import Estimate, RedListParameters
+from jara.redlist.trajectory import Trajectory
+from jara.results.storage import Arrays, Details, Store, tuples
+from jara.trend.stored import SAMPLE
+from jara.workflows.assess.models import restore_model
 from jara.workflows.assess.options import AssessOptions
+from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.sensitivity import as_table
 
 
-@dataclass(frozen=True, kw_only=True)
-class Dossier:
-    """All that a verdict is made from."""
-
-    table: AbundanceTable
-    settings: Settings
-    options: AssessOptions
-    terms: Terms
-    observed: tuple[int, int]
-    fit: Fit | None  # None where there are only two counts
-    population: Trajectory
-    sensitivity: pd.DataFrame | None
-    notes: tuple[str, ...]
-    doubts: tuple[str, ...]
-    provenance: Provenance
-
-
-def store(dossier: Dossier) -> Store:
-    fit, population = dossier.fit, dossier.population
-    base = stored.store_input(dossier.table, dossier.settings, dossier.provenance) if fit is None else fit._store()
-    draws = population.draws[:, None] if fit is None else fit._posterior.by_chain(population.draws)
+def store(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Store:
+    """Return the assessment as labelled arrays, from which `restore` rebuilds it."""
+    fitted, population = record.fitted, record.population
+    base, chains = fitted.store(), 1 if fitted.convergence is None else fitted.settings.chains
+    draws = population.draws.reshape(len(population.draws), chains, -1)
     # The fit's own change spans its data, and could be taken for the verdict's.
     posterior = {name: each for name, each in base.groups.get("posterior", {}).items() if name != CHANGE}
     details = {
-        "options": asdict(dossier.options),
-        "terms": asdict(dossier.terms),
-        "observed": dossier.observed,
-        "sensitivity": None if dossier.sensitivity is None else dossier.sensitivity.to_dict("records"),
-        "notes": dossier.notes,
-        "doubts": dossier.doubts,
+        "options": asdict(record.options),
+        "terms": asdict(record.parameters),
+        "sensitivity": None if sensitivity is None else sensitivity.to_dict("records"),
+        "notes": record.notes,
     }
     return Store(
         "assessment",
-        {**base.groups, "posterior": posterior | {"assessed_population": (("assessed_year", *stored.SAMPLE), draws)}},
+        {**base.groups, "posterior": posterior | {"assessed_population": (("assessed_year", *SAMPLE), draws)}},
         {**base.coordinates, "assessed_year": population.years.tolist()},
-        base.details | {"assessment": details, "provenance": asdict(dossier.provenance)},
+        base.details | {"assessment": details},
     )
 
 
-def restore(arrays: dict[str, Any], details: dict[str, Any]) -> Dossier:
-    own, draws = details["assessment"], arrays["assessed_population"]
-    terms = Terms(**own["terms"])
-    return Dossier(
-        table=stored.restore_table(arrays, details),
-        settings=Settings(**tuples(details["settings"])),
-        options=AssessOptions(**tuples(own["options"])),
-        terms=replace(terms, size=terms.size and Bounded(*terms.size)),
-        observed=tuple(own["observed"]),
-        fit=Fit(*stored.restore(arrays, details)) if "model" in details else None,
+def restore(arrays: Arrays, details: Details) -> tuple[AssessmentRecord, pd.DataFrame | None]:
+    """Return the record and its sensitivity table."""
+    assessment, draws = details["assessment"], arrays["assessed_population"]
+    parameters = RedListParameters(**assessment["terms"])
+    record = AssessmentRecord(
+        fitted=restore_model(arrays, details),
+        options=AssessOptions(**tuples(assessment["options"])),
+        parameters=replace(parameters, size=parameters.size and Estimate(*parameters.size)),
         population=Trajectory(int(arrays["assessed_year"][0]), draws.reshape(len(draws), -1)),
-        sensitivity=None if own["sensitivity"] is None else as_table(own["sensitivity"]),
-        notes=tuple(own["notes"]),
-        doubts=tuple(own["doubts"]),
-        provenance=Provenance(**details["provenance"]),
+        notes=stored_notes(assessment["notes"]),
     )
+    return record, None if assessment["sensitivity"] is None else as_table(assessment["sensitivity"])

@@ -6,8 +6,10 @@ from typing import Any
 
 from jara.core.errors import JaraError, announce
 from jara.core.files import PathLike
+from jara.core.notes import Note
 from jara.core.options import idle_notes
 from jara.core.shell import command_line
+from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.trend.settings import Settings
@@ -33,22 +35,26 @@ def audit(
     given, reading = keywords.checked(Settings), keywords[AbundanceOptions]
     command = command_line("audit", [reference], reading, Settings.flags_for(given), data=data, se=se)
 
-    def idle(chosen: Settings) -> list[str]:
+    def idle(chosen: Settings) -> list[Note]:
         return idle_notes(COMMAND.options, keywords.named, vars(chosen) | vars(reading) | {"data": data})
 
-    request = Request(data, se, reading, given, idle, command, progress)
+    request = Request(data, se, reading, given, idle, progress)
     runs = find_runs(Path(reference), given.get("name"), given.get("scenario"), data is not None)
     if len(runs) == 1:
-        return audit_run(runs[0].open(), request, announce)
+        result = Audit(audit_run(runs[0].open(), request, announce), command)
+        announce_doubts(result)
+        return result
     outcomes = []
     for run in runs:
         try:
-            outcomes.append(Outcome.of(run.label, audit_run(run.open(), request, partial(_tell, run.label))))
+            outcome = Outcome.of(run.label, audit_run(run.open(), request, partial(_tell, run.label)))
         except JaraError as error:
-            _tell(run.label, [f"It could not be audited. {error}"])
-            outcomes.append(Outcome.refused(run.label, str(error)))
+            outcome = Outcome.refused(run.label, str(error))
+        # Said as each run ends, since a folder of them can take long.
+        _tell(run.label, outcome.doubts)
+        outcomes.append(outcome)
     return Audits(outcomes, command)
 
 
-def _tell(label: str, notes: list[str]) -> None:
-    announce(f"{label}: {note}" for note in notes)
+def _tell(label: str, notes: list[Note]) -> None:
+    announce(note.about(label) for note in notes)

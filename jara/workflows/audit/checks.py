@@ -20,8 +20,8 @@ class Check:
     check: str
     agrees: bool
     where: str = ""
-    reference: Any = None
-    refit: Any = None
+    reference: object = None
+    refit: object = None
     difference: float = np.nan
     tolerance: float = np.nan
 
@@ -32,7 +32,7 @@ class Check:
 
 
 def as_numbers(values: Any) -> Floats:
-    """Anything else becomes NaN, and so does R's NA, which is a NaN that raises warnings."""
+    """Return a flat array. What is no number becomes NaN, and so does R's NA, a NaN that raises warnings."""
     numbers = pd.to_numeric(pd.Series(np.ravel(values)), errors="coerce").to_numpy(float, na_value=np.nan)
     return np.where(np.isnan(numbers), np.nan, numbers)
 
@@ -40,6 +40,10 @@ def as_numbers(values: Any) -> Floats:
 def compare_numbers(
     check: str, theirs: Any, ours: Any, places: Sequence[str] = (), tolerance: Floats | None = None
 ) -> Check:
+    """Return the check of the pair that agrees least. ``places`` names each pair.
+
+    ``tolerance`` is absolute, one for each pair. Without it, TOLERANCE applies, which is relative.
+    """
     theirs, ours = as_numbers(theirs), as_numbers(ours)
     if theirs.size != ours.size:
         return Check(check, False, "number of values", theirs.size, ours.size)
@@ -55,6 +59,7 @@ def compare_numbers(
 
 
 def compare_table(kind: str, theirs: pd.DataFrame, ours: pd.DataFrame, columns: Sequence[str]) -> Iterator[Check]:
+    """Yield a check for each of ``columns``, or a single one if the tables' lengths differ."""
     if len(theirs) != len(ours):
         yield Check(f"{kind}: rows", False, "", len(theirs), len(ours))
         return
@@ -73,10 +78,11 @@ def compare_table(kind: str, theirs: pd.DataFrame, ours: pd.DataFrame, columns: 
 
 
 def row_names(table: pd.DataFrame) -> list[str]:
+    """Return a label for each row of one of R-JARA's tables, such as "Trawl 1990"; none for the draws."""
     keys = [name for name in ("", "Stastistic", "name", "year", "yr") if name in table]
     return [" ".join(map(str, row)) for row in table[keys].itertuples(index=False)] if keys else []
 
 
 def plain_name(name: object) -> str:
-    """R turns "St Croix" into St.Croix, and "1st" into X1st."""
+    """Return what R leaves alone in a name: it turns "St Croix" into St.Croix, and "1st" into X1st."""
     return re.sub(r"[\W_X]", "", str(name))

@@ -25,7 +25,10 @@ class Run(NamedTuple):
 
 
 def find_runs(path: Path, name: str | None, scenario: str | None, has_data: bool) -> list[Run]:
-    """``name`` and ``scenario`` choose among a folder's runs. With ``has_data``, R's CSV files stand alone."""
+    """Return at least one run, not yet opened, from a file or from a folder and those in it.
+
+    ``name`` and ``scenario`` choose among a folder's runs. With ``has_data``, R's CSV files stand alone.
+    """
     if not path.exists():
         raise InputError(f"There is no {path}. Give a *_jara.rdata file, or a folder of results.")
     if path.suffix == ".nc":
@@ -37,7 +40,7 @@ def find_runs(path: Path, name: str | None, scenario: str | None, has_data: bool
     runs = [
         Run((folder.relative_to(path) / run.label).as_posix(), run.open)
         for folder in folders
-        for run in _own_runs(folder, has_data)
+        for run in _runs_in(folder, has_data)
     ]
     if not runs:
         raise InputError(
@@ -58,7 +61,7 @@ def _is_hidden(folder: Path, root: Path) -> bool:
     return any(part.startswith(".") for part in folder.relative_to(root).parts)
 
 
-def _own_runs(folder: Path, has_data: bool) -> Iterator[Run]:
+def _runs_in(folder: Path, has_data: bool) -> Iterator[Run]:
     written = sorted(file.stem.removeprefix("Posteriors_") for file in folder.glob("Posteriors_*.csv"))
     if (folder / "fit.nc").is_file():
         # Our other results have a fit.nc too, but not R's tables.
@@ -115,13 +118,13 @@ def _r_file(file: Path) -> Reference:
 def _with_files(file: Path, run: str) -> Reference:
     saved, written = _r_file(file), csv_files(file.parent, run)
     checks = (agreement(f"{kind}_{run}.csv", table, saved.tables[kind]) for kind, table in written.tables.items())
-    return replace(saved, checks=tuple(check for own in checks for check in own))
+    return replace(saved, checks=tuple(check for of_table in checks for check in of_table))
 
 
 def _peels(saved: dict[str, Any], file: Path) -> Iterator[Run]:
     def reference(peel: int) -> Reference:
-        own = hindcasts.peel_file(saved, file.parent, peel)
-        return hindcasts.peel_reference(saved, peel, _r_file(own) if own.is_file() else None)
+        saved_fit_file = hindcasts.peel_file(saved, file.parent, peel)
+        return hindcasts.peel_reference(saved, peel, _r_file(saved_fit_file) if saved_fit_file.is_file() else None)
 
     for peel in hindcasts.peels(saved):
         yield Run(f"{file.name}, peel {peel}", partial(_understood, file, partial(reference, peel)))

@@ -1,15 +1,17 @@
 """The result of auditing many runs."""
 
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
 
 from jara.core.display import Part
+from jara.core.files import Row
+from jara.core.notes import Kind, Note
 from jara.core.wording import listing, plural, scope
 from jara.results.base import Result
 from jara.workflows.audit.checks import Check
-from jara.workflows.audit.result import Audit
+from jara.workflows.audit.comparison import Comparison
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -32,29 +34,45 @@ COLUMNS = [
 class Outcome:
     """What is kept of one audit."""
 
-    row: dict[str, Any]
+    label: str
+    row: Row  # of runs.csv
     checks: list[Check]
-    warnings: list[str]
+    notes: list[Note]
+    doubts: list[Note]
+    converged: bool = True
 
     @classmethod
-    def of(cls, label: str, audit: Audit) -> "Outcome":
-        theirs, ours = audit._risks["Reference"], audit._risks["Refit"]
-        figures = theirs.change.median, theirs.status, ours.change.median, ours.status
-        row = (
-            label,
-            audit.passed,
-            audit.version,
-            audit._method,
-            *figures,
-            "; ".join(audit._differences[:3]) or None,
-            None,
-        )
-        return cls(dict(zip(COLUMNS, row, strict=True)), audit._checks, [f"{label}: {line}" for line in audit.warnings])
+    def of(cls, label: str, comparison: Comparison) -> "Outcome":
+        reference, refit = comparison.risks["Reference"], comparison.risks["Refit"]
+        row: Row = {
+            "run": label,
+            "passed": comparison.passed,
+            "version": comparison.version.name,
+            "comparison": comparison.method,
+            "median": reference.change.median,
+            "status": reference.status,
+            "refit_median": refit.change.median,
+            "refit_status": refit.status,
+            "differences": "; ".join(comparison.differences[:3]) or None,
+            "error": None,
+        }
+        converged = comparison.refit.posterior.convergence.converged
+        return cls(label, row, comparison.checks, comparison.notes, comparison.doubts, converged)
 
     @classmethod
     def refused(cls, label: str, reason: str) -> "Outcome":
-        row = {"run": label, "passed": False, "error": reason}
-        return cls(row, [Check("Could be audited", False, reason)], [f"{label}: It could not be audited. {reason}"])
+        row: Row = {"run": label, "passed": False, "error": reason}
+        note = Note(Kind.LEFT_OUT, "It could not be audited. {reason}", reason=reason)
+        return cls(label, row, [Check("Could be audited", False, reason)], [], [note])
+
+
+class AuditsSummary(TypedDict):
+    passed: bool
+    scope: str
+    runs: list[Row]
+    differences: list[str]
+    warnings: list[str]
+    command: str
 
 
 class Audits(Result):
@@ -64,10 +82,10 @@ class Audits(Result):
 
     def __init__(self, outcomes: list[Outcome], command: str) -> None:
         self.runs = pd.DataFrame([each.row for each in outcomes], columns=COLUMNS)
-        self.checks = pd.DataFrame(
-            {"run": each.row["run"]} | asdict(check) for each in outcomes for check in each.checks
-        )
-        self.warnings, self._command = tuple(line for each in outcomes for line in each.warnings), command
+        self.checks = pd.DataFrame({"run": each.label} | asdict(check) for each in outcomes for check in each.checks)
+        # In one list, so that the warnings of each run stay together.
+        self._notes = [note.about(each.label) for each in outcomes for note in (*each.notes, *each.doubts)]
+        self._converged, self._command = all(each.converged for each in outcomes), command
 
     @property
     def passed(self) -> bool:
@@ -77,7 +95,7 @@ class Audits(Result):
     def failed(self) -> bool:
         return not self.passed
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> AuditsSummary:
         return {
             "passed": self.passed,
             "scope": self._scope,

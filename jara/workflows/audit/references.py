@@ -11,13 +11,13 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.inputs import note_input
 from jara.core.intervals import Floats
+from jara.core.notes import Kind, Note
 from jara.tables.abundance import AbundanceTable, read_abundance
 from jara.tables.options import AbundanceOptions
 from jara.trend.kinds import KINDS
-from jara.trend.result import Fit
 from jara.workflows.audit.checks import Check, compare_table
 from jara.workflows.audit.versions import OURS, Version
-from jara.workflows.saved.reopening import load
+from jara.workflows.saved.reopening import load_trend
 
 # Each table's file name, and its name in a saved fit.
 TABLES = {
@@ -42,7 +42,7 @@ class Reference:
     jags_data: dict[str, Floats] = field(default_factory=dict)  # what a saved fit gave to JAGS
     population: Floats | None = None  # (T, draws) from a saved fit
     summary: dict[str, Any] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     checks: tuple[Check, ...] = ()  # of its files against each other
     earlier_fits: int = 0  # on the same random stream, as in a hindcast
 
@@ -58,7 +58,7 @@ class Reference:
 
 
 def read_table(file: Path) -> pd.DataFrame:
-    """As R's write.csv leaves it."""
+    """Return a table that R's write.csv wrote."""
     note_input(file)
     try:
         table = pd.read_csv(file, encoding_errors="replace", dtype={"name": str}, keep_default_na=False, na_values="NA")
@@ -68,17 +68,18 @@ def read_table(file: Path) -> pd.DataFrame:
 
 
 def agreement(name: str, theirs: pd.DataFrame, saved: pd.DataFrame) -> list[Check]:
-    """Of one of a run's tables with the saved fit beside it."""
+    """Return checks of one of a run's tables against the saved fit beside it."""
     columns = [column for column in theirs if column in saved and column not in ("assessment", "scenario")]
     return list(compare_table(f"{name}, against the saved fit", theirs, saved, columns))
 
 
 def csv_files(folder: Path, run: str) -> Reference:
+    """Return the run whose files end in ``run``. It has results, but neither data nor settings."""
     tables, notes = {}, []
     for kind in TABLES:
         file = folder / f"{kind}_{run}.csv"
         if not file.is_file():
-            notes.append(f"{file.name} is missing, so it was not compared.")
+            notes.append(Note(Kind.LEFT_OUT, "{file} is missing, so it was not compared.", file=file.name))
             continue
         tables[kind] = read_table(file)
     changes = tables.get("Posteriors", pd.DataFrame()).get("pop.change", pd.Series())
@@ -88,19 +89,21 @@ def csv_files(folder: Path, run: str) -> Reference:
 
 
 def our_folder(folder: Path) -> Reference:
-    fit = load(folder)
-    if not isinstance(fit, Fit):
+    """Return the run that jara fit saved there, with its data and settings."""
+    fitted = load_trend(folder)
+    if fitted is None:
         raise InputError(f"{folder} does not hold a trend fit. Only the results of jara fit can be audited.")
-    files = csv_files(folder, fit._run_name)
+    files = csv_files(folder, fitted.run_name)
     try:
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:
         raise InputError(f"{folder} has no readable summary.json: {error}") from None
-    settings = asdict(fit.settings) | {"jobs": None, "strict": False}
-    return Reference(files.tables, OURS, fit._table, settings, summary=summary, notes=files.notes)
+    settings = asdict(fitted.posterior.settings) | {"jobs": None, "strict": False}
+    return Reference(files.tables, OURS, fitted.table, settings, summary=summary, notes=files.notes)
 
 
 def saved_fit(saved: dict[str, Any]) -> Reference:
+    """Return the run in the list that R-JARA's fit_jara saved."""
     stored = {str(name): np.asarray(value) for name, value in saved["settings"].items() if value is not None}
     values = {name: array.item() if array.size == 1 else array.tolist() for name, array in stored.items()}
     tables = {kind: saved[name].rename(columns=str) for kind, name in TABLES.items()}
@@ -119,7 +122,8 @@ def saved_fit(saved: dict[str, Any]) -> Reference:
         settings["pk.i"] = values["pk.mu"]
     notes = []
     if values.get("mixed.trends"):
-        notes.append("A saved fit does not name its backcast.na year. If it had one, pass it.")
+        text = "A saved fit does not name its backcast.na year."
+        notes.append(Note(Kind.ASSUMED, text, advice="If it had one, pass it."))
         settings |= {"model.type": "mixed.trends", "mixed.scale": values["mixed.scale"]}
     return Reference(
         tables,

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
-
-import pandas as pd
+from typing import Any, NamedTuple
 
 from jara.core.errors import InputError
+from jara.core.notes import Kind, Note
 from jara.core.options import as_text
 from jara.core.wording import quoted_list
 from jara.engines.jags.presence import has_jags
@@ -14,17 +13,17 @@ from jara.engines.options import derived_seed
 from jara.engines.r_stream import RStream
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
 from jara.tables.options import AbundanceOptions
+from jara.trend.fitted import FittedTrend
 from jara.trend.fitting import fit_prepared
+from jara.trend.outputs import r_tables
 from jara.trend.preparation import Prepared, prepare
-from jara.trend.result import Fit
 from jara.trend.sampling import open_stream, pass_over
 from jara.trend.settings import Settings
-from jara.trend.timeline import NARROW_INTERVAL
 from jara.workflows.audit import exact, statistical
 from jara.workflows.audit.checks import Check, plain_name
+from jara.workflows.audit.comparison import Comparison
 from jara.workflows.audit.references import Reference
-from jara.workflows.audit.result import Audit
-from jara.workflows.audit.versions import SCRIPTS, Version, package_versions
+from jara.workflows.audit.versions import SCRIPTS, Tables, Version, package_versions
 from jara.workflows.hindcast.options import SHORTER_CHAINS
 
 
@@ -36,12 +35,21 @@ class Request:
     se: Source | None
     reading: AbundanceOptions
     settings: dict[str, Any]
-    notes: Callable[[Settings], list[str]]
-    command: str
+    notes: Callable[[Settings], list[Note]]
     progress: bool
 
 
-def audit_run(saved: Reference, request: Request, tell: Callable[[list[str]], None]) -> Audit:
+class _Attempt(NamedTuple):
+    """A refit, compared as the work of one version of JARA."""
+
+    fitted: FittedTrend
+    version: Version
+    tables: Tables
+    checks: list[Check]
+
+
+def audit_run(saved: Reference, request: Request, tell: Callable[[list[Note]], None]) -> Comparison:
+    """Return the run beside the refit that comes nearest to it. ``tell`` gets the notes before any sampling."""
     given, stored = request.settings, Settings.checked(saved.settings)
     runnable = {name: value for name, value in stored.items() if (name, value) != ("engine", "jags") or has_jags()}
     chosen = Settings.parse(runnable | given | ({"as_r": True} if saved.is_from_r else {}))
@@ -58,31 +66,36 @@ def audit_run(saved: Reference, request: Request, tell: Callable[[list[str]], No
         seed = derived_seed(0, str(saved.tables["Posteriors"]["pop.change"].iloc[:20].tolist()))
         chosen = replace(chosen, seed=seed, r_state=None, chains=statistical.CHAINS, until_converged=False)
     prepared = prepare(table, chosen, in_order=saved.version is SCRIPTS)
-    tell(notes := notes + [note for note in prepared.notes if note != NARROW_INTERVAL])
+    tell(notes := notes + [note for note in prepared.notes if note.kind is not Kind.NARROW_INTERVAL])
     attempts = []
     for settings, stream in _starts(saved, prepared, chosen, is_exact):
-        fit = fit_prepared(table, prepared, settings, stream, progress=request.progress)
-        attempts.append((*_compare(saved, fit, is_exact), fit))
+        fitted = fit_prepared(table, prepared, settings, stream, progress=request.progress)
+        attempts.append(_compare(saved, fitted, is_exact))
         if not _failures(attempts[-1]):
             break
-    results, version, fit = min(attempts, key=_failures)
+    fitted, version, tables, results = min(attempts, key=_failures)
     checks = [
         Check(f"Setting: {name}", False, "", as_text(stored[name]), as_text(value))
         for name, value in given.items()
         if saved.is_from_r and name not in ("name", "scenario") and stored.get(name, value) != value
     ]
-    checks += [*saved.checks, *exact.compare_inputs(saved, fit, _tables(saved, fit, version)), *results]
+    checks += [*saved.checks, *exact.compare_inputs(saved, fitted.posterior, tables), *results]
     corrected = None
     if chosen.as_r and prepared.faults and saved.version is not SCRIPTS:
         right = replace(chosen, as_r=False)
         corrected = fit_prepared(table, prepare(table, right), right, progress=request.progress)
-    older = (
-        [f"The reference is of {version.name}: {version.difference}. The refit followed it."]
-        if version.difference
-        else []
+    text = "The reference is of {version.name}: {version.difference}. The refit followed it."
+    older = [Note(Kind.R_DIFFERENCE, text, version=version)] if version.difference else []
+    return Comparison(
+        stated_change=saved.tables["Posteriors"]["pop.change"].to_numpy(float),
+        version=version,
+        refit=fitted,
+        corrected=corrected,
+        checks=checks,
+        is_exact=is_exact,
+        notes=notes,
+        doubts=[*older, *fitted.doubts],
     )
-    tell(later := [*older, *fit._doubts])
-    return Audit(saved, version, fit, corrected, checks, is_exact, [*notes, *later], request.command)
 
 
 def _table(saved: Reference, request: Request, settings: Settings) -> tuple[AbundanceTable, Settings]:
@@ -114,23 +127,27 @@ def _selected(table: AbundanceTable, saved: Reference) -> AbundanceTable:
     unused = [name for name in table.values if name not in names and (table.values[name] > 0).any()]
     if not unused and saved.data is None:
         return table
+    note = Note(Kind.LEFT_OUT, "Not in the reference, and so left out: {series:names}.", series=unused)
     return replace(
         table,
         values=table.values[names],
         se=None if table.se is None else table.se[names],
         listed_series=tuple(names),
-        notes=(*table.notes, *([f"Not in the reference, and so left out: {quoted_list(unused)}."] if unused else [])),
+        notes=(*table.notes, *([note] if unused else [])),
         left_out=(*table.left_out, *([f"the series {quoted_list(unused, 4)}"] if unused else [])),
     )
 
 
-def _limits(saved: Reference, request: Request, settings: Settings) -> Iterator[str]:
+def _limits(saved: Reference, request: Request, settings: Settings) -> Iterator[Note]:
     if saved.version is None and request.data is None and saved.data is not None and saved.data.values.shape[1] > 1:
-        yield "A saved fit's zeros are already replaced. To check R-JARA's fault 1, pass the table with --data."
+        advice = "To check R-JARA's fault 1, pass the table with --data."
+        yield Note(Kind.DOUBT, "A saved fit's zeros are already replaced.", advice=advice)
     if settings.engine != "jags" and saved.settings.get("engine", "jags") == "jags":
-        yield "The fast engine cannot repeat JAGS's draws or measure their autocorrelation, so this audit is lenient."
+        text = "The fast engine cannot repeat JAGS's draws or measure their autocorrelation, so this audit is lenient."
+        yield Note(Kind.DOUBT, text)
     if saved.version is SCRIPTS and (settings.seed is not None or settings.r_state):
-        yield "--seed and --r-state have no effect: the draws of the older scripts cannot be repeated."
+        text = "--seed and --r-state have no effect: the draws of the older scripts cannot be repeated."
+        yield Note(Kind.NO_EFFECT, text)
 
 
 def _starts(
@@ -149,28 +166,28 @@ def _starts(
     yield settings, open_stream(settings)
 
 
-def _compare(saved: Reference, fit: Fit, is_exact: bool) -> tuple[list[Check], Version]:
+def _compare(saved: Reference, fitted: FittedTrend, is_exact: bool) -> _Attempt:
     """Under the newest version that agrees, or else the one that comes nearest."""
-    chains, outcomes = [] if is_exact else list(statistical.single_chains(fit)), []
-    for version in [saved.version] if saved.version else package_versions(fit._posterior.kind):
-        ours = _tables(saved, fit, version)
+    posterior, attempts = fitted.posterior, []
+    parts = [posterior] if is_exact else [posterior, *statistical.single_chains(posterior)]
+    current = [(part, r_tables(part, fitted.name)) for part in parts]
+    for version in [saved.version] if saved.version else package_versions(posterior.kind):
+        ours, *singles = (_comparable(saved, version.tables(part, tables)) for part, tables in current)
         if is_exact:
-            checks = exact.compare_draw_for_draw(saved, fit, ours)
+            checks = exact.compare_draw_for_draw(saved, posterior, ours)
         else:
-            singles = [_tables(saved, each, version) for each in chains]
-            checks = statistical.compare_within_error(saved.tables, ours, singles, fit, version.decimals)
-        outcomes.append((list(checks), version))
-        if not _failures(outcomes[-1]):
+            checks = statistical.compare_within_error(saved.tables, ours, singles, posterior, version.decimals)
+        attempts.append(_Attempt(fitted, version, ours, list(checks)))
+        if not _failures(attempts[-1]):
             break
-    return min(outcomes, key=_failures)
+    return min(attempts, key=_failures)
 
 
-def _tables(saved: Reference, fit: Fit, version: Version) -> dict[str, pd.DataFrame]:
-    tables = version.tables(fit)
+def _comparable(saved: Reference, tables: Tables) -> Tables:
     # A saved hindcast keeps only the change.
     is_bare = list(saved.tables["Posteriors"]) == ["pop.change"] and "Estimates" not in saved.tables
     return tables | {"Posteriors": tables["Posteriors"][["pop.change"]]} if is_bare else tables
 
 
-def _failures(outcome: tuple[Any, ...]) -> int:
-    return sum(not check.agrees for check in outcome[0])
+def _failures(attempt: _Attempt) -> int:
+    return sum(not check.agrees for check in attempt.checks)

@@ -23,6 +23,7 @@ def audit_page(
     is_sound: bool,
     methods: str,
 ) -> Page:
+    """Return the report of one run. ``changes`` holds each result's name, its draws in percent and its risk."""
     draw, checks = partial(changes_side_by_side, None, changes, rules), checks.sort_values("agrees", kind="stable")
     return Page(
         title=f"{name}: audit",
@@ -39,6 +40,7 @@ def audit_page(
 
 
 def audits_page(record: Record, runs: pd.DataFrame, failures: pd.DataFrame, differences: list[str]) -> Page:
+    """Return the report of many runs. ``failures`` are the checks that do not agree."""
     tables = [PageTable("Runs", runs, "Changes are percentages.")]
     return Page(
         title="Audit of several runs",

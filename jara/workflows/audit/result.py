@@ -2,26 +2,40 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
 
 from jara.core.display import Part
-from jara.core.intervals import Floats
 from jara.core.wording import plural, signed_percent
-from jara.redlist.categories import Risk, assess
-from jara.results.assessment import risk_row, risk_summary
+from jara.diagnostics.convergence import ConvergenceSummary
+from jara.results.assessment import RiskSummary, risk_row, risk_summary
 from jara.results.base import Result
 from jara.trend import faults
 from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
-from jara.workflows.audit.checks import TOLERANCE, Check
-from jara.workflows.audit.references import Reference
+from jara.workflows.audit.checks import TOLERANCE
+from jara.workflows.audit.comparison import Comparison
 from jara.workflows.audit.statistical import CHAINS, FALSE_ALARM
-from jara.workflows.audit.versions import Version
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
+
+
+class AuditSummary(TypedDict):
+    passed: bool
+    version: str
+    comparison: str
+    differences: list[str]
+    faults: list[int]
+    reference: RiskSummary
+    refit: RiskSummary
+    corrected: RiskSummary
+    convergence: ConvergenceSummary
+    seed: int | None
+    scope: str
+    warnings: list[str]
+    command: str
 
 
 class Audit(Result):
@@ -32,28 +46,17 @@ class Audit(Result):
 
     _WRITES = ("audit.csv", "outcomes.csv")
 
-    def __init__(
-        self,
-        reference: Reference,
-        version: Version,
-        refit: Fit,
-        corrected: Fit | None,
-        checks: list[Check],
-        is_exact: bool,
-        warnings: list[str],
-        command: str,
-    ) -> None:
-        self.refit, self.corrected, self.warnings = refit, corrected or refit, tuple(warnings)
-        self.version = version.name
-        self._checks, self._is_exact, self._command = checks, is_exact, command
-        stated = reference.tables["Posteriors"]["pop.change"].to_numpy(float)
-        self._changes: dict[str, Floats] = {"Reference": stated, "Refit": version.change(refit)}
-        if corrected:
-            self._changes["Corrected"] = corrected.change_draws
+    def __init__(self, comparison: Comparison, command: str) -> None:
+        self.refit = Fit(*comparison.refit)
+        self.corrected = self.refit if comparison.corrected is None else Fit(*comparison.corrected)
+        self.version = comparison.version.name
+        self._comparison, self._command = comparison, command
+        self._notes, self._doubts = comparison.notes, comparison.doubts
+        self._converged = self.refit.convergence.converged
 
     @property
     def passed(self) -> bool:
-        return all(check.agrees for check in self._checks)
+        return self._comparison.passed
 
     @property
     def failed(self) -> bool:
@@ -62,23 +65,26 @@ class Audit(Result):
     @property
     def checks(self) -> pd.DataFrame:
         """One row a comparison. Of many values compared, each shows the one that agrees least."""
-        return pd.DataFrame(map(asdict, self._checks))
+        return pd.DataFrame(map(asdict, self._comparison.checks))
 
     @property
     def faults(self) -> list[int]:
         """The numbers of R-JARA's faults that touched the reference."""
-        return [fault.number for fault in self.refit._faults if fault.repeatable and self.refit.settings.as_r]
+        return [
+            fault.number for fault in self._comparison.refit.faults if fault.repeatable and self.refit.settings.as_r
+        ]
 
-    def summary(self) -> dict[str, Any]:
-        risks = self._risks
+    def summary(self) -> AuditSummary:
+        comparison, rules = self._comparison, self.refit.settings
         return {
             "passed": self.passed,
             "version": self.version,
-            "comparison": self._method,
-            "differences": self._differences,
+            "comparison": comparison.method,
+            "differences": comparison.differences,
             "faults": self.faults,
-            **{name.lower(): risk_summary(risk, self.refit.settings) for name, risk in risks.items()},
-            "corrected": risk_summary(self.corrected._risk, self.refit.settings),
+            "reference": risk_summary(comparison.risks["Reference"], rules),
+            "refit": risk_summary(comparison.risks["Refit"], rules),
+            "corrected": risk_summary((comparison.corrected or comparison.refit).posterior.risk, rules),
             "convergence": self.refit.convergence.summary(),
             "seed": self.refit.seed,
             "scope": self._scope,
@@ -88,13 +94,14 @@ class Audit(Result):
 
     @property
     def _scope(self) -> str:
-        return self.refit._scope
+        return self._comparison.refit.scope
 
     @property
     def _account(self) -> list[Part]:
-        differences = [f"  {line}" for line in self._differences[:8]]
+        differences = [f"  {line}" for line in self._comparison.differences[:8]]
         outcomes = [
-            f"{name}: {signed_percent(risk.change.median)}, {risk.status}" for name, risk in self._risks.items()
+            f"{name}: {signed_percent(risk.change.median)}, {risk.status}"
+            for name, risk in self._comparison.risks.items()
         ]
         return [
             self._headline,
@@ -106,28 +113,19 @@ class Audit(Result):
         ]
 
     @property
-    def _method(self) -> str:
-        return "draw for draw" if self._is_exact else "within Monte Carlo error"
-
-    @property
-    def _differences(self) -> list[str]:
-        return [str(check) for check in self._checks if not check.agrees]
-
-    @property
-    def _risks(self) -> dict[str, Risk]:
-        return {name: assess(changes, self.refit.settings) for name, changes in self._changes.items()}
-
-    @property
     def _headline(self) -> str:
-        if self.passed:
-            return f"The audit passes: all {len(self._checks)} checks agree, {self._method}."
-        return (
-            f"The audit fails: {plural(len(self._differences), 'check')} of {len(self._checks)} differ, {self._method}."
+        count, differing, method = (
+            len(self._comparison.checks),
+            len(self._comparison.differences),
+            self._comparison.method,
         )
+        if self.passed:
+            return f"The audit passes: all {count} checks agree, {method}."
+        return f"The audit fails: {plural(differing, 'check')} of {count} differ, {method}."
 
     @property
     def _advice(self) -> list[str]:
-        if self.passed or not self._is_exact:
+        if self.passed or not self._comparison.is_exact:
             return []
         return [
             "Draw for draw needs the same data, settings, seed, chain lengths (--ni, --nb, --nt, --nc) and --warmup. "
@@ -148,7 +146,7 @@ class Audit(Result):
 
     @property
     def _outcomes(self) -> pd.DataFrame:
-        return pd.DataFrame({"result": name} | risk_row(risk) for name, risk in self._risks.items())
+        return pd.DataFrame({"result": name} | risk_row(risk) for name, risk in self._comparison.risks.items())
 
     @property
     def _versions(self) -> Mapping[str, str]:
@@ -158,11 +156,11 @@ class Audit(Result):
     def _methods(self) -> str:
         comparison = (
             f"Every number was compared with the reference's to a relative tolerance of {TOLERANCE:g}."
-            if self._is_exact
+            if self._comparison.is_exact
             else f"The data and years were compared exactly. Each other figure's Monte Carlo error was taken from its "
             f"scatter between {CHAINS} chains, with limits set for a {FALSE_ALARM:.0%} chance of any false alarm."
         )
-        return f"{describe_methods(self.refit._posterior)}\n{comparison}"
+        return f"{describe_methods(self._comparison.refit.posterior)}\n{comparison}"
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"audit.csv": self.checks, "outcomes.csv": self._outcomes}
@@ -173,11 +171,13 @@ class Audit(Result):
         return audit_page(
             name=self.refit.name,
             record=self._record,
-            changes=[(name, self._changes[name], risk) for name, risk in self._risks.items()],
+            changes=[(name, self._comparison.changes[name], risk) for name, risk in self._comparison.risks.items()],
             rules=self.refit.settings,
             outcomes=self._outcomes,
             checks=self.checks,
-            verdict=" ".join([*(f"{line}." for line in self._differences[:3]), *self._advice, *self._fault_lines]),
+            verdict=" ".join(
+                [*(f"{line}." for line in self._comparison.differences[:3]), *self._advice, *self._fault_lines]
+            ),
             is_sound=self.passed and self.corrected is self.refit,
             methods=self._methods,
         )

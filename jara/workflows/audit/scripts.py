@@ -22,10 +22,11 @@ LEADING = 6
 
 
 def script_run(saved: dict[str, Any], folder: Path) -> Reference:
+    """Return the run that JARA's early scripts saved, with checks of the files beside it in ``folder``."""
     stated = {
         name: np.asarray(value).ravel().tolist()[0] for name, value in saved["settings"].items() if np.size(value)
     }
-    data = {name: np.asarray(value, dtype=float) for name, value in saved["data"].items()}
+    data = {name: as_numbers(value).reshape(np.shape(value)) for name, value in saved["data"].items()}
     trajectory, estimates = saved["abundance"], saved["parameters"].rename_axis("").reset_index()
     fitted, logs = int(data["EY"][0]), data["y"].reshape(len(data["y"]), -1)
     years = pd.Index(trajectory["yr"].to_numpy(int)[:fitted], name="year")
@@ -86,8 +87,10 @@ def _stated_risk(saved: dict[str, Any]) -> Iterator[Check]:
     if stated is not None and set(stated) == set(ours):
         under_a1 = assess(as_numbers(saved["trends"]["pop.change"]), Rules(criterion="A1")).probabilities
         checks = [
-            compare_numbers("Saved probabilities", stated[list(own)], list(own.values()), list(own), np.full(4, 0.051))
-            for own in (ours, under_a1)
+            compare_numbers(
+                "Saved probabilities", stated[list(shares)], list(shares.values()), list(shares), np.full(4, 0.051)
+            )
+            for shares in (ours, under_a1)
         ]
         yield next((check for check in checks if check.agrees), checks[0])
 
@@ -108,11 +111,13 @@ def _files_beside(
         printed = re.findall(r'^\$(\S+)\s+\[1\] +"?([^\r\n"]*)', path.read_text("utf-8", "replace"), re.MULTILINE)
         for setting, text in (pair for pair in printed if pair[0] in stated):
             value = stated[setting]
-            own = (
+            expected = (
                 str(value).upper()
                 if isinstance(value, bool)
                 else f"{value:.7g}"
                 if isinstance(value, float)
                 else str(value)
             )
-            yield Check(f"{path.name}, against the saved fit: {setting}", text.strip() == own, "", text.strip(), own)
+            yield Check(
+                f"{path.name}, against the saved fit: {setting}", text.strip() == expected, "", text.strip(), expected
+            )

@@ -8,50 +8,50 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from jara.core.intervals import Floats
 from jara.engines.model import Draws
-from jara.trend.result import Fit
+from jara.trend.posterior import Posterior
 from jara.workflows.audit.checks import Check, as_numbers, compare_numbers, row_names
+from jara.workflows.audit.versions import Tables
 
 CHAINS = 8
 FALSE_ALARM = 0.01
 # The fast engine cannot measure JAGS's autocorrelation, so it assumes this many draws for one effective draw.
 ASSUMED_AUTOCORRELATION = {"Estimates: median": 1000.0, "Fits: mean obs.err": 1000.0, "other": 50.0}
 
-Tables = dict[str, pd.DataFrame]
 
-
-def single_chains(fit: Fit) -> Iterator[Fit]:
-    posterior = fit._posterior
+def single_chains(posterior: Posterior) -> Iterator[Posterior]:
+    """Yield each chain as a posterior by itself."""
     for chain in range(posterior.schedule.chains):
         arrays = {name: array[..., chain : chain + 1, :] for name, array in posterior.draws.arrays().items()}
-        single = replace(
+        yield replace(
             posterior,
             schedule=replace(posterior.schedule, chains=1),
             draws=Draws(**arrays),
             order=np.arange(posterior.schedule.draws),
             resample=None if posterior.resample is None else posterior.by_chain(posterior.resample)[:, chain],
         )
-        yield Fit(fit._table, single, fit.provenance)
 
 
 def compare_within_error(
-    theirs: Tables, ours: Tables, chains: Sequence[Tables], fit: Fit, decimals: int
+    theirs: Tables, ours: Tables, chains: Sequence[Tables], posterior: Posterior, decimals: int
 ) -> Iterator[Check]:
-    """``decimals`` are those of the reference's estimates."""
+    """Yield a check of each figure, by Student's t on its scatter between ``chains``, with Bonferroni's correction.
+
+    ``decimals`` are those of the reference's estimates.
+    """
     if list(theirs["Posteriors"]) != list(ours["Posteriors"]):
         yield Check("Posteriors: columns", False, "", ", ".join(theirs["Posteriors"]), ", ".join(ours["Posteriors"]))
-    reference, refit = _figures(theirs, fit.period), _figures(ours, fit.period)
-    singles = [_figures(chain, fit.period) for chain in chains]
+    reference, refit = _figures(theirs, posterior.period), _figures(ours, posterior.period)
+    singles = [_figures(chain, posterior.period) for chain in chains]
     for name, (values, _) in reference.items():
         centre, places = refit[name]
         if len(values) != len(centre):
             continue  # the tables' shapes are checked exactly
-        share = fit._posterior.schedule.draws / len(theirs["Posteriors"])
-        if fit.settings.engine != "jags":
+        share = posterior.schedule.draws / len(theirs["Posteriors"])
+        if posterior.settings.engine != "jags":
             share *= ASSUMED_AUTOCORRELATION.get(name, ASSUMED_AUTOCORRELATION["other"])
         error = np.std([single[name][0] for single in singles], axis=0, ddof=1) * np.sqrt(share + 1 / len(chains))
         # Bonferroni's rule holds the chance of any false alarm to FALSE_ALARM.

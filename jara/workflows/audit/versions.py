@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from jara.core.intervals import Floats, median
-from jara.trend.kinds.base import Kind
+from jara.trend.kinds.base import ModelKind
 from jara.trend.outputs import RATE_COLUMNS
-from jara.trend.posterior import pooled
-from jara.trend.result import Fit
+from jara.trend.posterior import Posterior, pooled
+
+# R-JARA's tables, under the words that begin the names of their files.
+Tables = dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -23,33 +25,32 @@ class Version:
     decimals: int = 4  # of its estimates
     lists_indices: bool = True  # among its trajectories
 
-    def change(self, fit: Fit) -> Floats:
-        """In R's order of the draws."""
-        posterior = fit._posterior
+    def change(self, posterior: Posterior) -> Floats:
+        """Return the change in percent as this version measured it: (draws,), in R's order."""
         draws = posterior.window.change(posterior.paths.total) if self.change_of_plain_sum else posterior.change
         return draws[posterior.order]
 
-    def tables(self, fit: Fit) -> dict[str, pd.DataFrame]:
-        tables = fit._r_tables
-        tables["Posteriors"] = tables["Posteriors"].assign(**{"pop.change": self.change(fit)})
+    def tables(self, posterior: Posterior, current: Tables) -> Tables:
+        """Return the posterior's five tables as this version wrote them. ``current`` are those of `r_tables`."""
+        draws, trajectories = (
+            current["Posteriors"].assign(**{"pop.change": self.change(posterior)}),
+            current["Trajectories"],
+        )
         if self.rates_end_early:
-            tables["Posteriors"] = tables["Posteriors"].assign(**self._early_rates(fit))
+            draws = draws.assign(**self._early_rates(posterior))
         if self.rates_lack_half_variance:
-            draws, halves = (
-                tables["Posteriors"],
-                pooled(fit._posterior.draws.process_error)[fit._posterior.order] ** 2 / 2,
-            )
-            tables["Posteriors"] = draws.assign(**{name: draws[name] + halves for name in draws.columns[1:]})
-        if not (self.lists_indices or fit._posterior.kind.has_sites):
-            tables["Trajectories"] = tables["Trajectories"].query("name == 'global'")
-        return tables
+            halves = pooled(posterior.draws.process_error)[posterior.order] ** 2 / 2
+            draws = draws.assign(**{name: draws[name] + halves for name in draws.columns[1:]})
+        if not (self.lists_indices or posterior.kind.has_sites):
+            trajectories = trajectories.query("name == 'global'")
+        return current | {"Posteriors": draws, "Trajectories": trajectories}
 
-    def _early_rates(self, fit: Fit) -> dict[str, np.ndarray]:
-        posterior, fitted, rates = fit._posterior, fit._posterior.prepared.model.fitted_years, {}
+    def _early_rates(self, posterior: Posterior) -> dict[str, np.ndarray]:
+        fitted, length, rates = posterior.prepared.model.fitted_years, posterior.prepared.generation_length, {}
         yearly = np.diff(posterior.kind.rate_levels(posterior.paths, fitted), axis=0).T[posterior.order]
         for generations in (1, 2, 3):
-            if span := posterior.kind.rate_years(fitted, fit.generation_length, generations):
-                span = round(generations * fit.generation_length) if self.rates_start_alike else span
+            if span := posterior.kind.rate_years(fitted, length, generations):
+                span = round(generations * length) if self.rates_start_alike else span
                 rates[RATE_COLUMNS[generations]] = median(yearly[:, max(fitted - max(span, 2), 0) :])
         return rates
 
@@ -70,8 +71,8 @@ SCRIPTS = Version(
 )
 
 
-def package_versions(kind: Kind) -> list[Version]:
-    """Newest first. The package's files do not name their version, so only their numbers can."""
+def package_versions(kind: ModelKind) -> list[Version]:
+    """Return the versions that may have fitted this model, newest first. Only its numbers can tell which did."""
     if kind.counts_individuals:
         difference = f"{_BEFORE_2020.difference}, and its change is that of the sites' plain sum"
         return [CURRENT, replace(_BEFORE_2020, difference=difference, change_of_plain_sum=True), _BEFORE_2020]

@@ -7,11 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from jara.core.errors import InputError, NotConvergedError, announce
+from jara.core.errors import InputError, announce
 from jara.core.files import PathLike
+from jara.core.notes import Kind, Note
 from jara.core.parallel import ordered_map
 from jara.core.shell import command_line
 from jara.core.wording import listing, plural, quoted
+from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import PopulationTable, read_populations
@@ -51,10 +53,12 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
             "Add a generation_length column, or pass --generation-length."
         )
     if lacking and chosen.generation_length is None and chosen.projection_years is None:
-        notes.append(
-            f"No generation length for {plural(lacking, 'population')}, so it is taken from the data's span and the "
-            "category means little. Add a generation_length column, or pass --generation-length."
+        text = (
+            "No generation length for {count:count of population}, so it is taken from the data's span and the "
+            "category means little."
         )
+        advice = "Add a generation_length column, or pass --generation-length."
+        notes.append(Note(Kind.ASSUMED, text, advice=advice, count=lacking))
     last = table.years[1]
     if verdict is not None:
         # Any size will do, to refuse what contradicts itself before any sampling.
@@ -80,8 +84,8 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
             rows[position] = row
             if "error" not in row:
                 record.add(jobs[position], row)
-    own = [] if verdict is None else ["--assess", *VerdictOptions.flags_for(verdict)]
-    command = command_line("batch", [data], own, chosen, reading)
+    verdict_flags = [] if verdict is None else ["--assess", *VerdictOptions.flags_for(verdict)]
+    command = command_line("batch", [data], verdict_flags, chosen, reading)
     if verdict is not None:
         chosen = replace(chosen, criterion="A2", near_threatened=True, interval="equal-tailed")
     result = Batch(
@@ -92,21 +96,25 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
         command,
         table.left_out,
     )
-    announce(result._doubts)
-    if chosen.strict and result._not_converged:
-        raise NotConvergedError(result=result)
+    announce_doubts(result, chosen.strict)
     return result
 
 
-def _early_ends(table: PopulationTable, last: int, remedy: str) -> list[str]:
-    ends = {own.name: max(each.years.max(initial=0) for each in own.series) for own in table.populations if own.series}
+def _early_ends(table: PopulationTable, last: int, flag: str) -> list[Note]:
+    ends = {
+        population.name: max(each.years.max(initial=0) for each in population.series)
+        for population in table.populations
+        if population.series
+    }
     early = [f"{quoted(name)} in {end}" for name, end in ends.items() if end < last]
     if not early:
         return []
-    return [
-        f"The table runs to {last}, but each fit stops at its population's last count: {listing(early, 4)}. "
-        f"results.csv gives each window. To carry them all on, pass {remedy} {last}."
-    ]
+    text = (
+        "The table runs to {last}, but each fit stops at its population's last count: {early}. "
+        "results.csv gives each window."
+    )
+    advice = "To carry them all on, pass {flag} {last}."
+    return [Note(Kind.ASSUMED, text, advice=advice, last=last, early=listing(early, 4), flag=flag)]
 
 
 def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings, further: list[str]) -> pd.DataFrame:

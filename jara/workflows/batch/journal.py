@@ -32,6 +32,7 @@ class Journal:
                 self._rows[entry["key"]], self.seed = entry["row"], entry["seed"]
 
     def find(self, job: PopulationJob) -> dict[str, Any] | None:
+        """Return the row of results.csv that an earlier run got from the same data and settings, or None."""
         return self._rows.get(_fingerprint(job, self._rules)) if self._rows else None
 
     def add(self, job: PopulationJob, row: dict[str, Any]) -> None:

@@ -1,9 +1,12 @@
 """The figures and report of a batch."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jara.core.notes import Note
 from jara.drawing.assessment import CAVEAT
 from jara.drawing.canvas import GivenAxes, canvas, dress
 from jara.drawing.categories import category_lines
@@ -47,8 +50,9 @@ class BatchPlots:
 
 
 def batch_page(
-    record: Record, plot: BatchPlots, results: pd.DataFrame, settings: Settings, doubts: list[str], is_sound: bool
+    record: Record, plot: BatchPlots, results: pd.DataFrame, settings: Settings, doubts: Sequence[Note], is_sound: bool
 ) -> Page:
+    """Return the report, with ``doubts`` as its verdict."""
     fitted = results[results["error"].isna()]
     shown = ["population", "median", "lower", "upper", *reversed(settings.categories), "status"]
     shown += ["code", "range"] if "code" in results else []
@@ -60,7 +64,7 @@ def batch_page(
     return Page(
         title="Red List trend assessments",
         record=record,
-        verdict=" ".join(doubts) or "Every fit converged.",
+        verdict=" ".join(map(str, doubts)) or "Every fit converged.",
         verdict_is_good=is_sound,
         caveat=CAVEAT,
         figures=[PageFigure("batch", "The likely statuses, and each change with its interval.", plot.overview)],

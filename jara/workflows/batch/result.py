@@ -1,11 +1,12 @@
 """The result of a batch."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
 
 from jara.core.display import Part
+from jara.core.notes import Kind, Note
 from jara.core.wording import listing, plural, quoted_list, scope
 from jara.results.base import Result
 from jara.trend.settings import Settings
@@ -13,6 +14,19 @@ from jara.trend.settings import Settings
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.workflows.batch.report import BatchPlots
+
+
+class BatchSummary(TypedDict):
+    populations: int
+    fitted: int
+    failed: int
+    not_converged: int
+    resumed: int
+    statuses: dict[str, int]  # the number of populations, by category
+    seed: int | None
+    scope: str
+    warnings: list[str]
+    command: str
 
 
 class Batch(Result):
@@ -25,7 +39,7 @@ class Batch(Result):
         results: pd.DataFrame,
         settings: Settings,
         resumed: int,
-        notes: list[str],
+        notes: list[Note],
         command: str,
         left_out: Sequence[str],
     ) -> None:
@@ -34,17 +48,8 @@ class Batch(Result):
         self._left_out = left_out
         self._fitted = results[results["error"].isna()]
         self._not_converged = len(self._fitted) - int(self._fitted["converged"].sum())
-        counts = {
-            "could not be fitted: see the error column": len(results) - len(self._fitted),
-            "did not converge: see the converged column, and try more --iterations": self._not_converged,
-            "had changes to the data or other warnings: see the warnings column": int(results["warnings"].count()),
-        }
-        self._doubts = [
-            f"{count:,} of {plural(len(results), 'population')} {text}." for text, count in counts.items() if count
-        ]
-        if self._fitted.empty:
-            self._doubts.append(f"For one: {results['error'].iloc[0]}")
-        self.warnings = (*notes, *self._doubts)
+        self._notes, self._converged = notes, not self._not_converged
+        self._doubts = list(self._count_troubles())
 
     @property
     def failed(self) -> bool:
@@ -56,7 +61,7 @@ class Batch(Result):
 
         return BatchPlots(self._fitted, self._statuses, self._settings)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> BatchSummary:
         return {
             "populations": len(self.results),
             "fitted": len(self._fitted),
@@ -94,6 +99,25 @@ class Batch(Result):
         return (
             f"Assessed {len(self._fitted):,} of {plural(len(self.results), 'population')}: {statuses or 'no status'}."
         )
+
+    def _count_troubles(self) -> Iterator[Note]:
+        total = len(self.results)
+        if failed := total - len(self._fitted):
+            text = "{count:,} of {total:count of population} could not be fitted: see the error column."
+            yield Note(Kind.LEFT_OUT, text, count=failed, total=total)
+        if self._not_converged:
+            text = "{count:,} of {total:count of population} did not converge: see the converged column."
+            yield Note(
+                Kind.NOT_CONVERGED, text, advice="Try more --iterations.", count=self._not_converged, total=total
+            )
+        if warned := int(self.results["warnings"].count()):
+            text = (
+                "{count:,} of {total:count of population} had changes to the data or other warnings: "
+                "see the warnings column."
+            )
+            yield Note(Kind.DOUBT, text, count=warned, total=total)
+        if self._fitted.empty:
+            yield Note(Kind.LEFT_OUT, "For one: {error}", error=self.results["error"].iloc[0])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"results.csv": self.results}

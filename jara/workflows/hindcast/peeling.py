@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from jara.core.errors import InputError, NotConvergedError, announce
+from jara.core.errors import InputError, announce
+from jara.core.notes import Kind, Note
 from jara.core.shell import command_line
+from jara.results.output import announce_doubts
 from jara.tables.abundance import AbundanceTable, Source
 from jara.tables.options import AbundanceOptions
 from jara.trend import faults
 from jara.trend.doubts import doubts
 from jara.trend.fitting import fit_prepared
 from jara.trend.kinds import KINDS
+from jara.trend.outputs import trajectories
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.reading import read_table
 from jara.trend.sampling import check_feasible, open_stream
@@ -33,35 +36,35 @@ def hindcast(data: Source, *, se: Source | None = None, progress: bool = True, *
     announce(notes)
     command = command_line("hindcast", [data], options, chosen, read, se=se)
     for peel, (prepared, each) in plans.items():
-        fit = fit_prepared(table, prepared, each, stream, command=command, progress=progress)
-        peels[peel] = Peel(fit.trajectories, fit._risk, fit.convergence, doubts(fit._posterior))
+        fitted = fit_prepared(table, prepared, each, stream, command=command, progress=progress)
+        posterior = fitted.posterior
+        peels[peel] = Peel(
+            trajectories(posterior, fitted.name), posterior.risk, posterior.convergence, doubts(posterior)
+        )
         if peel == 0:
-            full = fit
+            full = fitted
     result = Hindcast(full, peels, options, notes, command)
-    announce(result._later)
-    if chosen.strict and result._doubts:
-        raise NotConvergedError(result=result)
+    announce_doubts(result, chosen.strict)
     return result
 
 
 def _plan(
     table: AbundanceTable, settings: Settings, options: HindcastOptions
-) -> tuple[dict[int, tuple[Prepared, Settings]], list[str]]:
+) -> tuple[dict[int, tuple[Prepared, Settings]], list[Note]]:
     """Prepare every peel first, so that a bad one is refused before any sampling."""
     peels, notes = list(dict.fromkeys([0, *options.peels])), []
     if len(peels) < 2:
         raise InputError("peels holds only 0, so there is nothing to compare. Try --peels 0,1,2.")
     kind = KINDS[settings.model]
     if options.drop_years and (settings.timeblock is not None or kind.resamples):
-        notes.append(faults.FORGETFUL_HINDCAST.line(settings.as_r))
+        notes.append(faults.FORGETFUL_HINDCAST.note(settings.as_r))
         if settings.as_r:
             settings = replace(settings, timeblock=None, model=kind.structure)
     full = prepare(table, settings)
     observed = int(full.years[np.flatnonzero(~np.isnan(full.observed).all(axis=1))[-1]])
     if observed < full.last_year and not settings.as_r:
-        notes.append(
-            f"Peels count from the last observation, in {observed}, so the empty years after it were left out."
-        )
+        text = "Peels count from the last observation, in {year}, so the empty years after it were left out."
+        notes.append(Note(Kind.LEFT_OUT, text, year=observed))
         settings = replace(settings, end_year=observed)
         full = prepare(table, settings)
     last, plans = full.last_year, {0: (full, settings)}
@@ -74,7 +77,7 @@ def _plan(
             plans[peel] = prepare(table, each), each
         except InputError as error:
             raise InputError(f"Peel {peel} cannot be fitted, so choose smaller --peels: {error}") from None
-        new = [note for note in plans[peel][0].notes if note not in full.notes and "as asked" not in note]
-        notes += [f"Peel {peel}: {note}" for note in new]
+        new = [note for note in plans[peel][0].notes if note not in full.notes and note.kind is not Kind.AS_ASKED]
+        notes += [note.about(f"Peel {peel}") for note in new]
     check_feasible(full, settings)
     return plans, notes

@@ -1,11 +1,10 @@
 """The figures and report of a hindcast."""
 
-from dataclasses import replace
-
 import pandas as pd
 from matplotlib.figure import Figure
 
 from jara.core.intervals import Band, Floats, Integers
+from jara.core.notes import Kind
 from jara.drawing.assessment import CAVEAT
 from jara.drawing.canvas import GivenAxes, canvas, dress
 from jara.drawing.categories import changes_side_by_side
@@ -42,9 +41,9 @@ class HindcastPlots:
         panel = drawing.panels[0]
         handles = [band(panel, self._years, *self._full, INK)]
         for position, values in enumerate(self._paths.values()):
-            own = self._years[: len(values)]
-            line = panel.plot(own, values, linewidth=1.1, **line_style(position))[0]
-            handles.append((line, panel.plot(own[-2], values[-2], **point_style(position, 6))[0]))
+            years = self._years[: len(values)]
+            line = panel.plot(years, values, linewidth=1.1, **line_style(position))[0]
+            handles.append((line, panel.plot(years[-2], values[-2], **point_style(position, 6))[0]))
         dress(panel, "Year", self._units)
         from_zero(panel, self._full.median, self._full.upper)
         panel.set_title(f"Mohn's ρ = {self._rhos[0]:.3f}; one year ahead, {self._rhos[1]:.3f}")
@@ -58,14 +57,14 @@ class HindcastPlots:
         return changes_side_by_side(axes, rows, self._rules)
 
 
-def hindcast_page(
-    name: str, record: Record, plot: HindcastPlots, peels: pd.DataFrame, doubts: list[str], methods: str
-) -> Page:
+def hindcast_page(name: str, record: Record, plot: HindcastPlots, peels: pd.DataFrame, methods: str) -> Page:
+    """Return the report. A warning about convergence becomes its verdict, and is not listed again."""
+    not_converged = [str(note) for note in record.notes if note.kind is Kind.NOT_CONVERGED]
     return Page(
         title=f"{name}: retrospective analysis",
-        record=replace(record, warnings=[line for line in record.warnings if line not in doubts]),
-        verdict=" ".join(doubts) or "The chains of every peel converged.",
-        verdict_is_good=not doubts,
+        record=record.without(Kind.NOT_CONVERGED),
+        verdict=" ".join(not_converged) or "The chains of every peel converged.",
+        verdict_is_good=not not_converged,
         caveat=CAVEAT,
         figures=[
             PageFigure(

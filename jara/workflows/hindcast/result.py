@@ -1,29 +1,29 @@
 """The result of a hindcast."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 import pandas as pd
 
+from jara.core.display import Part
+from jara.core.files import Row
+from jara.core.notes import Kind, Note
 from jara.core.wording import listing
-from jara.diagnostics.convergence import CHANGE, Convergence
+from jara.diagnostics.convergence import CHANGE, Convergence, convergence_notes
 from jara.redlist.categories import Risk
 from jara.results.assessment import risk_row
 from jara.results.base import Result
 from jara.trend import faults
+from jara.trend.fitted import FittedTrend
+from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
 from jara.workflows.hindcast.options import HindcastOptions
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.workflows.hindcast.report import HindcastPlots
-
-
-from collections.abc import Mapping
-
-from jara.core.display import Part
-from jara.trend.methods import describe_methods
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,23 @@ class Peel:
     trajectories: pd.DataFrame
     risk: Risk
     convergence: Convergence
-    doubts: list[str]
+    doubts: list[Note]
 
     def population(self, year: int) -> float:
-        """The global rows come first."""
+        """Return the population's median abundance in that year. Its rows come before those of the series."""
         return float(self.trajectories.loc[self.trajectories["yr"] == year, "mu"].iloc[0])
+
+
+class HindcastSummary(TypedDict):
+    name: str
+    mohns_rho: float
+    forecast_rho: float
+    peels: list[Row]
+    seed: int | None
+    scope: str
+    warnings: list[str]
+    differences_from_r: list[str]
+    command: str
 
 
 class Hindcast(Result):
@@ -46,18 +58,17 @@ class Hindcast(Result):
     _WRITES = ("retrospective.csv", "trajectories.csv")
 
     def __init__(
-        self, fit: Fit, peels: dict[int, Peel], options: HindcastOptions, notes: list[str], command: str
+        self, fitted: FittedTrend, peels: dict[int, Peel], options: HindcastOptions, notes: list[Note], command: str
     ) -> None:
-        self.fit = fit
-        self.seed = fit.seed
-        self._peels, self._options, self._command = peels, options, command
-        self._last_year = fit._posterior.prepared.last_year
-        poor = [peel for peel, each in peels.items() if not each.convergence.converged]
+        self.fit = Fit(*fitted)
+        self.seed = self.fit.seed
+        self._fitted, self._peels, self._options, self._command = fitted, peels, options, command
+        self._last_year = fitted.posterior.prepared.last_year
+        self._notes = notes
         self._doubts = [
-            f"Not converged: peel {listing(poor)}. Peel {p}: {peels[p].convergence.verdict}" for p in poor[:1]
-        ]
-        self._later = [f"Peel {peel}: {line}" for peel, each in peels.items() for line in each.doubts] + self._doubts
-        self.warnings = (*notes, *self._later)
+            note.about(f"Peel {peel}") for peel, each in peels.items() for note in each.doubts
+        ] + _convergence_notes(peels)
+        self._converged = all(each.convergence.converged for each in peels.values())
 
     @property
     def retrospective(self) -> pd.DataFrame:
@@ -79,6 +90,7 @@ class Hindcast(Result):
 
     @property
     def forecast_rho(self) -> float:
+        """The same bias, one year after the last of each peel."""
         return float(self.retrospective["forecast_rho"].mean())
 
     @property
@@ -91,7 +103,7 @@ class Hindcast(Result):
     def plot(self) -> "HindcastPlots":
         from jara.workflows.hindcast.report import HindcastPlots
 
-        posterior, last = self.fit._posterior, self._last_year
+        posterior, last = self._fitted.posterior, self._last_year
         fitted = posterior.prepared.years <= last
         years = posterior.prepared.years[fitted]
         paths = {
@@ -110,7 +122,7 @@ class Hindcast(Result):
             rules=self.fit.settings,
         )
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> HindcastSummary:
         return {
             "name": self.fit.name,
             "mohns_rho": self.mohns_rho,
@@ -125,7 +137,7 @@ class Hindcast(Result):
 
     @property
     def _scope(self) -> str:
-        return self.fit._scope
+        return self._fitted.scope
 
     @property
     def _account(self) -> list[Part]:
@@ -141,7 +153,7 @@ class Hindcast(Result):
         rules = self.fit.settings
         full, others = self.fit.change_draws, [each.convergence.chains["change"] for each in self._peels.values()][1:]
         cut = max(np.quantile(full, 0.995), np.quantile(np.concatenate(others, axis=None), 0.985))
-        return [faults.CLIPPED_HINDCAST.line(rules.as_r)] if cut <= rules.thresholds["VU"] else []
+        return [str(faults.CLIPPED_HINDCAST.note(rules.as_r))] if cut <= rules.thresholds["VU"] else []
 
     @property
     def _headline(self) -> str:
@@ -160,11 +172,11 @@ class Hindcast(Result):
     def _methods(self) -> str:
         how = "dropped" if self._options.drop_years else "hidden"
         chains = ", with three unthinned chains of 4,500 iterations" if self._options.speedup else ""
-        own = (
+        peeling = (
             f"The fit was repeated with the last {listing(list(self._peels)[1:])} years {how}{chains}. A peel's ρ is "
             "its population in its last year over the full fit's, less 1; Mohn's ρ is their mean."
         )
-        return " ".join([describe_methods(self.fit._posterior), own, *self._differences])
+        return " ".join([describe_methods(self._fitted.posterior), peeling, *self._differences])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"retrospective.csv": self.retrospective, "trajectories.csv": self.trajectories}
@@ -172,4 +184,14 @@ class Hindcast(Result):
     def _page(self) -> "Page":
         from jara.workflows.hindcast.report import hindcast_page
 
-        return hindcast_page(self.fit.name, self._record, self.plot, self._rounded, self._doubts, self._methods)
+        return hindcast_page(self.fit.name, self._record, self.plot, self._rounded, self._methods)
+
+
+def _convergence_notes(peels: dict[int, Peel]) -> list[Note]:
+    """One note names every peel that has not converged, and gives the details of the first."""
+    poor = [peel for peel, each in peels.items() if not each.convergence.converged]
+    if not poor:
+        return []
+    (first,) = convergence_notes(peels[poor[0]].convergence)
+    text = "Not converged: peel {peels:list}. Peel {peels[0]}: " + first.template
+    return [Note(Kind.NOT_CONVERGED, text, advice=first.advice, peels=poor, **first.facts)]

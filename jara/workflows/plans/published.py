@@ -11,7 +11,7 @@ _NAMES = ("region", "fit", "name", "scenario")
 
 
 def read_published(plan: Plan, columns: Sequence[str]) -> pd.DataFrame | None:
-    """The first of ``columns`` names the rows."""
+    """Return the plan's published results with these ``columns``, of which the first names the rows; or None."""
     if plan.published is None:
         return None
     records = read_further(plan.published, plan.reading, columns)
@@ -24,6 +24,7 @@ def read_published(plan: Plan, columns: Sequence[str]) -> pd.DataFrame | None:
 
 
 def side_by_side(ours: pd.DataFrame, published: pd.DataFrame | None) -> pd.DataFrame | None:
+    """Return each of our rows followed by its published one, told apart by a ``source`` column; or None."""
     if published is None:
         return None
     label, *figures = published.columns

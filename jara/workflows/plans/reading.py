@@ -10,6 +10,7 @@ from typing import Any
 
 from jara.core.errors import InputError
 from jara.core.files import PathLike, safe_folder_name
+from jara.core.notes import Kind, Note, literal
 from jara.core.options import Options, declared, flag, idle_notes, split_options
 from jara.core.wording import listing, readable
 from jara.tables.options import AbundanceOptions
@@ -30,29 +31,35 @@ class Part:
     se: Path | None
     weight: float | None
     population: float | None
-    settings: dict[str, Any]  # the file's, then its own, then the command's; but a seed only if it has its own
+    settings: dict[str, object]  # the file's, then its own, then the command's; but a seed only if it has its own
     reading: AbundanceOptions
     named: set[str]  # the settings that were given themselves, and not through a preset
 
-    def notes(self, settings: Settings) -> list[str]:
+    def notes(self, settings: Settings) -> list[Note]:
+        """Return the choices made for the user in this part's parsed ``settings``, and the options without effect."""
         return [*settings.remarks(self.settings), *idle_notes(Settings.declarations(), self.named, vars(settings))]
 
 
 @dataclass(frozen=True)
 class Plan:
+    """A TOML file, with the command's options laid over it."""
+
     name: str
     is_study: bool
     pooling: str
     verdict: VerdictOptions | None  # given under assess
     published: Path | None
-    settings: dict[str, Any]
+    settings: dict[str, object]
     reading: AbundanceOptions
     parts: list[Part]
-    notes: list[str]
+    notes: list[Note]
 
 
-def read_plan(file: PathLike, overrides: Mapping[str, Any]) -> Plan:
-    """Paths in the file are relative to it. ``overrides`` win over all that it says."""
+def read_plan(file: PathLike, overrides: Mapping[str, object]) -> Plan:
+    """Return the regions or fits that a file describes, with all their options checked.
+
+    Paths in the file are relative to it. ``overrides`` win over all that it says.
+    """
     folder, overrides = Path(file).parent, {name: value for name, value in overrides.items() if value is not None}
     with prefixed_errors(os.fspath(file)):
         content = _load(Path(file))
@@ -79,7 +86,7 @@ def read_plan(file: PathLike, overrides: Mapping[str, Any]) -> Plan:
         if kind == "fit" and verdict:
             raise InputError("A study repeats fits of R-JARA's kind, so assess does not apply. Use [[regions]].")
     if kind == "fit" and (pooling or "pooling" in content):
-        notes.append("--pooling has no effect on a study, where nothing is pooled.")
+        notes.append(Note(Kind.NO_EFFECT, "--pooling has no effect on a study, where nothing is pooled."))
     published, overall = folder / (keys.published or "published.csv"), common.under(given)
     return Plan(
         name=given.settings.get("name") or keys.name or common.settings.get("name") or readable(Path(file).stem),
@@ -113,9 +120,9 @@ class _Layer:
         added = {
             name: (*self.reading.get(name, ()), *other.reading.get(name, ())) for name in ("where", "ignore", "missing")
         }
-        own = self.without_seed().settings if other.settings.keys() & set(_RANDOM) else self.settings
+        kept = self.without_seed().settings if other.settings.keys() & set(_RANDOM) else self.settings
         reading = self.reading | other.reading | {name: values for name, values in added.items() if values}
-        return _Layer(own | other.settings, reading, self.named | other.named)
+        return _Layer(kept | other.settings, reading, self.named | other.named)
 
     def without_seed(self) -> "_Layer":
         return _Layer(
@@ -123,7 +130,7 @@ class _Layer:
         )
 
 
-def _take_verdict(*places: dict[str, Any]) -> tuple[VerdictOptions | None, list[str]]:
+def _take_verdict(*places: dict[str, Any]) -> tuple[VerdictOptions | None, list[Note]]:
     """Take the options of jara assess out of these tables, of which the later win."""
     switches = [place.pop("assess") for place in places if "assess" in place]
     is_assessed = AssessSwitch.parse({"assess": switches[-1] if switches else None}).assess
@@ -134,7 +141,8 @@ def _take_verdict(*places: dict[str, Any]) -> tuple[VerdictOptions | None, list[
         criteria = [place.pop("criterion") for place in places if "criterion" in place]
         return VerdictOptions.parse({"criteria": criteria[-1:] or None} | given), []
     idle = [flag(name) for name in VerdictOptions.parse(given).changed()]
-    return None, [f"{listing(idle, None)} {'have' if idle[1:] else 'has'} no effect without --assess."] if idle else []
+    text = literal(f"{listing(idle, None)} {'have' if idle[1:] else 'has'} no effect without --assess.")
+    return None, [Note(Kind.NO_EFFECT, text)] if idle else []
 
 
 def _entries(keys: FileKeys) -> tuple[str, list[dict[str, Any]]]:
@@ -151,8 +159,8 @@ def _entries(keys: FileKeys) -> tuple[str, list[dict[str, Any]]]:
 
 def _part(entry: dict[str, Any], kind: str, position: int, folder: Path, common: _Layer, given: _Layer) -> Part:
     with prefixed_errors(f'{kind} "{entry["name"]}"' if "name" in entry else f"{kind} {position}"):
-        own, settings, reading = split_options(_flattened(entry), PartKeys, *FIT_GROUPS)
-        keys = PartKeys.parse(own)
+        part_keys, settings, reading = split_options(_flattened(entry), PartKeys, *FIT_GROUPS)
+        keys = PartKeys.parse(part_keys)
         if keys.name is None:
             raise InputError("It has no name.")
         if kind == "fit" and (keys.data is None or keys.weight or keys.population):
@@ -176,6 +184,7 @@ def _part(entry: dict[str, Any], kind: str, position: int, folder: Path, common:
 
 @contextmanager
 def prefixed_errors(place: str) -> Iterator[None]:
+    """Begin the message of any InputError in the block with ``place``."""
     try:
         yield
     except InputError as error:

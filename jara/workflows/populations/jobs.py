@@ -10,9 +10,9 @@ from jara.core.errors import InputError, JaraError
 from jara.engines.options import derived_seed
 from jara.tables.populations import Population
 from jara.tables.series import AbundanceTable
+from jara.trend.fitted import FittedTrend
 from jara.trend.fitting import fit_prepared
 from jara.trend.preparation import prepare
-from jara.trend.result import Fit
 from jara.trend.settings import Settings
 
 Kept = TypeVar("Kept")
@@ -29,7 +29,7 @@ class PopulationJob:
     def seed(self) -> int:
         return derived_seed(self.settings.seed, self.population.name)
 
-    def attempt(self, keep: Callable[[Fit], Kept]) -> Kept | str:
+    def attempt(self, keep: Callable[[FittedTrend], Kept]) -> Kept | str:
         """What ``keep`` takes from the fit, or the reason why there is none."""
         return attempt(lambda: keep(self._fit()))
 
@@ -42,16 +42,17 @@ class PopulationJob:
             table, values=table.values.reindex(years), se=None if table.se is None else table.se.reindex(years)
         )
 
-    def _fit(self) -> Fit:
+    def _fit(self) -> FittedTrend:
         table = self.table
         needs_length = self.trajectory_to is None or self.settings.projection_rate == "GL1"
         length = self.population.attributes.get("generation_length") if needs_length else None
-        own = Settings.checked({"generation_length": length})
-        settings = replace(self.settings, seed=self.seed, jobs=1, **own)
+        traits = Settings.checked({"generation_length": length})
+        settings = replace(self.settings, seed=self.seed, jobs=1, **traits)
         return fit_prepared(table, prepare(table, settings, trajectory_to=self.trajectory_to), settings)
 
 
 def attempt(work: Callable[[], Kept]) -> Kept | str:
+    """Return what ``work`` returns, or else why it failed, so that one bad population does not stop the rest."""
     try:
         return work()
     except JaraError as error:

@@ -7,6 +7,7 @@ import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats
+from jara.core.notes import Kind, Note
 from jara.core.wording import quoted_list
 from jara.engines.options import derived_seed
 from jara.redlist.pooling import pool_by_area, pool_by_population, unknown_change
@@ -17,19 +18,23 @@ from jara.workflows.plans.reading import Part, Plan, prefixed_errors
 
 @dataclass(frozen=True)
 class Pool:
-    changes: dict[str, Floats]  # also of the regions without data
-    weights: dict[str, float]
-    overall: Floats
+    changes: dict[str, Floats]  # (draws,) in percent, also of the regions without data
+    weights: dict[str, float]  # sum to 1
+    overall: Floats  # (draws,) the global change in percent
 
 
 @dataclass(frozen=True)
 class Weighing:
     plan: Plan
-    by_size: bool
-    notes: list[str]
+    by_size: bool  # or else by the weights in the file
+    notes: list[Note]
 
     def pool(self, changes: Mapping[str, Floats], sizes: Mapping[str, Floats], seed: int | None) -> Pool:
-        """``sizes`` are draws of each region's fitted population at the start of the window."""
+        """Return the global change: a mixture of the regions' draws by area, or their weighted mean by population.
+
+        ``changes`` are in percent, and ``sizes`` are fitted populations at the start of the window. Both hold
+        (draws,) for each region with data.
+        """
         random, count = np.random.default_rng(derived_seed(seed, "pooling")), min(map(len, changes.values()))
         regions = self.plan.parts
         every = {
@@ -47,12 +52,16 @@ class Weighing:
 
 
 def region_settings(plan: Plan, seed: int | None, kind: type[Settings] = Settings) -> dict[str, Settings]:
-    """Of the regions with data. Each derives its own seed from the run's, unless it names one."""
+    """Return the settings of each region with data. Each derives a seed from the run's, unless it names one."""
 
     def parsed(region: Part) -> Settings:
         with prefixed_errors(f'Region "{region.name}"'):
-            own = kind.parse(region.settings)
-        return own if own.seed is not None or own.r_state else replace(own, seed=derived_seed(seed, region.name))
+            settings = kind.parse(region.settings)
+        return (
+            settings
+            if settings.seed is not None or settings.r_state
+            else replace(settings, seed=derived_seed(seed, region.name))
+        )
 
     if not any(region.data for region in plan.parts):
         raise InputError(f'{plan.name}: no region has data. Give at least one a line such as data = "north.csv".')
@@ -60,10 +69,14 @@ def region_settings(plan: Plan, seed: int | None, kind: type[Settings] = Setting
 
 
 def weigh(plan: Plan, settings: Mapping[str, Settings]) -> Weighing:
-    """Whether population sizes weigh the regions, and what the user should know about the weights."""
-    regions, censuses = plan.parts, {name for name, own in settings.items() if KINDS[own.model].counts_individuals}
+    """Return whether population sizes weigh the regions, and what the user should know about the weights."""
+    regions, censuses = plan.parts, {name for name, each in settings.items() if KINDS[each.model].counts_individuals}
     notes = [
-        f'"{region.name}" has no data, so every decline from 0 to 100% is taken as equally likely there.'
+        Note(
+            Kind.ASSUMED,
+            '"{region}" has no data, so every decline from 0 to 100% is taken as equally likely there.',
+            region=region.name,
+        )
         for region in regions
         if not region.data
     ]
@@ -78,11 +91,13 @@ def weigh(plan: Plan, settings: Mapping[str, Settings]) -> Weighing:
             "its size at the start of the window, as population = 1200."
         )
     if plan.pooling == "population" and not by_size:
-        notes.append("Not every region has a population size, so the weights are taken as shares of the population.")
+        text = "Not every region has a population size, so the weights are taken as shares of the population."
+        notes.append(Note(Kind.ASSUMED, text))
     idle = "weight" if by_size else "population"
     if unused := [region.name for region in regions if getattr(region, idle)]:
         why = (
             "population sizes weigh the regions" if by_size else f"the weights count, in this pooling by {plan.pooling}"
         )
-        notes.append(f"The {idle} of {quoted_list(unused)} has no effect: {why}.")
+        text = "The {key} of {regions:names} has no effect: {why}."
+        notes.append(Note(Kind.NO_EFFECT, text, key=idle, regions=unused, why=why))
     return Weighing(plan, by_size, notes)

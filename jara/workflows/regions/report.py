@@ -53,13 +53,14 @@ def pooled_page(
     criteria: pd.DataFrame | None = None,
     caption: str = OVERVIEW_CAPTION,
 ) -> Page:
+    """Return the report. ``overviews`` draw each region's main figure, and ``caption`` describes their panels."""
     figures = [
         PageFigure("global", "The global posterior of the change over the Red List categories.", plot.change),
         PageFigure("regions", "Each region's posterior, with its median, interval and status.", plot.regions),
     ]
     for position, (region, draw) in enumerate(overviews.items()):
-        own = f"{region}. {caption if position == 0 else 'The same panels.'}"
-        figures.append(PageFigure(f"overview_{safe_name(region)}", own, draw, DATA))
+        text = f"{region}. {caption if position == 0 else 'The same panels.'}"
+        figures.append(PageFigure(f"overview_{safe_name(region)}", text, draw, DATA))
     units = "Changes and probabilities are percentages."
     details = regions.assign(weight=lambda table: 100 * table["weight"]).round(1)
     tables = [PageTable("Regions", details, "Weights, changes and probabilities are percentages.")]

@@ -3,15 +3,19 @@
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
 
 from jara.core.display import Part
-from jara.core.files import safe_folder_name
+from jara.core.files import Row, safe_folder_name
+from jara.core.notes import Note
 from jara.core.wording import listing, plural
+from jara.diagnostics.convergence import ConvergenceSummary
 from jara.redlist.categories import Risk, assess
-from jara.results.assessment import Categorised, headline, risk_row, risk_summary
+from jara.results.assessment import Categorised, RiskSummary, headline, risk_row, risk_summary
+from jara.results.output import output_of
+from jara.trend.fitted import FittedTrend
 from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
 from jara.trend.settings import Settings
@@ -26,6 +30,28 @@ if TYPE_CHECKING:
 COLUMNS = ["region", "median", "LC", "NT", "VU", "EN", "CR", "status"]
 
 
+class PooledConvergence(TypedDict):
+    """The worst figures among the regions, and then each region's."""
+
+    converged: bool
+    rhat_max: float
+    ess_min: float
+    change_ess: float
+    regions: dict[str, ConvergenceSummary]
+
+
+class PooledSummary(RiskSummary):
+    name: str
+    scope: str
+    pooling: str
+    regions: list[Row]
+    seed: int | None
+    warnings: list[str]
+    convergence: PooledConvergence
+    seconds: dict[str, float]
+    command: str
+
+
 class Pooled(Categorised):
     """``change``, ``probabilities`` and ``status`` are the global ones. ``fits`` holds each region's own."""
 
@@ -36,19 +62,20 @@ class Pooled(Categorised):
         name: str,
         settings: Settings,
         pooling: str,
-        fits: dict[str, Fit],
+        fitted: dict[str, FittedTrend],
         pool: Pool,
         published: pd.DataFrame | None,
-        notes: list[str],
+        notes: list[Note],
         command: str,
     ) -> None:
-        self.name, self.seed, self.fits, self.weights = name, settings.seed, fits, pool.weights
+        self.name, self.seed, self.weights = name, settings.seed, pool.weights
+        self._fitted, self.fits = fitted, {region: Fit(*each) for region, each in fitted.items()}
         self.change_draws = pool.overall
         self._settings, self._pooling, self._published, self._command = settings, pooling, published, command
         self._changes = pool.changes | {GLOBAL: pool.overall}
-        self._doubts = [f"{region}: {doubt}" for region, fit in fits.items() for doubt in fit._doubts]
-        self._not_converged = [region for region, fit in fits.items() if not fit.convergence.converged]
-        self.warnings = (*notes, *self._doubts)
+        self._doubts = [doubt.about(region) for region, fit in self.fits.items() for doubt in output_of(fit).doubts]
+        self._not_converged = [region for region, fit in self.fits.items() if not fit.convergence.converged]
+        self._notes, self._converged = notes, not self._not_converged
 
     @property
     def regions(self) -> pd.DataFrame:
@@ -66,7 +93,7 @@ class Pooled(Categorised):
 
         return PooledPlots([(name, draws, self._risks[name]) for name, draws in self._changes.items()], self._settings)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> PooledSummary:
         checks = {name: fit.convergence.summary() for name, fit in self.fits.items()}
         return {
             "name": self.name,
@@ -77,7 +104,7 @@ class Pooled(Categorised):
             "seed": self.seed,
             "warnings": list(self.warnings),
             "convergence": {
-                "converged": not self._not_converged,
+                "converged": self._converged,
                 "rhat_max": max(each["rhat_max"] for each in checks.values()),
                 "ess_min": min(each["ess_min"] for each in checks.values()),
                 "change_ess": min(each["change_ess"] for each in checks.values()),
@@ -92,7 +119,7 @@ class Pooled(Categorised):
 
     @property
     def _scope(self) -> str:
-        return "\n".join(f"{name}: {fit._scope}" for name, fit in self.fits.items())
+        return "\n".join(f"{name}: {each.scope}" for name, each in self._fitted.items())
 
     @property
     def _periods(self) -> dict[str, str]:
@@ -107,7 +134,7 @@ class Pooled(Categorised):
     @cached_property
     def _risks(self) -> dict[str, Risk]:
         return {
-            name: self.fits[name]._risk if name in self.fits else assess(changes, self._settings)
+            name: self._fitted[name].posterior.risk if name in self.fits else assess(changes, self._settings)
             for name, changes in self._changes.items()
         }
 
@@ -144,8 +171,8 @@ class Pooled(Categorised):
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
         for name, fit in self.fits.items():
-            (own := folder / "regions" / safe_folder_name(name)).mkdir(parents=True)
-            fit._write_data(own, draws)
+            (subfolder := folder / "regions" / safe_folder_name(name)).mkdir(parents=True)
+            output_of(fit).write_data(subfolder, draws)
 
     def _page(self) -> "Page":
         from jara.workflows.regions.report import pooled_page
@@ -158,8 +185,8 @@ class Pooled(Categorised):
             regions=self._details,
             comparison=self.comparison,
             verdict=self._verdict,
-            converged=not self._not_converged,
+            converged=self._converged,
             risk=self._risk,
             pooling=self._pooling,
-            methods=[f"{name}. {describe_methods(fit._posterior)}" for name, fit in self.fits.items()],
+            methods=[f"{name}. {describe_methods(each.posterior)}" for name, each in self._fitted.items()],
         )

@@ -1,20 +1,23 @@
 """The result of regions assessed over one common window."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from jara.core.display import Part
-from jara.core.files import safe_folder_name
+from jara.core.files import Row, safe_folder_name
+from jara.core.notes import Note
 from jara.core.wording import listing, plural
 from jara.redlist.categories import Risk
-from jara.redlist.criteria import reduction
+from jara.redlist.criteria.reduction import Reduction
 from jara.results.assessment import Categorised, risk_row
+from jara.results.output import output_of
 from jara.workflows.assess import prose
-from jara.workflows.assess.judgement import Judgement
+from jara.workflows.assess.categorisation import Categorisation, CategorisationSummary
+from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.result import Verdict
 from jara.workflows.plans.published import side_by_side
 from jara.workflows.plans.reading import GLOBAL
@@ -24,6 +27,18 @@ from jara.workflows.regions.result import COLUMNS
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.workflows.regions.report import PooledPlots
+
+
+class PooledVerdictSummary(CategorisationSummary):
+    name: str
+    scope: str
+    pooling: str
+    regions: list[Row]
+    text: str
+    seed: int | None
+    warnings: list[str]
+    convergence: dict[str, bool]
+    command: str
 
 
 class PooledVerdict(Categorised):
@@ -36,36 +51,34 @@ class PooledVerdict(Categorised):
         name: str,
         seed: int | None,
         pooling: str,
-        verdicts: dict[str, Verdict],
-        judgement: Judgement,
+        records: dict[str, AssessmentRecord],
+        categorisation: Categorisation,
         pool: Pool,
         published: pd.DataFrame | None,
-        notes: list[str],
+        notes: Sequence[Note],
         command: str,
     ) -> None:
-        self.name, self.seed, self.verdicts, self.weights = name, seed, verdicts, pool.weights
+        self.name, self.seed, self.weights, self._records, self._notes = name, seed, pool.weights, records, notes
+        self.verdicts = {region: Verdict(record) for region, record in records.items()}
         self.code, self.range, self.period, self.criteria = (
-            judgement.code,
-            judgement.range,
-            judgement.period,
-            judgement.table,
+            categorisation.code,
+            categorisation.range,
+            categorisation.period,
+            categorisation.table,
         )
         self.change_draws, self._changes = pool.overall, pool.changes | {GLOBAL: pool.overall}
-        self._judgement, self._pooling, self._published, self._command = judgement, pooling, published, command
-        chains = {name: each.convergence for name, each in verdicts.items() if each.convergence}
-        self._not_converged = [name for name, each in chains.items() if not each.converged]
-        regional = (
-            f"{name}: {line}"
-            for name, each in verdicts.items()
-            for line in each._doubts
-            if line not in each._judgement.doubts
+        self._categorisation, self._pooling, self._published, self._command = (
+            categorisation,
+            pooling,
+            published,
+            command,
         )
-        self._doubts = [*judgement.doubts, *regional]
-        self.warnings = (*notes, *self._doubts)
+        chains = {name: each.convergence for name, each in records.items() if each.convergence}
+        self._not_converged = [name for name, each in chains.items() if not each.converged]
 
     @property
     def status(self) -> str:
-        return self._judgement.status
+        return self._categorisation.status
 
     @property
     def regions(self) -> pd.DataFrame:
@@ -81,21 +94,23 @@ class PooledVerdict(Categorised):
     def text(self) -> str:
         """A paragraph for the assessment's population text."""
         data = f"{plural(len(self.verdicts), 'region')} pooled by {self._pooling}, with data for all of them"
-        return prose.population_text(self._judgement, data, f"{self._judgement.terms.generation_length:g}", "")
+        return prose.population_text(
+            self._categorisation, data, f"{self._categorisation.parameters.generation_length:g}", ""
+        )
 
     @property
     def plot(self) -> "PooledPlots":
         from jara.workflows.regions.report import PooledPlots
 
         return PooledPlots(
-            [(name, own, self._risks[name]) for name, own in self._changes.items()], self._judgement.rules
+            [(name, changes, self._risks[name]) for name, changes in self._changes.items()], self._categorisation.rules
         )
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> PooledVerdictSummary:
         return {
             "name": self.name,
             "scope": self._scope,
-            **self._judgement.summary(),
+            **self._categorisation.summary(),
             "pooling": self._pooling,
             "regions": self._details.iloc[:-1].to_dict("records"),
             "text": self.text,
@@ -107,10 +122,11 @@ class PooledVerdict(Categorised):
 
     @cached_property
     def _risks(self) -> dict[str, Risk]:
-        own = self._judgement
+        pooled, criterion = self._categorisation, self._categorisation.main.criterion
+        assert isinstance(criterion, Reduction)
         return {
-            name: own.risk(reduction(own.main.criterion, own.period, each, own.terms))
-            for name, each in self._changes.items()
+            name: pooled.risk(criterion.of_changes(changes, pooled.period, pooled.parameters))
+            for name, changes in self._changes.items()
         }
 
     @property
@@ -119,10 +135,8 @@ class PooledVerdict(Categorised):
 
     @property
     def _details(self) -> pd.DataFrame:
-        weights, shares = (
-            self.weights | {GLOBAL: 1.0},
-            {name: each._judgement.data_share(self.period) for name, each in self.verdicts.items()},
-        )
+        weights = self.weights | {GLOBAL: 1.0}
+        shares = {name: each.categorisation.data_share(self.period) for name, each in self._records.items()}
         period = "{}–{}".format(*self.period)
         return pd.DataFrame(
             {"region": name, "weight": weights[name]}
@@ -133,20 +147,35 @@ class PooledVerdict(Categorised):
 
     @property
     def _scope(self) -> str:
-        return "\n".join(f"{name}: {each._scope}" for name, each in self.verdicts.items())
+        return "\n".join(f"{name}: {each.fitted.scope}" for name, each in self._records.items())
 
     @property
     def _headline(self) -> str:
-        return self._judgement.headline(self.name)
+        return self._categorisation.headline(self.name)
 
     @property
     def _account(self) -> list[Part]:
         table = (self.regions if self.comparison is None else self.comparison).round(1)
-        return [self._headline, self._judgement.rounded, table, self._judgement.remainder, f"Seed: {self.seed}"]
+        return [
+            self._headline,
+            self._categorisation.rounded,
+            table,
+            self._categorisation.remainder,
+            f"Seed: {self.seed}",
+        ]
 
     @property
-    def _foremost(self) -> list[str]:
+    def _foremost(self) -> Sequence[Note]:
         return self._doubts
+
+    @cached_property
+    def _doubts(self) -> Sequence[Note]:
+        regional = (note.about(name) for name, each in self._records.items() for note in each.model_doubts)
+        return [*self._categorisation.doubts, *regional]
+
+    @cached_property
+    def _converged(self) -> bool:
+        return not self._not_converged
 
     @property
     def _versions(self) -> Mapping[str, str]:
@@ -161,14 +190,14 @@ class PooledVerdict(Categorised):
         super()._write_data(folder)
         (folder / "population.txt").write_text(self.text + "\n", encoding="utf-8")
         for name, verdict in self.verdicts.items():
-            (own := folder / "regions" / safe_folder_name(name)).mkdir(parents=True)
-            verdict._write_data(own, draws)
+            (subfolder := folder / "regions" / safe_folder_name(name)).mkdir(parents=True)
+            output_of(verdict).write_data(subfolder, draws)
 
     def _page(self) -> "Page":
         from jara.drawing.page import PageText
         from jara.workflows.regions.report import pooled_page
 
-        poor, fits = self._not_converged, {name: each._fit for name, each in self.verdicts.items() if each._fit}
+        poor = self._not_converged
         return pooled_page(
             name=self.name,
             record=self._record,
@@ -181,10 +210,10 @@ class PooledVerdict(Categorised):
             risk=self._risk,
             pooling=self._pooling,
             methods=[
-                prose.describe_rules(self._judgement),
-                *(f"{name}. {prose.describe_evidence(self._judgement, fit._posterior)}" for name, fit in fits.items()),
+                prose.describe_rules(self._categorisation),
+                *(f"{name}. {each.fitted.methods(each.options)}" for name, each in self._records.items()),
             ],
             texts=[PageText("For the assessment's population text", self.text)],
-            criteria=self._judgement.rounded,
+            criteria=self._categorisation.rounded,
             caption="(a) The population. (b) The posterior of its change.",
         )

@@ -27,9 +27,9 @@ def run(
 
     def command(seed: int | None) -> str:
         """An override is listed even where it equals the default, since the file may say otherwise."""
-        own = settings | ({} if seed is None else {"seed": seed})
-        criteria = VerdictOptions.checked({"criteria": own.pop("criteria", None)}) if plan.verdict else {}
-        given = COMMAND.parse(own)
+        overrides = settings | ({} if seed is None else {"seed": seed})
+        criteria = VerdictOptions.checked({"criteria": overrides.pop("criteria", None)}) if plan.verdict else {}
+        given = COMMAND.parse(overrides)
         flags = (group.flags_for(given.checked(group)) for group in COMMAND.groups)
         return command_line("run", [file], *flags, VerdictOptions.flags_for(criteria))
 

@@ -1,24 +1,36 @@
 """`jara.load` and `jara.report`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from jara.core.errors import InputError, announce
 from jara.core.files import PathLike
 from jara.core.staging import staged_folder
-from jara.results.assessment import Categorised
-from jara.results.base import checked_formats
-from jara.results.storage import read_store
+from jara.results.output import output_of
+from jara.results.saving import checked_formats
+from jara.results.storage import Arrays, Details, read_store
+
+if TYPE_CHECKING:
+    from jara.catch.result import CountFit
+    from jara.trend.fitted import FittedTrend
+    from jara.trend.result import Fit
+    from jara.workflows.assess.result import Verdict
 
 
-def load(path: PathLike) -> Any:
+def load(path: PathLike) -> "Fit | Verdict | CountFit":
     """Open a saved `Fit`, `Verdict` or `CountFit`: its fit.nc, or the folder that holds it."""
-    model, arrays, details = read_store(path, "fit.nc", _RESTORERS, "jara fit, assess or counts")
-    try:
+    with _opened(path) as (model, arrays, details):
         return _RESTORERS[model](arrays, details)
-    except KeyError as error:
-        raise InputError(f"{path} is damaged: it lacks {error}.") from None
+
+
+def load_trend(path: PathLike) -> "FittedTrend | None":
+    """Return the trend fit that is saved there, or None if the result is of another kind."""
+    from jara.trend.stored import restore
+
+    with _opened(path) as (model, arrays, details):
+        return restore(arrays, details) if model == "trend" else None
 
 
 def report(folder: PathLike, *, out: PathLike | None = None, formats: Sequence[str] = ("png",)) -> Path:
@@ -28,34 +40,48 @@ def report(folder: PathLike, *, out: PathLike | None = None, formats: Sequence[s
     """
     from jara.drawing.writing import write_report
 
-    formats, result = checked_formats(formats), load(folder)
-    announce(result.warnings)
+    formats, output = checked_formats(formats), output_of(load(folder))
+    announce([*output.notes, *output.doubts])
     target = Path(out or (folder if Path(folder).is_dir() else Path(folder).parent))
     with staged_folder(target) as stage:
-        write_report(result._page(), stage, formats)
+        write_report(output.page(), stage, formats)
     return target / "report.html"
 
 
-def _trend(arrays: dict[str, Any], details: dict[str, Any]) -> Categorised:
+@contextmanager
+def _opened(path: PathLike) -> Iterator[tuple[str, Arrays, Details]]:
+    """Whatever the block finds missing from the store is reported as damage."""
+    content = read_store(path, "fit.nc", _RESTORERS, "jara fit, assess or counts")
+    try:
+        yield content
+    except KeyError as error:
+        raise InputError(f"{path} is damaged: it lacks {error}.") from None
+
+
+def _trend(arrays: Arrays, details: Details) -> "Fit":
     from jara.trend.result import Fit
     from jara.trend.stored import restore
 
     return Fit(*restore(arrays, details))
 
 
-def _counts(arrays: dict[str, Any], details: dict[str, Any]) -> Categorised:
+def _counts(arrays: Arrays, details: Details) -> "CountFit":
     from jara.catch.result import CountFit
     from jara.catch.stored import restore
 
     return CountFit(*restore(arrays, details))
 
 
-def _verdict(arrays: dict[str, Any], details: dict[str, Any]) -> Categorised:
+def _verdict(arrays: Arrays, details: Details) -> "Verdict":
     from jara.workflows.assess.result import Verdict
     from jara.workflows.assess.stored import restore
 
-    return Verdict(restore(arrays, details))
+    return Verdict(*restore(arrays, details))
 
 
 # Each imports its own model, so that a trend does not wait for the count model's SciPy.
-_RESTORERS = {"trend": _trend, "counts": _counts, "assessment": _verdict}
+_RESTORERS: dict[str, Callable[[Arrays, Details], "Fit | Verdict | CountFit"]] = {
+    "trend": _trend,
+    "counts": _counts,
+    "assessment": _verdict,
+}

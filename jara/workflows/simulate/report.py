@@ -47,6 +47,7 @@ class SimulationPlots:
 
 
 def simulation_page(record: Record, plot: SimulationPlots, skill: pd.DataFrame, options: SimulationOptions) -> Page:
+    """Return the report. It has ROC curves only where there are populations on both sides of the threshold."""
     figures = [PageFigure("simulated", "Simulated populations and their observations.", plot.series)]
     if skill["roc_area"].count():
         figures.append(PageFigure("roc", "ROC curves for telling threatened populations from the rest.", plot.roc))

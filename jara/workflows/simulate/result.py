@@ -1,11 +1,13 @@
 """The result of a simulation."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 import pandas as pd
 
 from jara.core.display import Part
+from jara.core.files import Row
+from jara.core.notes import Kind, Note
 from jara.core.shell import command_line
 from jara.core.wording import plural, signed_percent
 from jara.redlist.estimators import METHODS
@@ -17,6 +19,16 @@ from jara.workflows.simulate.options import SimulationOptions
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.workflows.simulate.report import SimulationPlots
+
+
+class SimulationSummary(TypedDict):
+    replicates: int
+    generation_length: float | None
+    true_change: float  # the median over the replicates, in percent
+    skill: list[Row]
+    seed: int | None
+    warnings: list[str]
+    command: str
 
 
 class Simulation(Result):
@@ -31,10 +43,13 @@ class Simulation(Result):
         estimates: pd.DataFrame,
         options: SimulationOptions,
         settings: Settings,
-        notes: list[str],
+        notes: list[Note],
     ) -> None:
         self.data, self.truth, self.estimates, self.seed = data, truth, estimates, settings.seed
-        self.warnings = tuple(notes)
+        poor = int((~estimates["converged"]).sum()) if options.compare else 0
+        text = "{poor:,} of {fits:count of fit} did not converge; they are scored too."
+        self._notes, self._converged = notes, not poor
+        self._doubts = [Note(Kind.NOT_CONVERGED, text, poor=poor, fits=len(estimates))] if poor else []
         self._options, self._settings = options, settings
         self._command = command_line("simulate", [], options, settings)
         self._methods = [name for name in ("jara", *METHODS) if name in estimates]
@@ -67,7 +82,7 @@ class Simulation(Result):
 
         return SimulationPlots(self.data, self.truth, self.skill, self.roc)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> SimulationSummary:
         return {
             "replicates": len(self.estimates),
             "generation_length": self._settings.generation_length,

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import announce
+from jara.core.files import Row
+from jara.core.notes import Kind
 from jara.core.parallel import ordered_map
-from jara.core.wording import plural
 from jara.engines.options import derived_seed
 from jara.redlist.categories import category_of
 from jara.redlist.estimators import METHODS
+from jara.results.output import announce_doubts
 from jara.tables.abundance import AbundanceTable
 from jara.trend import timeline
 from jara.trend.faults import Remarks
@@ -52,21 +54,27 @@ def simulate(*, progress: bool = True, **settings: Any) -> Simulation:
         }
         rows.append({"population": name} | changes | statuses)
     data, estimates = pd.DataFrame(observations, pd.Index(fitted, name="year")), pd.DataFrame(rows)
+    notes = [note for note in remarks.notes if note.kind is not Kind.NARROW_INTERVAL]
+    announce(notes)
     if options.compare:
         load_engine(chosen, progress)
         tables = [AbundanceTable(name, data[[name]]) for name in observations]
         fits = ordered_map(partial(_fit, chosen), tables, cores=chosen.cores, scheduler=None, progress=progress)
         estimates = estimates.join(pd.DataFrame(list(fits)))
-        if poor := int((~estimates["converged"]).sum()):
-            remarks.notes.append(f"{poor:,} of {plural(len(tables), 'fit')} did not converge; they are scored too.")
-    remarks.notes = [note for note in remarks.notes if note != timeline.NARROW_INTERVAL]
-    announce(remarks.notes)
     truth = pd.DataFrame({"year": years, **truths})
-    return Simulation(data.reset_index(), truth, estimates, options, chosen, remarks.notes)
+    result = Simulation(data.reset_index(), truth, estimates, options, chosen, notes)
+    announce_doubts(result)
+    return result
 
 
-def _fit(settings: Settings, table: AbundanceTable) -> dict[str, Any]:
-    own = replace(settings, seed=derived_seed(settings.seed, f"fit of {table.name}"), jobs=1)
-    fit = fit_prepared(table, prepare(table, own), own)
-    interval = {"lower": fit.change.lower, "upper": fit.change.upper}
-    return {"jara": fit.change.median, **interval, "jara_status": fit.status, "converged": fit.convergence.converged}
+def _fit(settings: Settings, table: AbundanceTable) -> Row:
+    seeded = replace(settings, seed=derived_seed(settings.seed, f"fit of {table.name}"), jobs=1)
+    posterior = fit_prepared(table, prepare(table, seeded), seeded).posterior
+    change = posterior.risk.change
+    return {
+        "jara": change.median,
+        "lower": change.lower,
+        "upper": change.upper,
+        "jara_status": posterior.risk.status,
+        "converged": posterior.convergence.converged,
+    }

@@ -12,7 +12,10 @@ IMPACT_PERSISTENCE = 0.8
 
 
 def simulate_abundance(years: int, options: SimulationOptions, random: np.random.Generator) -> Floats:
-    """Growth is the mean rate, plus natural variation, less a slowly changing human impact."""
+    """Return the true abundance in each year, (years,), from START and at most CAP.
+
+    Log growth is the mean rate, plus natural variation, less a slowly changing human impact.
+    """
     rate = random.normal(options.mean_rate, options.rate_spread)
     natural = autocorrelated(years - 1, options.natural_error, NATURAL_PERSISTENCE, random)
     impact = autocorrelated(years - 1, options.impact_error, IMPACT_PERSISTENCE, random)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from jara.core.errors import NotConvergedError, announce
+from jara.core.errors import announce
 from jara.core.files import PathLike
 from jara.engines.memory import check_memory
 from jara.engines.r_stream import RStream
+from jara.results.output import announce_doubts
 from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared
 from jara.trend.preparation import Prepared, prepare
@@ -21,9 +21,12 @@ from jara.workflows.study.result import COMPARED, Study
 
 
 def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLike | None, progress: bool) -> Study:
-    """Each fit goes on with R's stream where the last one left it. One with its own seed starts the stream anew."""
+    """Return the study's fits. ``command`` gives the command line for a seed.
+
+    Each fit goes on with R's stream where the last one left it. One with its own seed starts the stream anew.
+    """
     checkpoints = Checkpoints(journal)
-    start: dict[str, Any] = {name: plan.settings[name] for name in ("seed", "r_state") if name in plan.settings} or {
+    start: dict[str, object] = {name: plan.settings[name] for name in ("seed", "r_state") if name in plan.settings} or {
         "seed": checkpoints.seed
     }
     first = Settings.parse(start).with_seed()
@@ -47,20 +50,19 @@ def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLik
                 )
             )
         notes += [note for note in part.notes(settings) if note not in notes]
-        notes += [f"{part.name}: {note}" for note in prepared.notes]
+        notes += [note.about(part.name) for note in prepared.notes]
     # A finished fit keeps its draws, but not the copies that are made on the way.
     check_memory(sum(values_per_draw(job[1]) for job in jobs) // 2, max(job[2].chains * job[2].draws for job in jobs))
     announce(notes)
-    fits, resumed, stream, whole = {}, 0, open_stream(first), command(first.seed)
-    for part, (table, prepared, settings, own) in zip(plan.parts, jobs, strict=True):
-        key = fingerprint(table, settings, stream := own or stream)
+    fits, resumed, stream, command_text = {}, 0, open_stream(first), command(first.seed)
+    for part, (table, prepared, settings, new_stream) in zip(plan.parts, jobs, strict=True):
+        key = fingerprint(table, settings, stream := new_stream or stream)
         if found := checkpoints.find(key, part.name):
             (fits[part.name], stream), resumed = found, resumed + 1
         else:
-            fits[part.name] = fit_prepared(table, prepared, settings, stream, command=whole, progress=progress)
+            fits[part.name] = fit_prepared(table, prepared, settings, stream, command=command_text, progress=progress)
             checkpoints.add(key, fits[part.name], stream, first.seed)
-    result = Study(plan.name, first.seed, fits, published, resumed, checkpoints, notes, whole)
-    announce(result._doubts)
-    if any(job[2].strict and not fit.convergence.converged for job, fit in zip(jobs, fits.values(), strict=True)):
-        raise NotConvergedError(result=result)
+    result = Study(plan.name, first.seed, fits, published, resumed, checkpoints, notes, command_text)
+    converged = [fitted.posterior.convergence.converged for fitted in fits.values()]
+    announce_doubts(result, any(job[2].strict and not mixed for job, mixed in zip(jobs, converged, strict=True)))
     return result

@@ -32,25 +32,13 @@ class StudyPlots:
             axes, [(name, *self._changes[name][:2]) for name in names], self._changes[names[0]][2]
         )
 
-    def _figures(self) -> list[PageFigure]:
-        """Fits with other thresholds get a figure of their own."""
-        alike: dict[tuple[float, ...], list[str]] = {}
-        for name, (_, _, rules) in self._changes.items():
-            alike.setdefault(tuple(rules.thresholds.values()), []).append(name)
-        caption = "Each fit's posterior change, with its median, interval and status."
-        stems = ["fits", *(f"fits_other_{number}" for number in range(1, len(alike)))]
-        return [
-            each
-            for stem, names in zip(stems, alike.values(), strict=True)
-            for each in paged(stem, caption, self.fits, fits=names)
-        ]
-
 
 def study_page(
     *,
     name: str,
     record: Record,
     plot: StudyPlots,
+    rules: dict[str, Rules],
     overviews: dict[str, Callable[[], Figure]],
     fits: pd.DataFrame,
     comparison: pd.DataFrame | None,
@@ -58,7 +46,8 @@ def study_page(
     converged: bool,
     methods: list[str],
 ) -> Page:
-    figures, units = plot._figures(), "Changes and probabilities are percentages."
+    """Return the report. ``rules`` and ``overviews``, which draw each main figure, go by the fits' names."""
+    figures, units = _change_figures(plot, rules), "Changes and probabilities are percentages."
     for position, (fit, draw) in enumerate(overviews.items()):
         caption = f"{fit}. {OVERVIEW_CAPTION if position == 0 else 'The same panels.'}"
         figures.append(PageFigure(f"overview_{safe_name(fit)}", caption, draw, DATA))
@@ -71,9 +60,23 @@ def study_page(
         caveat=CAVEAT,
         figures=figures,
         tables=[
-            PageTable(title, own.dropna(axis=1, how="all").round(1), units)
-            for title, own in tables.items()
-            if own is not None
+            PageTable(title, table.dropna(axis=1, how="all").round(1), units)
+            for title, table in tables.items()
+            if table is not None
         ],
         methods="\n".join(["The fits were drawn in this order, from one random stream.", *methods]),
     )
+
+
+def _change_figures(plot: StudyPlots, rules: dict[str, Rules]) -> list[PageFigure]:
+    """Fits with other thresholds get a figure of their own."""
+    alike: dict[tuple[float, ...], list[str]] = {}
+    for name, each in rules.items():
+        alike.setdefault(tuple(each.thresholds.values()), []).append(name)
+    caption = "Each fit's posterior change, with its median, interval and status."
+    stems = ["fits", *(f"fits_other_{number}" for number in range(1, len(alike)))]
+    return [
+        figure
+        for stem, names in zip(stems, alike.values(), strict=True)
+        for figure in paged(stem, caption, plot.fits, fits=names)
+    ]

@@ -1,16 +1,19 @@
 """The result of a study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
 
 from jara.core.display import Part
-from jara.core.files import safe_folder_name
+from jara.core.files import Row, safe_folder_name
+from jara.core.notes import Note
 from jara.core.wording import listing, plural, signed_percent
 from jara.results.assessment import risk_row
 from jara.results.base import Result
+from jara.results.output import output_of
+from jara.trend.fitted import FittedTrend
 from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
 from jara.workflows.plans.published import side_by_side
@@ -23,6 +26,21 @@ if TYPE_CHECKING:
 COMPARED = ["fit", "median", "lower", "upper", "LC", "NT", "VU", "EN", "CR", "status"]
 
 
+class StudyConvergence(TypedDict):
+    converged: bool  # every fit
+
+
+class StudySummary(TypedDict):
+    name: str
+    scope: str
+    fits: list[Row]
+    resumed: int
+    seed: int | None
+    warnings: list[str]
+    convergence: StudyConvergence
+    command: str
+
+
 class Study(Result):
     """``fits`` holds each fit by name, and ``table`` has a row for each."""
 
@@ -32,18 +50,20 @@ class Study(Result):
         self,
         name: str,
         seed: int | None,
-        fits: dict[str, Fit],
+        fitted: dict[str, FittedTrend],
         published: pd.DataFrame | None,
         resumed: int,
         checkpoints: Checkpoints,
-        notes: list[str],
+        notes: list[Note],
         command: str,
     ) -> None:
-        self.name, self.seed, self.fits = name, seed, fits
+        self.name, self.seed = name, seed
+        self._fitted, self.fits = fitted, {name: Fit(*each) for name, each in fitted.items()}
+        self._risks = {name: each.posterior.risk for name, each in fitted.items()}
         self._published, self._resumed, self._checkpoints, self._command = published, resumed, checkpoints, command
-        self._doubts = [f"{name}: {doubt}" for name, fit in fits.items() for doubt in fit._doubts]
-        self._not_converged = [name for name, fit in fits.items() if not fit.convergence.converged]
-        self.warnings = (*notes, *self._doubts)
+        self._doubts = [doubt.about(name) for name, fit in self.fits.items() for doubt in output_of(fit).doubts]
+        self._not_converged = [name for name, fit in self.fits.items() if not fit.convergence.converged]
+        self._notes, self._converged = notes, not self._not_converged
 
     @property
     def table(self) -> pd.DataFrame:
@@ -51,7 +71,7 @@ class Study(Result):
         rows = pd.DataFrame(
             {
                 "fit": name,
-                **risk_row(fit._risk),
+                **risk_row(self._risks[name]),
                 "criterion": fit.settings.criterion,
                 "generation_length": fit.generation_length,
                 "window_start": fit.period[0],
@@ -71,9 +91,11 @@ class Study(Result):
     def plot(self) -> "StudyPlots":
         from jara.workflows.study.report import StudyPlots
 
-        return StudyPlots({name: (fit.change_draws, fit._risk, fit.settings) for name, fit in self.fits.items()})
+        return StudyPlots(
+            {name: (fit.change_draws, self._risks[name], fit.settings) for name, fit in self.fits.items()}
+        )
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> StudySummary:
         return {
             "name": self.name,
             "scope": self._scope,
@@ -81,13 +103,13 @@ class Study(Result):
             "resumed": self._resumed,
             "seed": self.seed,
             "warnings": list(self.warnings),
-            "convergence": {"converged": not self._not_converged},
+            "convergence": {"converged": self._converged},
             "command": self._command,
         }
 
     @property
     def _scope(self) -> str:
-        return "\n".join(f"{name}: {fit._scope}" for name, fit in self.fits.items())
+        return "\n".join(f"{name}: {each.scope}" for name, each in self._fitted.items())
 
     @property
     def _headline(self) -> str:
@@ -118,14 +140,11 @@ class Study(Result):
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
         for name, fit in self.fits.items():
-            (own := folder / "fits" / safe_folder_name(name)).mkdir(parents=True)
-            fit._write_data(own, draws)
+            (subfolder := folder / "fits" / safe_folder_name(name)).mkdir(parents=True)
+            output_of(fit).write_data(subfolder, draws)
 
-    def _save(
-        self, folder: Path, figures: bool, formats: Sequence[str], jobs: int | None = None, draws: bool = True
-    ) -> Path:
-        self._checkpoints.saved_in(super()._save(folder, figures, formats, jobs, draws))
-        return folder
+    def _after_saving(self, folder: Path) -> None:
+        self._checkpoints.saved_in(folder)
 
     def _page(self) -> "Page":
         from jara.workflows.study.report import study_page
@@ -134,10 +153,11 @@ class Study(Result):
             name=self.name,
             record=self._record,
             plot=self.plot,
+            rules={name: fit.settings for name, fit in self.fits.items()},
             overviews={name: fit.plot.overview for name, fit in self.fits.items()},
             fits=self.table,
             comparison=self.comparison,
             verdict=self._verdict,
-            converged=not self._not_converged,
-            methods=[f"{name}. {describe_methods(fit._posterior)}" for name, fit in self.fits.items()],
+            converged=self._converged,
+            methods=[f"{name}. {describe_methods(each.posterior)}" for name, each in self._fitted.items()],
         )

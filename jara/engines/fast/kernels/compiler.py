@@ -97,7 +97,7 @@ def source_digest(folder: Path) -> str:
 
 def _compile(dispatcher: Any, folder: Path | None) -> None:
     if folder is not None:
-        dispatcher._cache = _Cache(dispatcher.py_func, folder)
+        dispatcher._cache = _Cache(dispatcher.py_func, folder)  # noqa: SLF001
     dispatcher.compile(_member_types(dispatcher.py_func))
     dispatcher.disable_compile()
 

@@ -16,7 +16,7 @@ LARGEST_BRAKE_EXPONENT = 50.0
 def project_year(
     paths: Output, chain: int, year: int, rate: Matrix, capacity: Matrix, theta: float, noise: Matrix, limit: float
 ) -> None:
-    """Step from `year` to the next. An infinite θ stands for the ceiling, and `noise` may be empty."""
+    """Step from `year` to the next, as `jara.engines.dynamics` does. `noise` may be empty."""
     for trend in range(len(rate)):
         for start in range(0, rate.shape[1], WIDTH):
             level = load(paths[year, trend, chain], start)

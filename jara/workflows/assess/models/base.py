@@ -1,0 +1,113 @@
+"""What an assessment needs of a model. A new model is a `PreparedModel` and the `FittedPopulation` that it gives."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import pandas as pd
+
+from jara.core.notes import Note
+from jara.core.progress import Progress
+from jara.core.wording import plural
+from jara.diagnostics.convergence import Convergence
+from jara.drawing.page import PageFigure
+from jara.redlist.categories import Risk
+from jara.redlist.trajectory import Period, Trajectory
+from jara.results.provenance import Provenance
+from jara.results.storage import Store
+from jara.tables.series import AbundanceTable
+from jara.trend.kinds import KINDS
+from jara.trend.settings import Settings
+from jara.workflows.assess.options import VerdictOptions
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One row of the sensitivity table: the assessment with one thing changed."""
+
+    name: str
+    options: Mapping[str, object] = field(default_factory=dict)  # of the verdict; these alone need no new fit
+    settings: Mapping[str, object] = field(default_factory=dict)  # of the model
+    table: AbundanceTable | None = None
+
+
+class PreparedModel(ABC):
+    """A model with its data, checked and ready to be fitted."""
+
+    table: AbundanceTable  # what it uses, from the first observation to the last
+    notes: tuple[Note, ...]  # every change made to the data, from the reading on
+    is_arithmetic: ClassVar[bool] = False  # it draws nothing, and so gives no probabilities
+
+    @abstractmethod
+    def fit(self, command: str, progress: Progress) -> "FittedPopulation":
+        """Sample the posterior. ``command`` is recorded as the one that repeats the run."""
+
+
+class FittedPopulation(ABC):
+    """A fitted model. Its draws run through the first chain, then the second, and so on."""
+
+    table: AbundanceTable
+    settings: Settings
+    provenance: Provenance
+    convergence: Convergence | None  # of the model's parameters, and of the change within the data; None for arithmetic
+
+    @abstractmethod
+    def trajectory(self, year_range: Period, options: VerdictOptions) -> Trajectory:
+        """Return draws of the whole population, over the data and extended to cover ``year_range``."""
+
+    @property
+    @abstractmethod
+    def scope(self) -> str:
+        """The sentence that says which series and years were used, and what was left out."""
+
+    @property
+    @abstractmethod
+    def points(self) -> pd.DataFrame:
+        """The observations that can be drawn beside the trajectory, in its units, by year."""
+
+    @abstractmethod
+    def methods(self, options: VerdictOptions) -> str:
+        """Return a paragraph on the model and on what it assumes beyond the data."""
+
+    @abstractmethod
+    def store(self) -> Store:
+        """Return the labelled arrays from which `jara.workflows.assess.models.restore_model` rebuilds this."""
+
+    @abstractmethod
+    def variants(self, options: VerdictOptions) -> Iterator[Variant]:
+        """Yield the rows of the sensitivity table that suit this model."""
+
+    def doubts(self, population: Trajectory, period: Period, options: VerdictOptions) -> list[Note]:
+        """Return a warning for each way in which this model may mislead about the change over ``period``."""
+        return []
+
+    def figures(self, risk: Risk) -> list[PageFigure]:
+        """Return the report's figures of the data and the fit."""
+        return []
+
+    @property
+    def data_years(self) -> Period:
+        return data_years(self.table)
+
+    @property
+    def has_sites(self) -> bool:
+        return KINDS[self.settings.model].has_sites
+
+    @property
+    def data_in_words(self) -> str:
+        count = self.table.values.shape[1]
+        if self.has_sites:
+            return f"counts at {plural(count, 'site')}"
+        return "one index of abundance" if count == 1 else f"{count} indices of abundance"
+
+
+def data_years(table: AbundanceTable) -> Period:
+    """Return the first and last year with an observation."""
+    first, last = table.values.dropna(how="all").index[[0, -1]].tolist()
+    return first, last
+
+
+def total_counts(values: pd.DataFrame) -> pd.DataFrame:
+    """Return the sum over sites, for the years when every one of them was counted."""
+    return values.sum(axis=1, skipna=False).to_frame("Total count").dropna()

@@ -1,0 +1,144 @@
+"""R-JARA's state-space model: one trend for all indices, or a separate trend for each site."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from jara.core.intervals import Floats, median
+from jara.core.notes import Kind, Note
+from jara.core.progress import Progress
+from jara.diagnostics.convergence import SMALLEST_ESS
+from jara.drawing.page import PageFigure
+from jara.engines.dynamics import CEILING
+from jara.engines.options import derived_seed
+from jara.redlist.categories import Risk
+from jara.redlist.trajectory import Period, Trajectory
+from jara.results.storage import Store
+from jara.tables.series import AbundanceTable
+from jara.trend import checks, stored
+from jara.trend.exhibiting import exhibits
+from jara.trend.fitted import FittedTrend
+from jara.trend.fitting import fit_prepared
+from jara.trend.methods import describe_fit
+from jara.trend.posterior import pooled
+from jara.trend.preparation import prepare
+from jara.trend.sampling import check_feasible
+from jara.trend.settings import Settings
+from jara.workflows.assess import rate_prior
+from jara.workflows.assess.extrapolation import Capacity, Course, extrapolate
+from jara.workflows.assess.models import variants
+from jara.workflows.assess.models.base import FittedPopulation, PreparedModel, Variant, total_counts
+from jara.workflows.assess.options import VerdictOptions
+from jara.workflows.assess.prose import describe_extrapolation
+
+# The total has turned round once it is this many times its size at the edge of the data.
+REVERSAL = 1.15
+
+
+class PreparedJaraTrend(PreparedModel):
+    def __init__(self, table: AbundanceTable, settings: Settings, notes: Sequence[Note]) -> None:
+        self.table, self._settings = table, settings
+        self._prepared = prepare(table, settings, trajectory_to=0, notes=notes)
+        check_feasible(self._prepared, settings)
+        # An assessment does not claim to repeat R.
+        self.notes = tuple(note for note in self._prepared.notes if note.kind is not Kind.R_DIFFERENCE)
+
+    def fit(self, command: str, progress: Progress) -> "JaraTrend":
+        return JaraTrend(fit_prepared(self.table, self._prepared, self._settings, command=command, progress=progress))
+
+
+class JaraTrend(FittedPopulation):
+    def __init__(self, fitted: FittedTrend) -> None:
+        self._fitted = fitted
+        self.table, self.posterior, self.provenance = fitted
+        self.settings, self.convergence = self.posterior.settings, self.posterior.convergence
+
+    def trajectory(self, year_range: Period, options: VerdictOptions) -> Trajectory:
+        draws, prepared, rates = self.posterior.draws, self.posterior.prepared, self.posterior.mean_log_rates
+        model = prepared.model
+
+        def under_prior(values: Floats) -> Floats:
+            """From (..., trends, draws), or from (draws,) for what all trends share."""
+            values = np.broadcast_to(values, np.broadcast_shapes(values.shape, rates[0].shape))
+            if options.rate_prior == "vague":
+                return values
+            return np.take_along_axis(values, np.broadcast_to(self._typical.draw_indices, values.shape), axis=-1)
+
+        process_error, steps = under_prior(pooled(draws.process_error)), model.fitted_years - 1
+        steps_in_block = int(model.block[:steps].sum())
+        past = Course(
+            pattern=options.pattern,
+            rate=-under_prior(rates[0]),
+            years_seen=steps - steps_in_block,
+            process_error=process_error,
+        )
+        future = Course(
+            pattern=options.pattern,
+            rate=under_prior(rates[-1]),
+            years_seen=steps_in_block or steps,
+            process_error=process_error,
+            capacity=Capacity(under_prior(pooled(draws.log_capacity)), CEILING if model.ceiling else model.theta),
+        )
+        log_sizes = under_prior(pooled(draws.log_abundance)[: model.fitted_years])
+        seed = derived_seed(self.settings.seed, "beyond")
+        return extrapolate(int(prepared.years[0]), log_sizes, past, future, year_range, seed)
+
+    @property
+    def scope(self) -> str:
+        return self._fitted.scope
+
+    @property
+    def points(self) -> pd.DataFrame:
+        prepared = self.posterior.prepared
+        years = prepared.years[: len(prepared.observed)]
+        values = pd.DataFrame(prepared.observed / self.posterior.median_catchability, years, prepared.series)
+        return total_counts(values) if self.has_sites else values
+
+    def methods(self, options: VerdictOptions) -> str:
+        return f"{describe_fit(self.posterior)} {describe_extrapolation(options)}"
+
+    def store(self) -> Store:
+        return stored.store(self._fitted)
+
+    def variants(self, options: VerdictOptions) -> Iterator[Variant]:
+        yield from variants.each_series_left_out(self.table)
+        yield from variants.of_a_sampled_model(self.table, options, self.posterior.prepared.min_observation_error)
+
+    def doubts(self, population: Trajectory, period: Period, options: VerdictOptions) -> list[Note]:
+        notes = self._reversal(population, period) if self.has_sites and self.table.values.shape[1] > 1 else []
+        if options.rate_prior == "typical" and (fewest := self._typical.effective_draws.min()) < SMALLEST_ESS:
+            text = "The typical prior rests on only {draws:,.0f} effective draws."
+            notes.append(Note(Kind.DOUBT, text, advice="Raise --iterations.", draws=fewest))
+        return notes
+
+    def figures(self, risk: Risk) -> list[PageFigure]:
+        from jara.workflows.assess.report import trend_figures
+
+        shown = exhibits(self.posterior, checks.discrepancies(self.posterior))
+        return trend_figures(shown, self.posterior.convergence, risk)
+
+    @cached_property
+    def _typical(self) -> rate_prior.Resample:
+        random = np.random.default_rng(derived_seed(self.settings.seed, "typical"))
+        process_error = pooled(self.posterior.draws.process_error)
+        return rate_prior.resample(self.posterior.mean_log_rates, process_error, rate_prior.TYPICAL, random)
+
+    def _reversal(self, population: Trajectory, period: Period) -> list[Note]:
+        """Carried on far enough, a sum of sites follows those that grow fastest in that direction."""
+        (first, last), (start, end) = self.data_years, period
+        size = {year: median(population.at(year)) for year in (first, last, start, end)}
+        if size[last] < size[first] and end > last and size[end] > REVERSAL * size[last]:
+            text = (
+                "The total fell within the data, but rises after {year}, because its growing sites are carried on. "
+                "If they cannot go on growing, the decline is understated."
+            )
+            return [Note(Kind.DOUBT, text, advice="See --pattern and --depletion-prior.", year=last)]
+        if size[last] > size[first] and start < first and size[start] > REVERSAL * size[first]:
+            text = (
+                "The total rose within the data, but is higher before {year}, because its falling sites are "
+                "carried back. If they were never that large, the decline is overstated."
+            )
+            return [Note(Kind.DOUBT, text, advice="See --pattern.", year=first)]
+        return []
