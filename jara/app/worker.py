@@ -1,16 +1,15 @@
 """The process that fits. It stays loaded between requests, and a run is cancelled by ending it."""
 
-import multiprocessing
-import os
-import signal
 import threading
 from collections.abc import AsyncGenerator
-from multiprocessing.connection import Connection, wait
-from typing import Any
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 
 import anyio
 
 from jara.app.requests import Event, Request
+from jara.core import workers
+from jara.core.workers import Channel, WorkerLostError
 
 HEARTBEAT = 0.25  # seconds; a browser that has left shows only when something is sent to it
 
@@ -23,21 +22,21 @@ class Worker:
         self._start()
 
     async def run(self, request: Request) -> AsyncGenerator[Event, None]:
-        """Closing this before its last event cancels the run."""
+        """Yield the request's events, and an empty one at each heartbeat. Closing this early cancels the run."""
         async with self._turn:
             is_running = False
             try:
                 # Nothing is sent before the worker is ready, so that a cancel never wastes its start-up.
                 while not self._is_ready:
-                    self._is_ready = await self._receive() is not None
+                    self._is_ready = bool(await self._receive())
                     yield {"progress": {"label": "Starting up. The first time, this takes about half a minute."}}
-                self._connection.send(request)
+                self._process.channel.send(request)
                 is_running = True
                 while is_running:
-                    event = await self._receive() or {}
+                    event = await self._receive()
                     is_running = "done" not in event
                     yield event
-            except (EOFError, OSError):
+            except WorkerLostError:
                 is_running = True
                 yield {"error": {"message": "The fit was stopped, most likely because memory ran out."}}
             finally:
@@ -46,40 +45,38 @@ class Worker:
                     self._start()
 
     def stop(self) -> None:
-        self._connection.close()
-        self._process.kill()
-        self._process.join()
+        self._process.stop()
 
     def _start(self) -> None:
-        self._connection, theirs = multiprocessing.Pipe()
-        self._process = multiprocessing.get_context("spawn").Process(target=_serve, args=(theirs,))
-        self._process.start()
+        self._process = workers.Worker(_serve, forked=False)
+        self._events = SimpleQueue[Event | None]()
         self._is_ready = False
-        theirs.close()
+        threading.Thread(target=_collect, args=(self._process.channel, self._events), daemon=True).start()
 
-    async def _receive(self) -> Any:
-        has_news = await anyio.to_thread.run_sync(self._connection.poll, HEARTBEAT)
-        return self._connection.recv() if has_news else None
+    async def _receive(self) -> Event:
+        """Return the next event, or an empty one after a heartbeat."""
+        try:
+            event = await anyio.to_thread.run_sync(self._events.get, True, HEARTBEAT)
+        except Empty:
+            return {}
+        if event is None:
+            raise WorkerLostError
+        return event
 
 
-def _serve(connection: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_server, daemon=True).start()
+def _collect(channel: Channel, events: SimpleQueue[Event | None]) -> None:
+    """Queue the worker's events, and None when it has ended. A queue, unlike a pipe, can be read with a time limit."""
+    with suppress(WorkerLostError):
+        while True:
+            events.put(channel.receive())
+    events.put(None)
+
+
+def _serve(channel: Channel) -> None:
     from jara.app.answers import Answerer
 
-    answerer = Answerer(connection.send)
-    connection.send({"ready": True})
+    answerer = Answerer(channel.send)
+    channel.send({"ready": True})
     while True:
-        try:
-            request = connection.recv()
-        except EOFError:
-            return
-        answerer.answer(request)
-        connection.send({"done": True})
-
-
-def _end_with_server() -> None:
-    server = multiprocessing.parent_process()
-    assert server is not None
-    wait([server.sentinel])
-    os._exit(1)
+        answerer.answer(channel.receive())
+        channel.send({"done": True})

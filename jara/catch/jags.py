@@ -1,8 +1,7 @@
 """The count model in JAGS."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jara.catch import priors
 from jara.catch.model import CountModel
@@ -41,7 +40,7 @@ def model_code(model: CountModel) -> str:
     )
 
 
-def jags_data(model: CountModel) -> dict[str, Any]:
+def jags_data(model: CountModel) -> dict[str, ArrayLike]:
     return {name: positions + 1 for name, positions in model.positions.items()} | {
         "catch": model.catch,
         "offset": model.offset,
@@ -55,7 +54,7 @@ def jags_data(model: CountModel) -> dict[str, Any]:
     }
 
 
-def _initial_values(model: CountModel, random: np.random.Generator) -> dict[str, Any]:
+def _initial_values(model: CountModel, random: np.random.Generator) -> dict[str, ArrayLike]:
     process_error = min(model.limit or 1, 0.15) * random.lognormal(0, 0.5)
     return {
         "walk": random.normal(0, process_error, len(model.years)).cumsum(),

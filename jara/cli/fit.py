@@ -17,7 +17,7 @@ CHECK = Flag("--check", is_flag=True, help="Show how the table was understood, w
 
 def fit_or_check(check: bool, **given: Any) -> None:
     if not check:
-        with _forerunners(given):
+        with _preloading(given):
             run_and_save(COMMAND, **given)
         return
     from jara.trend.preview import check_input
@@ -28,18 +28,18 @@ def fit_or_check(check: bool, **given: Any) -> None:
 
 
 @contextmanager
-def _forerunners(given: dict[str, Any]) -> Iterator[None]:
-    """Each starts once this process has loaded what the two share."""
-    from jara.core.forerunners import forerunner
+def _preloading(given: dict[str, Any]) -> Iterator[None]:
+    """Load the engine and Matplotlib in workers. Each is forked once this process has loaded what the two share."""
+    from jara.core.preloading import preload_in_worker
 
     jobs = Sampling.checked({"jobs": given.get("jobs")}).get("jobs")
     with ExitStack() as stack:
         import_module("numpy")
         if given.get("engine") == "fast":
-            stack.enter_context(forerunner(FAST_ENGINE, jobs, "compile_kernels", given["quiet"]))
+            stack.enter_context(preload_in_worker(FAST_ENGINE, "compile_kernels", given["quiet"], jobs=jobs))
         if not given["no_figures"]:
             import_module("pandas")
-            stack.enter_context(forerunner(FIT_PAGE, jobs, "warm_up"))
+            stack.enter_context(preload_in_worker(FIT_PAGE, "warm_up", jobs=jobs))
         if not given["no_draws"]:
             # Needed only at the end, but now there is time to spare.
             import_module("h5py")

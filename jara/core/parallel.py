@@ -1,17 +1,19 @@
 """Run many small jobs on local cores or on a Dask cluster."""
 
-import os
-import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from jara.core.errors import FitError, InputError, announce
 from jara.core.notes import Kind, Note
-from jara.core.processes import become_worker
-from jara.core.progress import progress_bar
+from jara.core.processes import outcomes_from_workers
+from jara.core.progress import Progress, progress_bar
+from jara.core.workers import WorkerLostError
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -20,37 +22,28 @@ WORKER_PATIENCE = 30  # seconds
 
 
 def ordered_map(
-    work: Callable[[Job], Outcome], jobs: Sequence[Job], *, cores: int, scheduler: str | None, progress: bool
+    work: Callable[[Job], Outcome], jobs: Sequence[Job], *, cores: int, scheduler: str | None, progress: Progress
 ) -> Generator[Outcome, None, None]:
-    """Outcomes come in the jobs' order, so that even a sum over them is the same on any workers."""
+    """Yield ``work(job)`` in the jobs' order, so that even a sum over them is the same on any workers.
+
+    ``work``, the jobs and the outcomes must pickle. Closing the generator stops the workers.
+    """
     if not jobs:
         return
-    outcomes = _on_cluster(work, jobs, scheduler) if scheduler else _on_cores(work, jobs, min(cores, len(jobs)))
-    with closing(outcomes), progress_bar("Fitting", len(jobs), progress) as advance:
-        for outcome in outcomes:
-            advance(1)
-            yield outcome
-
-
-def _on_cores(work: Callable[[Job], Outcome], jobs: Sequence[Job], cores: int) -> Generator[Outcome, None, None]:
-    if cores == 1:
-        yield from map(work, jobs)
-        return
-    from concurrent.futures.process import BrokenProcessPool
-
-    from joblib import Parallel, delayed
-
-    pool = Parallel(cores, return_as="generator", initializer=become_worker, initargs=(os.getpid(),))
-    outcomes = pool(delayed(work)(job) for job in jobs)
+    source: AbstractContextManager[Iterator[Outcome]]
+    if scheduler:
+        source = closing(_on_cluster(work, jobs, scheduler))
+    elif (count := min(cores, len(jobs))) > 1:
+        source = outcomes_from_workers(work, jobs, count)
+    else:
+        source = nullcontext(map(work, jobs))
     try:
-        # Not "yield from", which would close joblib's generator outside the filter below.
-        for outcome in outcomes:  # noqa: UP028
-            yield outcome
-    except BrokenProcessPool:
+        with source as outcomes, progress_bar("Fitting", len(jobs), progress) as advance:
+            for outcome in outcomes:
+                advance(1)
+                yield outcome
+    except WorkerLostError:
         raise FitError("A worker was killed, most likely because memory ran out. Try fewer --jobs.") from None
-    finally:
-        with warnings.catch_warnings(action="ignore"):
-            outcomes.close()
 
 
 def _on_cluster(work: Callable[[Job], Outcome], jobs: Sequence[Job], address: str) -> Generator[Outcome, None, None]:
@@ -63,7 +56,7 @@ def _on_cluster(work: Callable[[Job], Outcome], jobs: Sequence[Job], address: st
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
     with client:
-        waiting, running = iter(jobs), deque[Any]()
+        waiting, running = iter(jobs), deque["Future[Outcome]"]()
         try:
             client.wait_for_workers(1, timeout=120)
             # A short queue keeps finished draws from piling up on the workers.
@@ -80,14 +73,14 @@ def _on_cluster(work: Callable[[Job], Outcome], jobs: Sequence[Job], address: st
             ) from None
 
 
-def _outcome(future: Any, client: Any, address: str) -> Any:
-    """Dask itself would wait for ever for a new worker."""
+def _outcome(future: "Future[Outcome]", client: "Client", address: str) -> Outcome:
+    """Wait for the outcome while the cluster has workers. Dask itself would wait for ever for a new one."""
     idle = 0
     while idle < WORKER_PATIENCE:
         with suppress(TimeoutError):
             return future.result(timeout=1)
         idle = 0 if client.nthreads() else idle + 1
         if idle == 1:
-            text = "The cluster at {address} has no worker left. Waiting {seconds} s for one."
-            announce([Note(Kind.MACHINE, text, address=address, seconds=WORKER_PATIENCE)])
+            waiting = "The cluster at {address} has no worker left. Waiting {seconds} s for one."
+            announce([Note(Kind.MACHINE, waiting, address=address, seconds=WORKER_PATIENCE)])
     raise FitError("its last worker is gone")

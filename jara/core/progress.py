@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 # True for a bar, or a function that is told each stage's name, the steps done and the steps in all.
-Progress: TypeAlias = bool | Callable[..., None]
+Progress: TypeAlias = bool | Callable[[str, int, int], None]
 
 
 @contextmanager

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Sequence
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
@@ -18,10 +17,12 @@ from jara.core.processes import run_forked
 from jara.core.wording import readable
 from jara.drawing.canvas import canvas, dress
 from jara.drawing.marks import band
-from jara.drawing.page import DATA, DIAGNOSTICS, RESULTS, Page, PageFigure
+from jara.drawing.page import DATA, DIAGNOSTICS, RESULTS, Page, PageFigure, PageTable, PageText
 from jara.drawing.raster import save_png
 from jara.drawing.style import CATEGORY_COLOURS, styled
 from jara.redlist.categories import CATEGORY_NAMES
+
+Part = PageText | PageFigure | PageTable
 
 MOST_ROWS = 150
 NO_FONT = Note(
@@ -33,7 +34,7 @@ def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | N
     """Write figures/ and a self-contained report.html."""
     (figures := folder / "figures").mkdir(exist_ok=True)
     remarks = run_forked([partial(_save, figure, figures, formats) for figure in page.figures], jobs)
-    announce(dict.fromkeys(remark for own in remarks for remark in own))
+    announce(dict.fromkeys(note for notes in remarks for note in notes))
     shown = [figure for figure in page.figures if figure.caption]
     images = {each.name: base64.b64encode((figures / f"{each.name}.png").read_bytes()).decode() for each in shown}
     html = _template().render(
@@ -68,9 +69,9 @@ def _template() -> Template:
     return environment.get_template("report.html")
 
 
-def _sections(page: Page, figures: Sequence[PageFigure]) -> dict[str, dict[str, list[Any]] | None]:
-    """None for a section with nothing in it."""
-    kinds: dict[str, Sequence[Any]] = {"texts": page.texts, "figures": figures, "tables": page.tables}
+def _sections(page: Page, figures: Sequence[PageFigure]) -> dict[str, dict[str, list[Part]] | None]:
+    """Return each section's texts, figures and tables, or None for a section with nothing in it."""
+    kinds: dict[str, Sequence[Part]] = {"texts": page.texts, "figures": figures, "tables": page.tables}
     sections = {
         title: {kind: [item for item in items if item.section == title] for kind, items in kinds.items()}
         for title in (RESULTS, DATA, DIAGNOSTICS)
@@ -80,7 +81,7 @@ def _sections(page: Page, figures: Sequence[PageFigure]) -> dict[str, dict[str, 
 
 @styled
 def _save(entry: PageFigure, folder: Path, formats: Sequence[str]) -> list[Note]:
-    """Returns any warnings, which another process could not show."""
+    """Draw a figure into its files, and return Matplotlib's warnings as notes."""
     with warnings.catch_warnings(record=True) as caught:
         figure = entry.draw()
         for extension in set(formats) - {"png"}:
@@ -100,12 +101,12 @@ def _rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
     return list(zip(*columns, strict=True))
 
 
-def _cells(values: list[Any]) -> list[str]:
+def _cells(values: list[object]) -> list[str]:
     """A column's numbers share as many decimals as they have, up to four, so that they line up."""
     numbers = [value for value in values if isinstance(value, float) and math.isfinite(value)]
     decimals = next((count for count in range(4) if all(round(each, count) == each for each in numbers)), 4)
 
-    def cell(value: Any) -> str:
+    def cell(value: object) -> str:
         if isinstance(value, bool):
             return "yes" if value else "no"
         if pd.isna(value):

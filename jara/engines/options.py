@@ -27,7 +27,7 @@ def engine_option(default: str) -> Any:
 
 
 def derived_seed(seed: int | None, name: str) -> int:
-    """A seed for one named part of a run, which does not depend on the other parts or their order."""
+    """Return a seed for one named part of a run, which does not depend on the other parts or their order."""
     digest = hashlib.sha256(f"{seed}:{name}".encode()).digest()
     return int.from_bytes(digest[:8]) % (2**31 - 1) + 1
 

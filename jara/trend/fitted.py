@@ -49,7 +49,7 @@ class FittedTrend(NamedTuple):
     @property
     def doubts(self) -> list[Note]:
         """The warnings that sampling gave rise to, poor convergence last."""
-        return [*doubts(self.posterior), *convergence_notes(self.posterior.convergence)]
+        return [*self.posterior.engine_notes, *doubts(self.posterior), *convergence_notes(self.posterior.convergence)]
 
     @property
     def faults(self) -> list[Fault]:

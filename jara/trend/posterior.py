@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from jara.core.intervals import Band, Floats, Integers, median, summarise
+from jara.core.notes import Note
 from jara.diagnostics.convergence import CHANGE, Convergence, longer_run_advice
 from jara.engines.model import Draws, Schedule
 from jara.redlist.categories import Risk, assess
@@ -36,6 +37,7 @@ class Posterior:
     draws: Draws  # in each series' own units
     order: Integers  # the shuffle that R lists its draws in
     resample: Integers | None  # (I, draws) the series that each draw of mixed trends averages
+    engine_notes: tuple[Note, ...] = ()  # what the engine lacked on this machine
 
     def by_chain(self, values: np.ndarray) -> np.ndarray:
         """Split the last axis, of pooled draws, into (chain, draw)."""

@@ -10,9 +10,9 @@ import pandas as pd
 
 from jara.core.display import Part
 from jara.core.files import Row
-from jara.core.forerunners import delegated
 from jara.core.intervals import Floats
 from jara.core.notes import Note
+from jara.core.preloading import call_preloaded
 from jara.diagnostics.convergence import Convergence
 from jara.redlist.categories import Risk
 from jara.results.assessment import Assessment, AssessmentSummary
@@ -258,4 +258,4 @@ class Fit(Assessment):
         return fit_page(*self._page_parts)
 
     def _write_report(self, folder: Path, formats: Sequence[str], jobs: int | None) -> None:
-        delegated(FIT_PAGE, "write_fit_report")(self._page_parts, folder, formats, jobs)
+        call_preloaded(FIT_PAGE, "write_fit_report", self._page_parts, folder, formats, jobs)

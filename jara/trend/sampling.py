@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from jara.core.errors import InputError
-from jara.core.forerunners import delegated, dismiss_all
 from jara.core.intervals import Integers
+from jara.core.notes import Note
+from jara.core.preloading import call_preloaded, stop_preloading
 from jara.core.progress import Progress
 from jara.engines.jags.messages import JagsError, explain
 from jara.engines.jags.presence import require_jags
@@ -23,11 +24,12 @@ from jara.trend.settings import Settings
 
 # Beyond this many draws, a longer JAGS run is thinned more instead of growing.
 ENOUGH_DRAWS = 10_000
-# A run of more values than this needs its memory more than a head start, and a forerunner would copy them twice.
+# A run of more values than this needs its memory more than a head start, and sending them from a worker doubles it.
 MOST_SENT = 12_000_000
 
 
 def open_stream(settings: Settings) -> RStream:
+    """Return R's random stream, at the settings' seed or saved state."""
     if not settings.r_state:
         assert settings.seed is not None
         return RStream.from_seed(settings.seed)
@@ -45,12 +47,12 @@ def check_feasible(prepared: Prepared, settings: Settings) -> None:
     check_memory(values_per_draw(prepared), settings.chains * settings.draws)
 
 
-def load_engine(settings: Settings, progress: Progress) -> None:
-    """The start-up that all fits in a process share, and that their recorded seconds leave out."""
+def load_engine(settings: Settings, progress: Progress) -> tuple[Note, ...]:
+    """Do the start-up that all fits in a process share, and return any notes on how the engine runs here."""
     if settings.engine == "jags":
         require_jags()
-    else:
-        delegated(FAST_ENGINE, "compile_kernels")(quiet=not progress)
+        return ()
+    return call_preloaded(FAST_ENGINE, "compile_kernels", quiet=not progress)
 
 
 def posteriors(
@@ -58,6 +60,7 @@ def posteriors(
 ) -> Generator[Posterior, None, None]:
     """Yield the posterior, then under ``until_converged`` ever longer ones for as long as the caller asks."""
     check_feasible(prepared, settings)
+    engine_notes = load_engine(settings, progress)
     schedules = list(_schedules(prepared, settings))
     run = _run_jags if settings.engine == "jags" else _run_fast
     with closing(run(prepared, settings, schedules, stream, progress)) as runs:
@@ -66,12 +69,14 @@ def posteriors(
                 settings=settings,
                 prepared=prepared,
                 schedule=schedule,
-                draws=_in_own_units(draws, prepared),
+                draws=_unscaled(draws, prepared),
                 order=order,
                 resample=resample,
+                engine_notes=engine_notes,
             )
 
 
+# For each schedule: the draws, their shuffled order, and the resample of mixed trends (see `Posterior`).
 Run = Generator[tuple[Draws, Integers, Integers | None], None, None]
 
 
@@ -98,7 +103,7 @@ def _run_jags(
 
 
 def pass_over(prepared: Prepared, settings: Settings, stream: RStream) -> None:
-    """Use up the random numbers that R would spend on a fit. JAGS has its own, so nothing need be sampled."""
+    """Use up the random numbers that R would spend on a fit. JAGS takes none of them, so nothing is sampled."""
     from jara.engines.jags.trend import initial_values
 
     for _ in range(settings.chains):
@@ -118,12 +123,12 @@ def _run_fast(
     prepared: Prepared, settings: Settings, schedules: list[Schedule], stream: RStream, progress: Progress
 ) -> Run:
     if values_per_draw(prepared) * settings.chains * settings.draws > MOST_SENT:
-        dismiss_all()
-    sample = delegated(FAST_ENGINE, "sample")
-
+        stop_preloading()
     seed, series = stream.new_seed(), len(prepared.series)
     for schedule in schedules:
-        draws = sample(
+        draws: Draws = call_preloaded(
+            FAST_ENGINE,
+            "sample",
             prepared.model,
             chains=schedule.chains,
             draws=schedule.draws,
@@ -140,6 +145,7 @@ def _run_fast(
 
 
 def _schedules(prepared: Prepared, settings: Settings) -> Iterator[Schedule]:
+    """Yield R-JARA's schedule, then under ``until_converged`` each doubling that the limits allow."""
     legacy = settings.warmup == "legacy"
     schedule = Schedule(
         chains=settings.chains,
@@ -160,10 +166,12 @@ def _schedules(prepared: Prepared, settings: Settings) -> Iterator[Schedule]:
 
 
 def values_per_draw(prepared: Prepared) -> int:
+    """Return about how many numbers one draw holds: for each year, the series, the trends and their total."""
     return len(prepared.years) * (len(prepared.series) + len(prepared.model.first_level) + 1)
 
 
-def _in_own_units(draws: Draws, prepared: Prepared) -> Draws:
+def _unscaled(draws: Draws, prepared: Prepared) -> Draws:
+    """Return the draws in each series' original units."""
     if (prepared.scale == 1).all():
         return draws
     scale = prepared.scale[:, None, None]

@@ -107,7 +107,10 @@ def test_ctrl_c_leaves_no_process_and_no_file(command, workers, inputs, tmp_path
     )
     try:
         deadline = time.monotonic() + 120
-        while sum("jags.worker" in " ".join(child.cmdline()) for child in process.children(True)) < workers:
+        while (
+            sum("jags" in " ".join(each.path for each in child.memory_maps()) for child in process.children(True))
+            < workers
+        ):
             assert process.poll() is None
             assert time.monotonic() < deadline
             time.sleep(0.2)

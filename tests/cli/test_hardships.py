@@ -11,7 +11,6 @@ import psutil
 import pytest
 
 import jara
-from jara.core import processes
 from tests.tools import CASES, FAST, fast_fit, flags, noisy, table, warned
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="signals, limits and file names as on Linux")
@@ -51,10 +50,11 @@ def test_workers_end_with_a_parent_that_is_killed(pool, tmp_path):
 
 def test_a_killed_figure_worker_loses_nothing():
     script = (
-        f"import os\nfrom {processes.__name__} import run_forked\nparent = os.getpid()\n"
+        "import os\nfrom jara.core.processes import run_forked\nparent = os.getpid()\n"
         "print(run_forked([lambda: 1, lambda: 2 if os.getpid() == parent else os.kill(os.getpid(), 9)], 2))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[1, 2]\n"
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    assert subprocess.check_output([sys.executable, "-c", script], text=True, env=environment) == "[1, 2]\n"
 
 
 def test_the_next_run_clears_the_folder_that_a_killed_one_left(tmp_path):

@@ -1,9 +1,10 @@
 """Running the chains."""
 
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
+from jara.core.processes import run_in_threads
 from jara.engines.fast.chain import Chain
 from jara.engines.fast.forward import complete, empty_draws
 from jara.engines.fast.general import sample_general
@@ -34,10 +35,5 @@ def sample(model: TrendModel, *, chains: int, draws: int, seed: int, jobs: int =
             trace = None if grid is None else sample_independent(chain, grid, draws)
             complete(model, chain, sample_general(chain, draws) if trace is None else trace, result, number)
 
-    if min(jobs, chains) > 1:
-        with ThreadPoolExecutor(min(jobs, chains)) as pool:
-            list(pool.map(run, range(chains)))
-    else:
-        for number in range(chains):
-            run(number)
+    run_in_threads([partial(run, number) for number in range(chains)], jobs)
     return result

@@ -39,58 +39,59 @@ def empty_draws(model: TrendModel, chains: int, draws: int) -> Draws:
 
 
 def complete(model: TrendModel, chain: Chain, trace: Floats, result: Draws, number: int) -> None:
-    """Fill in chain `number` of the result."""
-    own = Draws(**{name: values[..., number, :] for name, values in result.arrays().items()})
+    """Fill in chain `number` of the result from its trace."""
+    # Views of this chain's part, without the chain axis.
+    draws = Draws(**{name: values[..., number, :] for name, values in result.arrays().items()})
     system, paths = chain.system, result.log_abundance
     scales, coefficients, path = chain.split(trace)
     if chain.bounded:
-        own.log_abundance[: model.fitted_years, 0] = path
+        draws.log_abundance[: model.fitted_years, 0] = path
         coefficients = coefficients[:, None]
     else:
-        coefficients = np.empty((len(system.path_prior.mean), *own.mean_rate.shape))
+        coefficients = np.empty((len(system.path_prior.mean), *draws.mean_rate.shape))
         chain.weigh(scales, (coefficients, paths), number)
     log_catchability = _log_catchability(model, chain, coefficients[:, 0])
-    _fill_errors(model, chain, scales, own)
-    _fill_coefficients(model, chain, coefficients, log_catchability, own)
+    _fill_errors(model, chain, scales, draws)
+    _fill_coefficients(model, chain, coefficients, log_catchability, draws)
     project(model, chain.generator, result, number)
 
     variances = np.exp(2 * scales)
     excess = np.maximum(scales[0] - system.scale_prior.log_penalty_start, 0)
-    own.deviance[:] = math.log(2 * math.pi * PENALTY_VARIANCE) + excess**2 / PENALTY_VARIANCE
-    observation_deviance(system.observations, paths, number, log_catchability, variances, own.deviance)
-    _check_finite(own)
+    draws.deviance[:] = math.log(2 * math.pi * PENALTY_VARIANCE) + excess**2 / PENALTY_VARIANCE
+    observation_deviance(system.observations, paths, number, log_catchability, variances, draws.deviance)
+    _check_finite(draws)
     law = log_catchability, np.array(model.known_variance, dtype=float, order="C"), variances
     rows = 1 + model.variance_group.astype(np.int64)
-    scratch = LaneArray.zeros(2, math.ceil(len(own.deviance) / WIDTH))
+    scratch = LaneArray.zeros(2, math.ceil(len(draws.deviance) / WIDTH))
     draw_predicted(chain.stream, paths, number, *law, rows, scratch, LOG_LIMIT, result.predicted)
 
 
-def _fill_errors(model: TrendModel, chain: Chain, scales: Floats, own: Draws) -> None:
+def _fill_errors(model: TrendModel, chain: Chain, scales: Floats, draws: Draws) -> None:
     """A group without observations was not sampled, and gets its row of `scales` from the prior."""
     if model.estimate_variance:
         for row in sorted(set(range(1, len(scales))) - set(chain.system.scale_prior.free.tolist())):
             scales[row] = _log_inverse_gamma(chain.generator, *systems.PRIORS.observation, scales.shape[1]) / 2
-    own.process_error[:] = np.exp(scales[0]) if model.process_error is None else model.process_error + 1e-13
-    own.observation_error[:] = np.exp(scales[1:])
+    draws.process_error[:] = np.exp(scales[0]) if model.process_error is None else model.process_error + 1e-13
+    draws.observation_error[:] = np.exp(scales[1:])
 
 
 def _fill_coefficients(
-    model: TrendModel, chain: Chain, coefficients: Floats, log_catchability: Floats, own: Draws
+    model: TrendModel, chain: Chain, coefficients: Floats, log_catchability: Floats, draws: Draws
 ) -> None:
-    own.mean_rate[:] = coefficients[DRIFT] + own.process_error**2 / 2
+    draws.mean_rate[:] = coefficients[DRIFT] + draws.process_error**2 / 2
     if chain.system.path_prior.has_block:
-        own.block_effect[:] = coefficients[BLOCK]
+        draws.block_effect[:] = coefficients[BLOCK]
     else:
-        own.block_effect[:] = chain.generator.normal(0, math.sqrt(UNUSED_BLOCK_VARIANCE), own.mean_rate.shape)
-    own.catchability[:] = np.exp(np.minimum(log_catchability, LARGEST_LOG))
+        draws.block_effect[:] = chain.generator.normal(0, math.sqrt(UNUSED_BLOCK_VARIANCE), draws.mean_rate.shape)
+    draws.catchability[:] = np.exp(np.minimum(log_catchability, LARGEST_LOG))
     if model.structure.shares_trend:
         shape = REFERENCE_CATCHABILITY_SHAPE
-        own.catchability[0] = shape / chain.generator.standard_gamma(shape, len(own.deviance))
+        draws.catchability[0] = shape / chain.generator.standard_gamma(shape, len(draws.deviance))
 
 
-def _check_finite(own: Draws) -> None:
+def _check_finite(draws: Draws) -> None:
     # A NaN anywhere in a path spreads to its first year, or to its last.
-    checked = own.deviance, own.mean_rate, own.catchability, own.log_abundance[0], own.log_abundance[-1]
+    checked = draws.deviance, draws.mean_rate, draws.catchability, draws.log_abundance[0], draws.log_abundance[-1]
     if not all(np.isfinite(values).all() for values in checked):
         raise FitError(
             "The fast engine's draws are not finite. Check for extreme values, and for a process error "

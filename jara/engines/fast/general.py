@@ -1,7 +1,7 @@
 """The general sampler, for many variances or bounds that bind: local moves, tuned and thinned in warm-up.
 
-A chain runs one *walker* in each lane. They start apart and never exchange values, and the chain is their draws
-end to end, so that walkers that disagree show up in R-hat and the effective sample size.
+A chain runs eight *walkers*, one in each lane. They start apart and never exchange values, and the chain is their
+draws end to end, so that walkers that disagree show up in R-hat and the effective sample size.
 """
 
 import math
@@ -16,6 +16,7 @@ from jara.engines.fast.kernels.lanes import WIDTH, LaneArray
 from jara.engines.fast.kernels.sweeps import advance_relative
 from jara.engines.fast.start import line_directions, starting_state
 
+WALKERS = 8
 TUNING_STAGES = (10, 20)
 MEASURED_STEPS = 48
 SPACING = 2.5  # a thinned walker's autocorrelation time
@@ -28,16 +29,21 @@ Advance = Callable[[Floats, int, LaneArray], None]
 
 
 def sample_general(chain: Chain, draws: int) -> Floats:
-    advance, size = _relative_moves(chain) if chain.bounded else _census_moves(chain)
+    """Return the chain's trace (see `Chain`), with a column for each of the ``draws``."""
+    # With fewer lanes than walkers, they take turns.
+    groups = [(_relative_moves if chain.bounded else _census_moves)(chain) for _ in range(WALKERS // WIDTH)]
     free = chain.system.scale_prior.free
     widths = np.ones(len(chain.fixed_scales))
 
     def run(count: int, thinning: int) -> Floats:
-        """(size, walkers, count)"""
-        trace, batch = LaneArray.zeros(count, size), BATCH // thinning
-        for done in range(0, count, batch):
-            advance(widths, thinning, trace[done : done + batch].view(LaneArray))
-        return trace.values.transpose(1, 2, 0)
+        """Return every walker's next draws, (rows of a trace, walkers, count)."""
+        traces, batch = [], BATCH // thinning
+        for advance, size in groups:
+            trace = LaneArray.zeros(count, size)
+            for done in range(0, count, batch):
+                advance(widths, thinning, trace[done : done + batch].view(LaneArray))
+            traces.append(trace.values)
+        return np.concatenate(traces, axis=-1).transpose(1, 2, 0)
 
     def tune(count: int, thinning: int) -> Floats:
         trace = run(count, thinning)
@@ -55,7 +61,8 @@ def sample_general(chain: Chain, draws: int) -> Floats:
             break
         thinning *= 2
     thinning = min(math.ceil(thinning * memory / SPACING), MOST_THINNING)
-    return np.ascontiguousarray(run(math.ceil(draws / WIDTH), thinning).reshape(size, -1)[:, :draws])
+    kept = run(math.ceil(draws / WALKERS), thinning)
+    return np.ascontiguousarray(kept.reshape(len(kept), -1)[:, :draws])
 
 
 def autocorrelation_time(trace: Floats) -> float:

@@ -13,7 +13,7 @@ from jara.engines.fast.chain import Chain
 NODES = 24  # along each axis
 CELLS = 96
 DEPTH = 12.0  # the grid covers log densities this far below the peak
-TAIL_SHARE = 0.02  # of proposals come from a Cauchy distribution, which reaches what the grid misses
+TAIL_SHARE = 0.02  # of proposals come from a Cauchy distribution, which covers what the grid misses
 HIGHEST_SCALE = 9.0
 
 

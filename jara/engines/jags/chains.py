@@ -1,103 +1,90 @@
 """Run the chains of any JAGS model side by side."""
 
-import os
-import subprocess
-import sys
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jara.core.errors import FitError
 from jara.core.intervals import Floats
+from jara.core.processes import first_finished
 from jara.core.progress import Progress, progress_bar
-from jara.engines.jags.messages import JagsError
+from jara.core.workers import WorkerLostError
+from jara.engines.jags.library import LibraryChain
 from jara.engines.jags.presence import require_jags
 
-Request = tuple[Any, ...]
+Values = Mapping[str, ArrayLike]  # by the model's names; NaN is JAGS's NA
+Step = tuple[Any, ...]  # its name, then its arguments
 
 
 class Chains:
     """Chains take short turns on ``jobs`` cores, so three chains keep two cores busy to the end."""
 
-    def __init__(self, connections: list[Connection], jobs: int, progress: Progress) -> None:
-        self._connections = connections
-        self._jobs = jobs
-        self._progress = progress
+    def __init__(self, chains: Sequence[LibraryChain], threads: ThreadPoolExecutor, progress: Progress) -> None:
+        self._chains, self._threads, self._progress = chains, threads, progress
 
-    def compile(self, code: str, data: Mapping[str, Any], starts: Sequence[Mapping[str, Any]]) -> list[str]:
-        """Return the model's variables. ``starts`` hold each chain's initial values and ".RNG.seed"."""
+    def compile(self, code: str, data: Values, starts: Sequence[Values]) -> list[str]:
+        """Return the names of the model's variables. ``starts`` hold each chain's initial values and ".RNG.seed".
+
+        Data and initial values that the model does not name are ignored.
+        """
         return self._run("Compiling", [[("compile", code, dict(data), dict(start))] for start in starts])[0]
 
     def warm_up(self, adaptation: int, burn_in: int) -> None:
-        requests = [*_turns("adapt", adaptation), ("stop_adapting",), *_turns("update", burn_in)]
-        self._run("Warming up", [requests] * len(self._connections))
+        """Tune the samplers for ``adaptation`` iterations, if any can be tuned, and then run ``burn_in`` more."""
+        steps = [*_turns("adapt", adaptation), ("stop_adapting",), *_turns("update", burn_in)]
+        self._run("Warming up", [steps] * len(self._chains))
 
     def sample(self, names: Sequence[str], draws: int, thin: int) -> dict[str, Floats]:
-        """Each variable's draws, with chain and draw as the last two axes."""
-        requests = [("monitor", list(names), thin), *_turns("update", draws * thin), ("collect",)]
-        chains = self._run("Sampling", [requests] * len(self._connections))
+        """Run on, and return each variable's draws, (*its shape, chains, draws). A scalar's shape is (1,)."""
+        steps = [("monitor", list(names), thin), *_turns("update", draws * thin), ("collect",)]
+        chains = self._run("Sampling", [steps] * len(self._chains))
         return {name: np.ascontiguousarray(np.stack([chain.pop(name) for chain in chains], axis=-2)) for name in names}
 
-    def _run(self, label: str, requests: Sequence[Sequence[Request]]) -> list[Any]:
-        """Send each chain its requests in order, and return each chain's last answer."""
-        queues = {link: deque(own) for link, own in zip(self._connections, requests, strict=True)}
-        waiting, answers = deque(self._connections), {}
-        busy: list[Any] = []
-        with progress_bar(label, sum(map(len, requests)), self._progress) as advance:
-            while waiting or busy:
+    def _run(self, label: str, steps: Sequence[Sequence[Step]]) -> list[Any]:
+        """Take each chain through its steps, and return what each chain's last step gave."""
+        remaining = {chain: deque(its_steps) for chain, its_steps in zip(self._chains, steps, strict=True)}
+        running: dict[Future[Any], LibraryChain] = {}
+        answers = {}
+
+        def queue_next_step(chain: LibraryChain) -> None:
+            if remaining[chain]:
+                running[self._threads.submit(chain.run, *remaining[chain].popleft())] = chain
+
+        with progress_bar(label, sum(map(len, steps)), self._progress) as advance:
+            for chain in self._chains:
+                queue_next_step(chain)
+            while running:
+                chain = running.pop(finished := first_finished(running))
                 try:
-                    while waiting and len(busy) < self._jobs:
-                        busy.append(waiting.popleft())
-                        busy[-1].send(queues[busy[-1]].popleft())
-                    link: Any = wait(busy)[0]
-                    succeeded, answers[link] = link.recv()
-                except (EOFError, ConnectionError):
+                    answers[chain] = finished.result()
+                except WorkerLostError:
                     raise FitError(
                         "A JAGS chain stopped without an answer, most likely because memory ran out. "
                         "Keep fewer draws with a larger --thin, or use --engine fast."
                     ) from None
-                if not succeeded:
-                    raise JagsError(answers[link])
-                busy.remove(link)
-                if queues[link]:
-                    waiting.append(link)
+                queue_next_step(chain)
                 advance(1)
-        return [answers[link] for link in self._connections]
+        return [answers[chain] for chain in self._chains]
 
 
 @contextmanager
 def open_chains(count: int, jobs: int, progress: Progress) -> Iterator[Chains]:
     """Start a process for each chain, and end them all on the way out, whatever happens."""
     require_jags()
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-        "OPENBLAS_NUM_THREADS": "1",
-    }
-    with ExitStack() as stack:
-        connections = []
+    # The threads only wait for the processes, and are freed when these stop.
+    with ThreadPoolExecutor(jobs) as threads, ExitStack() as stack:
+        chains = []
         for _ in range(count):
-            ours, theirs = Pipe()
-            connections.append(stack.enter_context(ours))
-            # A plain subprocess, unlike multiprocessing, never re-runs the user's script.
-            # Its own session keeps Ctrl-C for the parent, which cleans up.
-            with theirs:
-                process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "jara.engines.jags.worker", str(theirs.fileno())],
-                    pass_fds=[theirs.fileno()],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    env=environment,
-                    start_new_session=True,
-                )
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-        yield Chains(connections, jobs, progress)
+            chains.append(LibraryChain())
+            stack.callback(chains[-1].stop)
+        yield Chains(chains, threads, progress)
 
 
-def _turns(method: str, iterations: int) -> list[Request]:
+def _turns(step: str, iterations: int) -> list[Step]:
     size = max(50, iterations // 200)
-    return [(method, min(size, iterations - done)) for done in range(0, iterations, size)]
+    return [(step, min(size, iterations - done)) for done in range(0, iterations, size)]

@@ -17,13 +17,14 @@ _ADVICE = {
 
 
 class JagsError(FitError):
-    """JAGS's own message, on one line."""
+    """JAGS's message, on one line."""
 
     def __init__(self, message: str) -> None:
         super().__init__(" ".join(message.split()))
 
 
 def explain(error: JagsError, years: Sequence[int], series: Sequence[str], model_file: str | None) -> JaraError:
+    """Return the error to raise for a trend model: its likely cause and remedy, then JAGS's words."""
     said = f'JAGS said: "{error}"'
     if model_file and any(fault in str(error) for fault in _MODEL_FAULTS):
         return InputError(

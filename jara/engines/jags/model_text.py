@@ -9,7 +9,7 @@ from jara.core.inputs import note_input
 
 
 def packaged_model(name: str, **choices: bool) -> str:
-    """models/NAME.jags with its "#%" conditions settled."""
+    """Return models/NAME.jags with its "#%" conditions settled."""
     package = Path(__file__).parents[2]
     # The folder is inside the package in a wheel, and beside it in a checkout.
     folder = package / "models" if (package / "models").is_dir() else package.parent / "models"

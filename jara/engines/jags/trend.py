@@ -1,9 +1,9 @@
 """The trend model in JAGS, fed and run as R-JARA does it."""
 
 from collections.abc import Generator, Iterable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats
@@ -40,6 +40,7 @@ def sample(
 
 
 def model_code(model: TrendModel) -> str:
+    """Return the JAGS text for the model's kind and choices."""
     return packaged_model(
         model.kind,
         fixed_process_error=model.process_error is not None,
@@ -50,8 +51,8 @@ def model_code(model: TrendModel) -> str:
     )
 
 
-def jags_data(model: TrendModel) -> dict[str, Any]:
-    """Under R-JARA's names, so that its model files run too."""
+def jags_data(model: TrendModel) -> dict[str, ArrayLike]:
+    """Return the model's data under R-JARA's names, so that its model files run too."""
     return {
         "logY1": model.first_level,
         "Ninit": np.exp(model.first_level),
@@ -77,9 +78,9 @@ def jags_data(model: TrendModel) -> dict[str, Any]:
     }
 
 
-def initial_values(model: TrendModel, stream: RStream) -> dict[str, Any]:
-    """One chain's start. R draws these in this order, also those that the model then ignores."""
-    start: dict[str, Any] = {}
+def initial_values(model: TrendModel, stream: RStream) -> dict[str, ArrayLike]:
+    """Return one chain's start. R draws these in this order, also those that the model then ignores."""
+    start: dict[str, ArrayLike] = {}
     if model.structure.shares_trend:
         start["iq"] = 1 / model.initial_catchability
     else:
@@ -93,7 +94,10 @@ def initial_values(model: TrendModel, stream: RStream) -> dict[str, Any]:
 
 
 def _monitors(model: TrendModel, variables: list[str], model_file: str | None) -> list[str]:
-    """JAGS spends random numbers on what feeds a monitor, so these reach the same random nodes as R's."""
+    """Return the nodes to monitor.
+
+    JAGS spends random numbers on what feeds a monitor, so these depend on the same random nodes as R's.
+    """
     required = [model.structure.level_nodes, ("mean.r",), ("sigma",), ("ppd",), ("observation.error", "TOE")]
     optional = [("mean.dr",), ("r.proj",), ("log.K", "K")]
     if model.structure.shares_trend:
@@ -113,6 +117,7 @@ def _monitors(model: TrendModel, variables: list[str], model_file: str | None) -
 
 
 def _labelled(model: TrendModel, samples: dict[str, Floats]) -> Draws:
+    """Return the monitored nodes as `Draws`, working out those that a model file of R-JARA's lacks."""
     years, series = model.log_observed.shape
     shape = samples["deviance"].shape[-2:]
     trends = (len(model.first_level), *shape)

@@ -1,16 +1,16 @@
 """Compiling once, on a small package that uses the real compiler so that each run is short."""
 
+import ctypes
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
 
-from jara.engines.fast.kernels import compiler
+from jara.engines.fast.kernels import compiler, settings
 
 KERNEL = """
-from toy.compiler import kernel
+from jara.engines.fast.kernels.compiler import kernel
 from toy.constant import constant
 
 @kernel
@@ -18,29 +18,46 @@ def shifted(value: float) -> float:
     return value + constant()
 """
 HELPER = """
-from toy.compiler import helper
+from jara.engines.fast.kernels.compiler import helper
 
 @helper
 def constant():
     return {}
 """
-PROGRAM = "from toy import compiler, shift; compiler.compile_kernels({}); print(shift.shifted(1.0))"
+# Only the toy kernel is compiled, since the engine's are never imported.
+PROGRAM = """
+import sys, types
+sys.modules["jara.engines.fast"] = engine = types.ModuleType("jara.engines.fast")
+engine.__path__ = [{engine!r}]
+from jara.engines.fast.kernels.compiler import compile_kernels
+from toy import shift
+assert not compile_kernels({quiet})
+print(shift.shifted(1.0))
+"""
 
 
 @pytest.fixture
 def package(tmp_path):
     folder = tmp_path / "toy"
     folder.mkdir()
-    shutil.copy(compiler.__file__, folder)
     (folder / "shift.py").write_text(KERNEL)
     (folder / "constant.py").write_text(HELPER.format(1))
     return folder
 
 
-def run(package, cache, quiet=False):
+def obey_permissions():
+    """Root gives up its right to write anywhere (Linux's CAP_DAC_OVERRIDE) in the programs that it starts."""
+    if os.geteuid() == 0:
+        assert ctypes.CDLL(None).prctl(24, 1) == 0
+
+
+def run(package, cache, quiet=False, **options):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
-    command = [sys.executable, "-c", PROGRAM.format(quiet)]
-    done = subprocess.run(command, cwd=package.parent, env=environment, capture_output=True, text=True, check=True)
+    environment["PYTHONPATH"] = str(settings.KERNELS.parents[3])
+    command = [sys.executable, "-c", PROGRAM.format(engine=str(settings.KERNELS.parent), quiet=quiet)]
+    done = subprocess.run(
+        command, cwd=package.parent, env=environment, capture_output=True, text=True, check=True, **options
+    )
     return float(done.stdout), done.stderr.splitlines()
 
 
@@ -60,6 +77,20 @@ def test_a_damaged_cache_is_rebuilt(package, tmp_path):
     value, messages = run(package, tmp_path / "cache")
     assert (value, len(messages)) == (2, 1)
     assert run(package, tmp_path / "cache") == (2, [])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="permissions as on Linux")
+def test_a_read_only_cache_is_used_although_the_install_has_moved(package, tmp_path):
+    run(package, cache := tmp_path / "cache")
+    for path in [cache, *cache.rglob("*")]:
+        path.chmod(0o555)
+    (tmp_path / "image").mkdir()
+    package = package.rename(tmp_path / "image" / "toy")
+    os.utime(package / "shift.py", (0, 0))
+    assert run(package, cache, preexec_fn=obey_permissions) == (2, [])
+    (package / "constant.py").write_text(HELPER.format(5))
+    value, (message,) = run(package, cache, preexec_fn=obey_permissions)
+    assert (value, "set NUMBA_CACHE_DIR" in message) == (6, True)
 
 
 def test_quiet_compiles_in_silence(package, tmp_path):
@@ -91,8 +122,8 @@ print("scipy.linalg" in sys.modules)
 
 def test_the_cache_is_per_user_by_default(monkeypatch, tmp_path):
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    monkeypatch.setattr(compiler.platformdirs, "user_cache_dir", lambda name, appauthor: str(tmp_path / name))
-    assert compiler.cache_folder().parent == tmp_path / "jara"
+    monkeypatch.setattr(settings.platformdirs, "user_cache_dir", lambda name, appauthor: str(tmp_path / name))
+    assert settings.cache_folder(compiler.kernel).parent == tmp_path / "jara"
 
 
 def test_the_engine_loads_without_pandas():

@@ -6,8 +6,7 @@ import pytest
 from scipy import stats
 
 from jara.engines.fast.kernels import elementary, variates
-from jara.engines.fast.kernels.instructions import load, store
-from jara.engines.fast.kernels.lanes import WIDTH, LaneArray
+from jara.engines.fast.kernels.lanes import WIDTH, LaneArray, load, store, uniform
 from jara.engines.fast.projection import truncated_normal
 
 SMALLEST_P = 1e-4
@@ -22,7 +21,7 @@ def apply(function, values, results):
 @numba.njit
 def fill_uniform(stream, values):
     for index in range(len(values)):
-        values[index] = variates.uniform(stream)
+        values[index] = uniform(stream)
 
 
 @numba.njit
@@ -94,7 +93,7 @@ def test_normal_draws_are_normal_and_independent(stream):
 
 
 @pytest.mark.parametrize(("mean", "low", "high"), [(0.0, -1.0, 3.0), (0.5, -0.01, 0.02), (-40.0, 0.0, 5.0)])
-def test_slice_steps_reach_the_truncated_normal(stream, mean, low, high):
+def test_slice_steps_arrive_at_the_truncated_normal(stream, mean, low, high):
     values = LaneArray.zeros(2000)
     slice_chain(stream, mean, low, high, values)
     exact = stats.truncnorm(low - mean, high - mean, loc=mean)

@@ -5,9 +5,8 @@ import math
 from jara.engines.fast.kernels.compiler import kernel
 from jara.engines.fast.kernels.densities import path_correction, scale_log_prior
 from jara.engines.fast.kernels.elementary import exp
-from jara.engines.fast.kernels.instructions import load, store
 from jara.engines.fast.kernels.kalman import draw_trend, filter_trend
-from jara.engines.fast.kernels.lanes import WIDTH, Lanes
+from jara.engines.fast.kernels.lanes import WIDTH, Lanes, load, store
 from jara.engines.fast.kernels.layout import Cube, Indices, Matrix, Output, Stream, System, Vector, Workspace
 
 

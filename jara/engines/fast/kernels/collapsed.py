@@ -3,11 +3,10 @@
 from jara.engines.fast.kernels.compiler import helper, inlined, kernel
 from jara.engines.fast.kernels.densities import catchability_correction, path_correction, scale_log_prior
 from jara.engines.fast.kernels.elementary import exp
-from jara.engines.fast.kernels.instructions import first_lane, where
 from jara.engines.fast.kernels.kalman import draw_trend, filter_trend
-from jara.engines.fast.kernels.lanes import Lanes
+from jara.engines.fast.kernels.lanes import Lanes, first_lane, uniform, where
 from jara.engines.fast.kernels.layout import LaneMatrix, LaneVector, State, Stream, System, Vector, Workspace
-from jara.engines.fast.kernels.variates import exponential, uniform
+from jara.engines.fast.kernels.variates import exponential
 
 JUMPS = 3
 

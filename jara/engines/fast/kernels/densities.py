@@ -4,8 +4,7 @@ import math
 
 from jara.engines.fast.kernels.compiler import helper
 from jara.engines.fast.kernels.elementary import exp, log
-from jara.engines.fast.kernels.instructions import at_least, erf, where
-from jara.engines.fast.kernels.lanes import Lanes
+from jara.engines.fast.kernels.lanes import Lanes, at_least, erf, where
 from jara.engines.fast.kernels.layout import BLOCK, DRIFT, LaneVector, PathPrior, ScalePrior
 
 PENALTY_VARIANCE = 0.2**2

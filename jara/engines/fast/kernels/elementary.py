@@ -3,8 +3,7 @@
 import math
 
 from jara.engines.fast.kernels.compiler import helper, inlined
-from jara.engines.fast.kernels.instructions import at_most, polynomial, power_of_two, split_exponent, where
-from jara.engines.fast.kernels.lanes import Lanes
+from jara.engines.fast.kernels.lanes import Lanes, at_most, polynomial, power_of_two, split_exponent, where
 
 LOG_2 = math.log(2)
 # log 2 in two parts, of which the first times any exponent is exact.

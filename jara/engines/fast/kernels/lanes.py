@@ -1,88 +1,49 @@
-"""A Numba type for eight floats that are worked on at once.
+"""`Lanes`: several floats that a kernel works on at once, and the operations on them that have no operator.
 
-A kernel reads like scalar code, and each operation on `Lanes` becomes a vector instruction (or several, on a
-processor with narrower vectors). Plain numbers convert to it. Numba's own loop vectoriser cannot do this for a
-recursion such as a Kalman filter, and has no vector exponential or logarithm.
+A kernel reads like scalar code, and each lane holds a separate draw. With `internals` there are eight, in the
+processor's vector instructions. If that fails its self-test, `plain` stands in with one.
 """
 
-import math
-import operator
-from collections.abc import Callable
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core.typeconv import Conversion
-from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable, typeof_impl
-
-WIDTH = 8
-FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
-WORDS = ir.VectorType(ir.IntType(64), WIDTH)
-FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
+from jara.core.notes import Kind, Note
 
 Lanes = Any  # exists only inside kernels
 
 
-class LanesType(types.Type):
-    def can_convert_from(self, context: Any, other: Any) -> Any:
-        return Conversion.safe if isinstance(other, types.Float | types.Integer) else None
+def _choose() -> tuple[ModuleType, tuple[Note, ...]]:
+    try:
+        from jara.engines.fast.kernels import internals
+
+        internals.self_test()
+    except Exception as error:
+        from jara.engines.fast.kernels import plain
+
+        note = Note(
+            Kind.MACHINE,
+            "The fast engine's shortcuts do not work with the Numba installed here ({cause}), so it ran without "
+            "them. The posterior is the same, but every run takes longer and a seed gives other draws.",
+            advice="Installing jara again in a new environment should mend this.",
+            cause=f"{type(error).__name__}: {next(iter(str(error).strip().splitlines()), '')}",
+        )
+        return plain, (note,)
+    return internals, ()
 
 
-class MaskType(types.Type):
-    """What comparing lanes gives."""
+backend, FALLBACK_NOTES = _choose()
 
+if TYPE_CHECKING:
+    from jara.engines.fast.kernels.plain import LaneArray as LaneArray
+else:
+    LaneArray = backend.LaneArray
 
-LANES, MASK = LanesType("lanes"), MaskType("mask")
-register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, FLOATS))
-register_model(MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, FLAGS))
+WIDTH: int = backend.WIDTH
+LANES = backend.LANES  # the type, for Numba
 
-
-class LaneArray(np.ndarray):
-    """An array whose elements are `Lanes` to a kernel. Python reaches them through `values`."""
-
-    __numba_array_subtype_dispatch__ = True
-    ELEMENT = np.dtype([("lanes", float, WIDTH)])
-
-    @classmethod
-    def zeros(cls, *shape: int) -> "LaneArray":
-        size = cls.ELEMENT.itemsize
-        memory = np.zeros((math.prod(shape) + 1) * size, dtype=np.uint8)
-        return cls(shape, cls.ELEMENT, memory, -memory.ctypes.data % size)  # vector loads need the alignment
-
-    @property
-    def values(self) -> np.ndarray:
-        """A view with one more axis, for the lanes."""
-        return np.asarray(self)["lanes"]
-
-
-@typeof_impl.register(LaneArray)
-def _type_of_array(array: LaneArray, context: Any) -> Any:
-    return types.Array(LANES, array.ndim, "C")
-
-
-@lower_cast(types.Number, LanesType)
-def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
-    number = context.cast(builder, value, source, types.float64)
-    first = builder.insert_element(FLOATS(None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
-
-
-def _define(function: Any, operand: Any, result: Any, build: Callable[..., Any]) -> None:
-    def signature(left: Any, right: Any) -> Any:
-        return result(operand, operand) if operand in (left, right) else None
-
-    type_callable(function)(lambda context: signature)
-    lower_builtin(function, operand, operand)(lambda context, builder, _, operands: build(builder, *operands))
-
-
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
-
-
-for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    for _prefix in ("", "i"):
-        _define(getattr(operator, _prefix + _name), LANES, LANES, getattr(ir.IRBuilder, _instruction))
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
-    _define(getattr(operator, _name), LANES, MASK, _comparison(_symbol))
-_define(operator.and_, MASK, MASK, ir.IRBuilder.and_)
+# Each is described in internals/instructions.py.
+load, store, first_lane = backend.load, backend.store, backend.first_lane
+where, at_least, at_most = backend.where, backend.at_least, backend.at_most
+sqrt, erf, polynomial = backend.sqrt, backend.erf, backend.polynomial
+split_exponent, power_of_two = backend.split_exponent, backend.power_of_two
+uniform = backend.uniform

@@ -7,10 +7,9 @@ import math
 
 from jara.engines.fast.kernels.compiler import helper, inlined
 from jara.engines.fast.kernels.elementary import exp, log
-from jara.engines.fast.kernels.instructions import at_least, at_most, first_lane
-from jara.engines.fast.kernels.lanes import Lanes
+from jara.engines.fast.kernels.lanes import Lanes, at_least, at_most, first_lane, uniform
 from jara.engines.fast.kernels.layout import DRIFT, Directions, Observations, PathPrior, State, Stream
-from jara.engines.fast.kernels.variates import exponential, slice_step, uniform
+from jara.engines.fast.kernels.variates import exponential, slice_step
 
 
 @inlined

@@ -4,8 +4,7 @@ import math
 
 from jara.engines.fast.kernels.compiler import kernel
 from jara.engines.fast.kernels.elementary import exp, log_product, multiply
-from jara.engines.fast.kernels.instructions import at_least, at_most, load, sqrt, store, where
-from jara.engines.fast.kernels.lanes import WIDTH
+from jara.engines.fast.kernels.lanes import WIDTH, at_least, at_most, load, sqrt, store, where
 from jara.engines.fast.kernels.layout import Indices, LaneMatrix, Matrix, Observations, Output, Stream, Vector
 from jara.engines.fast.kernels.variates import fill_normal
 

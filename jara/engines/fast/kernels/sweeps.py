@@ -6,8 +6,7 @@ from jara.engines.fast.kernels.collapsed import jump, nudge
 from jara.engines.fast.kernels.compiler import helper, kernel
 from jara.engines.fast.kernels.densities import scale_log_prior
 from jara.engines.fast.kernels.elementary import exp, log_product, multiply
-from jara.engines.fast.kernels.instructions import where
-from jara.engines.fast.kernels.lanes import Lanes
+from jara.engines.fast.kernels.lanes import Lanes, where
 from jara.engines.fast.kernels.layout import (
     BLOCK,
     DRIFT,
