@@ -33,7 +33,19 @@ def is_gone(process):
 
 
 @pytest.mark.parametrize(
-    "pool", ["run_forked([work] * 2, 2)", "list(ordered_map(work, [1, 2], cores=2, scheduler=None, progress=False))"]
+    "pool",
+    [
+        "run_forked([work] * 2, 2)",
+        "list(ordered_map(work, [1, 2], cores=2, scheduler=None, progress=False))",
+        # A second thread rules out forking.
+        "import threading; threading.Thread(target=time.sleep, args=[600]).start()\n"
+        "code = 'import os, time; open(str(os.getpid()), \"w\"); time.sleep(600)'\n"
+        "list(ordered_map(exec, [code] * 2, cores=2, scheduler=None, progress=False))",
+        # Elsewhere than on Linux, a thread watches the parent.
+        "from jara.core import workers; workers._end_with = lambda parent: "
+        "workers.threading.Thread(target=workers._watch, args=[parent]).start()\nrun_forked([work] * 2, 2)",
+    ],
+    ids=["short tasks", "forked", "new interpreters", "watched"],
 )
 def test_workers_end_with_a_parent_that_is_killed(pool, tmp_path):
     script = (

@@ -85,8 +85,8 @@ def initial_values(model: TrendModel, stream: RStream) -> dict[str, ArrayLike]:
         start["iq"] = 1 / model.initial_catchability
     else:
         start["mean.r"] = [stream.normal(0, 0.5) for _ in model.first_level]
-        start["logN.est"] = np.full(model.log_observed.shape, np.nan)
-        start["logN.est"][0] = model.first_level
+        start["logN.est"] = levels = np.full(model.log_observed.shape, np.nan)
+        levels[0] = model.first_level
     start["isigma2.est"] = stream.uniform(20, 100)
     start["itau2"] = [stream.uniform(80, 200) for _ in range(model.group_count)]
     start[".RNG.seed"] = stream.uniform(0, 2**31)

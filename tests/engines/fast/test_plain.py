@@ -16,7 +16,7 @@ from tests.engines.fast.checks import LIMIT
 BREAKAGES = {
     "a moved class": "import numba.core.caching as c; del c.CompileResultCacheImpl",
     "a renamed method": "import numba.core.caching as c; del c.Cache._load_overload",
-    "a lost option": "import numba.core.cpu as c; del c.CPUTargetOptions._nrt",
+    "a lost option": "import numba.core.cpu as c; del c.CPUTargetOptions.__mro__[1]._nrt",
     "a wrong instruction": "from llvmlite import ir; ir.IRBuilder.shuffle_vector = lambda self, first, *_: first",
 }
 POSTERIORS = """

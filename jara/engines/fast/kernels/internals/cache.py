@@ -36,7 +36,7 @@ class _Locator(_CacheLocator):
 
 
 class _Storage(CompileResultCacheImpl):
-    _locator_classes = [_Locator]  # noqa: RUF012
+    _locator_classes: Any = (_Locator,)
 
 
 class _Cache(FunctionCache):

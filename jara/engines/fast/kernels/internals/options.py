@@ -1,8 +1,10 @@
 """Numba's undocumented options, on top of the documented ones."""
 
+from typing import Any
+
 from jara.engines.fast.kernels.settings import DOCUMENTED_OPTIONS
 
 # Kernels allocate nothing, so they do without reference counts, which would dominate their short loops.
-KERNEL_OPTIONS = DOCUMENTED_OPTIONS | {"_nrt": False}
-HELPER_OPTIONS = KERNEL_OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-INLINED_OPTIONS = HELPER_OPTIONS | {"forceinline": True}
+KERNEL_OPTIONS: dict[str, Any] = DOCUMENTED_OPTIONS | {"_nrt": False}
+HELPER_OPTIONS: dict[str, Any] = KERNEL_OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+INLINED_OPTIONS: dict[str, Any] = HELPER_OPTIONS | {"forceinline": True}
