@@ -12,7 +12,7 @@ from jara.engines.fast.kernels.settings import cache_folder
 
 def use_cache(dispatcher: Any) -> None:
     """Have a function under `numba.njit` load its machine code from `cache_folder`, and save it there if it can."""
-    dispatcher._cache = _Cache(dispatcher.py_func)
+    dispatcher._cache = _Cache(dispatcher.py_func)  # noqa: SLF001
 
 
 class _Locator(_CacheLocator):

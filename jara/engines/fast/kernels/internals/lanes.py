@@ -69,7 +69,9 @@ def _broadcast(
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
 
-def _define(function: Callable[..., object], operand: types.Type, result: types.Type, build: Callable[..., ir.Value]) -> None:
+def _define(
+    function: Callable[..., object], operand: types.Type, result: types.Type, build: Callable[..., ir.Value]
+) -> None:
     def signature(left: types.Type, right: types.Type) -> Any:
         return result(operand, operand) if operand in (left, right) else None
 
