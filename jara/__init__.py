@@ -19,6 +19,9 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'jara' has no attribute {name!r}")
+    from jara.core.display import forgive_missing_letters
+
+    forgive_missing_letters()
     return getattr(import_module(_HOMES[name]), name)
 
 

@@ -1,11 +1,12 @@
 import click
 
+from jara.cli.file_names import FILE_NAME
 from jara.examples import EXAMPLES, example, first_command
 
 
 @click.command("example")
 @click.argument("name", required=False)
-@click.argument("folder", required=False)
+@click.argument("folder", type=FILE_NAME, required=False)
 def command(name: str | None, folder: str | None) -> None:
     """Copy the example NAME into FOLDER (a folder of that name by default). Without a name, list them."""
     if name is None:

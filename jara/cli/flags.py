@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from jara.cli.file_names import FILE_NAME
+from jara.core import parsers
 from jara.core.commands import FIRST, Command
 from jara.core.options import R_OUTPUT_ARGUMENTS, Declaration, flag, unknown_setting
 
@@ -20,6 +22,7 @@ class Flag(click.Option):
 
 class SectionedCommand(click.Command):
     def sections(self, context: click.Context) -> dict[str, list[tuple[str, str]]]:
+        """Return each heading of the help, with its flags and what is said of each."""
         sections: dict[str, list[tuple[str, str]]] = {FIRST: []}
         for parameter in self.get_params(context):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(context)):
@@ -46,7 +49,13 @@ def click_command(command: Command, run: Callable[..., None], extra: Sequence[Fl
     ``run`` gets the arguments, the files and ``extra`` as keywords, and of the options only those typed.
     """
     files = [
-        Flag(flag(name), metavar="FILE", help=text, heading=FIRST if name in command.first else "Further tables")
+        Flag(
+            flag(name),
+            type=FILE_NAME,
+            metavar="FILE",
+            help=text,
+            heading=FIRST if name in command.first else "Further tables",
+        )
         for name, text in command.files.items()
     ]
     options = [each for entry in command.options for each in _flags(entry, command.heading(entry))]
@@ -54,7 +63,7 @@ def click_command(command: Command, run: Callable[..., None], extra: Sequence[Fl
     return SectionedCommand(
         command.name,
         callback=run,
-        params=[*(click.Argument([name]) for name in command.arguments), *options, *files, *extra],
+        params=[*(click.Argument([name], type=FILE_NAME) for name in command.arguments), *options, *files, *extra],
         # click does not rewrap a paragraph that starts with a backspace.
         help=f"{cleandoc(command.description)}\n\n\b\n{examples}",
     )
@@ -73,6 +82,8 @@ def _flags(entry: Declaration, heading: str) -> Iterator[Flag]:
         remarks.append(f"R: {entry.r_name}")
         yield Flag(f"--{entry.r_name}", "r_" + entry.name, hidden=True, **keep(entry.r_name))
     details: dict[str, Any] = keep(entry.name) | {"help": entry.help + (f"  [{'; '.join(remarks)}]" if remarks else "")}
+    if entry.parse is parsers.path:
+        details["type"] = FILE_NAME
     if not entry.is_switch:
         yield Flag(entry.flag, entry.name, metavar=entry.metavar, multiple=entry.repeatable, **details)
         return

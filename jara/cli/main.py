@@ -31,6 +31,11 @@ SPECIAL = {"fit", *COMMANDS.keys() - DECLARED}
 
 
 class Commands(click.Group):
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        """On Windows click would expand every word, even the * of --missing "*". `FileName` expands only names."""
+        keywords["windows_expand_args"] = False
+        return super().main(*arguments, **keywords)
+
     def list_commands(self, context: click.Context) -> list[str]:
         return list(COMMANDS)
 

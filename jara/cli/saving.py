@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import jara
+from jara.cli.file_names import FILE_NAME
 from jara.cli.flags import Flag, click_command
 from jara.core.commands import FIRST, Command
 from jara.core.errors import NotConvergedError
@@ -27,7 +28,13 @@ FORMATS = Flag(
 )
 QUIET = Flag("--quiet", is_flag=True, help="Print only warnings and errors.")
 SAVING = (
-    Flag("--out", metavar="DIR", help="Folder for the results.  [default: COMMAND-results]", heading=FIRST),
+    Flag(
+        "--out",
+        type=FILE_NAME,
+        metavar="DIR",
+        help="Folder for the results.  [default: COMMAND-results]",
+        heading=FIRST,
+    ),
     Flag("--json", "as_json", is_flag=True, help="Print only summary.json on stdout."),
     Flag("--no-figures", is_flag=True, help="Skip the figures and the report."),
     Flag("--no-draws", is_flag=True, help="Skip fit.nc or lpi.nc, which jara report and jara rfp need."),

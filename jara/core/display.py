@@ -1,11 +1,14 @@
 """One account of a result, shown in the terminal, by `print` and in a notebook."""
 
+import codecs
 import html
+import io
 import sys
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import TYPE_CHECKING, TypeAlias
 
-from jara.core.wording import plural
+from jara.core.wording import plural, readable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,6 +18,10 @@ Part: TypeAlias = "str | pd.DataFrame"
 MOST_ROWS = 40
 # Our own signs that Windows' code pages lack.
 _SPELT_OUT = str.maketrans({"−": "-", "ρ": "rho", "σ": "sigma", "≤": "<=", "≥": ">="})
+# And those that only some lack.
+_SPELT_OUT_IF_NEEDED = _SPELT_OUT | str.maketrans(
+    {"–": "-", "—": "-", "±": "+/-", "×": "x", "°": " deg", "…": "...", "²": "^2", "θ": "theta", "τ": "tau", "≈": "~"}
+)
 
 
 class Displayed(ABC):
@@ -61,7 +68,35 @@ class Displayed(ABC):
 def printable(text: str) -> str:
     """Text that `print` can write. Only a name that standard output has no letters for is escaped."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return text.translate(_SPELT_OUT).encode(encoding, "backslashreplace").decode(encoding)
+    return readable(text).translate(_SPELT_OUT).encode(encoding, "jara-spell-out").decode(encoding)
+
+
+def forgive_missing_letters() -> None:
+    """Have standard output spell out the characters that its encoding lacks, where it would raise an error.
+
+    Redirected on Windows, it has a code page such as cp1252. A result's texts and tables are plain strings and
+    DataFrames, with minus signs and users' names in them, so only the stream can make them all safe to print.
+    """
+    stream = sys.stdout
+    if not isinstance(stream, io.TextIOWrapper) or codecs.lookup(stream.encoding).name.startswith("utf"):
+        return
+    if stream.errors in ("strict", "surrogateescape"):
+        with suppress(OSError, ValueError):
+            stream.reconfigure(errors="jara-spell-out")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str | bytes, int]:
+    """A handler for `codecs`. Returns what to write for the first character that failed, and where to go on."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    if "\udc80" <= character <= "\udcff":
+        # A byte of a file's name, which Python carries in this way.
+        return character.encode("ascii", "surrogateescape"), error.start + 1
+    return character.translate(_SPELT_OUT_IF_NEEDED).encode("ascii", "backslashreplace").decode(), error.start + 1
+
+
+codecs.register_error("jara-spell-out", _spell_out)
 
 
 def _text_table(table: "pd.DataFrame") -> str:
