@@ -7,7 +7,7 @@ import secrets
 import shutil
 import signal
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -17,11 +17,22 @@ from jara.core.files import PathLike
 
 def check_folder(folder: PathLike) -> None:
     """Refuse an output folder that cannot be written, before any work is spent."""
-    nearest = next(each for each in (Path(folder).absolute(), *Path(folder).absolute().parents) if each.exists())
-    if not nearest.is_dir():
+    path = Path(folder).absolute()
+    # Path's own exists fails below a folder that may not be read.
+    nearest = next((each for each in (path, *path.parents) if os.path.exists(each)), path)  # noqa: PTH110
+    if nearest.is_file():
         raise InputError(f"Results cannot go into {folder}: {nearest} is a file. Choose another --out.")
-    if not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"Results cannot go into {folder}: {nearest} is read-only. Choose another --out.")
+    # Only a write tells: os.access does not see a Windows folder's permissions, nor a full disk.
+    trial = nearest / _scratch_name()
+    try:
+        trial.mkdir()
+        (trial / "trial").write_bytes(b"trial")
+    except OSError as error:
+        raise InputError(
+            f"Results cannot go into {folder}: {nearest} cannot be written to ({error.strerror}). Choose another --out."
+        ) from None
+    finally:
+        shutil.rmtree(trial, ignore_errors=True)
 
 
 def is_among(path: Path, others: Collection[Path]) -> bool:
@@ -29,36 +40,49 @@ def is_among(path: Path, others: Collection[Path]) -> bool:
     return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 
+def files_in(folder: Path) -> list[Path]:
+    """Return the path within ``folder`` of every file in it and below it, sorted."""
+    return sorted(file.relative_to(folder) for file in folder.rglob("*") if file.is_file())
+
+
 @contextmanager
-def staged_folder(folder: PathLike, inputs: Collection[Path] = ()) -> Iterator[Path]:
-    """Yield a scratch folder whose files move into ``folder`` only if the block succeeds and spares the inputs."""
+def staged_folder(
+    folder: PathLike, inputs: Collection[Path] = (), set_aside: Mapping[Path, Path] | None = None
+) -> Iterator[Path]:
+    """Yield a scratch folder whose files move into ``folder`` only if the block succeeds and spares the inputs.
+
+    ``set_aside``, which the block may fill, has files that first move within ``folder``, each with its new place.
+    """
     check_folder(folder)
     target = Path(folder)
     is_new = not target.exists()
     _clear_abandoned(target)
     # Not mkdtemp: on Windows, files keep its owner-only permissions after they move.
-    scratch = target / f"{_prefix()}{os.getpid()}-{secrets.token_hex(4)}"
+    scratch = target / _scratch_name()
     (stage := scratch / "new").mkdir(parents=True)
     try:
         yield stage
-        names = _files(stage)
+        names, set_aside = files_in(stage), set_aside or {}
+        for subfolder in sorted({name.parent for name in (*names, *set_aside.values())}):
+            check_folder(target / subfolder)
         for destination in (target / name for name in names):
-            check_folder(destination.parent)
             if destination.is_dir():
                 raise InputError(f"{destination} is a folder, but a result has that name. Choose another --out.")
             if is_among(destination, inputs):
                 raise InputError(f"{destination} is an input, and a result would replace it. Choose another --out.")
         with _uninterrupted():
-            _exchange(scratch, target, names)
+            _exchange(scratch, target, names, set_aside)
     finally:
         _discard(scratch)
         if is_new and not any(target.iterdir()):
             target.rmdir()
 
 
-def _exchange(scratch: Path, target: Path, names: list[Path]) -> None:
+def _exchange(scratch: Path, target: Path, names: list[Path], set_aside: Mapping[Path, Path]) -> None:
     """All the old files step aside first, since Windows will not move one that another program holds open."""
-    moves = [(target / name, scratch / "old" / name) for name in names if (target / name).exists()]
+    replaced = [name for name in names if name not in set_aside and (target / name).exists()]
+    moves = [(target / name, target / place) for name, place in set_aside.items()]
+    moves += [(target / name, scratch / "old" / name) for name in replaced]
     moves += [(scratch / "new" / name, target / name) for name in names]
     for done, (source, destination) in enumerate(moves):
         try:
@@ -66,15 +90,24 @@ def _exchange(scratch: Path, target: Path, names: list[Path]) -> None:
         except OSError as error:
             for origin, moved in reversed(moves[:done]):
                 _move(moved, origin)
+            _remove_emptied(target, set_aside.values())
             raise InputError(
                 f"{source.name} in {target} cannot be replaced ({error.strerror}), so nothing was saved. "
                 "Close it if it is open in another program, such as Excel, or choose another --out."
             ) from None
+    _remove_emptied(target, set_aside)
+
+
+def _remove_emptied(target: Path, names: Iterable[Path]) -> None:
+    """Remove the folders that these files have left empty, the innermost first."""
+    for subfolder in sorted({parent for name in names for parent in name.parents[:-1]}, reverse=True):
+        with suppress(OSError):
+            (target / subfolder).rmdir()
 
 
 def _discard(scratch: Path) -> None:
     """An old file that stepped aside for nothing goes back first."""
-    for name in _files(scratch / "old"):
+    for name in files_in(scratch / "old"):
         if not (scratch.parent / name).exists():
             _move(scratch / "old" / name, scratch.parent / name)
     shutil.rmtree(scratch, ignore_errors=True)
@@ -95,8 +128,8 @@ def _prefix() -> str:
     return f".jara-{hashlib.sha256(platform.node().encode()).hexdigest()[:6]}-"
 
 
-def _files(folder: Path) -> list[Path]:
-    return sorted(file.relative_to(folder) for file in folder.rglob("*") if file.is_file())
+def _scratch_name() -> str:
+    return f"{_prefix()}{os.getpid()}-{secrets.token_hex(4)}"
 
 
 def _move(source: Path, destination: Path) -> None:

@@ -59,7 +59,8 @@ class Result(Displayed):
         """Write the tables and summary.json, and with ``figures`` also figures/ and report.html.
 
         ``formats`` may add "pdf" and "svg". Without ``draws`` there is no fit.nc or lpi.nc to open again.
-        If anything fails, the folder stays as it was. No input is replaced.
+        If anything fails, the folder stays as it was. No input is replaced, and a file of yours that is in the way
+        is kept in earlier-files/.
         """
         save_output(output_of(self), Path(folder), figures=figures, formats=checked_formats(formats), draws=draws)
         return Path(folder)

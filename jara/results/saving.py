@@ -1,13 +1,14 @@
 """Write a result's folder."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from jara.core import parsers
 from jara.core.errors import InputError, announce
 from jara.core.notes import Kind, Note
 from jara.core.staging import is_among, staged_folder
-from jara.results.leftovers import list_files
+from jara.results.leftovers import clear_way
 from jara.results.output import Output
 
 LARGE_DRAWS = 100_000_000  # bytes
@@ -28,16 +29,29 @@ def spare_results(folder: Path, inputs: Collection[Path]) -> None:
         raise InputError(f"{folder} is an input, and its results would be replaced. Choose another --out.")
 
 
+@contextmanager
+def results_folder(
+    folder: Path, patterns: Collection[str], inputs: Collection[Path], *, is_new_run: bool = True
+) -> Iterator[Path]:
+    """Yield a `staged_folder` whose files replace nothing of the user's. The arguments are those of `clear_way`."""
+    set_aside: dict[Path, Path] = {}
+    with staged_folder(folder, inputs, set_aside) as stage:
+        yield stage
+        clearance = clear_way(stage, folder, patterns, inputs, is_new_run=is_new_run)
+        set_aside.update(clearance.moves)
+    announce(clearance.notes)
+
+
 def save_output(
     output: Output, folder: Path, *, figures: bool, formats: Sequence[str], draws: bool, jobs: int | None = None
 ) -> None:
     """Write every file or none. ``jobs`` is the number of cores that may draw figures."""
     spare_results(folder, output.inputs)
-    with staged_folder(folder, output.inputs) as stage:
+    notes = []
+    with results_folder(folder, output.file_patterns, output.inputs) as stage:
         output.write_data(stage, draws)
         if figures:
             output.write_report(stage, formats, jobs)
-        notes = list_files(stage, folder, output.file_patterns, output.inputs)
         if (size := sum(file.stat().st_size for file in stage.rglob("*.nc"))) > LARGE_DRAWS:
             advice = "To save all the rest without them, pass --no-draws."
             notes.append(Note(Kind.FILES, "The draws take {megabytes:,.0f} MB.", advice=advice, megabytes=size / 1e6))

@@ -87,10 +87,12 @@ def test_results_never_replace_an_input(jara_command):
     assert (run.exit_code, Path("stocks.csv").read_text()) == (2, content)
 
 
-def test_a_report_left_from_an_earlier_run_is_pointed_out(jara_command, inputs):
-    Path("report.html").write_text("earlier")
-    run = jara_command("fit", inputs / "short.csv", *flags(FAST), "--out", ".", "--no-figures")
-    assert "from an earlier run, and do not show this one: report.html" in run.stderr
+def test_a_report_left_from_an_earlier_run_is_moved_and_pointed_out(jara_command):
+    Path("table.csv").write_text("species,year,B/Bmsy\nA,2000,1.2\n")
+    jara_command("stocks", "table.csv", "--out", ".")
+    run = jara_command("stocks", "table.csv", "--out", ".", "--no-figures")
+    (moved,) = Path().rglob("report.html")
+    assert f"do not show this one, so they were moved to {moved.parent}: report.html" in run.stderr
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")

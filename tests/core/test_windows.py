@@ -1,19 +1,24 @@
 """What Windows does differently, simulated here."""
 
+import io
 import json
 import os
+import re
 import stat
 import sys
 from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
+import click
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import jara
+from jara.cli.main import main
 from jara.core.files import safe_folder_name
 from jara.core.shell import command_line
-from jara.core.staging import staged_folder
+from jara.core.staging import check_folder, staged_folder
 from tests.tools import FAST, noisy, table
 
 
@@ -93,3 +98,54 @@ def test_without_jags_the_fast_engine_stands_in_and_says_so(words, jara_command,
     assert "JAGS is not installed" not in jara_command(*common, "--engine", "fast").stderr
     refused = jara_command(*common, "--engine", "jags")
     assert (refused.exit_code, "JAGS is not installed" in refused.stderr) == (2, True)
+
+
+def test_a_folder_that_only_seems_writable_is_refused_before_any_work(jara_command, monkeypatch):
+    def denied(*arguments):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", denied)
+    run = jara_command("fit", "unread.csv", "--out", "results")
+    assert (run.exit_code, "cannot be written to (Access is denied)" in run.stderr) == (2, True)
+
+
+def test_trying_a_folder_leaves_nothing_in_it(tmp_path):
+    check_folder(tmp_path / "new" / "results")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_only_file_names_are_expanded(jara_command, tmp_path, monkeypatch):
+    Path("data [1]").mkdir()
+    Path("data [1]/stocks.csv").write_text("species,year,B/Bmsy\n$OUT,2000,1.2\n$OUT,2001,*\nB,2000,1\n")
+    words = [
+        "stocks",
+        "~/data [1]/st*.csv",
+        "--missing",
+        "*",
+        "--where",
+        "species=$OUT",
+        "--out",
+        "$OUT",
+        "--no-figures",
+    ]
+    jara.stocks("data [1]/stocks.csv", missing="*")  # loads the libraries for the real platform
+    for name, value in {"HOME": tmp_path, "USERPROFILE": tmp_path, "OUT": "there"}.items():
+        monkeypatch.setenv(name, str(value))
+    monkeypatch.setattr(sys, "platform", "win32")
+    # click expands only the process's own arguments, and only where os.name says so.
+    monkeypatch.setattr(sys, "argv", ["jara", *words])
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    main(prog_name="jara", standalone_mode=False)
+    assert '"$OUT"' in Path("there/latest.csv").read_text()
+    Path("data [1]/stocks 2.csv").touch()
+    run = jara_command(*words)
+    assert (run.exit_code, "Name one" in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252:strict", "cp1252:surrogateescape", "cp850:strict", "ascii:strict"])
+def test_every_text_and_table_prints_on_a_code_page(encoding, monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), *encoding.split(":"), write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    verdict = jara.assess(table(Łódź=[100, 40]).assign(year=[2000, 2015]), generation_length=6, sensitivity=False)
+    print(verdict.text, verdict.criteria, verdict.warnings, verdict.summary(), "−5 ≥ −6 – 7° Ł")
+    assert re.search(r"-5 >= -6 [-–] 7(°| deg) \\u0141", stream.buffer.getvalue().decode(stream.encoding))

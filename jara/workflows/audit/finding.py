@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from jara.core.errors import InputError
 from jara.core.wording import listing
+from jara.results.leftovers import EARLIER
 from jara.tables.formats.rfiles import read_r_objects
 from jara.workflows.audit import hindcasts
 from jara.workflows.audit.references import Reference, agreement, csv_files, our_folder, saved_fit
@@ -58,7 +59,7 @@ def find_runs(path: Path, name: str | None, scenario: str | None, has_data: bool
 
 
 def _is_hidden(folder: Path, root: Path) -> bool:
-    return any(part.startswith(".") for part in folder.relative_to(root).parts)
+    return any(part.startswith(".") or part == EARLIER for part in folder.relative_to(root).parts)
 
 
 def _runs_in(folder: Path, has_data: bool) -> Iterator[Run]:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from jara.core.files import PathLike
-from jara.core.staging import check_folder
 from jara.core.version import __version__
+from jara.results.leftovers import claim_journal
 from jara.workflows.populations.jobs import PopulationJob
 
 
@@ -24,7 +24,7 @@ class Journal:
         self.seed: int | None = None
         if self._path is None:
             return
-        check_folder(self._path.parent)
+        claim_journal(self._path)
         for line in self._path.read_bytes().splitlines() if self._path.is_file() else ():
             # A line that was cut short is simply fitted again.
             with suppress(ValueError, KeyError, TypeError):

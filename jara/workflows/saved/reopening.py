@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from jara.core.errors import InputError, announce
 from jara.core.files import PathLike
-from jara.core.staging import staged_folder
+from jara.core.staging import is_among
+from jara.results.manifest import checksum
 from jara.results.output import output_of
-from jara.results.saving import checked_formats
+from jara.results.saving import checked_formats, results_folder
 from jara.results.storage import Arrays, Details, read_store
 
 if TYPE_CHECKING:
@@ -42,8 +43,11 @@ def report(folder: PathLike, *, out: PathLike | None = None, formats: Sequence[s
 
     formats, output = checked_formats(formats), output_of(load(folder))
     announce([*output.notes, *output.doubts])
-    target = Path(out or (folder if Path(folder).is_dir() else Path(folder).parent))
-    with staged_folder(target) as stage:
+    source = Path(folder, "fit.nc") if Path(folder).is_dir() else Path(folder)
+    target = Path(out or source.parent)
+    # A summary that stands beside this fit, or beside a copy of it, agrees with the new report.
+    is_its_folder = is_among(source, [target / "fit.nc"]) or checksum(source) == checksum(target / "fit.nc")
+    with results_folder(target, output.file_patterns, [source], is_new_run=not is_its_folder) as stage:
         write_report(output.page(), stage, formats)
     return target / "report.html"
 

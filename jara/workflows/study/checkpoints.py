@@ -12,9 +12,9 @@ import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.files import PathLike, safe_folder_name
-from jara.core.staging import check_folder
 from jara.core.version import __version__
 from jara.engines.r_stream import RStream
+from jara.results.leftovers import claim_journal
 from jara.results.storage import read_arrays, write_store
 from jara.tables.series import AbundanceTable
 from jara.trend.fitted import FittedTrend
@@ -30,7 +30,7 @@ class Checkpoints:
         self._entries: dict[str, dict[str, Any]] = {}
         self.seed: int | None = None
         if self._journal is not None:
-            check_folder(self._journal.parent)
+            claim_journal(self._journal)
             for line in self._journal.read_bytes().splitlines() if self._journal.is_file() else ():
                 with suppress(ValueError, KeyError, TypeError):
                     entry = json.loads(line)
