@@ -43,7 +43,7 @@ COMMANDS = {
 OTHER_NAMES = {
     "jara.redlist.life_history": ("life_history", "LifeHistory"),
     "jara.workflows.saved.reopening": ("load", "report"),
-    "jara.tables.checking": ("check", "TableCheck"),
+    "jara.trend.checking": ("check", "TableCheck"),
     "jara.examples": ("example",),
     "jara.core.intervals": ("Interval",),
     "jara.core.errors": ("JaraError", "InputError", "FitError", "NotConvergedError", "JaraWarning"),

@@ -53,7 +53,9 @@ class Displayed(ABC):
 
     def _repr_html_(self) -> str:
         parts = [
-            f"<p>{html.escape(part)}</p>"
+            f"<pre>{html.escape(part)}</pre>"
+            if isinstance(part, str) and "\n " in part
+            else f"<p>{html.escape(part)}</p>"
             if isinstance(part, str)
             else part.to_html(index=False, na_rep="", border=0, max_rows=MOST_ROWS)
             for part in self._parts

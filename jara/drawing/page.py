@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from jara.core.notes import Kind, Note
+from jara.core.questions import Question
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,6 +27,8 @@ class Record:
     command: str
     versions: Mapping[str, str]
     foremost: Sequence[Note] = ()  # those that bear on the result itself, which the page shows first
+    questions: Sequence[Question] = ()
+    provisional: str = ""  # the sentences that stand above any questions
 
     @property
     def warnings(self) -> list[str]:

@@ -14,6 +14,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from jara.core.errors import announce
 from jara.core.notes import Kind, Note
 from jara.core.processes import run_forked
+from jara.core.questions import MOST_SHOWN, ROUGH
+from jara.core.shell import join
 from jara.core.wording import readable
 from jara.drawing.canvas import canvas, dress
 from jara.drawing.marks import band
@@ -48,6 +50,9 @@ def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | N
         rows=_rows,
         heading=_heading,
         most_rows=MOST_ROWS,
+        most_questions=MOST_SHOWN,
+        rough=ROUGH,
+        typed=join,
     )
     (folder / "report.html").write_text(readable(html), encoding="utf-8")
 

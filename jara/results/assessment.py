@@ -12,6 +12,7 @@ from jara.core.display import Part
 from jara.core.intervals import Floats, Interval, IntervalSummary, interval_summary
 from jara.core.notes import Note
 from jara.core.processes import meanwhile
+from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import signed_percent
 from jara.diagnostics.convergence import CHANGE, Convergence, ConvergenceSummary, convergence_notes
 from jara.engines.options import Sampling
@@ -39,6 +40,7 @@ class AssessmentSummary(RiskSummary, ProvenanceSummary):
     scope: str
     period: tuple[int, int]
     seed: int | None
+    questions: list[QuestionSummary]
     warnings: list[str]
     convergence: ConvergenceSummary
 
@@ -63,6 +65,10 @@ class Categorised(Result):
     def status(self) -> str:
         """The likely category. It informs an assessor's decision and is not that decision."""
         return self._risk.status
+
+    @property
+    def _answer(self) -> str:
+        return self.status
 
     @property
     @abstractmethod
@@ -97,6 +103,7 @@ class Assessment(Categorised):
             **risk_summary(self._risk, self._rules),
             "period": self.period,
             "seed": self.seed,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "convergence": self.convergence.summary(),
             **provenance_summary(self.provenance),

@@ -6,10 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Self
 
-from jara.core.display import Displayed, printable
+from jara.core.display import Displayed, Part, printable
 from jara.core.files import PathLike, to_json, write_csv
 from jara.core.inputs import current_inputs
 from jara.core.notes import Note
+from jara.core.questions import Question, provisional, question_lines
 from jara.core.version import __version__
 from jara.results.output import Output, output_of
 from jara.results.saving import checked_formats, save_output
@@ -45,6 +46,14 @@ class Result(Displayed):
         return tuple(map(str, (*self._notes, *self._doubts)))
 
     @property
+    def questions(self) -> tuple[Question, ...]:
+        """Where another reading of the table would change the answer. While there are any, the result is provisional.
+
+        Each has its ``text`` and ``readings``, and each of those its ``words``, ``change``, ``flags`` and ``keywords``.
+        """
+        return tuple(self._questions)
+
+    @property
     def failed(self) -> bool:
         """Whether an audit differs or some fit failed, which the command line reports with exit code 1."""
         return False
@@ -66,12 +75,13 @@ class Result(Displayed):
         return Path(folder)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {printable(self._headline)}>"
+        return f"<{type(self).__name__}{', provisional' if self._questions else ''}: {printable(self._headline)}>"
 
     def __output__(self) -> Output:
         return Output(
             notes=self._notes,
             doubts=self._doubts,
+            questions=self._questions,
             converged=self._converged,
             inputs=self._inputs,
             file_patterns=self._WRITES,
@@ -106,6 +116,20 @@ class Result(Displayed):
         return ()
 
     @cached_property
+    def _questions(self) -> Sequence[Question]:
+        return ()
+
+    @property
+    def _answer(self) -> str:
+        """The result in a word or two, such as "VU A2b", where it has such a form."""
+        return ""
+
+    @property
+    def _parts(self) -> list[Part]:
+        asked = question_lines(self._questions, provisional(self._answer))
+        return [*filter(None, [self._scope]), *asked, *self._account]
+
+    @cached_property
     def _converged(self) -> bool:
         return True
 
@@ -127,7 +151,8 @@ class Result(Displayed):
         from jara.drawing.page import Record
 
         notes = (*self._notes, *self._doubts)
-        return Record(self._scope, self._headline, notes, self._command, self._versions, self._foremost)
+        asked = self._questions, provisional(self._answer)
+        return Record(self._scope, self._headline, notes, self._command, self._versions, self._foremost, *asked)
 
     @property
     @abstractmethod

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from jara.core.errors import NotConvergedError, announce
-from jara.core.notes import Note
+from jara.core.notes import Kind, Note
+from jara.core.questions import Question, provisional
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 class Output:
     notes: Sequence[Note]  # said before the work began: changes to the data, and choices made for the user
     doubts: Sequence[Note]  # what the work itself gave reason to say
+    questions: Sequence[Question]  # while there are any, the result is provisional
     converged: bool  # true, too, where nothing was sampled
     inputs: Sequence[Path]  # the files that were read, which saving must spare
     file_patterns: Sequence[str]  # of all that this kind of result can write, besides the summary and the report
@@ -44,5 +46,9 @@ def announce_doubts(result: HasOutput, strict: bool = False) -> None:
     """End a command: warn of the result's doubts, and under ``strict`` refuse one that has not converged."""
     output = output_of(result)
     announce(output.doubts)
+    if output.questions:
+        # For those who read only the status, or have asked for quiet.
+        text = "{opening} {question.title} The result's questions give the other answers."
+        announce([Note(Kind.DOUBT, text, opening=provisional(), question=output.questions[0])])
     if strict and not output.converged:
         raise NotConvergedError(result=result)

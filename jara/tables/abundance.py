@@ -2,11 +2,13 @@
 
 import dataclasses
 import os
+from functools import cache
 
 import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.notes import Kind
+from jara.tables.doubts import WHICH_COLUMNS, Alternative, Doubt
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.meaning.layouts import Entry, Layout
@@ -16,15 +18,28 @@ from jara.tables.meaning.standard_errors import ErrorTable
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
 
-__all__ = ["AbundanceTable", "Source", "read_abundance"]
+__all__ = ["AbundanceReader", "AbundanceTable", "Source", "read_abundance"]
 
 
 def read_abundance(
     source: Source, se: Source | None, options: AbundanceOptions, fewest_years: int = FEWEST_OBSERVED_YEARS
 ) -> AbundanceTable:
     """Read the series for one fit. ``se`` is a separate table of their log-scale standard errors."""
-    grid = open_grid(source, options)
-    return take_abundance(source, grid, open_layout(grid, options), se, options, fewest_years)
+    return AbundanceReader(source, se, options, fewest_years).read(options)
+
+
+class AbundanceReader:
+    """A file that is opened once, and can then be read in several ways."""
+
+    def __init__(self, source: Source, se: Source | None, options: AbundanceOptions, fewest_years: int) -> None:
+        self.options, self.grid = options, open_grid(source, options)
+        self._source, self._se, self._fewest_years = source, se, fewest_years
+        self.read = cache(self._read)
+
+    def _read(self, options: AbundanceOptions, has_sites: bool = False) -> AbundanceTable:
+        layout = open_layout(self.grid, options)
+        table = take_abundance(self._source, self.grid, layout, self._se, options, self._fewest_years)
+        return dataclasses.replace(table, doubts=()) if has_sites else table
 
 
 def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] = ()) -> Layout:
@@ -53,7 +68,13 @@ def take_abundance(
     if are_short_names_clear:
         series = [dataclasses.replace(each, name=entry.short_name) for each, entry in zip(series, entries, strict=True)]
     table = tabulate(series, grid.name, grid.source, description, notes)
-    return dataclasses.replace(table, left_out=layout.left_out(entries))
+    doubts = []
+    columns = list(dict.fromkeys(entry.column for entry in entries if entry.column))
+    if 1 < len(columns) <= 12 and table.se is None and not layout.records.stated("value"):
+        alone = (Alternative(f'Only "{column}"', {"column": [f"value={column}"]}) for column in columns)
+        every = Alternative("All are abundance", {"column": [f"value={column}" for column in columns]})
+        doubts.append(Doubt(WHICH_COLUMNS, every, tuple(alone)))
+    return dataclasses.replace(table, left_out=layout.left_out(entries), doubts=tuple(doubts))
 
 
 def open_errors(

@@ -54,6 +54,15 @@ def key(text: str) -> str:
     return "".join(words(text)) or text
 
 
+def name_key(name: str) -> str:
+    """What every spelling of one site, gear, region or species shares.
+
+    Case, spacing, accents and a final full stop make no difference. Other marks do: A-1 and A1 may be two plots.
+    """
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", as_text(name).casefold()))
+    return re.sub(r"(?<!\d) | (?!\d)", "", plain).rstrip(".") or name
+
+
 def parse_year(cell: Cell) -> tuple[int, str] | None:
     """The year, and whether it was written as a "year", a "season" or a "date"."""
     text = as_text(cell)

@@ -1,58 +1,12 @@
-"""`jara.check`: how a table of abundance is understood."""
-
-from dataclasses import dataclass
-from typing import Any
+"""Each column's role, for a look before fitting."""
 
 import pandas as pd
 
-from jara.core.commands import Command
-from jara.core.display import Displayed, Part
-from jara.core.errors import InputError
 from jara.tables import vocabulary
-from jara.tables.abundance import open_layout, take_abundance
 from jara.tables.cells import key
-from jara.tables.formats.sources import Source, open_grid
 from jara.tables.meaning.layouts import Layout
-from jara.tables.meaning.records import Records
-from jara.tables.options import AbundanceOptions, ReadOptions
 
 IGNORED = "ignored"
-# On the command line this is jara fit --check.
-COMMAND = Command(
-    name="check",
-    description="",
-    examples=(),
-    arguments=("data",),
-    files={"se": ""},
-    groups=(AbundanceOptions,),
-)
-
-
-@dataclass(frozen=True, eq=False)
-class TableCheck(Displayed):
-    """``columns`` has each heading's role, and the reason if it is ignored. ``data`` holds the series by year."""
-
-    columns: pd.DataFrame
-    data: pd.DataFrame
-    warnings: tuple[str, ...]
-
-    @property
-    def _account(self) -> list[Part]:
-        return [self.columns, *self.warnings]
-
-
-@COMMAND.function
-def check(data: Source, *, se: Source | None = None, **settings: Any) -> TableCheck:
-    """Read a table as `jara.assess` and `jara.fit` would, without fitting it."""
-    options = COMMAND.parse(settings)[AbundanceOptions]
-    grid = open_grid(data, options)
-    try:
-        layout = open_layout(grid, options)
-        table = take_abundance(data, grid, layout, se, options, fewest_years=2)
-    except InputError as error:
-        error.headings = Records(grid, ReadOptions()).listed
-        raise
-    return TableCheck(column_roles(layout), table.values, tuple(map(str, table.notes)))
 
 
 def column_roles(layout: Layout) -> pd.DataFrame:

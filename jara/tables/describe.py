@@ -1,9 +1,11 @@
 """How a table was understood, for a look before fitting."""
 
+from collections.abc import Sequence
 from typing import TypedDict
 
 import pandas as pd
 
+from jara.core.questions import DEPENDS, Question, QuestionSummary, question_lines, summaries
 from jara.core.wording import plural, year_ranges
 from jara.tables.series import AbundanceTable
 
@@ -29,6 +31,8 @@ class TableDescription(TypedDict):
     last_year: int
     observed_years: int
     series: list[SeriesDescription]
+    left_out: list[str]
+    questions: list[QuestionSummary]
     warnings: list[str]
 
 
@@ -46,11 +50,13 @@ def describe_table(table: AbundanceTable) -> TableDescription:
         "last_year": int(table.values.index[-1]),
         "observed_years": int(table.values.notna().any(axis=1).sum()),
         "series": series,
+        "left_out": list(table.left_out),
+        "questions": summaries(table.questions),
         "warnings": list(map(str, table.notes)),
     }
 
 
-def format_description(description: TableDescription) -> str:
+def format_description(description: TableDescription, questions: Sequence[Question] = ()) -> str:
     """Return the description as text for the terminal, with a row for each series."""
     rows = [("Series", "Years", "Observed", "Zeros", "Smallest", "Largest", "With se", "Gaps")]
     rows += [
@@ -72,11 +78,13 @@ def format_description(description: TableDescription) -> str:
         f"{description['first_year']} to {description['last_year']}, "
         f"with observations in {plural(description['observed_years'], 'year')}.",
         *([f"Read as {description['layout']}."] if description["layout"] else []),
+        *([f"Left out: {'; '.join(description['left_out'])}."] if description["left_out"] else []),
         "",
     ]
     for row in rows:
         cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>>><", widths, strict=True))
         lines.append("  ".join(cells).rstrip())
+    lines += ["", *question_lines(questions, DEPENDS)] if questions else []
     warnings = [f"- {warning}" for warning in description["warnings"]]
     return "\n".join([*lines, "", "Warnings:" if warnings else "No warnings.", *warnings])
 

@@ -41,14 +41,14 @@ def is_number(cell: Cell) -> bool:
     return parse_number(cell, "point") is not None or parse_number(cell, "comma") is not None
 
 
-def midpoint(cell: Cell, decimal: str) -> float | None:
-    """Of a range such as 400-500 or 400 to 500."""
+def parse_range(cell: Cell, decimal: str) -> tuple[float, float] | None:
+    """The ends of a range such as 400-500 or 400 to 500."""
     ends = [
         parse_number(end, decimal) for end in re.split(r"(?<=\d) ?(?:-|—|to) ?(?=[1-9]|0[.,])", _plain(as_text(cell)))
     ]
     if len(ends) != 2 or ends[0] is None or ends[1] is None or not 0 <= ends[0] <= ends[1]:
         return None
-    return (ends[0] + ends[1]) / 2
+    return ends[0], ends[1]
 
 
 def _plain(cell: str) -> str:

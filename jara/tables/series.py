@@ -1,18 +1,22 @@
 """One series as the file lists it, and several of them as a table by year."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from jara.core.notes import Kind, Note
+from jara.core.questions import Question
 from jara.core.wording import plural, quoted_list, year_ranges
+from jara.tables.doubts import Doubt
 
 FEWEST_OBSERVED_YEARS = 3
 MOST_SERIES = 500
 MOST_YEARS = 1000
 LARGEST_USUAL_ERROR = 2
+FRAMES = ("values", "se", "low", "high")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,23 @@ class AbundanceTable:
     """The series in the file's order, with the empty ones that ``values`` leaves out."""
     left_out: tuple[str, ...] = ()
     """The file's columns, rows and series that are not here, in a few words each."""
+    low: pd.DataFrame | None = None
+    high: pd.DataFrame | None = None
+    """The ends of cells such as 400-500, and ``values`` elsewhere. Both are None if the table has no such range."""
+    doubts: tuple[Doubt, ...] = ()
+    """The other plausible readings, until they have been screened."""
+    questions: tuple[Question, ...] = ()
+    """The doubts that change the answer."""
+
+    @property
+    def frames(self) -> dict[str, pd.DataFrame]:
+        """``values``, and those of ``se``, ``low`` and ``high`` that the table has."""
+        return {name: frame for name in FRAMES if (frame := getattr(self, name)) is not None}
+
+    def mapped(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "AbundanceTable":
+        """Return the table with the same change, such as a choice of years, made to each of its frames."""
+        changed: dict[str, Any] = {name: change(frame) for name, frame in self.frames.items()}
+        return replace(self, **changed)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +63,8 @@ class Series:
     problem: str | None = None
     choices: Mapping[str, Mapping[str, object]] | None = None
     """The answers, where the problem is a question."""
+    ends: np.ndarray | None = None
+    """The low and high end of each value, as (years, 2), if any cell was a range."""
 
     @property
     def observed_years(self) -> np.ndarray:
@@ -49,8 +72,8 @@ class Series:
 
     def between(self, first: int, last: int) -> "Series":
         kept = (self.years >= first) & (self.years <= last)
-        se = None if self.se is None else self.se[kept]
-        return Series(self.name, self.years[kept], self.values[kept], se, self.problem, self.choices)
+        se, ends = (None if each is None else each[kept] for each in (self.se, self.ends))
+        return replace(self, years=self.years[kept], values=self.values[kept], se=se, ends=ends)
 
 
 def trimmed(series: Sequence[Series]) -> list[Series]:
@@ -145,4 +168,11 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
                 limit=LARGEST_USUAL_ERROR,
             )
         )
-    return AbundanceTable(name, values, se, tuple(notes), source, layout, tuple(each.name for each in series))
+    low, high = (
+        frame([each.values if each.ends is None else each.ends[:, side] for each in kept])
+        if any(each.ends is not None for each in kept)
+        else None
+        for side in (0, 1)
+    )
+    listed_series = tuple(each.name for each in series)
+    return AbundanceTable(name, values, se, tuple(notes), source, layout, listed_series, low=low, high=high)

@@ -6,20 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jara.core.errors import InputError
 from jara.core.intervals import Floats, Integers
 from jara.core.notes import Kind, Note
-from jara.core.shell import join
-from jara.core.wording import quoted_list, signed_percent
-from jara.tables import vocabulary
-from jara.tables.series import AbundanceTable
+from jara.core.wording import signed_percent
 
 FEWEST_COMMON_YEARS = 8
 MOST_COMPARED = 40
 # Two indices flatly disagree when one ends at under half of the other, far beyond their scatter.
 LARGEST_GAP, LARGEST_SCORE = np.log(2), 8
-# No survey of animals stays this close to its mean, on the log scale.
-STEADY = 0.08
 
 
 class Conflict(NamedTuple):
@@ -67,29 +61,3 @@ def find_conflict(years: Integers, series: Sequence[str], values: Floats) -> Con
             period = int(years[common][0]), int(years[common][-1])
             worst, found = gap * np.ptp(time), Conflict((series[pair[0]], series[pair[1]]), (first, second), period)
     return found
-
-
-def ask_about_strangers(table: AbundanceTable) -> None:
-    """Stop where indices flatly disagree and there is a second sign that some columns are not abundance at all."""
-    values = table.values.where(table.values > 0)
-    conflict = find_conflict(values.index.to_numpy(), list(values), values.to_numpy())
-    if conflict is None or table.se is not None:
-        return
-    spreads, named = np.log(values).std(), [name for name in values if vocabulary.names_abundance(name)]
-    strangers = [name for name in values if name not in named]
-    if len(set(named) & set(conflict.names)) != 1:
-        strangers = [name for name in strangers if 0 < spreads[name] < STEADY]
-    if not set(strangers) & set(conflict.names):
-        return
-    rest = [name for name in values if name not in strangers]
-    without, every = (join(word for name in names for word in ("--series", name)) for names in (rest, list(values)))
-    raise InputError(
-        f"{table.source}: {conflict.account} If {quoted_list(strangers)} {'are' if strangers[1:] else 'is'} not "
-        f"abundance, pass {without}. If all are indices of one population, pass {every}. "
-        "If they are separate sites, pass --model census.",
-        choices={
-            f"Leave out {quoted_list(strangers)}": {"series": rest},
-            "All are indices of one population": {"series": list(values)},
-            "They are separate sites": {"model": "census"},
-        },
-    )

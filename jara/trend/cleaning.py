@@ -39,9 +39,7 @@ def with_free_names(table: AbundanceTable, remarks: Remarks) -> AbundanceTable:
         text = 'The series "{old}" is called "{new}", since "{old}" means all of them.'
         remarks.add(Kind.CHANGED_DATA, text, old=old, new=new)
     return replace(
-        table,
-        values=table.values.rename(columns=names),
-        se=None if table.se is None else table.se.rename(columns=names),
+        table.mapped(lambda frame: frame.rename(columns=names)),
         listed_series=tuple(names.get(name, name) for name in table.listed_series),
     )
 
@@ -85,7 +83,7 @@ def _replace_zeros(data: Cleaned, as_r: bool, remarks: Remarks) -> None:
     recycled = np.resize(tenths[np.unique(columns)], columns.size)
     if (recycled != tenths[columns]).any():
         remarks.fault(RECYCLED_ZEROS)
-    capped = np.minimum(tenths[columns], _neighbours(data.values)[rows, columns] / 2)
+    capped = zero_stand_ins(data.values)[rows, columns]
     if (capped < tenths[columns]).any():
         remarks.fault(ZEROS_ABOVE_COUNTS)
     data.values[rows, columns] = recycled if as_r else capped
@@ -107,10 +105,11 @@ def _replace_zeros(data: Cleaned, as_r: bool, remarks: Remarks) -> None:
         )
 
 
-def _neighbours(values: Floats) -> Floats:
-    """The smaller of the nearest positive values before and after each cell."""
+def zero_stand_ins(values: Floats) -> Floats:
+    """Return what a zero in each cell would become: a tenth of its series' mean, or half the nearest count if less."""
     positive = pd.DataFrame(np.where(values > 0, values, np.nan))
-    return np.fmin(positive.ffill().to_numpy(), positive.bfill().to_numpy())
+    neighbours = np.fmin(positive.ffill().to_numpy(), positive.bfill().to_numpy())
+    return np.minimum(0.1 * np.nanmean(values, axis=0), neighbours / 2)
 
 
 def _trim_years(data: Cleaned, settings: Settings, name: str, remarks: Remarks) -> Cleaned:

@@ -37,7 +37,7 @@ def fit(data: Source, *, se: Source | None = None, progress: Progress = True, **
     """
     given = COMMAND.parse(settings)
     chosen, reading = given[Settings].with_seed(), given[AbundanceOptions]
-    table = read_table(data, se, reading, chosen)
+    table = read_table(data, se, reading, chosen, named=given.named)
     prepared, stream = prepare(table, chosen, notes=given.notes()), open_stream(chosen)
     check_feasible(prepared, chosen)
     announce(prepared.notes)

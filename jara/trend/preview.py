@@ -20,7 +20,7 @@ def check_input(data: Source, se: Source | None, settings: dict[str, object]) ->
     given = COMMAND.parse(settings)
     chosen, reading = given[Settings], given[AbundanceOptions]
     try:
-        table = read_table(data, se, reading, chosen)
+        table = read_table(data, se, reading, chosen, named=given.named)
     except InputError as refusal:
         try:
             database = read_populations(data, reading)
@@ -30,7 +30,7 @@ def check_input(data: Source, se: Source | None, settings: dict[str, object]) ->
             raise
         return _describe_database(database, str(refusal))
     description = describe_table(replace(table, notes=prepare(table, chosen, notes=given.notes()).notes))
-    return description, format_description(description)
+    return description, format_description(description, table.questions)
 
 
 def _describe_database(table: PopulationTable, refusal: str) -> tuple[Mapping[str, object], str]:

@@ -68,6 +68,7 @@ class Fit(Assessment):
     def __init__(self, table: AbundanceTable, posterior: Posterior, provenance: Provenance) -> None:
         self._fitted = FittedTrend(table, posterior, provenance)
         self._table, self._posterior, self._notes = table, posterior, posterior.prepared.notes
+        self._questions = table.questions
         self.provenance, self._command = provenance, provenance.command
         self.settings = posterior.settings
         self.name = self._fitted.name

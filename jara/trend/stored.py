@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from jara.core.notes import stored_notes
+from jara.core.questions import stored_questions, summaries
 from jara.engines.model import STRUCTURES, Draws, Schedule, TrendModel
 from jara.redlist.windows import Window
 from jara.results.provenance import Provenance
 from jara.results.storage import Arrays, Details, Groups, Store, Variable, tuples
-from jara.tables.abundance import AbundanceTable
+from jara.tables.series import FRAMES, AbundanceTable
 from jara.trend.fitted import FittedTrend
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
@@ -120,13 +121,13 @@ def restore(arrays: Arrays, details: Details) -> FittedTrend:
 
 def store_input(table: AbundanceTable, settings: Settings, provenance: Provenance) -> Store:
     """Return the part of a store that every model of an abundance table has."""
-    frames = {"input_values": table.values, **({} if table.se is None else {"input_se": table.se})}
+    frames = {f"input_{name}": frame for name, frame in table.frames.items()}
     inputs = {name: (("input_year", "input_series"), frame.to_numpy(dtype=float)) for name, frame in frames.items()}
     coordinates = {"input_year": table.values.index.tolist(), "input_series": list(map(str, table.values.columns))}
     details = {
         "settings": asdict(settings),
         "provenance": asdict(provenance),
-        "table": _fields(table, {"values", "se"}),
+        "table": _fields(table, {*FRAMES, "doubts"}) | {"questions": summaries(table.questions)},
     }
     return Store("trend", {"constant_data": inputs}, coordinates, details)
 
@@ -135,8 +136,10 @@ def restore_table(arrays: Arrays, details: Details) -> AbundanceTable:
     def frame(name: str) -> pd.DataFrame:
         return pd.DataFrame(arrays[name], pd.Index(arrays["input_year"], name="year"), list(arrays["input_series"]))
 
-    se = frame("input_se") if "input_se" in arrays else None
-    return AbundanceTable(values=frame("input_values"), se=se, **_with_notes(details["table"]))
+    frames: Details = {name: frame(f"input_{name}") for name in FRAMES if f"input_{name}" in arrays}
+    rest = _with_notes(details["table"])
+    rest["questions"] = stored_questions(details["table"].get("questions", ()))
+    return AbundanceTable(**frames, **rest)
 
 
 def _fields(record: TrendModel | Prepared | AbundanceTable, without: set[str]) -> Details:

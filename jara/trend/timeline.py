@@ -51,7 +51,7 @@ def generation_length(listed: Integers, settings: Settings, remarks: Remarks) ->
         remarks.add(
             Kind.ASSUMED,
             "No generation length was given, so {length} was taken from the table's span. The category means "
-            "little without the species' counted.",
+            "little without the species' own.",
             advice="Pass --generation-length.",
             length=length,
         )

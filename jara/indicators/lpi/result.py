@@ -14,6 +14,7 @@ from jara.core.errors import InputError, suggestion
 from jara.core.files import PathLike, Row
 from jara.core.intervals import Floats, Integers
 from jara.core.notes import Note
+from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design
@@ -46,6 +47,7 @@ class LpiSummary(TypedDict):
     groups: list[Row]
     not_converged: int  # populations
     seed: int | None
+    questions: list[QuestionSummary]
     warnings: list[str]
     command: str
 
@@ -132,6 +134,7 @@ class LivingPlanetIndex(Result):
             "groups": self.changes.to_dict("records"),
             "not_converged": self._not_converged,
             "seed": self.seed,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "command": self._command,
         }

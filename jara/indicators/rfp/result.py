@@ -10,6 +10,7 @@ from jara.core.coverage import Coverage
 from jara.core.display import Part
 from jara.core.intervals import Floats, Integers, Interval, yearly_table
 from jara.core.notes import Note
+from jara.core.questions import QuestionSummary, summaries
 from jara.indicators.rfp.options import RfpOptions
 from jara.results.base import Result
 
@@ -23,6 +24,7 @@ class RfpSummary(TypedDict):
     period: list[int]  # the first and last year
     group: str
     scope: str
+    questions: list[QuestionSummary]
     warnings: list[str]
     command: str
 
@@ -66,6 +68,7 @@ class FishingPressure(Result):
             "period": self._years[[0, -1]].tolist(),
             "group": self._options.group,
             "scope": self._scope,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "command": self._command,
         }

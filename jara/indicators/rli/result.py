@@ -9,6 +9,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row
 from jara.core.notes import Note
+from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import plural, quoted_list, scope, year_ranges
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.rli.assessments import Assessments
@@ -28,6 +29,7 @@ class RliSummary(TypedDict):
     headline: str
     index: list[Row]
     seed: int | None
+    questions: list[QuestionSummary]
     warnings: list[str]
     command: str
 
@@ -93,6 +95,7 @@ class RedListIndex(Result):
             "headline": self._headline,
             "index": self.table.to_dict("records"),
             "seed": self._options.seed,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "command": self._command,
         }

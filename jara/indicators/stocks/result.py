@@ -9,6 +9,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row
 from jara.core.notes import Note
+from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import plural, quoted_list, scope
 from jara.indicators.stocks.options import StockOptions
 from jara.indicators.stocks.table import STOCK
@@ -26,6 +27,7 @@ class StockSummary(TypedDict):
     stocks: int
     scope: str
     latest: list[Row]
+    questions: list[QuestionSummary]
     warnings: list[str]
     command: str
 
@@ -75,6 +77,7 @@ class StockStatus(Result):
             "stocks": last["stocks"],
             "scope": self._scope,
             "latest": self.latest.to_dict("records"),
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "command": self._command,
         }

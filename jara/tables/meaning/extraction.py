@@ -96,12 +96,20 @@ class Extractor:
         if base and not problem:
             # math.exp is the C library's, as R's is. NumPy's own may differ in the last bit.
             values = np.array([math.exp(value) if base == math.e else base**value for value in values])
-        dated = years != NO_YEAR
-        series = Series(name, years[dated], values[dated], None if se is None else se[dated], problem, choices=choices)
+        series = Series(name, years, values, se, problem, choices, None if base else self._ends(rows, columns))
+        series = series.between(0, years.max())
         if problem or not (how := self._records.options.repeats) or len(set(series.years)) == len(series.years):
             return series
         self.has_combined = True
         return combined(series, how, self._records)
+
+    def _ends(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray | None:
+        if not (ranges := self._records.number_reader.ranges):
+            return None
+        cells = [self._records.cells(self._columns[column])[row] for row, column in zip(rows, columns, strict=True)]
+        values = self._values[rows, columns]
+        ends = [ranges.get(cell, (value, value)) for cell, value in zip(cells, values, strict=True)]
+        return np.array(ends) if any(cell in ranges for cell in cells) else None
 
     def _is_natural(self, column: str, errors: str) -> bool:
         """On the log scale an error above 2 would mean that nothing is known. rtrim's are never on it."""

@@ -8,9 +8,9 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.notes import Kind
 from jara.core.wording import quoted_list, shortened
-from jara.tables.cells import as_text, is_missing
+from jara.tables.cells import Cell, as_text, is_missing
 from jara.tables.meaning.columns import Columns
-from jara.tables.numerals import DecimalClues, is_number, midpoint, parse_number
+from jara.tables.numerals import DecimalClues, is_number, parse_number, parse_range
 from jara.tables.options import ReadOptions
 
 
@@ -18,6 +18,8 @@ class NumberReader:
     def __init__(self, records: Columns, options: ReadOptions, separator: str | None) -> None:
         self._records, self._options, self._separator = records, options, separator
         self.decimal = options.decimal
+        self.ranges: dict[Cell, tuple[float, float]] = {}
+        """The ends of each cell that `read` took as a range."""
 
     def read(self, columns: Sequence[str], *, midpoints: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """Values by row and column, and a mask of the cells that are neither a number nor missing.
@@ -71,7 +73,7 @@ class NumberReader:
         others = [
             as_text(each)
             for each in self._records.distinct(column)
-            if each != cell and not is_number(each) and midpoint(each, self.decimal or "point") is None
+            if each != cell and not is_number(each) and parse_range(each, self.decimal or "point") is None
         ]
         also = f" Nor {'are' if others[1:] else 'is'} {quoted_list(others)} in that column." if others else ""
         if any(map(str.isdigit, text)):
@@ -91,7 +93,8 @@ class NumberReader:
     def _fill_midpoints(
         self, values: np.ndarray, cells: np.ndarray, unread: np.ndarray, codes: np.ndarray, decimal: str
     ) -> None:
-        values[unread] = np.array([midpoint(cell, decimal) for cell in cells[unread]], dtype=float)
+        self.ranges |= {cell: ends for cell in cells[unread] if (ends := parse_range(cell, decimal))}
+        values[unread] = [np.mean(self.ranges.get(cell, np.nan)) for cell in cells[unread]]
         if (ranges := unread[~np.isnan(values[unread])]).size:
             self._records.note(
                 Kind.CHANGED_DATA,

@@ -41,7 +41,9 @@ def combined(series: Series, how: str, records: Records) -> Series:
         errors = np.sqrt(((table["value"] * table["se"]) ** 2).groupby(table["year"]).sum(min_count=1)) / totals
     values = totals if how == "sum" else by_year.agg(how)
     se = None if series.se is None else errors.to_numpy(float)
-    return Series(series.name, values.index.to_numpy(), values.to_numpy(float), se)
+    ends = None if series.ends is None else pd.DataFrame(series.ends).groupby(series.years).agg(how)[visits > 0]
+    ends = None if ends is None else ends.reindex(values.index).to_numpy(float)
+    return Series(series.name, values.index.to_numpy(), values.to_numpy(float), se, ends=ends)
 
 
 def question(records: Records, rows: tuple[int, int], used: set[str], repeats: int) -> tuple[str, dict[str, Any]]:

@@ -13,6 +13,7 @@ from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.trend.reading import read_table
+from jara.trend.screening import Assessed
 from jara.workflows.assess.options import COMMAND, AssessOptions, AssessSettings, estimate
 from jara.workflows.assess.preparation import AssessmentInput, prepare_assessment
 from jara.workflows.assess.record import AssessmentRecord
@@ -32,8 +33,8 @@ def assess(data: Source, *, se: Source | None = None, progress: Progress = True,
     """
     given = COMMAND.parse(settings)
     options, chosen, reading = given[AssessOptions], given[AssessSettings].with_seed(), given[AbundanceOptions]
-    table = read_table(data, se, reading, chosen, fewest_years=2)
     with_length = replace(chosen, generation_length=options.generations.best)
+    table = read_table(data, se, reading, with_length, 2, named=given.named, assessed=Assessed(options.assessment_year))
     prepared = prepare_assessment(table, with_length, options, _middles_taken(options))
     prepared = replace(prepared, notes=(*given.notes(has_two_counts=prepared.model.is_arithmetic), *prepared.notes))
     announce(prepared.notes)

@@ -13,6 +13,7 @@ from jara.core.display import Part
 from jara.core.files import Row
 from jara.core.intervals import Floats, summarise
 from jara.core.notes import Note
+from jara.core.questions import QuestionSummary, question_prose, summaries
 from jara.diagnostics.convergence import Convergence, ConvergenceSummary
 from jara.redlist.categories import Risk
 from jara.results.assessment import Categorised
@@ -37,6 +38,7 @@ class VerdictSummary(CategorisationSummary, ProvenanceSummary):
     sensitivity: list[Row] | None
     text: str
     seed: int | None
+    questions: list[QuestionSummary]
     warnings: list[str]
     convergence: ConvergenceSummary | None
     settings: dict[str, object]
@@ -64,6 +66,7 @@ class Verdict(Categorised):
         self.provenance, self.sensitivity = self._fitted.provenance, sensitivity
         self.name, self.seed = self._fitted.settings.name or self._fitted.table.name, self._fitted.settings.seed
         self._notes, self._command = assessment.notes, self.provenance.command
+        self._questions = self._fitted.table.questions
 
     @property
     def status(self) -> str:
@@ -119,7 +122,8 @@ class Verdict(Categorised):
         """A paragraph for the assessment's population text."""
         low, high, best = self._assessment.options.generations
         length = f"{best:g}" + (f" ({low:g} to {high:g})" if low < high else "")
-        return prose.population_text(self._categorisation, self._fitted.data_in_words, length, self._sensitivity_line)
+        text = prose.population_text(self._categorisation, self._fitted.data_in_words, length, self._sensitivity_line)
+        return question_prose(self._questions) + text
 
     @property
     def plot(self) -> "VerdictPlots":
@@ -141,6 +145,7 @@ class Verdict(Categorised):
             "sensitivity": None if self.sensitivity is None else self.sensitivity.to_dict("records"),
             "text": self.text,
             "seed": self.seed,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "convergence": None if self.convergence is None else self.convergence.summary(),
             "settings": asdict(self._fitted.settings) | asdict(self._assessment.options),
@@ -150,6 +155,10 @@ class Verdict(Categorised):
     @property
     def _risk(self) -> Risk:
         return self._categorisation.risk(self._categorisation.main)
+
+    @property
+    def _answer(self) -> str:
+        return self.code
 
     @property
     def _scope(self) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from jara.core.display import Part
 from jara.core.notes import Kind, Note
+from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import listing, plural, quoted_list, scope
 from jara.results.base import Result
 from jara.trend.settings import Settings
@@ -25,6 +26,7 @@ class BatchSummary(TypedDict):
     statuses: dict[str, int]  # the number of populations, by category
     seed: int | None
     scope: str
+    questions: list[QuestionSummary]
     warnings: list[str]
     command: str
 
@@ -71,6 +73,7 @@ class Batch(Result):
             "statuses": self._statuses,
             "seed": self.seed,
             "scope": self._scope,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "command": self._command,
         }

@@ -29,7 +29,7 @@ def hindcast(data: Source, *, se: Source | None = None, progress: bool = True, *
     """Refit without the last years, for each of ``peels``. ``data`` and ``se`` are as in `jara.fit`."""
     given = COMMAND.parse(settings)
     options, chosen, read = given[HindcastOptions], given[Settings].with_seed(), given[AbundanceOptions]
-    table = read_table(data, se, read, chosen)
+    table = read_table(data, se, read, chosen, named=given.named)
     plans, notes = _plan(table, chosen, options)
     notes = [*given.notes(), *notes]
     stream, peels = open_stream(chosen), {}

@@ -10,6 +10,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row
 from jara.core.notes import Kind, Note
+from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import listing
 from jara.diagnostics.convergence import CHANGE, Convergence, convergence_notes
 from jara.redlist.categories import Risk
@@ -47,6 +48,7 @@ class HindcastSummary(TypedDict):
     peels: list[Row]
     seed: int | None
     scope: str
+    questions: list[QuestionSummary]
     warnings: list[str]
     differences_from_r: list[str]
     command: str
@@ -64,7 +66,7 @@ class Hindcast(Result):
         self.seed = self.fit.seed
         self._fitted, self._peels, self._options, self._command = fitted, peels, options, command
         self._last_year = fitted.posterior.prepared.last_year
-        self._notes = notes
+        self._notes, self._questions = notes, fitted.table.questions
         self._doubts = [
             note.about(f"Peel {peel}") for peel, each in peels.items() for note in each.doubts
         ] + _convergence_notes(peels)
@@ -130,6 +132,7 @@ class Hindcast(Result):
             "peels": self.retrospective.to_dict("records"),
             "seed": self.seed,
             "scope": self._scope,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "differences_from_r": self._differences,
             "command": self._command,

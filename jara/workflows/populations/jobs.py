@@ -38,9 +38,7 @@ class PopulationJob:
         if (table := self.population.table) is None:
             raise InputError(self.population.problem)
         years = pd.RangeIndex(table.values.index[0], max(table.values.index[-1], self.runs_to or 0) + 1, name="year")
-        return replace(
-            table, values=table.values.reindex(years), se=None if table.se is None else table.se.reindex(years)
-        )
+        return table.mapped(lambda frame: frame.reindex(years))
 
     def _fit(self) -> FittedTrend:
         table = self.table

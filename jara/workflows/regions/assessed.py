@@ -14,6 +14,7 @@ from jara.redlist.criteria import CRITERIA, apply_criteria
 from jara.redlist.trajectory import Trajectory
 from jara.results.output import announce_doubts
 from jara.trend.reading import read_table
+from jara.trend.screening import Assessed
 from jara.trend.settings import Settings
 from jara.workflows.assess.assessing import assess_prepared
 from jara.workflows.assess.categorisation import Categorisation
@@ -85,7 +86,10 @@ def _prepare_regions(
     options = replace(options, mature_individuals=None, criteria=counted or None)
     for region, data in regions:
         with prefixed_errors(f'Region "{region.name}"'):
-            table = read_table(data, region.se, region.reading, settings[region.name])
+            window = Assessed(options.assessment_year)
+            table = read_table(
+                data, region.se, region.reading, settings[region.name], named=region.named, assessed=window
+            )
             inputs[region.name] = prepare_assessment(table, settings[region.name], options)
             if inputs[region.name].model.is_arithmetic:
                 raise InputError("Two counts for each series give no draws to pool. Assess it by itself.")

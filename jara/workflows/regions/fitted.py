@@ -29,7 +29,7 @@ def fit_regions(plan: Plan, command: Callable[[int | None], str], progress: bool
     for region, data in regions:
         with prefixed_errors(f'Region "{region.name}"'):
             chosen = settings[region.name]
-            table = read_table(data, region.se, region.reading, chosen)
+            table = read_table(data, region.se, region.reading, chosen, named=region.named)
             jobs[region.name] = table, prepare(table, chosen), chosen, open_stream(chosen)
             check_feasible(jobs[region.name][1], chosen)
     overall, weighing = _with_common_rules(overall, settings), weigh(plan, settings)

@@ -10,6 +10,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row, safe_folder_name
 from jara.core.notes import Note
+from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import listing, plural
 from jara.diagnostics.convergence import ConvergenceSummary
 from jara.redlist.categories import Risk, assess
@@ -46,6 +47,7 @@ class PooledSummary(RiskSummary):
     pooling: str
     regions: list[Row]
     seed: int | None
+    questions: list[QuestionSummary]
     warnings: list[str]
     convergence: PooledConvergence
     seconds: dict[str, float]
@@ -74,6 +76,7 @@ class Pooled(Categorised):
         self._settings, self._pooling, self._published, self._command = settings, pooling, published, command
         self._changes = pool.changes | {GLOBAL: pool.overall}
         self._doubts = [doubt.about(region) for region, fit in self.fits.items() for doubt in output_of(fit).doubts]
+        self._questions = [each.about(region) for region, fit in self.fits.items() for each in fit.questions]
         self._not_converged = [region for region, fit in self.fits.items() if not fit.convergence.converged]
         self._notes, self._converged = notes, not self._not_converged
 
@@ -102,6 +105,7 @@ class Pooled(Categorised):
             "pooling": self._pooling,
             "regions": self._details.iloc[:-1].to_dict("records"),
             "seed": self.seed,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "convergence": {
                 "converged": self._converged,

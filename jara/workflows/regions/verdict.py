@@ -10,6 +10,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row, safe_folder_name
 from jara.core.notes import Note
+from jara.core.questions import QuestionSummary, question_prose, summaries
 from jara.core.wording import listing, plural
 from jara.redlist.categories import Risk
 from jara.redlist.criteria.reduction import Reduction
@@ -36,6 +37,7 @@ class PooledVerdictSummary(CategorisationSummary):
     regions: list[Row]
     text: str
     seed: int | None
+    questions: list[QuestionSummary]
     warnings: list[str]
     convergence: dict[str, bool]
     command: str
@@ -73,6 +75,7 @@ class PooledVerdict(Categorised):
             published,
             command,
         )
+        self._questions = [each.about(region) for region, own in self.verdicts.items() for each in own.questions]
         chains = {name: each.convergence for name, each in records.items() if each.convergence}
         self._not_converged = [name for name, each in chains.items() if not each.converged]
 
@@ -94,7 +97,7 @@ class PooledVerdict(Categorised):
     def text(self) -> str:
         """A paragraph for the assessment's population text."""
         data = f"{plural(len(self.verdicts), 'region')} pooled by {self._pooling}, with data for all of them"
-        return prose.population_text(
+        return question_prose(self._questions) + prose.population_text(
             self._categorisation, data, f"{self._categorisation.parameters.generation_length:g}", ""
         )
 
@@ -115,6 +118,7 @@ class PooledVerdict(Categorised):
             "regions": self._details.iloc[:-1].to_dict("records"),
             "text": self.text,
             "seed": self.seed,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "convergence": {"converged": not self._not_converged},
             "command": self._command,

@@ -38,7 +38,7 @@ def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLik
             settings = Settings.parse(part.settings)
             if not jobs and settings.seed is None and not settings.r_state:
                 settings = replace(settings, seed=first.seed, r_state=first.r_state)
-            table = read_table(part.data, part.se, part.reading, settings)
+            table = read_table(part.data, part.se, part.reading, settings, named=part.named)
             prepared = prepare(table, settings)
             check_feasible(prepared, settings)
             jobs.append(

@@ -9,6 +9,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row, safe_folder_name
 from jara.core.notes import Note
+from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import listing, plural, signed_percent
 from jara.results.assessment import risk_row
 from jara.results.base import Result
@@ -36,6 +37,7 @@ class StudySummary(TypedDict):
     fits: list[Row]
     resumed: int
     seed: int | None
+    questions: list[QuestionSummary]
     warnings: list[str]
     convergence: StudyConvergence
     command: str
@@ -62,6 +64,7 @@ class Study(Result):
         self._risks = {name: each.posterior.risk for name, each in fitted.items()}
         self._published, self._resumed, self._checkpoints, self._command = published, resumed, checkpoints, command
         self._doubts = [doubt.about(name) for name, fit in self.fits.items() for doubt in output_of(fit).doubts]
+        self._questions = [each.about(name) for name, fit in self.fits.items() for each in fit.questions]
         self._not_converged = [name for name, fit in self.fits.items() if not fit.convergence.converged]
         self._notes, self._converged = notes, not self._not_converged
 
@@ -102,6 +105,7 @@ class Study(Result):
             "fits": self.table.to_dict("records"),
             "resumed": self._resumed,
             "seed": self.seed,
+            "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "convergence": {"converged": self._converged},
             "command": self._command,

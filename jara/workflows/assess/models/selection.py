@@ -19,7 +19,7 @@ def without(table: AbundanceTable, series: Collection[str] = (), years: Collecti
     def less(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.drop(index=list(years), columns=list(series))
 
-    return replace(table, values=less(table.values), se=None if table.se is None else less(table.se))
+    return table.mapped(less)
 
 
 def usable_part(table: AbundanceTable, settings: Settings) -> AbundanceTable:

@@ -1,0 +1,118 @@
+"""Open questions: where another way of reading a table would give another answer."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, TypedDict
+
+from jara.core.shell import join
+from jara.core.wording import plural, signed_percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEPENDS = "The answer depends on how the table is read."
+MOST_SHOWN = 3
+ROUGH = "These changes are quick estimates. Pass the flags of the right reading to end the question."
+
+
+class ReadingSummary(TypedDict):
+    words: str
+    flags: list[str]
+    keywords: dict[str, Any]
+    change: float
+    category: str | None
+
+
+class QuestionSummary(TypedDict):
+    text: str
+    subject: str
+    readings: list[ReadingSummary]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to read a table, with a quick estimate of what it gives."""
+
+    words: str  # for a person, with no flags
+    flags: list[str]  # to add to the command
+    keywords: dict[str, Any]  # to lay over those of the call: a list holds what was given before, too
+    change: float  # in percent
+    category: str | None = None  # None for an indicator
+    data: "pd.DataFrame | None" = field(default=None, compare=False, repr=False)
+    """What it would fit, with a row for each year and a column for each series. A stored result keeps none."""
+    trend: "pd.Series | None" = field(default=None, compare=False, repr=False)
+    """The quick estimate of the whole population by year: for a census, the total."""
+
+    @property
+    def outcome(self) -> str:
+        return f"{signed_percent(self.change, 0)} {self.category or ''}".strip()
+
+    def summary(self) -> ReadingSummary:
+        return {
+            "words": self.words,
+            "flags": self.flags,
+            "keywords": self.keywords,
+            "change": self.change,
+            "category": self.category,
+        }
+
+
+@dataclass(frozen=True)
+class Question:
+    """The first of the ``readings`` is the one that was used. The flags of any of them end the question."""
+
+    text: str
+    readings: tuple[Reading, ...]
+    subject: str = ""  # the region, fit or population, where a result has several
+
+    @property
+    def title(self) -> str:
+        return f"{self.subject}: {self.text}" if self.subject else self.text
+
+    @property
+    def sentence(self) -> str:
+        """The question and its answers as prose, with no flags."""
+        used, *others = (f"{each.words} ({each.outcome})" for each in self.readings)
+        return f"{self.title} As read: {used}. Otherwise: {'; '.join(others)}."
+
+    def about(self, subject: str) -> "Question":
+        return replace(self, subject=subject)
+
+    def summary(self) -> QuestionSummary:
+        return {"text": self.text, "subject": self.subject, "readings": [each.summary() for each in self.readings]}
+
+    def __str__(self) -> str:
+        width, lines = max(len(each.outcome) for each in self.readings), [self.title]
+        for position, each in enumerate(self.readings):
+            lines.append(f"  {each.outcome:>{width}}  {each.words}{'' if position else ' (as read)'}")
+            lines.append(f"  {'':>{width}}      {join(each.flags)}")
+        return "\n".join(lines)
+
+
+def summaries(questions: Iterable[Question]) -> list[QuestionSummary]:
+    """Return what summary.json and a stored result hold."""
+    return [question.summary() for question in questions]
+
+
+def stored_questions(stored: Iterable[Mapping[str, Any]]) -> tuple[Question, ...]:
+    """Return the questions of `summaries` again."""
+    return tuple(
+        Question(each["text"], tuple(Reading(**reading) for reading in each["readings"]), each["subject"])
+        for each in stored
+    )
+
+
+def provisional(answer: str = "") -> str:
+    """Return the sentences that a result with open questions begins with. ``answer`` is such as "VU A2b"."""
+    return f"Provisional{answer and ': '}{answer}. {DEPENDS}"
+
+
+def question_lines(questions: Sequence[Question], opening: str) -> list[str]:
+    """Return the questions for the terminal, under the ``opening``; nothing if there are none."""
+    more = [f"summary.json has {plural(len(questions) - MOST_SHOWN, 'more question')}."] * (len(questions) > MOST_SHOWN)
+    return [opening, *map(str, questions[:MOST_SHOWN]), *more, ROUGH] if questions else []
+
+
+def question_prose(questions: Sequence[Question], answer: str = "") -> str:
+    """Return the sentences that open a paragraph about the result, with a space after them; else nothing."""
+    return " ".join([provisional(answer), *(each.sentence for each in questions), ""]) if questions else ""

@@ -1,0 +1,109 @@
+"""A reader's doubts, and which of them are open questions.
+
+A reader returns what it read and its doubts. Each other reading is the options that select it, so it is screened by
+reading the table again with them: what a question shows is what its flags give.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
+
+import pandas as pd
+
+from jara.core.errors import InputError
+from jara.core.notes import Note
+from jara.core.options import Options, flag
+from jara.core.questions import Question, Reading
+
+# Options by name: a text, or a list of texts to add to those of a repeatable option.
+Answer = Mapping[str, str | list[str]]
+Group = TypeVar("Group", bound=Options)
+
+# In points of change: less than this is within the error of a quick estimate, even across a threshold.
+SLIGHT = 2
+# Within one category, a change moves by much if it moves this many points and what is left differs by this factor.
+MANY_POINTS, LARGE_FACTOR = 10, 4 / 3
+WHICH_COLUMNS = "Which columns hold the abundance?"
+
+
+class Alternative(NamedTuple):
+    words: str
+    answer: Answer
+    is_remote: bool = False  # listed only where it would itself change the answer
+
+
+@dataclass(frozen=True)
+class Doubt:
+    text: str  # the question, for a person
+    as_read: Alternative
+    others: tuple[Alternative, ...]
+    note: Note | None = None  # to say instead, if no other reading changes the answer
+    is_pressing: bool = False  # asked whatever the changes, since the readings differ in what a change cannot show
+
+
+class Screened(NamedTuple):
+    """A quick estimate. The fields are those of `Reading`."""
+
+    change: float
+    category: str | None = None
+    data: pd.DataFrame | None = None
+    trend: pd.Series | None = None
+
+
+def ask(
+    doubts: Iterable[Doubt], screen: Callable[[Answer], Screened], given: Options
+) -> tuple[tuple[Question, ...], tuple[Note, ...]]:
+    """Return the doubts that change the answer as questions, and the notes of the others.
+
+    ``screen`` estimates the change with an answer added to the options ``given``; the empty answer is the table as
+    read. Where it raises an `InputError`, that is no reading.
+    """
+    questions, notes, used = [], [], None
+    for doubt in doubts:
+        found: list[tuple[Alternative, Screened]] = []
+        with suppress(InputError):
+            used = used or screen({})
+        for other in doubt.others:
+            with suppress(InputError):
+                found.append((other, screen(other.answer)))
+        if used and any(doubt.is_pressing or differ(used, each) for _, each in found):
+            shown = [(other, each) for other, each in found if not other.is_remote or differ(used, each)]
+            readings = (_reading(*pair, given) for pair in [(doubt.as_read, used), *shown])
+            questions.append(Question(doubt.text, tuple(readings)))
+        elif doubt.note:
+            notes.append(doubt.note)
+    return tuple(questions), tuple(notes)
+
+
+def differ(one: Screened, other: Screened) -> bool:
+    """Whether two readings give another category, or changes far apart."""
+    points = abs(one.change - other.change)
+    factor = abs(math.log(max(100 + one.change, 1) / max(100 + other.change, 1)))
+    is_far = points >= MANY_POINTS and factor >= math.log(LARGE_FACTOR)
+    return is_far or (one.category != other.category and points >= SLIGHT)
+
+
+def answered(options: Group, answer: Answer) -> Group:
+    """Return the options with their part of an answer added."""
+    own = {name: value for name, value in _keywords(answer, options).items() if hasattr(options, name)}
+    return replace(options, **options.checked(own))
+
+
+def _keywords(answer: Answer, given: Options) -> dict[str, Any]:
+    return {
+        name: [*getattr(given, name, ()), *value] if isinstance(value, list) else value
+        for name, value in answer.items()
+    }
+
+
+def _reading(alternative: Alternative, screened: Screened, given: Options) -> Reading:
+    flags = [
+        word
+        for name, value in alternative.answer.items()
+        for each in (value if isinstance(value, list) else [value])
+        for word in (flag(name), each)
+    ]
+    change, *rest = screened
+    return Reading(alternative.words, flags, _keywords(alternative.answer, given), round(change, 1), *rest)  # type: ignore[arg-type]
