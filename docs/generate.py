@@ -75,6 +75,10 @@ def _type(annotation) -> str:
         return " | ".join(sorted(map(_type, typing.get_args(annotation)), key=lambda text: (text == "None", text)))
     if annotation in (None, types.NoneType):
         return "None"
+    if isinstance(annotation, list):  # a callable's parameters
+        return f"[{', '.join(map(_type, annotation))}]"
+    if isinstance(annotation, str):  # of public classes that are imported late
+        return " | ".join(sorted(annotation.split(" | ")))
     if annotation is ...:
         return "..."
     if arguments := typing.get_args(annotation):

@@ -23,7 +23,7 @@ from jara.indicators.rli.result import RedListIndex as RedListIndex
 from jara.indicators.stocks.result import StockStatus as StockStatus
 from jara.workflows.simulate.result import Simulation as Simulation
 from jara.redlist.life_history import LifeHistory as LifeHistory
-from jara.tables.checking import TableCheck as TableCheck
+from jara.trend.checking import TableCheck as TableCheck
 from jara.core.intervals import Interval as Interval
 from jara.core.errors import JaraError as JaraError
 from jara.core.errors import InputError as InputError
@@ -38,7 +38,7 @@ def assess(
     data: PathLike[str] | DataFrame | str,
     *,
     se: PathLike[str] | DataFrame | str | None = None,
-    progress: bool | Callable[..., None] = True,
+    progress: bool | Callable[[str, int, int], None] = True,
     generation_length: float | str | None = None,
     model: str = 'relative',
     assessment_year: int | None = None,
@@ -187,7 +187,7 @@ def fit(
     data: PathLike[str] | DataFrame | str,
     *,
     se: PathLike[str] | DataFrame | str | None = None,
-    progress: bool | Callable[..., None] = True,
+    progress: bool | Callable[[str, int, int], None] = True,
     generation_length: float | None = None,
     model: str = 'relative',
     engine: str = 'jags',
@@ -1619,7 +1619,7 @@ def life_history(
 
 def load(
     path: PathLike[str] | str
-) -> Any:
+) -> CountFit | Fit | Verdict:
     """Open a saved `Fit`, `Verdict` or `CountFit`: its fit.nc, or the folder that holds it.
     """
 
@@ -1652,9 +1652,18 @@ def check(
     log_scale: Sequence[str] | str = (),
     se_sheet: str | None = None,
     se_object: str | None = None,
+    generation_length: float | None = None,
+    model: str = 'relative',
+    start_year: int | None = None,
+    end_year: int | None = None,
+    window: str = 'jara',
+    assess: bool = True,
+    assessment_year: int | None = None,
     **settings: Any
 ) -> TableCheck:
     """Read a table as `jara.assess` and `jara.fit` would, without fitting it.
+
+    Give the generation length, since whether a doubt changes the answer depends on it.
 
     Reading the table:
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
@@ -1672,6 +1681,18 @@ def check(
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
+
+    What is assessed:
+        generation_length=None: Generation length in years. Without it, a third of the table's span is
+            used. R's name is GL.
+        model='relative': relative: indices of one population. census: counts of separate sites, summed.
+            mixed.trends: separate populations, averaged. R's name is model.type.
+        start_year=None: Leave out earlier years. R's name is start.year.
+        end_year=None: Leave out later years. R's name is end.year.
+        window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
+            three generations and ten years.
+        assess=True: Measure changes as jara.assess does; if false, as jara.fit does.
+        assessment_year=None: The year that jara.assess measures up to; by default the last with data.
     """
 
 def example(

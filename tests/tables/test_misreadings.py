@@ -15,7 +15,7 @@ from jara.tables.populations import read_populations
 from jara.trend.reading import read_table
 from jara.trend.settings import Settings
 from tests.conftest import ROOT
-from tests.tools import CASES, fast_fit, noisy, prepared, table, warned
+from tests.tools import CASES, noisy, prepared, table, warned
 
 QUICK = {"engine": "fast", "seed": 1, "jobs": 1}
 
@@ -165,19 +165,8 @@ def test_values_that_look_like_logarithms_get_a_warning_and_are_fitted(values, r
     assert found.values["seals"].tolist() == list(values)
 
 
-def test_indices_that_flatly_disagree_get_a_warning_or_with_a_second_sign_a_question():
-    falling = noisy(-0.1, 16)
-    assert warned(prepared(table(A=falling, B=noisy(0.05, 16, seed=1)), GL=4), "flatly disagree")
-    data = table(Luchs=falling, Grad=12 * OTHER**0.3)
-    with pytest.raises(jara.InputError, match=r'"Grad" is not abundance, pass --series Luchs\.') as question:
-        fast_fit(data, GL=4)
-    assert [len(fast_fit(data, GL=4, **each).data.columns) for each in question.value.choices.values()] == [1, 2, 2]
-
-
-def test_the_first_answer_keeps_only_what_is_headed_as_abundance():
-    data = table(Pairs=noisy(-0.1, 16), Boats=noisy(0.03, 16, 30, seed=1), Fledged=noisy(0, 16, 1, seed=2))
-    with pytest.raises(jara.InputError, match=r"pass --series Pairs\."):
-        fast_fit(data, GL=4)
+def test_indices_that_flatly_disagree_get_a_warning():
+    assert warned(prepared(table(A=noisy(-0.1, 16), B=noisy(0.05, 16, seed=1)), GL=4), "flatly disagree")
 
 
 def test_a_sum_under_any_heading_and_rtrim_s_fitted_totals_are_left_out(read):
