@@ -82,7 +82,7 @@ class AssessmentPlots(ChangePlots):
 
 
 def convergence_checks(convergence: Convergence, risk: Risk) -> tuple[PageText, list[PageFigure], list[PageTable]]:
-    """What a page says of the chains, among its diagnostics."""
+    """Return the text, figures and tables that a page shows of the chains, among its diagnostics."""
     plots = AssessmentPlots(convergence, risk)
     categories = pd.DataFrame(
         {
@@ -116,7 +116,7 @@ def assessment_page(
     tables: Sequence[PageTable],
     methods: str,
 ) -> Page:
-    """A model's own figures and tables, between the categories and the convergence checks."""
+    """Return a report with a model's figures and tables between the categories and the convergence checks."""
     text, check_figures, check_tables = convergence_checks(convergence, risk)
     return Page(
         title=f"{name}: Red List trend assessment",

@@ -70,7 +70,7 @@ def canvas(
     gap: tuple[float, float] = (0.85, 0.85),
     bottom: float = 0.55,
 ) -> Canvas:
-    """The user's axes, or a new figure with ``count`` panels, each ``height`` inches tall."""
+    """Return the user's axes, or a new figure with ``count`` panels, each ``height`` inches tall."""
     if axes is not None:
         given = list(np.ravel(np.array(axes, dtype=object)))
         if len(given) < count:
@@ -96,7 +96,7 @@ def canvas(
 
 
 def multiples(axes: GivenAxes, titles: Sequence[str], across: str, up: str, legend: Sequence[str] = ()) -> Canvas:
-    """A small titled panel for each name, under shared axis labels."""
+    """Return a canvas with a small panel for each title, under shared axis labels."""
     count = len(titles)
     columns = 1 if count == 1 else 2 if count <= 6 else 3 if count <= 12 else 4
     height = 3.0 if count <= 2 else 1.75 if count <= 6 else 1.3 if count <= 12 else 1.0

@@ -18,6 +18,7 @@ def band(panel: Axes, years: Any, centre: Any, lower: Any, upper: Any, color: st
 
 
 def reference_line(panel: Axes, *, x: float | None = None, y: float | None = None) -> None:
+    """Draw a dashed line across the panel at ``x``, at ``y``, or both."""
     style: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "linestyle": "--", "zorder": 1.5}
     if x is not None:
         panel.axvline(x, **style)
@@ -26,6 +27,7 @@ def reference_line(panel: Axes, *, x: float | None = None, y: float | None = Non
 
 
 def legend_above(panel: Axes, **entries: Any) -> None:
+    """Put the legend above the panel. ``entries`` go to Matplotlib's ``legend``."""
     ink = panel.xaxis.label.get_color()  # outside the panel, the user's figure may be dark
     panel.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0, ncols=4, labelcolor=ink, **entries)
 
@@ -37,25 +39,28 @@ def from_zero(panel: Axes, central: Any, upper: Any) -> None:
 
 
 def density(draws: Floats, low: float, high: float, *, floor: float | None = None) -> tuple[Floats, Floats]:
-    """A smoothed histogram between two limits, mirrored at a ``floor`` that no draw can pass."""
+    """Return a grid from ``low`` to ``high``, and the Gaussian kernel density of the draws on it.
+
+    The density is mirrored at a ``floor`` that no draw can pass.
+    """
     bins, step = 400, (high - low) / 400
     quartiles = np.percentile(draws, [25, 75])
     width = min(max(0.8 * (quartiles[1] - quartiles[0]) * draws.size**-0.2 / step, 1.0), bins / 8)
-    reach = int(4 * width) + 1
+    padding = int(4 * width) + 1
     values = draws.ravel() if floor is None else np.concatenate([draws.ravel(), 2 * floor - draws.ravel()])
-    grid = low + step * np.arange(-reach, bins + reach + 1)
+    grid = low + step * np.arange(-padding, bins + padding + 1)
     counts = np.histogram(values, len(grid), (grid[0] - step / 2, grid[-1] + step / 2))[0]
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    return grid[reach:-reach], np.convolve(counts, kernel / kernel.sum(), "valid") / (draws.size * step)
+    kernel = np.exp(-0.5 * (np.arange(-padding, padding + 1) / width) ** 2)
+    return grid[padding:-padding], np.convolve(counts, kernel / kernel.sum(), "valid") / (draws.size * step)
 
 
 def densities(panel: Axes, draws: Mapping[str, Floats], label: str, *, reference: float) -> None:
     """Several posteriors against a reference value, each named in the legend."""
     ends = np.array([np.percentile(values, [0.5, 25, 75, 99.5]) for values in draws.values()])
     # A long tail would squeeze the bulk out of sight.
-    reach = 4 * (ends[:, 2] - ends[:, 1])
-    low = min(np.maximum(ends[:, 0], ends[:, 1] - reach).min(), reference)
-    high = max(np.minimum(ends[:, 3], ends[:, 2] + reach).max(), reference)
+    longest_tail = 4 * (ends[:, 2] - ends[:, 1])
+    low = min(np.maximum(ends[:, 0], ends[:, 1] - longest_tail).min(), reference)
+    high = max(np.minimum(ends[:, 3], ends[:, 2] + longest_tail).max(), reference)
     margin, tallest = 0.08 * (high - low) or 1.0, 0.0
     for position, (name, values) in enumerate(draws.items()):
         grid, heights = density(values, low - margin, high + margin)

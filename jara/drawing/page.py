@@ -35,7 +35,7 @@ class Record:
         return list(map(str, self.notes))
 
     def without(self, kind: Kind) -> "Record":
-        """For a page that says these in a place of their own."""
+        """Return the record less the notes of one kind, which a page shows elsewhere."""
         return replace(self, notes=[note for note in self.notes if note.kind is not kind])
 
 

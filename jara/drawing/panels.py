@@ -11,6 +11,7 @@ from jara.drawing.page import RESULTS, PageFigure
 
 
 def chosen(wanted: Sequence[str] | None, known: Sequence[str]) -> list[str]:
+    """Return the names of the panels to draw: those ``wanted``, or all. An unknown one is refused."""
     names = list(known if wanted is None else [wanted] if isinstance(wanted, str) else wanted)
     for name in names:
         if name not in known:
@@ -21,7 +22,7 @@ def chosen(wanted: Sequence[str] | None, known: Sequence[str]) -> list[str]:
 def paged(
     name: str, caption: str | None, draw: Callable[..., Figure], section: str = RESULTS, /, **items: Sequence[str]
 ) -> Iterator[PageFigure]:
-    """Spread many panels over several figures. The one keyword is what ``draw`` calls its list of panels."""
+    """Yield as many figures as the panels need. The one keyword is what ``draw`` calls its list of panels."""
     ((keyword, names),) = items.items()
     for page, start in enumerate(range(0, len(names), MOST_PANELS), start=1):
         part = partial(draw, **{keyword: names[start : start + MOST_PANELS]})

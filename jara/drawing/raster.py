@@ -58,7 +58,7 @@ def _stamp_axis(image: Image.Image, panel: Axes, axis: Axis, dpi: float) -> None
     # The image's rows run downwards.
     edge = _pixel(image.height - bottom) if is_across else _pixel(left)
     length = round(style["xtick.major.size"] * point)
-    gap, reach = length + round(style["xtick.major.pad"] * point), 0
+    gap, offset = length + round(style["xtick.major.pad"] * point), 0
     for place, label in zip(places, axis.get_major_formatter().format_ticks(list(values)), strict=True):
         if not low - 0.01 <= place <= high + 0.01:
             continue
@@ -70,15 +70,15 @@ def _stamp_axis(image: Image.Image, panel: Axes, axis: Axis, dpi: float) -> None
             row = _pixel(image.height - place)
             image.paste(BLACK, (edge - length, row, edge, row + 1))
             image.paste(BLACK, (edge - gap - text.width, row - round(0.42 * text.height)), text)
-        reach = max(reach, gap + (text.height if is_across else text.width))
+        offset = max(offset, gap + (text.height if is_across else text.width))
     if not axis.get_label_text():
         return
-    text, reach = _text(axis.get_label_text(), axis.label.get_fontsize(), dpi), reach + round(axis.labelpad * point)
+    text, offset = _text(axis.get_label_text(), axis.label.get_fontsize(), dpi), offset + round(axis.labelpad * point)
     middle = (low + high - text.width) / 2
     if is_across:
-        image.paste(BLACK, (round(middle), edge + reach), text)
+        image.paste(BLACK, (round(middle), edge + offset), text)
     else:
-        corner = edge - reach - text.height, round(image.height - middle - text.width)
+        corner = edge - offset - text.height, round(image.height - middle - text.width)
         image.paste(BLACK, corner, text.transpose(Image.Transpose.ROTATE_90))
 
 

@@ -59,21 +59,22 @@ def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
 
 
 def colour(position: int) -> str:
+    """Return the colour of the series at this position, counted from 0."""
     return COLOURS[position % len(COLOURS)]
 
 
 def line_style(position: int) -> dict[str, Any]:
-    """Differs in dashes as well as colour."""
+    """Return Matplotlib's keywords for a series' line, which differs in dashes as well as colour."""
     return {"color": colour(position), "linestyle": DASHES[position % len(DASHES)]}
 
 
 def point_style(position: int, size: float = 3.5) -> dict[str, Any]:
-    """Differs in shape as well as colour, for up to 63 series."""
+    """Return Matplotlib's keywords for a series' points. Shape and colour tell up to 63 series apart."""
     return {"color": colour(position), "marker": MARKERS[position % len(MARKERS)], "markersize": size}
 
 
 def wrapped(name: str, width: int, lines: int = 2) -> str:
-    """A long name on a few lines. The middle is cut, since similar names tend to differ at the end."""
+    """Return a long name on a few lines. The middle is cut, since similar names tend to differ at the end."""
     name, room = " ".join(name.split()), width * lines
     while len(rows := textwrap.wrap(name, width)) > lines:
         room -= 2

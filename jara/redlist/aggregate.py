@@ -21,19 +21,19 @@ class Group(NamedTuple):
     deficient: int
 
     def replicates(self, random: np.random.Generator) -> Floats:
-        """(replicates, years). Each Data Deficient species takes the weights of another of the group."""
+        """Return the index as (replicates, years). Each Data Deficient species takes the weights of another."""
         histories, counts = np.unique(self.weights, axis=0, return_counts=True)
         lent = random.multinomial(self.deficient, counts / counts.sum(), REPLICATES)
         return 1 - (counts + lent) @ histories / (WEIGHTS["EX"] * (counts.sum() + self.deficient))
 
 
 def interpolated(years: Integers, assessed: Integers, indices: Floats) -> Floats:
-    """Along the last axis, and level beyond the ends."""
+    """Return ``indices``, whose last axis is the ``assessed`` years, at ``years``: linear between, level beyond."""
     return indices @ np.array([np.interp(years, assessed, unit) for unit in np.eye(len(assessed))])
 
 
 def aggregate(groups: Sequence[Group], random: np.random.Generator) -> tuple[Integers, Floats]:
-    """The years, and (replicates, years) of the groups' unweighted mean. Each group has two assessments or more."""
+    """Return the years, and the groups' unweighted mean as (replicates, years). Each needs two assessments."""
     first, last = max(group.years[0] for group in groups) - YEARS_BEFORE, max(group.years[-1] for group in groups)
     wider, total = np.arange(first - BLUR, last + BLUR + 1), np.zeros((REPLICATES, last - first + 1))
     for group in groups:
@@ -42,6 +42,6 @@ def aggregate(groups: Sequence[Group], random: np.random.Generator) -> tuple[Int
         for end, beyond in ((0, np.minimum(wider - group.years[0], 0)), (-1, np.maximum(wider - group.years[-1], 0))):
             slope = np.diff(indices)[:, end] / np.diff(group.years)[end]
             values += random.normal(slope, SLOPE_SPREAD * np.abs(slope))[:, None] * beyond
-        picks = np.arange(total.shape[1]) + random.integers(2 * BLUR + 1, size=total.shape)
-        total += np.take_along_axis(values.clip(0, 1), picks, axis=1)
+        nearby_years = np.arange(total.shape[1]) + random.integers(2 * BLUR + 1, size=total.shape)
+        total += np.take_along_axis(values.clip(0, 1), nearby_years, axis=1)
     return wider[BLUR:-BLUR], total / len(groups)

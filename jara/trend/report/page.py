@@ -32,6 +32,7 @@ def fit_page(
     goodness: pd.DataFrame,
     methods: str,
 ) -> Page:
+    """Return a trend fit's report. Its figures are drawn only when it is written."""
     figures, tables = _figures(FitPlots(shown, convergence, risk), shown), _tables(shown, estimates, goodness)
     return assessment_page(name, record, convergence, risk, list(figures), list(tables), methods)
 

@@ -36,12 +36,14 @@ def joint_fit(panel: Axes, shown: Exhibits) -> list[Any]:
 
 
 def rates(panel: Axes, shown: Exhibits) -> None:
+    """Draw the posterior of the yearly change over each period."""
     changes = shown.annual_changes.items()
     named = {f"{period}: {signed_percent(float(np.median(draws)))}": draws for period, draws in changes}
     densities(panel, named, "Annual change (%)", reference=0)
 
 
 def trajectory(panel: Axes, shown: Exhibits) -> None:
+    """Draw the fitted and projected population, with the generations marked."""
     parts, years, last = shown.population, shown.years, len(shown.observed) - 1
     fit = band(panel, years[: last + 1], *parts.at(np.s_[: last + 1]), BLUE)
     projection = band(panel, years[last:], *parts.at(np.s_[last:]), VERMILION, linestyle="--")
@@ -76,12 +78,14 @@ def trajectory(panel: Axes, shown: Exhibits) -> None:
 
 
 def state(panel: Axes, shown: Exhibits) -> None:
+    """Draw the posteriors of the current and projected population, over that of the reference years."""
     draws = zip(("Current", "Projected"), shown.state_draws.items(), strict=True)
     named = {f"{label}, {year}: {np.median(values):.2f}": values for label, (year, values) in draws}
     densities(panel, named, f"Population relative to {shown.reference}", reference=1)
 
 
 def timeblock(panel: Axes, shown: Exhibits) -> None:
+    """Draw the posterior of the time block's shift in the yearly change."""
     if (draws := shown.timeblock_draws) is None:
         raise InputError("This fit has no time block. Fit it again with timeblock=YEAR.")
     name = f"From {shown.settings.timeblock}: {signed_percent(float(np.median(draws)))}"
@@ -89,6 +93,7 @@ def timeblock(panel: Axes, shown: Exhibits) -> None:
 
 
 def joint_index(panel: Axes, shown: Exhibits) -> None:
+    """Draw the joint index with its intervals, and the trend."""
     table = shown.joint_index
     panel.vlines(table["year"], table["lower"], table["upper"], color=BLUE, linewidth=0.8)
     panel.plot(table["year"], table["index"], "o", color=BLUE, markersize=4, label="Joint index")
@@ -99,6 +104,7 @@ def joint_index(panel: Axes, shown: Exhibits) -> None:
 
 
 def windows(panel: Axes, shown: Exhibits) -> None:
+    """Draw the change over each of criterion A4's windows, and mark the worst."""
     table = shown.windows
     worst = table[table["worst"]].iloc[0]
     panel.vlines(table["end_year"], table["lower"], table["upper"], color=INK, linewidth=0.8)
@@ -113,6 +119,7 @@ def windows(panel: Axes, shown: Exhibits) -> None:
 
 
 def mixed_trend(panel: Axes, shown: Exhibits) -> None:
+    """Draw the quantiles of the average of mixed trends, and the observed average."""
     table = _of_mixed(shown.mixed_trend)
     _fan(panel, table, f"{shown.settings.mixed_scale.capitalize()} of the series")
     panel.plot(table["year"], table["observed"], "o", color=INK, markersize=3.5, label="Observed")
@@ -123,6 +130,7 @@ def mixed_trend(panel: Axes, shown: Exhibits) -> None:
 
 
 def mixed_share(panel: Axes, shown: Exhibits, threshold: float) -> None:
+    """Draw the quantiles of the share of series above ``threshold``."""
     table = _of_mixed(shown.mixed_share)
     _fan(panel, table[table["threshold"] == threshold], f"Share of series above {threshold:g}")
     panel.set_ylim(-0.02, 1.02)

@@ -16,6 +16,7 @@ FIT_LEGEND = ["Observed", "Fit and its interval", "Interval of new observations"
 
 
 def indices(panel: Axes, shown: Exhibits) -> list[Any]:
+    """Draw the observations of every series. Returns a legend handle for each."""
     handles = []
     for position, column in enumerate(shown.observed.T):
         values = column if shown.has_sites else column / np.nanmean(column)
@@ -29,7 +30,7 @@ def indices(panel: Axes, shown: Exhibits) -> list[Any]:
 
 
 def fit(panel: Axes, shown: Exhibits, column: int, *, logarithmic: bool) -> list[Any]:
-    """Returns the handles of FIT_LEGEND."""
+    """Draw one series with its fit. Returns the legend handles, in the order of FIT_LEGEND."""
     observed = shown.observed[:, column]
     years, cells = shown.years[: len(observed)], np.s_[: len(observed), column]
     lower, upper = shown.predicted.lower[cells], shown.predicted.upper[cells]
@@ -59,6 +60,7 @@ def residuals(panel: Axes, shown: Exhibits) -> list[Any]:
 
 
 def runs_test(panel: Axes, shown: Exhibits, column: int, test: pd.Series) -> None:
+    """Draw one series' residuals. ``test`` is its row of the runs test's table."""
     values = shown.residuals[:, column]
     years = shown.years[: len(values)]
     if np.isfinite(test["upper"]):
@@ -68,12 +70,13 @@ def runs_test(panel: Axes, shown: Exhibits, column: int, test: pd.Series) -> Non
     panel.plot(years, values, "o", color=INK, markersize=2.8)
     outside = np.abs(values) > test["upper"]
     panel.plot(years[outside], values[outside], "X", color=VERMILION, markersize=6)
-    reach = np.nanmax([*np.abs(values), test["upper"], 1e-3])
-    panel.set_ylim(-1.15 * reach, 1.6 * reach)
+    largest = np.nanmax([*np.abs(values), test["upper"], 1e-3])
+    panel.set_ylim(-1.15 * largest, 1.6 * largest)
     _remark(panel, test["outcome"] + (f", p = {test['p']:.3f}" if np.isfinite(test["p"]) else ""))
 
 
 def predictive_check(panel: Axes, realised: Floats, replicated: Floats, p: float) -> None:
+    """Draw the simulated data's discrepancy against the real data's, a point for each draw shown."""
     step = max(len(realised) // 700, 1)
     panel.plot(realised[::step], replicated[::step], ".", color=BLUE, markersize=2.5, alpha=0.4, markeredgewidth=0)
     limit = float(np.percentile([realised, replicated], 99.5))
