@@ -237,6 +237,8 @@ def fit(
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
+    silent: bool = False,
+    jagsdir: str | None = None,
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
@@ -350,6 +352,8 @@ def fit(
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+        silent=False: R's way to hide the progress bar.
+        jagsdir=None: Accepted for R's sake; no model file is left behind.
 
     Reading the table:
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
@@ -425,6 +429,8 @@ def hindcast(
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
+    silent: bool = False,
+    jagsdir: str | None = None,
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
@@ -534,6 +540,8 @@ def hindcast(
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+        silent=False: R's way to hide the progress bar.
+        jagsdir=None: Accepted for R's sake; no model file is left behind.
 
     Reading the table:
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
@@ -615,6 +623,8 @@ def run(
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
+    silent: bool = False,
+    jagsdir: str | None = None,
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
@@ -736,6 +746,8 @@ def run(
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+        silent=False: R's way to hide the progress bar.
+        jagsdir=None: Accepted for R's sake; no model file is left behind.
 
     Reading the table:
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
@@ -808,6 +820,8 @@ def audit(
     model_file: PathLike[str] | str | None = None,
     quickmcmc: bool = False,
     do_ppc: bool = False,
+    silent: bool = False,
+    jagsdir: str | None = None,
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
@@ -915,6 +929,8 @@ def audit(
         model_file=None: Run a JAGS model that R-JARA wrote.
         quickmcmc=False: R's name for preset quick.
         do_ppc=False: Accepted for R's sake; the predictive check always runs. R's name is do.ppc.
+        silent=False: R's way to hide the progress bar.
+        jagsdir=None: Accepted for R's sake; no model file is left behind.
 
     Reading the table:
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
@@ -1531,10 +1547,13 @@ def simulate(
     compare: bool = False,
     seed: int | None = None,
     years: int = 30,
+    start_abundance: float = 1000.0,
     mean_rate: float = -0.03,
     rate_spread: float = 0.0,
     natural_error: float = 0.1,
+    natural_autocorrelation: float = 0.3,
     impact_error: float = 0.05,
+    impact_autocorrelation: float = 0.8,
     observation_error: float = 0.15,
     window: str = 'jara',
     min_observation_error: float | None = None,
@@ -1559,12 +1578,16 @@ def simulate(
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
 
     The simulated populations:
-        years=30: Years of data.
-        mean_rate=-0.03: Mean yearly growth on the log scale.
+        years=30: Years of data. R's name is yrs.
+        start_abundance=1000.0: Abundance in the first year. It never passes 1.5 times this. R's name is
+            n0.
+        mean_rate=-0.03: Mean yearly growth on the log scale. R's name is r.mu.
         rate_spread=0.0: Its sd between replicates.
-        natural_error=0.1: Sd of natural variation in growth.
-        impact_error=0.05: Sd of the slower human impact.
-        observation_error=0.15: Sd of a log observation.
+        natural_error=0.1: Sd of natural variation in growth. R's name is proc.pop.
+        natural_autocorrelation=0.3: Its correlation from one year to the next. R's name is AR1.pop.
+        impact_error=0.05: Sd of the slower human impact. R's name is proc.imp.
+        impact_autocorrelation=0.8: Its correlation from one year to the next. R's name is AR1.imp.
+        observation_error=0.15: Sd of a log observation. R's name is CV.obs.
 
     What is assessed:
         window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of

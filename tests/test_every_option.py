@@ -15,7 +15,7 @@ from tests.tools import noisy, table
 
 QUICK = {"engine": "fast", "iterations": 120, "burn_in": 20, "chains": 2, "seed": 1, "jobs": 1}
 # These say in their help that they change nothing, or have tests of their own with the servers and files they need.
-EXEMPT = {"jobs", "do_ppc", "scheduler", "engine"}
+EXEMPT = {"jobs", "do_ppc", "silent", "scheduler", "engine"}
 # These are obeyed, but settle a case that the tables here do not raise. Tests elsewhere raise it.
 EXEMPT |= {"weak_least_concern", "decimal"}
 # Among a folder's runs, these choose.
@@ -41,7 +41,8 @@ VALUES = {
     "region": "North", "subset": "One=North", "subset_sizes": [1], "by": "ocean", "breaks": [1], "method": "zsl",
     "levels": "ocean", "extrapolate_to": 2015, "group": "absent", "creep": 0.1, "possibly_extinct": 4,
     "retrospective": [2000], "map_years": [2000, 2010], "presence": [1], "origin": [1], "seasonal": [1],
-    "species": "A", "run": "first", "combine": "mean",
+    "species": "A", "run": "first", "combine": "mean", "jagsdir": "folder", "start_abundance": 50,
+    "natural_autocorrelation": 0.9, "impact_autocorrelation": 0.1,
 }  # fmt: skip
 FIT = QUICK | {"generation_length": 6}
 WAYS = {

@@ -9,7 +9,7 @@ from jara.trend.options import COMMAND as FIT
 from jara.workflows.assess.options import COMMAND as ASSESS
 
 # The page sees to these itself, or they only make sense in a script.
-WITHHELD = ("jobs", "strict", "sensitivity", "quickmcmc", "do_ppc")
+WITHHELD = ("jobs", "strict", "sensitivity", "quickmcmc", "do_ppc", "silent", "jagsdir")
 
 # No option that names a file is offered or accepted, so the browser cannot have one read.
 OFFERED: dict[str, dict[str, Declaration]] = {

@@ -7,6 +7,7 @@ import re
 import textwrap
 import types
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, cast, get_args, get_origin
 
@@ -62,6 +63,10 @@ class Command:
 
         @functools.wraps(body)
         def run(*arguments: Any, **keywords: Any) -> Any:
+            # R-JARA's word for it. A value that is no logical is refused with the other options.
+            with suppress(ValueError):
+                if "progress" in signature.parameters and parsers.logical(keywords.get("silent")):
+                    keywords["progress"] = False
             with recording_inputs():
                 for source in (*arguments, *map(keywords.get, inputs)):
                     note_input(source)

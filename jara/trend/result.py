@@ -157,9 +157,17 @@ class Fit(Assessment):
         """How the yearly change, in percent, shifts within the time block."""
         return views.timeblock_effect(self._posterior)
 
-    def mixed_trend(self) -> pd.DataFrame:
-        """Yearly quantiles of the average of mixed trends."""
-        return views.mixed_trend(self._posterior)
+    def dfidx(self, *, scale_q: bool = False, backcast_na: int | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """R-JARA's two tables of the series: their ``trajectories`` in the fitted years, and their ``fits``.
+
+        ``scale_q`` divides both by each series' catchability, which puts all on the scale of the reference index.
+        Before the year ``backcast_na``, a prediction is left blank where its series was not observed.
+        """
+        return views.series_tables(self._posterior, self.name, scale_q, backcast_na)
+
+    def mixed_trend(self, *, refyr: bool = False) -> pd.DataFrame:
+        """Yearly quantiles of the average of mixed trends; with ``refyr``, over the first year's median."""
+        return views.mixed_trend(self._posterior, refyr)
 
     def mixed_share(self) -> pd.DataFrame:
         """Yearly quantiles of the share of mixed trends above each threshold."""
@@ -209,18 +217,9 @@ class Fit(Assessment):
     def _differences(self) -> list[str]:
         return [str(fault.note(self.settings.as_r)) for fault in self._fitted.faults]
 
-    @property
-    def _r_tables(self) -> dict[str, pd.DataFrame]:
-        return {
-            "Posteriors": self.posteriors,
-            "Trajectories": self.trajectories,
-            "Fits": self.fits,
-            "Estimates": self.estimates,
-            "GoodnessFit": self.goodness_of_fit,
-        }
-
     def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {f"{kind}_{self._fitted.run_name}": table for kind, table in self._r_tables.items()} | {
+        r_tables = outputs.r_tables(self._posterior, self.name)
+        tables = {f"{kind}_{self._fitted.run_name}": table for kind, table in r_tables.items()} | {
             "convergence": self.convergence.table,
             "state": self.state(),
             "runs_test": self.runs_test(),

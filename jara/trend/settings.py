@@ -34,6 +34,7 @@ _MIXED = Need("without --model mixed.trends", lambda run: run.model == "mixed.tr
 _CENSUS = Need("without --model census", lambda run: run.model == "census")
 _UNTIL = Need("without --until-converged", lambda run: run.until_converged)
 _JAGS = Need("on the fast engine", lambda run: run.engine == "jags")
+_NO_MODEL_FILE = Need("here: jara leaves no model file behind", lambda run: False)
 
 
 def _process_limits(value: Any) -> tuple[float, ...]:
@@ -184,6 +185,9 @@ class Settings(ChainSettings, Rules, MixedSettings, ProjectionSettings, ErrorSet
     do_ppc: bool = option(
         False, _r_logical, "Accepted for R's sake; the predictive check always runs.",
         metavar="TRUE|FALSE", r_name="do.ppc")
+    silent: bool = option(False, _r_logical, "R's way to hide the progress bar.", metavar="TRUE|FALSE")
+    jagsdir: str | None = option(
+        None, str, "Accepted for R's sake; no model file is left behind.", metavar="DIR", needs=_NO_MODEL_FILE)
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -200,7 +204,8 @@ class Settings(ChainSettings, Rules, MixedSettings, ProjectionSettings, ErrorSet
         """A preset is spelt out into its settings, and those given beside it win."""
         values = super().checked(given)
         quick = values.pop("quickmcmc", False)
-        values.pop("do_ppc", None)
+        for name in ("do_ppc", "silent", "jagsdir"):
+            values.pop(name, None)
         return PRESETS.get(values.pop("preset", "quick" if quick else ""), {}) | values
 
     def with_seed(self) -> Self:

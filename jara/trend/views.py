@@ -1,17 +1,19 @@
 """Further tables from a fit: its state, rates, joint index, time block, windows and mixed trends."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
+from jara.core import parsers
 from jara.core.coverage import USUAL, Coverage
 from jara.core.errors import InputError
 from jara.core.intervals import Floats, Interval, summarise
 from jara.redlist.categories import assess
 from jara.redlist.estimators import METHODS
 from jara.results.assessment import risk_row
+from jara.trend import outputs
 from jara.trend.kinds import mixed
 from jara.trend.posterior import Posterior, pooled
 from jara.trend.timeline import reference_rows
@@ -120,9 +122,33 @@ def simple_estimates(posterior: Posterior) -> pd.DataFrame:
     )
 
 
-def mixed_trend(posterior: Posterior) -> pd.DataFrame:
+def series_tables(
+    posterior: Posterior, name: str, scale_q: bool, backcast_na: int | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the tables of `Fit.dfidx`: a row for each series and fitted year, and a row for each observation."""
+    paths = outputs.trajectories(posterior, name).query("name != 'global' and estimation == 'fit'")
+    paths, fits = paths.reset_index(drop=True), outputs.fits(posterior, name)
+    intervals = ["lci", "uci", "lpp", "upp"]
+    if _argument("scale_q", scale_q, parsers.logical):
+        if posterior.kind.has_sites:
+            raise InputError('scale_q needs a fit with model="relative": only its series have a catchability.')
+        catchability = dict(zip(posterior.prepared.series, posterior.median_catchability, strict=True))
+        for table, columns in ((paths, ["mu", *intervals]), (fits, ["obs", "hat", *intervals])):
+            table[columns] = table[columns].div(table["name"].map(catchability), axis=0)
+    if backcast_na is not None:
+        is_observed = paths.set_index(["name", "yr"]).index.isin(fits.set_index(["name", "year"]).index)
+        is_early = paths["yr"] < _argument("backcast_na", backcast_na, parsers.year)
+        paths.loc[is_early & ~is_observed, ["mu", *intervals]] = np.nan
+    return paths, fits
+
+
+def mixed_trend(posterior: Posterior, refyr: bool = False) -> pd.DataFrame:
+    """Return a row an observed year. With ``refyr``, abundances are divided by the first year's median."""
     _require_mixed(posterior)
-    return _yearly_quantiles(posterior, posterior.population)
+    table = _yearly_quantiles(posterior, posterior.population)
+    if _argument("refyr", refyr, parsers.logical):
+        table[table.columns.drop(["year", "observations"])] /= table["50%"].iloc[0]
+    return table
 
 
 def mixed_share(posterior: Posterior) -> pd.DataFrame:
@@ -133,6 +159,13 @@ def mixed_share(posterior: Posterior) -> pd.DataFrame:
         for level in levels
     ]
     return pd.concat(tables, ignore_index=True)
+
+
+def _argument(name: str, value: object, parse: Callable[[object], parsers.Value]) -> parsers.Value:
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise InputError(f"{name} is {value!r}, but it must be {error}.") from None
 
 
 def _coverage(posterior: Posterior) -> Coverage:

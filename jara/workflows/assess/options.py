@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 NOT_ASSESSED_WITH = (
     "criterion", "near_threatened", "weak_least_concern", "interval", "window", "scenario", "peel", "reference_years",
     "projection_rate", "projection_years", "stochastic_projection", "mixed_scale", "no_backcast_before", "threshold",
-    "preset", "warmup", "r_state", "as_r", "model_file", "quickmcmc", "do_ppc", "census_total",
+    "preset", "warmup", "r_state", "as_r", "model_file", "quickmcmc", "do_ppc", "silent", "jagsdir", "census_total",
 )  # fmt: skip
 
 

@@ -23,4 +23,4 @@ class ClusterOptions(Options):
 
 
 # Settings that make sense only for a single fit.
-SINGLE_FIT_ONLY = ("name", "scenario", "r_state", "peel", "reference_years", "quickmcmc", "do_ppc")
+SINGLE_FIT_ONLY = ("name", "scenario", "r_state", "peel", "reference_years", "quickmcmc", "do_ppc", "silent", "jagsdir")

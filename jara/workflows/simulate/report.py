@@ -7,7 +7,7 @@ from jara.drawing.canvas import GivenAxes, canvas, dress, multiples
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, GREY, INK, line_style, styled
 from jara.workflows.simulate.options import SimulationOptions
-from jara.workflows.simulate.simulator import CAP, IMPACT_PERSISTENCE, NATURAL_PERSISTENCE, START
+from jara.workflows.simulate.simulator import CAP
 
 METHOD_NAMES = {"jara": "State-space model", "two_point": "Two points", "regression": "Regression"}
 
@@ -57,10 +57,11 @@ def simulation_page(record: Record, plot: SimulationPlots, skill: pd.DataFrame, 
         figures=figures,
         tables=[PageTable("Skill", skill.round(3), "Percentages; the median error is in points of change.")],
         methods=(
-            f"Each population starts at {START:,.0f} and is capped at {CAP:,.0f}. Its yearly log growth has a mean of "
-            f"{options.mean_rate:g} (sd {options.rate_spread:g} between populations), plus natural variation (sd "
-            f"{options.natural_error:g}, autocorrelation {NATURAL_PERSISTENCE}), less a human impact (sd "
-            f"{options.impact_error:g}, autocorrelation {IMPACT_PERSISTENCE}). Observations are log-normal with sd "
+            f"Each population starts at {options.start_abundance:,.10g} and is capped at "
+            f"{CAP * options.start_abundance:,.10g}. Its yearly log growth has a mean of {options.mean_rate:g} (sd "
+            f"{options.rate_spread:g} between populations), plus natural variation (sd {options.natural_error:g}, "
+            f"autocorrelation {options.natural_autocorrelation:g}), less a human impact (sd {options.impact_error:g}, "
+            f"autocorrelation {options.impact_autocorrelation:g}). Observations are log-normal with sd "
             f"{options.observation_error:g}. The true change is measured over the same window as the model's."
         ),
     )

@@ -5,23 +5,20 @@ import numpy as np
 from jara.core.intervals import Floats
 from jara.workflows.simulate.options import SimulationOptions
 
-START = 1000.0
-CAP = 1.5 * START
-NATURAL_PERSISTENCE = 0.3
-IMPACT_PERSISTENCE = 0.8
+CAP = 1.5  # times the first year's abundance
 
 
 def simulate_abundance(years: int, options: SimulationOptions, random: np.random.Generator) -> Floats:
-    """Return the true abundance in each year, (years,), from START and at most CAP.
+    """Return the true abundance in each year, (years,).
 
     Log growth is the mean rate, plus natural variation, less a slowly changing human impact.
     """
     rate = random.normal(options.mean_rate, options.rate_spread)
-    natural = autocorrelated(years - 1, options.natural_error, NATURAL_PERSISTENCE, random)
-    impact = autocorrelated(years - 1, options.impact_error, IMPACT_PERSISTENCE, random)
-    abundance = [START]
+    natural = autocorrelated(years - 1, options.natural_error, options.natural_autocorrelation, random)
+    impact = autocorrelated(years - 1, options.impact_error, options.impact_autocorrelation, random)
+    abundance = [options.start_abundance]
     for growth in np.exp(rate + natural - impact):
-        abundance.append(min(max(abundance[-1] * growth, 1e-200), CAP))
+        abundance.append(min(max(abundance[-1] * growth, 1e-200), CAP * options.start_abundance))
     return np.array(abundance)
 
 
