@@ -1,3 +1,5 @@
+import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -5,6 +7,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from jara.cli.main import main
+from jara.engines.jags.presence import find_program
 
 ROOT = Path(__file__).parent.parent
 
@@ -25,6 +28,20 @@ def shared():
 def inputs():
     """The simulated tables behind R's reference runs."""
     return ROOT / "reference_outputs" / "inputs"
+
+
+@pytest.fixture(scope="session")
+def jags_program():
+    if program := find_program():
+        return str(program)
+    assert not os.environ.get("JARA_NEEDS_JAGS"), "the JAGS program is not installed"
+    return pytest.skip("needs the JAGS program")
+
+
+@pytest.fixture
+def without_pyjags(jags_program, monkeypatch):
+    """As on Windows: pyjags cannot be imported, and the JAGS program is installed."""
+    monkeypatch.setitem(sys.modules, "pyjags", None)
 
 
 @pytest.fixture

@@ -31,6 +31,7 @@ VALUES = {
     "criterion": "A1", "weak_least_concern": "VU", "credibility": 0.5, "interval": "equal-tailed", "seed": 2,
     "iterations": 140, "burn_in": 40, "thin": 1, "chains": 3, "max_iterations": 130, "preset": "iucn-2020",
     "warmup": "legacy", "r_state": "absent.rds", "census_total": "plain", "model_file": "absent.jags",
+    "jags_program": "absent",
     "quickmcmc": True, "column": "year=absent", "ignore": "absent", "where": "year>=2003", "repeats": "max",
     "log_base": "e", "sheet": "absent", "object": "absent", "missing": "2000", "decimal": "comma",
     "encoding": "utf-16", "series": "A", "log_scale": "A", "se_sheet": "absent", "se_object": "absent",

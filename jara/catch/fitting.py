@@ -43,7 +43,8 @@ def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:
     posterior = sample(prepared.model, chosen, progress)
     sensitivity = sensitivity_table(prepared, posterior, subsets, chosen, progress) if subsets else None
     sampled = perf_counter()
-    versions = {name: version for name, version in library_versions(chosen.engine).items() if name != "numba"}
+    libraries = library_versions(chosen.engine, chosen.jags_program)
+    versions = {name: version for name, version in libraries.items() if name != "numba"}
     if subsets:
         versions |= {name: metadata.version(name) for name in ("arviz-stats", "statsmodels")}
     provenance = Provenance(command_line("counts", [data], chosen, reading), {}, versions)

@@ -14,13 +14,14 @@ from jara.engines.jags.model_text import packaged_model
 
 
 def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool) -> Posterior:
+    """Return draws of the posterior. Half the burn-in tunes the samplers."""
     random = np.random.default_rng(seed)
     starts = [_initial_values(model, random) for _ in range(settings.chains)]
     scales = {name: name.replace("_", ".") for name in model.scale_names}
     effects = {"gear.effect": model.gears, "region.effect": model.regions}
     blocks = ["level", *(name for name, members in effects.items() if len(members) > 1)]
     try:
-        with open_chains(settings.chains, settings.cores, progress) as chains:
+        with open_chains(settings.chains, settings.cores, progress, settings.jags_program) as chains:
             chains.compile(model_code(model), jags_data(model), starts)
             chains.warm_up(settings.burn_in // 2, settings.burn_in - settings.burn_in // 2)
             samples = chains.sample([*blocks, *scales.values()], settings.draws, settings.thin)
@@ -32,6 +33,7 @@ def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool
 
 
 def model_code(model: CountModel) -> str:
+    """Return the JAGS text for the model's prior, family and regions."""
     return packaged_model(
         "counts",
         vague=model.limit is None,
@@ -41,6 +43,7 @@ def model_code(model: CountModel) -> str:
 
 
 def jags_data(model: CountModel) -> dict[str, ArrayLike]:
+    """Return the data under the names in models/counts.jags, with positions counted from 1."""
     return {name: positions + 1 for name, positions in model.positions.items()} | {
         "catch": model.catch,
         "offset": model.offset,

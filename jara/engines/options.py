@@ -9,9 +9,9 @@ from typing import Any, Self
 from jara.core import parsers
 from jara.core.errors import InputError
 from jara.core.notes import Note
-from jara.core.options import Options, option
+from jara.core.options import Need, Options, option
 from jara.core.processes import usable_cores
-from jara.engines.jags.presence import FALLBACK, has_jags
+from jara.engines.jags.presence import FALLBACK, has_jags, program_notes
 
 FEWEST_DRAWS = 20
 FAST_ENGINE = "jara.engines.fast"
@@ -50,6 +50,13 @@ class Seeded(Options):
 @dataclass(frozen=True, kw_only=True)
 class Sampling(Seeded):
     engine: str = engine_option("jags")
+    jags_program: str | None = option(
+        None,
+        parsers.path,
+        "Run this JAGS program, or the one in this folder. Otherwise it is looked for only if pyjags is missing.",
+        metavar="PATH",
+        needs=Need("on the fast engine", lambda run: run.engine == "jags"),
+    )
     jobs: int | None = option(
         None,
         parsers.whole(least=1, most=4096),
@@ -75,11 +82,13 @@ class Sampling(Seeded):
     @classmethod
     def parse(cls, given: Mapping[str, Any]) -> Self:
         values = cls.checked(given)
-        if not values.keys() & {"engine", "model_file"} and not has_jags():
+        if not values.keys() & {"engine", "model_file", "jags_program"} and cls.engine == "jags" and not has_jags():
             values["engine"] = "fast"
         return cls(**values)
 
     def remarks(self, given: Collection[str]) -> list[Note]:
+        if self.engine == "jags":
+            return program_notes(self.jags_program)
         return [FALLBACK] if "engine" not in given and self.engine != type(self).engine else []
 
     @property

@@ -65,7 +65,7 @@ def fit_prepared(
     """Sample the posterior, without raising any warning. Without a ``stream``, the settings' own is used."""
     stream = stream or open_stream(settings)
     load_engine(settings, progress)
-    provenance = Provenance(command, {}, library_versions(settings.engine))
+    provenance = Provenance(command, {}, library_versions(settings.engine, settings.jags_program))
     sampling, started = 0.0, perf_counter()
     with closing(posteriors(prepared, settings, stream, progress)) as rounds:
         resumed = started

@@ -50,7 +50,7 @@ def check_feasible(prepared: Prepared, settings: Settings) -> None:
 def load_engine(settings: Settings, progress: Progress) -> tuple[Note, ...]:
     """Do the start-up that all fits in a process share, and return any notes on how the engine runs here."""
     if settings.engine == "jags":
-        require_jags()
+        require_jags(settings.jags_program)
         return ()
     return call_preloaded(FAST_ENGINE, "compile_kernels", quiet=not progress)
 
@@ -92,6 +92,7 @@ def _run_jags(
         jobs=settings.cores,
         progress=progress,
         model_file=settings.model_file,
+        jags_program=settings.jags_program,
     )
     try:
         for draws in runs:

@@ -1,4 +1,12 @@
-"""Run the chains of any JAGS model side by side."""
+"""Run the chains of any JAGS model side by side, on whichever JAGS this machine has.
+
+    with open_chains(len(starts), jobs, progress, settings.jags_program) as chains:
+        chains.compile(code, data, starts)
+        chains.warm_up(adaptation, burn_in)
+        samples = chains.sample(names, draws, thin)
+
+What JAGS refuses is raised as `JagsError`, for the model's code to put in the user's terms.
+"""
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,16 +24,25 @@ from jara.core.progress import Progress, progress_bar
 from jara.core.workers import WorkerLostError
 from jara.engines.jags.library import LibraryChain
 from jara.engines.jags.presence import require_jags
+from jara.engines.jags.program import ProgramChain
 
+Chain = LibraryChain | ProgramChain
 Values = Mapping[str, ArrayLike]  # by the model's names; NaN is JAGS's NA
 Step = tuple[Any, ...]  # its name, then its arguments
+
+TURN = 200  # iterations; the JAGS program notices a parent's death only between turns
 
 
 class Chains:
     """Chains take short turns on ``jobs`` cores, so three chains keep two cores busy to the end."""
 
-    def __init__(self, chains: Sequence[LibraryChain], threads: ThreadPoolExecutor, progress: Progress) -> None:
+    def __init__(self, chains: Sequence[Chain], threads: ThreadPoolExecutor, progress: Progress) -> None:
         self._chains, self._threads, self._progress = chains, threads, progress
+
+    @property
+    def rounds_draws(self) -> bool:
+        """Whether draws come with only six significant digits, as from the JAGS program."""
+        return isinstance(self._chains[0], ProgramChain)
 
     def compile(self, code: str, data: Values, starts: Sequence[Values]) -> list[str]:
         """Return the names of the model's variables. ``starts`` hold each chain's initial values and ".RNG.seed".
@@ -39,19 +56,22 @@ class Chains:
         steps = [*_turns("adapt", adaptation), ("stop_adapting",), *_turns("update", burn_in)]
         self._run("Warming up", [steps] * len(self._chains))
 
-    def sample(self, names: Sequence[str], draws: int, thin: int) -> dict[str, Floats]:
-        """Run on, and return each variable's draws, (*its shape, chains, draws). A scalar's shape is (1,)."""
-        steps = [("monitor", list(names), thin), *_turns("update", draws * thin), ("collect",)]
+    def sample(self, names: Sequence[str], draws: int, thin: int, unread: Sequence[str] = ()) -> dict[str, Floats]:
+        """Run on, and return each variable's draws, (*its shape, chains, draws). A scalar's shape is (1,).
+
+        The variables in ``unread`` are monitored too, which decides how JAGS spends random numbers, but not returned.
+        """
+        steps = [("monitor", [*names, *unread], thin), *_turns("update", draws * thin), ("collect", list(names))]
         chains = self._run("Sampling", [steps] * len(self._chains))
         return {name: np.ascontiguousarray(np.stack([chain.pop(name) for chain in chains], axis=-2)) for name in names}
 
     def _run(self, label: str, steps: Sequence[Sequence[Step]]) -> list[Any]:
         """Take each chain through its steps, and return what each chain's last step gave."""
         remaining = {chain: deque(its_steps) for chain, its_steps in zip(self._chains, steps, strict=True)}
-        running: dict[Future[Any], LibraryChain] = {}
+        running: dict[Future[Any], Chain] = {}
         answers = {}
 
-        def queue_next_step(chain: LibraryChain) -> None:
+        def queue_next_step(chain: Chain) -> None:
             if remaining[chain]:
                 running[self._threads.submit(chain.run, *remaining[chain].popleft())] = chain
 
@@ -73,18 +93,17 @@ class Chains:
 
 
 @contextmanager
-def open_chains(count: int, jobs: int, progress: Progress) -> Iterator[Chains]:
+def open_chains(count: int, jobs: int, progress: Progress, jags_program: str | None = None) -> Iterator[Chains]:
     """Start a process for each chain, and end them all on the way out, whatever happens."""
-    require_jags()
+    program = require_jags(jags_program)
     # The threads only wait for the processes, and are freed when these stop.
     with ThreadPoolExecutor(jobs) as threads, ExitStack() as stack:
-        chains = []
+        chains: list[Chain] = []
         for _ in range(count):
-            chains.append(LibraryChain())
+            chains.append(ProgramChain(program) if program else LibraryChain())
             stack.callback(chains[-1].stop)
         yield Chains(chains, threads, progress)
 
 
 def _turns(step: str, iterations: int) -> list[Step]:
-    size = max(50, iterations // 200)
-    return [(step, min(size, iterations - done)) for done in range(0, iterations, size)]
+    return [(step, min(TURN, iterations - done)) for done in range(0, iterations, TURN)]

@@ -11,12 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jara.core.calls import FunctionWorker
+from jara.core.errors import FitError
 from jara.core.intervals import Floats
 from jara.core.workers import scratch_folder
 from jara.engines.jags.messages import JagsError
-
-MODULES = ("basemod", "bugs", "glm", "dic")
-GENERATOR = "base::Wichmann-Hill"
+from jara.engines.jags.model_text import GENERATOR, MODULES
 
 
 class LibraryChain:
@@ -38,6 +37,11 @@ class Console:
     def __call__(self, step: str, *arguments: object) -> object:
         try:
             return getattr(self, step)(*arguments)
+        except ImportError as error:
+            raise FitError(
+                f"pyjags is installed but cannot be loaded: {error}. Install it again, name a JAGS program with "
+                "--jags-program, or use --engine fast."
+            ) from None
         except Exception as error:
             raise JagsError(str(error) or type(error).__name__) from None
 
@@ -69,11 +73,11 @@ class Console:
         for name in names:
             self._jags.setMonitor(name, thin, "trace")
 
-    def collect(self) -> dict[str, Floats]:
+    def collect(self, names: Sequence[str]) -> dict[str, Floats]:
         samples = self._jags.dumpMonitors("trace", False)
         for name in samples:
             self._jags.clearMonitor(name, "trace")
-        return {name: values[..., 0] for name, values in samples.items()}
+        return {name: samples[name][..., 0] for name in names}
 
     def _for_jags(self, values: Mapping[str, ArrayLike], wanted: Collection[str]) -> dict[str, Floats]:
         arrays = {name: np.array(value, dtype=float, ndmin=1) for name, value in values.items() if name in wanted}

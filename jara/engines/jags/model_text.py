@@ -1,11 +1,19 @@
 """The text of a JAGS model: one of ours, or the user's."""
 
+import re
 from pathlib import Path
 
 from jinja2 import StrictUndefined, Template
 
 from jara.core.errors import InputError
 from jara.core.inputs import note_input
+
+# As R2jags has them. The modules decide which samplers a model gets.
+MODULES = ("basemod", "bugs", "glm", "dic")
+GENERATOR = "base::Wichmann-Hill"
+
+_COMMENT = re.compile(r"#[^\n]*|/\*.*?\*/", re.DOTALL)
+_NAME_BUT_NO_CALL = re.compile(r"(?<![\w.])[A-Za-z][\w.]*+(?!\s*\()", re.ASCII)
 
 
 def packaged_model(name: str, **choices: bool) -> str:
@@ -24,3 +32,8 @@ def read_model_file(path: str) -> str:
         return Path(path).read_text(encoding="utf-8-sig", errors="replace")
     except OSError as error:
         raise InputError(f"The model file {path} cannot be read: {error.strerror}.") from None
+
+
+def variable_names(code: str) -> list[str]:
+    """Return every name in a model that is not a function's or a distribution's. The JAGS program cannot list them."""
+    return list(dict.fromkeys(_NAME_BUT_NO_CALL.findall(_COMMENT.sub(" ", code))))

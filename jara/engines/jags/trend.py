@@ -22,19 +22,23 @@ def sample(
     jobs: int,
     progress: Progress,
     model_file: str | None = None,
+    jags_program: str | None = None,
 ) -> Generator[Draws, None, None]:
     """Yield the draws of the first schedule, then of the same chains run on to each longer one."""
     first, *longer = schedules
     code = read_model_file(model_file) if model_file else model_code(model)
     starts = [initial_values(model, stream) for _ in range(first.chains)]
-    with open_chains(first.chains, jobs, progress) as chains:
-        names = _monitors(model, chains.compile(code, jags_data(model), starts), model_file)
+    with open_chains(first.chains, jobs, progress, jags_program) as chains:
+        variables = chains.compile(code, jags_data(model), starts)
+        names = _monitors(model, variables, model_file, chains.rounds_draws)
+        # JAGS spends random numbers on what feeds a monitor, so ours must depend on the same random nodes as R's.
+        unread = ["r"] if "r" in variables and (model.structure.shares_trend or model_file) else []
         chains.warm_up(first.adaptation, first.burn_in)
-        draws, thin = _labelled(model, chains.sample(names, first.draws, first.thin)), first.thin
+        draws, thin = _labelled(model, chains.sample(names, first.draws, first.thin, unread)), first.thin
         yield draws
         for schedule in longer:
             kept, thin = draws.thinned(schedule.thin // thin), schedule.thin
-            more = chains.sample(names, schedule.draws - kept.deviance.shape[-1], thin)
+            more = chains.sample(names, schedule.draws - kept.deviance.shape[-1], thin, unread)
             draws = Draws.join([kept, _labelled(model, more)])
             yield draws
 
@@ -93,17 +97,16 @@ def initial_values(model: TrendModel, stream: RStream) -> dict[str, ArrayLike]:
     return start
 
 
-def _monitors(model: TrendModel, variables: list[str], model_file: str | None) -> list[str]:
-    """Return the nodes to monitor.
-
-    JAGS spends random numbers on what feeds a monitor, so these depend on the same random nodes as R's.
-    """
+def _monitors(model: TrendModel, variables: list[str], model_file: str | None, rounded: bool) -> list[str]:
+    """Return the nodes whose draws are needed, under the names that this model has for them."""
     required = [model.structure.level_nodes, ("mean.r",), ("sigma",), ("ppd",), ("observation.error", "TOE")]
     optional = [("mean.dr",), ("r.proj",), ("log.K", "K")]
+    if rounded:
+        # Six digits of an abundance say more than six of its logarithm.
+        twins = (model.structure.level_nodes, ("log.K", "K"))
+        variables = [name for name in variables if not any(name == log and plain in variables for log, plain in twins)]
     if model.structure.shares_trend:
         required.append(("q",))
-    if model.structure.shares_trend or model_file:
-        optional.append(("r",))
     names = ["deviance"]
     for alternatives in required + optional:
         found = [name for name in alternatives if name in variables]

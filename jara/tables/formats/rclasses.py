@@ -11,6 +11,8 @@ from rdata.parser import RObject, RObjectType
 
 # These only describe their numbers.
 _PLAIN = {"AsIs", "numeric", "integer", "double", "labelled", "haven_labelled", "units", "table", "array"}
+# R's NA is a signalling NaN, on which any arithmetic raises NumPy's "invalid value" warning.
+_SIGNALLING_NA = 0x7FF00000000007A2
 
 
 def converted(content: bytes, encoding: str) -> Any:
@@ -33,7 +35,7 @@ class _Constructors(dict[Any, Callable[..., Any]]):
 
 
 def _tidy(root: RObject) -> None:
-    """Drop functions, which are of no use here, and keep repeated names apart, which the library would merge."""
+    """Drop functions, keep repeated names apart, which the library would merge, and make NA an ordinary NaN."""
     waiting: list[Any] = [root]
     while waiting:
         node = waiting.pop()
@@ -44,6 +46,8 @@ def _tidy(root: RObject) -> None:
         elif node.info.type in (RObjectType.LIST, RObjectType.VEC):
             waiting += node.value
             _tell_names_apart(node.attributes)
+        elif node.info.type == RObjectType.REAL:
+            node.value = np.where(node.value.view(np.uint64) == _SIGNALLING_NA, np.nan, node.value)
 
 
 def _tell_names_apart(attributes: RObject | None) -> None:

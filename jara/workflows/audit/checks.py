@@ -1,7 +1,7 @@
 """One comparison of a reference with its refit."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,7 +58,13 @@ def compare_numbers(
     return Check(check, bool(excess[at] <= 1), where, theirs[at], ours[at], ours[at] - theirs[at], tolerance[at])
 
 
-def compare_table(kind: str, theirs: pd.DataFrame, ours: pd.DataFrame, columns: Sequence[str]) -> Iterator[Check]:
+def compare_table(
+    kind: str,
+    theirs: pd.DataFrame,
+    ours: pd.DataFrame,
+    columns: Sequence[str],
+    tolerances: Mapping[str, Floats] | None = None,
+) -> Iterator[Check]:
     """Yield a check for each of ``columns``, or a single one if the tables' lengths differ."""
     if len(theirs) != len(ours):
         yield Check(f"{kind}: rows", False, "", len(theirs), len(ours))
@@ -70,7 +76,7 @@ def compare_table(kind: str, theirs: pd.DataFrame, ours: pd.DataFrame, columns: 
             if kind == "Posteriors":
                 yield Check(check, False, "is there", column in theirs, column in ours)
         elif pd.api.types.is_numeric_dtype(ours[column]):
-            yield compare_numbers(check, theirs[column], ours[column], row_names(ours))
+            yield compare_numbers(check, theirs[column], ours[column], row_names(ours), (tolerances or {}).get(column))
         else:
             pairs = zip(theirs[column], ours[column], strict=True)
             different = next((pair for pair in pairs if plain_name(pair[0]) != plain_name(pair[1])), None)

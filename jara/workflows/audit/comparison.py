@@ -19,6 +19,7 @@ class Comparison:
     corrected: FittedTrend | None  # without R-JARA's faults, where any changed the fit
     checks: list[Check]
     is_exact: bool  # compared draw for draw
+    is_rounded: bool  # the draws of either side have only the six digits that the JAGS program writes
     notes: list[Note]  # from before the refit
     doubts: list[Note]  # from after it
 
@@ -28,7 +29,9 @@ class Comparison:
 
     @property
     def method(self) -> str:
-        return "draw for draw" if self.is_exact else "within Monte Carlo error"
+        if not self.is_exact:
+            return "within Monte Carlo error"
+        return "draw for draw, to the six digits that the JAGS program writes" if self.is_rounded else "draw for draw"
 
     @property
     def differences(self) -> list[str]:

@@ -45,6 +45,7 @@ class Reference:
     notes: tuple[Note, ...] = ()
     checks: tuple[Check, ...] = ()  # of its files against each other
     earlier_fits: int = 0  # on the same random stream, as in a hindcast
+    library_versions: dict[str, str] = field(default_factory=dict)  # that a run of ours recorded
 
     @property
     def is_from_r(self) -> bool:
@@ -98,8 +99,17 @@ def our_folder(folder: Path) -> Reference:
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:
         raise InputError(f"{folder} has no readable summary.json: {error}") from None
-    settings = asdict(fitted.posterior.settings) | {"jobs": None, "strict": False}
-    return Reference(files.tables, OURS, fitted.table, settings, summary=summary, notes=files.notes)
+    # A program that a stored result names is never run.
+    settings = asdict(fitted.posterior.settings) | {"jags_program": None, "jobs": None, "strict": False}
+    return Reference(
+        files.tables,
+        OURS,
+        fitted.table,
+        settings,
+        summary=summary,
+        notes=files.notes,
+        library_versions=fitted.provenance.versions,
+    )
 
 
 def saved_fit(saved: dict[str, Any]) -> Reference:

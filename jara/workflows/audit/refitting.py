@@ -8,7 +8,7 @@ from jara.core.errors import InputError
 from jara.core.notes import Kind, Note
 from jara.core.options import as_text
 from jara.core.wording import quoted_list
-from jara.engines.jags.presence import has_jags
+from jara.engines.jags.presence import PROGRAM, has_jags
 from jara.engines.options import derived_seed
 from jara.engines.r_stream import RStream
 from jara.tables.abundance import AbundanceTable, Source, read_abundance
@@ -51,7 +51,8 @@ class _Attempt(NamedTuple):
 def audit_run(saved: Reference, request: Request, tell: Callable[[list[Note]], None]) -> Comparison:
     """Return the run beside the refit that comes nearest to it. ``tell`` gets the notes before any sampling."""
     given, stored = request.settings, Settings.checked(saved.settings)
-    runnable = {name: value for name, value in stored.items() if (name, value) != ("engine", "jags") or has_jags()}
+    can_run_jags = "jags_program" in given or has_jags()
+    runnable = {name: value for name, value in stored.items() if (name, value) != ("engine", "jags") or can_run_jags}
     chosen = Settings.parse(runnable | given | ({"as_r": True} if saved.is_from_r else {}))
     if saved.data is not None and chosen.generation_length is None and saved.is_from_r:
         raise InputError(
@@ -93,6 +94,7 @@ def audit_run(saved: Reference, request: Request, tell: Callable[[list[Note]], N
         corrected=corrected,
         checks=checks,
         is_exact=is_exact,
+        is_rounded=_is_rounded(saved, fitted),
         notes=notes,
         doubts=[*older, *fitted.doubts],
     )
@@ -174,13 +176,18 @@ def _compare(saved: Reference, fitted: FittedTrend, is_exact: bool) -> _Attempt:
     for version in [saved.version] if saved.version else package_versions(posterior.kind):
         ours, *singles = (_comparable(saved, version.tables(part, tables)) for part, tables in current)
         if is_exact:
-            checks = exact.compare_draw_for_draw(saved, posterior, ours)
+            checks = exact.compare_draw_for_draw(saved, posterior, ours, _is_rounded(saved, fitted))
         else:
             checks = statistical.compare_within_error(saved.tables, ours, singles, posterior, version.decimals)
         attempts.append(_Attempt(fitted, version, ours, list(checks)))
         if not _failures(attempts[-1]):
             break
     return min(attempts, key=_failures)
+
+
+def _is_rounded(saved: Reference, fitted: FittedTrend) -> bool:
+    """Whether the JAGS program made the draws of either side."""
+    return PROGRAM in fitted.provenance.versions or PROGRAM in saved.library_versions
 
 
 def _comparable(saved: Reference, tables: Tables) -> Tables:

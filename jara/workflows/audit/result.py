@@ -14,6 +14,7 @@ from jara.results.base import Result
 from jara.trend import faults
 from jara.trend.methods import describe_methods
 from jara.trend.result import Fit
+from jara.workflows.audit import rounding
 from jara.workflows.audit.checks import TOLERANCE
 from jara.workflows.audit.comparison import Comparison
 from jara.workflows.audit.statistical import CHAINS, FALSE_ALARM
@@ -154,8 +155,9 @@ class Audit(Result):
 
     @property
     def _methods(self) -> str:
+        exactly = f"Every number was compared with the reference's to a relative tolerance of {TOLERANCE:g}."
         comparison = (
-            f"Every number was compared with the reference's to a relative tolerance of {TOLERANCE:g}."
+            (rounding.STATEMENT if self._comparison.is_rounded else exactly)
             if self._comparison.is_exact
             else f"The data and years were compared exactly. Each other figure's Monte Carlo error was taken from its "
             f"scatter between {CHAINS} chains, with limits set for a {FALSE_ALARM:.0%} chance of any false alarm."

@@ -75,7 +75,7 @@ def read_plan(file: PathLike, overrides: Mapping[str, object]) -> Plan:
             tables, settings, reading = split_options(
                 _in_place(_flattened(shared), Settings, DataKeys), DataKeys, *FIT_GROUPS
             )
-            common = _Layer.of({"seed": keys.seed, "r_state": keys.r_state} | settings, reading, folder)
+            common = _Layer.from_file({"seed": keys.seed, "r_state": keys.r_state} | settings, reading, folder)
         members = [
             _part(tables | entry, kind, position, folder, common, given) for position, entry in enumerate(entries, 1)
         ]
@@ -114,6 +114,13 @@ class _Layer:
         checked = Settings.checked(settings)
         checked |= {key: str(folder / checked[key]) for key in ("r_state", "model_file") if key in checked}
         return cls(checked, AbundanceOptions.checked(reading), Settings.named(settings))
+
+    @classmethod
+    def from_file(cls, settings: Mapping[str, Any], reading: Mapping[str, Any], folder: Path) -> "_Layer":
+        """Files are passed around, so none may choose a program to run."""
+        if "jags_program" in settings:
+            raise InputError("jags_program cannot be set in a file. Remove it, and pass --jags-program instead.")
+        return cls.of(settings, reading, folder)
 
     def under(self, other: "_Layer") -> "_Layer":
         """Directions to the reader add up. A seed and a saved state replace each other."""
@@ -169,7 +176,7 @@ def _part(entry: dict[str, Any], kind: str, position: int, folder: Path, common:
         layers = [
             each if kind == "region" and "r_state" in each.settings else each.without_seed() for each in (common, given)
         ]
-        layer = layers[0].under(_Layer.of(settings, reading, folder)).under(layers[1])
+        layer = layers[0].under(_Layer.from_file(settings, reading, folder)).under(layers[1])
         return Part(
             name=keys.name,
             data=folder / keys.data if keys.data else None,

@@ -37,7 +37,7 @@ class SimulationOptions(Options):
     # fmt: on
 
 
-_OF_THE_FITS = ("engine", "jobs", "iterations", "burn_in", "thin", "chains", "min_observation_error")
+_OF_THE_FITS = ("engine", "jags_program", "jobs", "iterations", "burn_in", "thin", "chains", "min_observation_error")
 _SIMULATED = ("generation_length", "seed", "criterion", "near_threatened", "window", *_OF_THE_FITS)
 NOT_SIMULATED = tuple(entry.name for entry in Settings.declarations() if entry.name not in _SIMULATED)
 

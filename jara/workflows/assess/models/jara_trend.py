@@ -111,7 +111,7 @@ class JaraTrend(FittedPopulation):
         if options.rate_prior == "typical" and (fewest := self._typical.effective_draws.min()) < SMALLEST_ESS:
             text = "The typical prior rests on only {draws:,.0f} effective draws."
             notes.append(Note(Kind.DOUBT, text, advice="Raise --iterations.", draws=fewest))
-        return notes
+        return [*self.posterior.engine_notes, *notes]
 
     def figures(self, risk: Risk) -> list[PageFigure]:
         from jara.workflows.assess.report import trend_figures

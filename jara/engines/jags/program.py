@@ -1,0 +1,98 @@
+"""One chain in the JAGS program, for machines without pyjags. It gives the same draws, to six digits."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jara.core.intervals import Floats
+from jara.core.workers import scratch_folder
+from jara.engines.jags.files import r_dump, read_coda
+from jara.engines.jags.messages import JagsError
+from jara.engines.jags.model_text import GENERATOR, MODULES, variable_names
+from jara.engines.jags.terminal import Terminal
+
+# The program has no status for a command, and carries on after an error.
+_FAILURE = re.compile(
+    r"((RUNTIME|LOGIC) )?ERROR|Error|syntax error|Fail|Unable|Can't|Nothing to|Loading module: \w+: (?!ok)"
+)
+_AFTERMATH = ("Dumping chain", "Deleting model")
+
+
+class ProgramChain:
+    """The steps of a chain, as `Chains` describes them. Its script holds only our words, numbers and node names."""
+
+    def __init__(self, program: Path) -> None:
+        self._scratch = scratch_folder()
+        self._folder = Path(self._scratch.name)
+        try:
+            self._terminal = Terminal(program, self._scratch.name)
+        except BaseException:
+            self._scratch.cleanup()
+            raise
+        self._monitored: Sequence[str] = ()
+        self._thin = 1
+        self._iterations = 0  # since the monitors were set
+
+    def run(self, step: str, *arguments: object) -> Any:
+        return getattr(self, step)(*arguments)
+
+    def stop(self) -> None:
+        self._terminal.stop()
+        self._scratch.cleanup()
+
+    def compile(self, code: str, data: Mapping[str, ArrayLike], start: Mapping[str, ArrayLike]) -> list[str]:
+        variables = variable_names(code)
+
+        def dump(values: Mapping[str, ArrayLike], wanted: Sequence[str]) -> str:
+            return r_dump({name: value for name, value in values.items() if name in wanted and np.size(value)})
+
+        self._command(*(f"load {module}" for module in MODULES))
+        self._read_in("model", code)
+        if given := dump(data, variables):
+            self._read_in("data", given)
+        self._command("compile")
+        self._read_in("parameters", f'".RNG.name" <- "{GENERATOR}"\n{dump(start, [*variables, ".RNG.seed"])}')
+        self._command("initialize")
+        return variables
+
+    def adapt(self, iterations: int) -> None:
+        # Like rjags, it spends no iterations when no sampler has anything to tune.
+        self._command(f"adapt {iterations:d}, by(0)")
+
+    def stop_adapting(self) -> None:
+        # A longer update would go on adapting for half its length.
+        self._command("update 0")
+
+    def update(self, iterations: int) -> None:
+        self._command(f"update {iterations:d}, by(0)")
+        self._iterations += iterations
+
+    def monitor(self, names: Sequence[str], thin: int) -> None:
+        self._command(*(f"monitor {name}, thin({thin:d})" for name in names))
+        self._monitored, self._thin, self._iterations = names, thin, 0
+
+    def collect(self, names: Sequence[str]) -> dict[str, Floats]:
+        samples: dict[str, Floats] = {}
+        index, chain = self._folder / "CODAindex.txt", self._folder / "CODAchain1.txt"
+        # A variable at a time, which takes less disk and memory.
+        for name in names:
+            self._command(f"coda {name}")
+            samples |= read_coda(index, chain, self._iterations // self._thin)
+            chain.unlink()
+        self._command(*(f"monitor clear {name}" for name in self._monitored))
+        return samples
+
+    def _read_in(self, kind: str, text: str) -> None:
+        (self._folder / f"{kind}.txt").write_bytes(text.encode())
+        self._command(f'{kind} in "{kind}.txt"')
+
+    def _command(self, *commands: str) -> None:
+        """Run the commands, and raise `JagsError` if JAGS complains."""
+        lines = self._terminal.run(commands)
+        for number, line in enumerate(lines):
+            if _FAILURE.match(line):
+                raise JagsError(" ".join(each for each in lines[number:] if not each.startswith(_AFTERMATH)))
