@@ -67,6 +67,7 @@ def assess(
     depletion_by_site: Sequence[float] | float | None = None,
     credibility: float = 0.95,
     engine: str = 'fast',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -156,6 +157,8 @@ def assess(
     Sampling:
         engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
             and without JAGS.
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
@@ -221,6 +224,7 @@ def fit(
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
     interval: str = 'highest-density',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -332,6 +336,8 @@ def fit(
             as likely to miss on either side.
 
     Sampling:
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
@@ -413,6 +419,7 @@ def hindcast(
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
     interval: str = 'highest-density',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -520,6 +527,8 @@ def hindcast(
             as likely to miss on either side.
 
     Sampling:
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
@@ -607,6 +616,7 @@ def run(
     weak_least_concern: str = 'NT',
     credibility: float = 0.95,
     interval: str = 'highest-density',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -726,6 +736,8 @@ def run(
             as likely to miss on either side.
 
     Sampling:
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
@@ -806,6 +818,7 @@ def audit(
     credibility: float = 0.95,
     interval: str = 'highest-density',
     engine: str = 'jags',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -911,6 +924,8 @@ def audit(
     Sampling:
         engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
             and without JAGS.
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
@@ -990,6 +1005,7 @@ def batch(
     credibility: float = 0.95,
     interval: str = 'highest-density',
     engine: str = 'fast',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -1097,6 +1113,8 @@ def batch(
     Sampling:
         engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
             and without JAGS.
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
@@ -1155,6 +1173,7 @@ def counts(
     credibility: float = 0.95,
     interval: str = 'highest-density',
     engine: str = 'fast',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -1214,6 +1233,8 @@ def counts(
 
     Sampling:
         engine='fast': Both sample the same posterior. jags is far slower.
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
@@ -1268,6 +1289,7 @@ def lpi(
     credibility: float = 0.95,
     interval: str = 'highest-density',
     engine: str = 'fast',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -1356,6 +1378,8 @@ def lpi(
     Sampling:
         engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
             and without JAGS.
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
@@ -1560,6 +1584,7 @@ def simulate(
     criterion: str = 'A2',
     near_threatened: bool = False,
     engine: str = 'fast',
+    jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
@@ -1605,6 +1630,8 @@ def simulate(
     Sampling:
         engine='fast': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
             and without JAGS.
+        jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
+            only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
