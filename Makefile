@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 # Done once beforehand, so that no first command and no test process waits for it.
-COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "from jara.engines.fast import compile_kernels; compile_kernels()"
+COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.engines.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
 
 .PHONY: example install test lint lowest parity benchmark studies docs
 
@@ -39,7 +39,7 @@ benchmark: $(VENV)/.installed-dev
 	for name in engines commands jags_program waiting batches official counts reader; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
-	for name in skill forecasts audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in skill forecasts sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 	$(BIN)/pytest -q -m parity tests/engines tests/catch
 
 docs: install

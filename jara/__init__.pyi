@@ -49,6 +49,7 @@ def assess(
     risk_tolerance: float = 0.5,
     pattern: str = 'exponential',
     rate_prior: str = 'vague',
+    sites: str = 'shared',
     sensitivity: bool = True,
     sis: str | None = None,
     name: str | None = None,
@@ -119,6 +120,8 @@ def assess(
             line in numbers (linear).
         rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
             of real populations, which forecasts better on average and softens a clean decline.
+        sites='shared': For a census. shared: the sites have a trend in common, and each departs from
+            it. separate: a trend for each site, as in R-JARA.
         sensitivity=True: Also refit with one thing changed at a time.
         sis=None: Write sis.zip for IUCN's SIS Connect, for this taxon.
 
@@ -585,6 +588,7 @@ def run(
     risk_tolerance: float = 0.5,
     pattern: str = 'exponential',
     rate_prior: str = 'vague',
+    sites: str = 'shared',
     generation_length: float | None = None,
     model: str = 'relative',
     name: str | None = None,
@@ -674,6 +678,8 @@ def run(
             line in numbers (linear).
         rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
             of real populations, which forecasts better on average and softens a clean decline.
+        sites='shared': For a census. shared: the sites have a trend in common, and each departs from
+            it. separate: a trend for each site, as in R-JARA.
 
     What is assessed:
         generation_length=None: Generation length in years. Without it, a third of the table's span is
@@ -979,6 +985,7 @@ def batch(
     risk_tolerance: float = 0.5,
     pattern: str = 'exponential',
     rate_prior: str = 'vague',
+    sites: str = 'shared',
     start_year: int | None = None,
     end_year: int | None = None,
     window: str = 'jara',
@@ -1059,6 +1066,8 @@ def batch(
             line in numbers (linear).
         rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
             of real populations, which forecasts better on average and softens a clean decline.
+        sites='shared': For a census. shared: the sites have a trend in common, and each departs from
+            it. separate: a trend for each site, as in R-JARA.
 
     What is assessed:
         start_year=None: Leave out earlier years. R's name is start.year.

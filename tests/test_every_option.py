@@ -42,7 +42,7 @@ VALUES = {
     "region": "North", "subset": "One=North", "subset_sizes": [1], "by": "ocean", "breaks": [1], "method": "zsl",
     "levels": "ocean", "extrapolate_to": 2015, "group": "absent", "creep": 0.1, "possibly_extinct": 4,
     "retrospective": [2000], "map_years": [2000, 2010], "presence": [1], "origin": [1], "seasonal": [1],
-    "species": "A", "run": "first", "combine": "mean", "jagsdir": "folder", "start_abundance": 50,
+    "species": "A", "run": "first", "combine": "mean", "sites": "separate", "jagsdir": "folder", "start_abundance": 50,
     "natural_autocorrelation": 0.9, "impact_autocorrelation": 0.1,
 }  # fmt: skip
 FIT = QUICK | {"generation_length": 6}
@@ -51,6 +51,7 @@ WAYS = {
     "census": ("fit", ["wide.csv"], FIT | {"model": "census"}),
     "mixed trends": ("fit", ["wide.csv"], FIT | {"model": "mixed.trends"}),
     "assess": ("assess", ["wide.csv"], FIT | {"sensitivity": False}),
+    "assessed census": ("assess", ["wide.csv"], FIT | {"sensitivity": False, "model": "census"}),
     "two counts": ("assess", ["two.csv"], {"generation_length": 6, "sensitivity": False}),
     "hindcast": ("hindcast", ["wide.csv"], FIT | {"peels": [0, 1], "speedup": False}),
     "regions": ("run", ["regions.toml"], FIT),

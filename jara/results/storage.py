@@ -16,7 +16,7 @@ from jara.core.inputs import note_input
 from jara.core.version import __version__
 
 # Raise this with any change to what is stored, and keep every earlier version opening.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 PIECE = 250_000  # values
 _LIBRARY = {"inference_library": "jara", "inference_library_version": __version__}
@@ -66,7 +66,9 @@ def read_arrays(file: Path, models: Collection[str], writer: str) -> tuple[str, 
         raise InputError(f"{file} has format {version}, and this jara reads up to {FORMAT_VERSION}. Upgrade jara.")
     if model not in models:
         raise InputError(f"{file} holds another kind of result. Give one that {writer} wrote.")
-    return model, arrays, _migrated(model, details) if version == 1 else details
+    for migrate in (_from_version_1, _from_version_2)[version - 1 :]:
+        details = migrate(model, details)
+    return model, arrays, details
 
 
 def write_store(path: Path, content: Store) -> None:
@@ -121,12 +123,20 @@ def tuples(content: Details) -> Details:
     return {name: tuple(value) if isinstance(value, list) else value for name, value in content.items()}
 
 
-def _migrated(model: str, details: Details) -> Details:
+def _from_version_1(model: str, details: Details) -> Details:
     """Version 1 did not record what a fit left out, and had no index by ZSL's method. New settings have defaults."""
     unknown = {"left_out": ["see the warnings"]}
     if model == "trend":
         return details | {"table": details.get("table", {}) | unknown}
     return {**details, "estimates": {}} if model == "lpi" else details | unknown
+
+
+def _from_version_2(model: str, details: Details) -> Details:
+    """In version 2, every site of an assessed census had a separate trend."""
+    if model != "assessment":
+        return details
+    assessment = details["assessment"]
+    return details | {"assessment": assessment | {"options": assessment["options"] | {"sites": "separate"}}}
 
 
 def _is_from_r(path: Path, file: Path) -> bool:

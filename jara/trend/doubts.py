@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jara.core.intervals import Floats
+from jara.core.intervals import Floats, median
 from jara.core.notes import Kind, Note
 from jara.core.wording import quoted, quoted_list
 from jara.redlist.categories import assess
@@ -12,6 +12,8 @@ from jara.trend.posterior import Posterior, pooled
 LARGE_BIAS, SMALL_BIAS = 5, 1
 # With this sd of log abundance, a 95% interval spans seven powers of ten.
 UNBOUNDED_SPREAD = 4
+# A total has turned round once it differs by this factor from its size at the edge of the data.
+REVERSAL = 1.15
 
 
 def doubts(posterior: Posterior) -> list[Note]:
@@ -19,7 +21,7 @@ def doubts(posterior: Posterior) -> list[Note]:
     rows = [posterior.window.start, posterior.window.end]
     variances = pooled(posterior.draws.log_abundance)[rows].var(axis=-1)
     bias = _census_bias(posterior, rows, variances) if posterior.kind.counts_individuals else []
-    return bias + _unbounded(posterior, variances.max(axis=0))
+    return bias + _turned(posterior) + _unbounded(posterior, variances.max(axis=0))
 
 
 def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> list[Note]:
@@ -42,6 +44,24 @@ def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> li
             discounted=ours,
         )
     ]
+
+
+def _turned(posterior: Posterior) -> list[Note]:
+    """Projected far enough, a sum of separate trends follows whichever site grows fastest, however small it is."""
+    last, end = posterior.prepared.model.fitted_years - 1, posterior.window.end
+    if not posterior.kind.counts_individuals or len(posterior.prepared.series) < 2 or end <= last:
+        return []
+    first_size, last_size, end_size = median(posterior.population[[0, last, end]])
+    has_fallen, has_risen = last_size < first_size, last_size > first_size
+    if not ((has_fallen and end_size > REVERSAL * last_size) or (has_risen and last_size > REVERSAL * end_size)):
+        return []
+    text = (
+        "The total {then} within the data, but its projection {later} after {year}, because each site is carried on "
+        "at its own rate."
+    )
+    then, later = ("fell", "rises") if has_fallen else ("rose", "falls")
+    advice = "For a model that carries the total on, use jara assess."
+    return [Note(Kind.DOUBT, text, advice=advice, then=then, later=later, year=posterior.prepared.last_year)]
 
 
 def _unbounded(posterior: Posterior, variances: Floats) -> list[Note]:

@@ -80,7 +80,7 @@ def test_extrapolation_carries_the_rate_and_new_process_error_both_ways():
 
 def test_a_census_sums_its_sites_and_growth_is_braked():
     data = table(A=exponential(-0.1, 11), B=exponential(0.1, 11, 100))
-    level = assess(data, model="census", GL=10, **EXACT).trajectory.set_index("year")["median"]
+    level = assess(data, model="census", sites="separate", GL=10, **EXACT).trajectory.set_index("year")["median"]
     assert level[1980] == pytest.approx(1000 * np.exp(2) + 100 * np.exp(-2), rel=0.02)
     assert level[2040] == pytest.approx(1000 * np.exp(-4) + 4 * 100 * np.e, rel=0.05)
 

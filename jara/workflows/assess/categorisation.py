@@ -60,6 +60,7 @@ class Categorisation:
     parameters: RedListParameters
     options: VerdictOptions
     data_years: Period
+    data_cover: pd.Series  # see `FittedPopulation.data_cover`
     is_arithmetic: bool = False
 
     @property
@@ -119,9 +120,8 @@ class Categorisation:
         return Risk(change, probabilities, result.status, float(100 * np.mean(result.changes < 0)))
 
     def data_share(self, period: Period) -> float:
-        """Return the share of a window's years that lie between the first observation and the last."""
-        (start, end), (first, last) = period, self.data_years
-        return max(min(end, last) - max(start, first), 0) / (end - start)
+        """Return the share of the population, averaged over a window, that lies between its first and last data."""
+        return float(self.data_cover.reindex(range(period[0] + 1, period[1] + 1), fill_value=0).mean())
 
     def headline(self, name: str) -> str:
         spread = f", with a plausible range of {self.range}" if self.range not in (None, self.status) else ""

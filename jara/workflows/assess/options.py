@@ -94,6 +94,11 @@ class VerdictOptions(Options):
         "vague", choice("vague", "typical"), "vague: the observed rate continues. typical: it is drawn towards the "
         "rates of real populations, which forecasts better on average and softens a clean decline.", metavar="NAME")
 
+    sites: str = option(
+        "shared", choice("shared", "separate"), "For a census. shared: the sites have a trend in common, and each "
+        "departs from it. separate: a trend for each site, as in R-JARA.", metavar="HOW",
+        needs=Need("without --model census", lambda run: run.model == "census"))
+
     def __post_init__(self) -> None:
         for criterion in (_known_criteria()[name] for name in self.criteria or ()):
             if criterion.needs_size and self.mature_individuals is None:
@@ -173,15 +178,16 @@ COMMAND = Command(
     name="assess",
     description="""Give a category, its plausible range and its criteria code, from a table of abundance.
 
-    The model is that of jara fit. The windows follow the Red List criteria, and the years beyond the data carry
-    their full uncertainty. To repeat R-JARA's numbers, use jara fit.""",
+    Indices get the model of jara fit, and a census one in which the sites share a trend. The windows follow
+    the Red List criteria, and the years beyond the data carry their full uncertainty. To repeat
+    R-JARA's numbers, use jara fit.""",
     examples=("counts.csv --model census --generation-length 10 --assessment-year 2025",),
     arguments=("data",),
     files=SE,
     groups=(AssessOptions, AssessSettings, AbundanceOptions),
     without=NOT_ASSESSED_WITH,
     needs={entry.name: _MODELLED for entry in AssessSettings.declarations() if entry.name not in _ARITHMETIC}
-    | dict.fromkeys(("rate_prior", "risk_tolerance"), _MODELLED),
+    | dict.fromkeys(("rate_prior", "risk_tolerance", "sites"), _MODELLED),
     first=("generation_length", "model", "assessment_year", "mature_individuals", "seed", "se"),
 )
 

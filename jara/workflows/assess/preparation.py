@@ -43,7 +43,7 @@ def prepare_assessment(
         entry.name: entry.default for entry in Settings.declarations() if entry.name in NOT_ASSESSED_WITH
     }
     settings = replace(replace(settings, **defaults), interval="equal-tailed", census_total="plain")
-    model = prepare_model(table, settings, notes)
+    model = prepare_model(table, settings, options, notes)
     notes, (first, last) = list(model.notes), data_years(model.table)
     year = last if options.assessment_year is None else options.assessment_year
     if not first < year <= last + LONGEST_FUTURE:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jara.core.intervals import Floats, Integers
+from jara.core.notes import Kind, Note
+from jara.diagnostics.convergence import SMALLEST_ESS
 
 
 class RatePrior(NamedTuple):
@@ -49,3 +51,11 @@ def resample(rates: Sequence[Floats], process_error: Floats, prior: RatePrior, r
         draw_indices.append(np.array([random.choice(members, size, p=each) for each in chances]))
         squares += ((share * chances) ** 2).sum(axis=1)
     return Resample(np.concatenate(draw_indices, axis=1), 1 / squares)
+
+
+def doubts(resampled: Resample) -> list[Note]:
+    """Return a warning if too few of the original draws bear the weight."""
+    if (fewest := resampled.effective_draws.min()) >= SMALLEST_ESS:
+        return []
+    text = "The typical prior rests on only {draws:,.0f} effective draws."
+    return [Note(Kind.DOUBT, text, advice="Raise --iterations.", draws=fewest)]

@@ -28,7 +28,8 @@ class AssessmentRecord:
     @cached_property
     def categorisation(self) -> Categorisation:
         results, is_arithmetic = apply_criteria(self.population, self.parameters), self.fitted.convergence is None
-        return Categorisation(results, self.parameters, self.options, self.fitted.data_years, is_arithmetic)
+        years, cover = self.fitted.data_years, self.fitted.data_cover
+        return Categorisation(results, self.parameters, self.options, years, cover, is_arithmetic)
 
     @cached_property
     def convergence(self) -> Convergence | None:

@@ -29,13 +29,14 @@ from jara.workflows.assess.stored import store
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
-    from jara.workflows.assess.report import VerdictPlots
+    from jara.workflows.assess.report.plots import VerdictPlots
 
 
 class VerdictSummary(CategorisationSummary, ProvenanceSummary):
     name: str
     scope: str
     sensitivity: list[Row] | None
+    sites: list[Row] | None
     text: str
     seed: int | None
     questions: list[QuestionSummary]
@@ -55,6 +56,7 @@ class Verdict(Categorised):
         "criteria.csv",
         "trajectory.csv",
         "sensitivity.csv",
+        "sites.csv",
         "convergence.csv",
         "population.txt",
         "sis.zip",
@@ -117,6 +119,11 @@ class Verdict(Categorised):
             table[["lower", "upper"]] = np.nan
         return table.assign(extrapolated=~table["year"].between(*self._fitted.data_years))
 
+    @cached_property
+    def sites(self) -> pd.DataFrame | None:
+        """For a census, each site's size at both ends of ``period`` and its part in the change; the largest first."""
+        return self._fitted.sites(self._assessment.population, self.period)
+
     @property
     def text(self) -> str:
         """A paragraph for the assessment's population text."""
@@ -128,10 +135,12 @@ class Verdict(Categorised):
     @property
     def plot(self) -> "VerdictPlots":
         """The figures, such as ``verdict.plot.overview()``."""
-        from jara.workflows.assess.report import VerdictPlots
+        from jara.workflows.assess.report.plots import VerdictPlots
 
         units = KINDS[self._fitted.settings.model].units
-        return VerdictPlots(self._categorisation, self.trajectory, self._fitted.points, units, self.sensitivity)
+        return VerdictPlots(
+            self._categorisation, self.trajectory, self._fitted.points, units, self.sensitivity, self.sites
+        )
 
     def to_arviz(self) -> Any:
         """The labelled draws and data of fit.nc, for ArviZ."""
@@ -143,6 +152,7 @@ class Verdict(Categorised):
             "scope": self._scope,
             **self._categorisation.summary(),
             "sensitivity": None if self.sensitivity is None else self.sensitivity.to_dict("records"),
+            "sites": None if self.sites is None else self.sites.to_dict("records"),
             "text": self.text,
             "seed": self.seed,
             "questions": summaries(self._questions),
@@ -202,6 +212,7 @@ class Verdict(Categorised):
             "criteria.csv": self.criteria,
             "trajectory.csv": self.trajectory,
             "sensitivity.csv": self.sensitivity,
+            "sites.csv": self.sites,
             "convergence.csv": None if self.convergence is None else self.convergence.table,
         }
         return {name: table for name, table in tables.items() if table is not None}
@@ -219,7 +230,7 @@ class Verdict(Categorised):
             write_sis(folder / "sis.zip", taxon, self._categorisation, population, lengths, self.text)
 
     def _page(self) -> "Page":
-        from jara.workflows.assess.report import verdict_page
+        from jara.workflows.assess.report.page import verdict_page
 
         methods = self._fitted.methods(self._assessment.options), prose.describe_rules(self._categorisation)
         return verdict_page(
@@ -230,7 +241,8 @@ class Verdict(Categorised):
             text=self.text,
             sensitivity=self.sensitivity,
             sensitivity_line=self._sensitivity_line,
+            sites=self.sites,
             convergence=self.convergence,
-            model_figures=self._fitted.figures(self._risk),
+            model_figures=self._fitted.figures(self.sites, self._risk),
             methods="\n".join(methods),
         )

@@ -1,6 +1,6 @@
 """Would the category differ with one thing changed?"""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -23,16 +23,7 @@ from jara.workflows.assess.record import AssessmentRecord
 
 COLUMNS = ["variant", "median", "lower", "upper", "status", "converged"]
 AS_ASSESSED = "As assessed"
-# Enough for a median within about a point. The fast engine's draws are nearly independent.
-REFITS: dict[str, Any] = {
-    "engine": "fast",
-    "chains": 2,
-    "iterations": 2000,
-    "burn_in": 0,
-    "thin": 1,
-    "until_converged": False,
-    "jobs": 1,
-}
+REFITS = {"engine": "fast", "chains": 2, "burn_in": 0, "thin": 1, "until_converged": False, "jobs": 1}
 
 
 def sensitivity_table(record: AssessmentRecord) -> pd.DataFrame:
@@ -40,10 +31,7 @@ def sensitivity_table(record: AssessmentRecord) -> pd.DataFrame:
 
     The change, in percent, is that of the verdict's main criterion. The status is that of all the criteria that count.
     """
-    rows = {variant.name: partial(_outcome, record, variant) for variant in _variants(record)}
-    if record.fitted.convergence is not None:
-        rows["The rules of jara fit"] = partial(_outcome_of_fit, record)
-    tasks = [partial(_attempt, name, work) for name, work in rows.items()]
+    tasks = [partial(_attempt, record, variant) for variant in _variants(record)]
     return as_table(run_forked(tasks, record.fitted.settings.jobs))
 
 
@@ -68,24 +56,24 @@ def _variants(record: AssessmentRecord) -> Iterator[Variant]:
     lengths = record.options.generations
     for length in sorted({lengths.low, lengths.high} - {lengths.best}):
         yield Variant(f"A generation of {length:g} years", options={"generation_length": length})
-    yield from record.fitted.variants(record.options)
+    yield from record.fitted.variants(record.population, record.categorisation.period, record.options)
 
 
-def _attempt(name: str, work: Callable[[], Row]) -> Row:
+def _attempt(record: AssessmentRecord, variant: Variant) -> Row:
     try:
-        return {"variant": name, **work()}
+        return {"variant": variant.name, **(_outcome_of_fit if variant.as_fit else _outcome)(record, variant)}
     except InputError:
         # Such as too few years once three are left out.
-        return {"variant": name}
+        return {"variant": variant.name}
 
 
 def _outcome(record: AssessmentRecord, variant: Variant) -> Row:
     year, main, fitted = record.parameters.year, record.categorisation.main.name, record.fitted
     changes: dict[str, Any] = {"assessment_year": year, **variant.options}
     options = replace(record.options, **changes)
-    if variant.settings or variant.table is not None:
+    if variant.refit:
         table = _as_listed(variant.table or fitted.table, fitted)
-        settings = _for_refit(fitted.settings, variant.settings)
+        settings = _for_refit(fitted.settings, variant)
         fitted = prepare_assessment(table, settings, options).model.fit("", False)
     parameters = red_list_parameters(options, year, options.generations.best, record.parameters.credibility)
     population = fitted.trajectory(year_range(parameters), options)
@@ -98,8 +86,9 @@ def _outcome(record: AssessmentRecord, variant: Variant) -> Row:
     return row | {"converged": fitted.convergence.converged}
 
 
-def _for_refit(settings: Settings, changes: Mapping[str, Any]) -> Settings:
-    return replace(settings, **{**REFITS, **changes})
+def _for_refit(settings: Settings, variant: Variant, **others: object) -> Settings:
+    changes: dict[str, Any] = {**REFITS, "iterations": variant.draws, **variant.settings, **others}
+    return replace(settings, **changes)
 
 
 def _as_listed(table: AbundanceTable, fitted: FittedPopulation) -> AbundanceTable:
@@ -110,9 +99,9 @@ def _as_listed(table: AbundanceTable, fitted: FittedPopulation) -> AbundanceTabl
     return replace(table, listed_series=series) if is_by_column else table
 
 
-def _outcome_of_fit(record: AssessmentRecord) -> Row:
+def _outcome_of_fit(record: AssessmentRecord, variant: Variant) -> Row:
     rules = {"criterion": record.categorisation.main.name, "interval": "highest-density", "census_total": "discounted"}
-    settings, table = _for_refit(record.fitted.settings, rules), record.fitted.table
+    settings, table = _for_refit(record.fitted.settings, variant, **rules), record.fitted.table
     posterior = fit_prepared(table, prepare(table, settings), settings).posterior
     risk = posterior.risk
     return {**asdict(risk.change), "status": risk.status, "converged": posterior.convergence.converged}

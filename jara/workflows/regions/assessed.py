@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from jara.core.errors import InputError, announce
 from jara.core.intervals import Floats
@@ -67,7 +68,9 @@ def assess_regions(
     parameters = replace(next(iter(inputs.values())).parameters, size=options.size)
     population = PooledPopulation({name: each.population for name, each in records.items()}, weighing, overall.seed)
     firsts, lasts = zip(*(each.fitted.data_years for each in records.values()), strict=True)
-    verdict = Categorisation(apply_criteria(population, parameters), parameters, options, (max(firsts), min(lasts)))
+    cover = pd.concat([each.fitted.data_cover for each in records.values()], axis=1).fillna(0).min(axis=1)
+    results = apply_criteria(population, parameters)
+    verdict = Categorisation(results, parameters, options, (max(firsts), min(lasts)), cover)
     pool = population.pool(*verdict.period)
     result = PooledVerdict(
         plan.name, overall.seed, plan.pooling, records, verdict, pool, published, notes, command(overall.seed)
@@ -104,6 +107,8 @@ def _prepare_regions(
         for region, _ in regions
         for note in idle_notes(entries, region.named, vars(settings[region.name]) | {"assess": True})
     ]
+    if options.sites == "separate" and all(each.model != "census" for each in settings.values()):
+        notes.append(Note(Kind.NO_EFFECT, "--sites has no effect where no region is a census."))
     if len(lengths) > 1:
         text = "The regions' generation lengths differ, so the common window follows the longest, {years:g} years."
         notes.append(Note(Kind.ASSUMED, text, years=max(lengths)))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import pandas as pd
@@ -27,9 +27,16 @@ class Variant:
     """One row of the sensitivity table: the assessment with one thing changed."""
 
     name: str
-    options: Mapping[str, object] = field(default_factory=dict)  # of the verdict; these alone need no new fit
-    settings: Mapping[str, object] = field(default_factory=dict)  # of the model
+    options: Mapping[str, object] = field(default_factory=dict)  # of the verdict
+    refit: bool = False  # whether the model is fitted again, with the three below
+    settings: Mapping[str, object] = field(default_factory=dict)
     table: AbundanceTable | None = None
+    draws: int = 2000  # a chain: enough for a median within about a point, as they are nearly independent
+    as_fit: bool = False  # by R-JARA's rules instead of the Red List's
+
+    def with_most_draws(self, draws: int) -> "Variant":
+        """Return it with a shorter refit, for a table so large that the usual one would take too long."""
+        return replace(self, draws=min(self.draws, max(draws, 100)))
 
 
 class PreparedModel(ABC):
@@ -75,20 +82,30 @@ class FittedPopulation(ABC):
         """Return the labelled arrays from which `jara.workflows.assess.models.restore_model` rebuilds this."""
 
     @abstractmethod
-    def variants(self, options: VerdictOptions) -> Iterator[Variant]:
-        """Yield the rows of the sensitivity table that suit this model."""
+    def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
+        """Yield the rows of the sensitivity table that suit this model, and the change over ``period``."""
 
     def doubts(self, population: Trajectory, period: Period, options: VerdictOptions) -> list[Note]:
         """Return a warning for each way in which this model may mislead about the change over ``period``."""
         return []
 
-    def figures(self, risk: Risk) -> list[PageFigure]:
+    def sites(self, population: Trajectory, period: Period) -> pd.DataFrame | None:
+        """Return what each site adds to the change over ``period``, if the model can say."""
+        return None
+
+    def figures(self, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
         """Return the report's figures of the data and the fit."""
         return []
 
     @property
     def data_years(self) -> Period:
         return data_years(self.table)
+
+    @property
+    def data_cover(self) -> pd.Series:
+        """By year, the share of the population whose change since the year before lies within its data."""
+        first, last = self.data_years
+        return pd.Series(1.0, range(first + 1, last + 1))
 
     @property
     def has_sites(self) -> bool:

@@ -9,7 +9,6 @@ import pandas as pd
 from jara.core.intervals import Floats, median
 from jara.core.notes import Kind, Note
 from jara.core.progress import Progress
-from jara.diagnostics.convergence import SMALLEST_ESS
 from jara.drawing.page import PageFigure
 from jara.engines.dynamics import CEILING
 from jara.engines.options import derived_seed
@@ -18,6 +17,7 @@ from jara.redlist.trajectory import Period, Trajectory
 from jara.results.storage import Store
 from jara.tables.series import AbundanceTable
 from jara.trend import checks, stored
+from jara.trend.doubts import REVERSAL
 from jara.trend.exhibiting import exhibits
 from jara.trend.fitted import FittedTrend
 from jara.trend.fitting import fit_prepared
@@ -32,9 +32,6 @@ from jara.workflows.assess.models import variants
 from jara.workflows.assess.models.base import FittedPopulation, PreparedModel, Variant, total_counts
 from jara.workflows.assess.options import VerdictOptions
 from jara.workflows.assess.prose import describe_extrapolation
-
-# The total has turned round once it is this many times its size at the edge of the data.
-REVERSAL = 1.15
 
 
 class PreparedJaraTrend(PreparedModel):
@@ -102,19 +99,18 @@ class JaraTrend(FittedPopulation):
     def store(self) -> Store:
         return stored.store(self._fitted)
 
-    def variants(self, options: VerdictOptions) -> Iterator[Variant]:
+    def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
         yield from variants.each_series_left_out(self.table)
         yield from variants.of_a_sampled_model(self.table, options, self.posterior.prepared.min_observation_error)
+        yield variants.AS_FIT
 
     def doubts(self, population: Trajectory, period: Period, options: VerdictOptions) -> list[Note]:
         notes = self._reversal(population, period) if self.has_sites and self.table.values.shape[1] > 1 else []
-        if options.rate_prior == "typical" and (fewest := self._typical.effective_draws.min()) < SMALLEST_ESS:
-            text = "The typical prior rests on only {draws:,.0f} effective draws."
-            notes.append(Note(Kind.DOUBT, text, advice="Raise --iterations.", draws=fewest))
+        notes += rate_prior.doubts(self._typical) if options.rate_prior == "typical" else []
         return [*self.posterior.engine_notes, *notes]
 
-    def figures(self, risk: Risk) -> list[PageFigure]:
-        from jara.workflows.assess.report import trend_figures
+    def figures(self, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
+        from jara.workflows.assess.report.page import trend_figures
 
         shown = exhibits(self.posterior, checks.discrepancies(self.posterior))
         return trend_figures(shown, self.posterior.convergence, risk)
@@ -134,11 +130,18 @@ class JaraTrend(FittedPopulation):
                 "The total fell within the data, but rises after {year}, because its growing sites are carried on. "
                 "If they cannot go on growing, the decline is understated."
             )
-            return [Note(Kind.DOUBT, text, advice="See --pattern and --depletion-prior.", year=last)]
+            return [
+                Note(
+                    Kind.DOUBT,
+                    text,
+                    advice="Leave out --sites separate, or see --pattern and --depletion-prior.",
+                    year=last,
+                )
+            ]
         if size[last] > size[first] and start < first and size[start] > REVERSAL * size[first]:
             text = (
                 "The total rose within the data, but is higher before {year}, because its falling sites are "
                 "carried back. If they were never that large, the decline is overstated."
             )
-            return [Note(Kind.DOUBT, text, advice="See --pattern.", year=first)]
+            return [Note(Kind.DOUBT, text, advice="Leave out --sites separate, or see --pattern.", year=first)]
         return []

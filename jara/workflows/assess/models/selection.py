@@ -22,19 +22,24 @@ def without(table: AbundanceTable, series: Collection[str] = (), years: Collecti
     return table.mapped(less)
 
 
-def usable_part(table: AbundanceTable, settings: Settings) -> AbundanceTable:
-    """Return the years asked for, from the first observation to the last, without the series that show no trend."""
+def usable_part(table: AbundanceTable, settings: Settings, *, every_site: bool) -> AbundanceTable:
+    """Return the years asked for, from the first observation to the last.
+
+    Series that show no trend are left out, unless the model can keep ``every_site`` that has a count.
+    """
     values, notes, left_out = table.values, list(table.notes), list(table.left_out)
     wanted = values.loc[settings.start_year : settings.end_year]
     if outside := sorted(set(values.dropna(how="all").index) - set(wanted.index)):
         notes.append(Note(Kind.AS_ASKED, "Left out, as asked: {years:years}.", years=outside))
         left_out.append(year_ranges(outside))
-    # With no rate of its own, such a site would be carried to any size at all.
-    fewest = 2 if KINDS[settings.model].has_sites and len(wanted.dropna(how="all")) > 2 else 1
-    if unusable := [name for name in wanted if wanted[name].count() < fewest or not (wanted[name] > 0).any()]:
+    # With only a trend of its own, a site with one count would be carried to any size at all.
+    fewest = 2 if KINDS[settings.model].has_sites and not every_site and len(wanted.dropna(how="all")) > 2 else 1
+    trendless = [name for name in wanted if wanted[name].count() < fewest or not (wanted[name] > 0).any()]
+    observed = wanted.drop(columns=trendless).dropna(how="all").index
+    counted = wanted.loc[observed.min() : observed.max()].count() if len(observed) else wanted.count()
+    if unusable := [name for name in trendless if not (every_site and counted[name])]:
         text = "Left out for having only zeros, or too few counts for a trend: {series:all names}."
         notes.append(Note(Kind.LEFT_OUT, text, series=unusable))
-    observed = wanted.drop(columns=unusable).dropna(how="all").index
     if len(observed) < 2:
         raise InputError(
             f"{table.name} has {plural(len(observed), 'usable year')} of data, and a change needs at least 2."

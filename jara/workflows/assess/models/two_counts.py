@@ -26,6 +26,7 @@ NO_MODEL = Note(Kind.DOUBT, "With two counts no model can be fitted. This is ari
 
 def are_two_counts(values: pd.DataFrame, has_sites: bool) -> bool:
     """Sites may each have their own two years."""
+    values = values.loc[:, (values > 0).any()]
     return len(values.dropna(how="all")) == 2 or (has_sites and bool((values.count() == 2).all()))
 
 
@@ -50,6 +51,7 @@ class TwoCounts(FittedPopulation):
     def trajectory(self, year_range: Period, options: VerdictOptions) -> Trajectory:
         """It has one draw. Sites are carried along one by one, and summed."""
         values, (first, last) = self.table.values, self.data_years
+        values = values.loc[:, (values > 0).any()]
         if lone := [name for name in values if values[name].count() != 2]:
             raise InputError(
                 f"{quoted_list(lone)} has one count, and the others two. Add its other count, or leave it out."
@@ -77,7 +79,7 @@ class TwoCounts(FittedPopulation):
     def store(self) -> Store:
         return store_input(self.table, self.settings, self.provenance)
 
-    def variants(self, options: VerdictOptions) -> Iterator[Variant]:
+    def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
         yield from variants.each_series_left_out(self.table)
         yield variants.other_pattern(options)
 

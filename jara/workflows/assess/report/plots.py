@@ -1,6 +1,4 @@
-"""The figures and report of an assessment."""
-
-from collections.abc import Sequence
+"""The figures of an assessment."""
 
 import numpy as np
 import pandas as pd
@@ -9,26 +7,14 @@ from matplotlib.figure import Figure
 
 from jara.core.errors import InputError
 from jara.core.intervals import Band
-from jara.core.notes import Kind
 from jara.core.wording import signed_percent
-from jara.diagnostics.convergence import Convergence
-from jara.drawing.assessment import convergence_checks
 from jara.drawing.canvas import GivenAxes, canvas, dress
 from jara.drawing.categories import category_bands, category_posterior, changes_side_by_side
 from jara.drawing.marks import band, from_zero
-from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, PageText, Record
-from jara.drawing.panels import paged
 from jara.drawing.style import INK, VERMILION, point_style, styled, wrapped
-from jara.redlist.categories import Risk
 from jara.redlist.criteria.reduction import A2, A3, A4
-from jara.trend.report.exhibits import Exhibits
-from jara.trend.report.plots import FitPlots
 from jara.workflows.assess.categorisation import Categorisation
-
-CAVEAT = (
-    "This informs an assessor's decision and is not that decision, which also weighs how well the data represent "
-    "the whole population."
-)
+from jara.workflows.assess.report.sites import draw_sites
 
 
 class VerdictPlots:
@@ -41,9 +27,10 @@ class VerdictPlots:
         points: pd.DataFrame,
         units: str,
         sensitivity: pd.DataFrame | None,
+        sites: pd.DataFrame | None,
     ) -> None:
         self._categorisation, self._trajectory, self._points = categorisation, trajectory, points
-        self._units, self._sensitivity = units, sensitivity
+        self._units, self._sensitivity, self._sites = units, sensitivity, sites
 
     @styled
     def overview(self, axes: GivenAxes = None) -> Figure:
@@ -109,8 +96,14 @@ class VerdictPlots:
             panel.text(edge, row, label, ha="right", va="center", fontsize=8, fontweight=weight)
         dress(panel, f"Change under {self._categorisation.main.name} (%)", "")
         panel.set(xlim=(-100, edge), ylim=(0.4 - len(table), 1.4))
-        panel.set_yticks(rows, [wrapped(name, 42, 1) for name in table["variant"]])
+        panel.set_yticks(rows, [wrapped(name.split(" (--")[0], 42, 1) for name in table["variant"]])
         return figure
+
+    def sites(self, axes: GivenAxes = None) -> Figure:
+        """The five sites that move a census's total most, and the rest together."""
+        if self._sites is None:
+            raise InputError("Only a census whose sites share a trend has this figure.")
+        return draw_sites(self._sites, self._categorisation.period, axes)
 
     def _draw_trajectory(self, panel: Axes) -> None:
         (start, end), (first, last) = self._categorisation.period, self._categorisation.data_years
@@ -130,70 +123,3 @@ class VerdictPlots:
         from_zero(panel, [*table["median"], *self._points.max().dropna()], table["upper"].fillna(0))
         panel.set_ylim(top=panel.get_ylim()[1] * (1.15 if len(handles) <= 4 else 1.3))
         panel.legend(handles.values(), handles, loc="upper right", ncols=4, borderaxespad=0)
-
-
-def trend_figures(shown: Exhibits, convergence: Convergence, risk: Risk) -> list[PageFigure]:
-    """Return the figures of R-JARA's model: each series' fit, and the residuals."""
-    plots = FitPlots(shown, convergence, risk)
-    caption = f"Each series and its fit, with {100 * shown.settings.credibility:g}% intervals."
-    misfit = "Residuals. A long run on one side of zero signals misfit."
-    return [
-        *paged("fits", caption, plots.fits, DATA, series=shown.series),
-        PageFigure("residuals", misfit, plots.residuals, DIAGNOSTICS),
-    ]
-
-
-def verdict_page(
-    *,
-    name: str,
-    record: Record,
-    categorisation: Categorisation,
-    plot: VerdictPlots,
-    text: str,
-    sensitivity: pd.DataFrame | None,
-    sensitivity_line: str,
-    convergence: Convergence | None,
-    model_figures: Sequence[PageFigure],
-    methods: str,
-) -> Page:
-    """Return the report. Arithmetic has no ``convergence``."""
-    interval, risk = (
-        f"{100 * categorisation.parameters.credibility:g}% intervals",
-        categorisation.risk(categorisation.main),
-    )
-    caption = f"(a) The population, with {interval}. (b) The posterior of its change over the Red List categories."
-    figures = [
-        PageFigure("overview", caption if convergence else "The population through its two counts.", plot.overview)
-    ]
-    texts = [PageText("For the assessment's population text", text)]
-    units = "Changes, probabilities and the share of each window with data are percentages."
-    tables = [PageTable("Criteria", categorisation.rounded, f"{units} {categorisation.remainder}")]
-    verdict, is_good = "", True
-    if sensitivity is not None:
-        bars = f", with {interval}" if convergence else ""
-        caption = f"One thing changed at a time{bars}. Each category is that of all the criteria that count."
-        refits = "Refits use 4,000 draws of the fast engine." if convergence else ""
-        figures.append(PageFigure("sensitivity", caption, plot.sensitivity))
-        tables.append(PageTable("Sensitivity", sensitivity.round(1), refits, DIAGNOSTICS))
-    if convergence:
-        check, check_figures, check_tables = convergence_checks(convergence, risk)
-        figures.append(PageFigure("criteria", "The past (A2), future (A3) and spanning (A4) changes.", plot.criteria))
-        figures += model_figures
-        figures += [each for each in check_figures if each.name.startswith("traces")]
-        texts.append(check)
-        tables += check_tables[1:]
-        verdict, is_good = convergence.plain_verdict, convergence.converged
-        record = record.without(Kind.NOT_CONVERGED)
-    return Page(
-        title=f"{name}: Red List assessment",
-        record=record,
-        probabilities=risk.probabilities,
-        status=risk.status,
-        verdict=f"{verdict} {sensitivity_line}".strip(),
-        verdict_is_good=is_good,
-        caveat=f"{categorisation.remainder} {CAVEAT}",
-        texts=texts,
-        figures=figures,
-        tables=tables,
-        methods=methods,
-    )

@@ -1,0 +1,1 @@
+"""The figures and report of an assessment."""
