@@ -17,6 +17,7 @@ import sys
 import tempfile
 import threading
 import time
+import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -111,6 +112,9 @@ class Worker:
             gc.freeze()
             _become_worker(parent, self._scratch_prefix)
             serve(theirs)
+        except Exception as error:
+            if not isinstance(error, WorkerLostError | MemoryError):
+                traceback.print_exc()
         finally:
             os._exit(0)
 

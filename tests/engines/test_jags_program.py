@@ -73,6 +73,27 @@ def test_counts_give_the_draws_of_pyjags(jags_program):
     assert "JAGS program" in fit.summary()["versions"]
 
 
+def test_many_sites_give_the_draws_of_pyjags(jags_program):
+    sites = table(**{name: noisy(-0.05, 10, seed=seed) for seed, name in enumerate("ABC")})
+    options = SHORT | {"model": "census", "engine": "jags", "generation_length": 3, "sensitivity": False}
+    expected, verdict = (jara.assess(sites, jags_program=each, **options) for each in (None, jags_program))
+    assert_same_change(verdict.change.median, expected.change.median)
+    assert verdict.change.median != expected.change.median
+    assert "JAGS program" in verdict.summary()["versions"]
+
+
+def test_a_batch_gives_the_same_rows_in_new_interpreters(jags_program, monkeypatch, tmp_path):
+    """As on Windows, where workers are not forked."""
+    monkeypatch.setattr("jara.core.processes.can_fork", lambda: False)
+    data, options = DATA.assign(Net=noisy(0, 12)), SHORT | {"engine": "jags", "generation_length": 3}
+    expected, batch = (
+        jara.batch(data, jobs=1, **options),
+        jara.batch(data, jobs=2, jags_program=jags_program, **options),
+    )
+    assert_same_change(batch.results["median"], expected.results["median"])
+    assert "JAGS program 4." in (batch.save(tmp_path) / "report.html").read_text(encoding="utf-8")
+
+
 @pytest.mark.usefixtures("without_pyjags")
 def test_a_hindcast_and_a_study_run_on_it_and_say_so_once(tmp_path):
     DATA.to_csv(tmp_path / "counts.csv", index=False)

@@ -15,8 +15,8 @@ from jara.core.workers import WorkerLostError, start_program, stop_program
 
 # JAGS cannot echo, so each batch of commands ends with a harmless one whose answer is known.
 _LAST_COMMAND, _LAST_ANSWER = "list modules", "Modules:"
-# From a pipe it reads nothing until a buffer of 8,192 bytes is full.
-_PADDING = (" " * 1023 + "\n") * 9
+# From a pipe it reads nothing until a buffer of 8 or 16 kB is full.
+_PADDING = (" " * 1023 + "\n") * 17
 _PROMPTS = re.compile(r"^(\. )+")
 
 

@@ -11,7 +11,9 @@ from jara.engines.model import LOG_LIMIT, Schedule
 from jara.engines.sites.model import SCALES, SHARED_DRIFT_SPREAD, SitesDraws, SitesModel
 
 
-def sample(model: SitesModel, schedule: Schedule, *, seed: int, jobs: int, progress: Progress) -> SitesDraws:
+def sample(
+    model: SitesModel, schedule: Schedule, *, seed: int, jobs: int, progress: Progress, jags_program: str | None = None
+) -> SitesDraws:
     """Run models/sites.jags."""
     random, typical = np.random.default_rng(seed), np.array(list(SCALES.values()))
     starts: list[Values] = [
@@ -19,7 +21,7 @@ def sample(model: SitesModel, schedule: Schedule, *, seed: int, jobs: int, progr
         for _ in range(schedule.chains)
     ]
     try:
-        with open_chains(schedule.chains, jobs, progress) as chains:
+        with open_chains(schedule.chains, jobs, progress, jags_program) as chains:
             chains.compile(packaged_model("sites", has_departures=model.has_departures), _data(model), starts)
             chains.warm_up(schedule.adaptation, schedule.burn_in)
             samples = chains.sample(["scale", "log.size"], schedule.draws, schedule.thin)

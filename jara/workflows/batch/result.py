@@ -1,6 +1,6 @@
 """The result of a batch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
@@ -10,6 +10,7 @@ from jara.core.notes import Kind, Note
 from jara.core.questions import QuestionSummary, summaries
 from jara.core.wording import listing, plural, quoted_list, scope
 from jara.results.base import Result
+from jara.results.provenance import library_versions
 from jara.trend.settings import Settings
 
 if TYPE_CHECKING:
@@ -121,6 +122,10 @@ class Batch(Result):
             yield Note(Kind.DOUBT, text, count=warned, total=total)
         if self._fitted.empty:
             yield Note(Kind.LEFT_OUT, "For one: {error}", error=self.results["error"].iloc[0])
+
+    @property
+    def _versions(self) -> Mapping[str, str]:
+        return library_versions(self._settings.engine, self._settings.jags_program)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"results.csv": self.results}

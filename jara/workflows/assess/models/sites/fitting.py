@@ -35,7 +35,8 @@ class PreparedSites(PreparedModel):
 
     def fit(self, command: str, progress: Progress) -> ManySites:
         settings, engine_notes = self._settings, load_engine(self._settings, progress)
-        provenance, started = Provenance(command, {}, library_versions(settings.engine)), perf_counter()
+        versions = library_versions(settings.engine, settings.jags_program)
+        provenance, started = Provenance(command, {}, versions), perf_counter()
         half = settings.burn_in // 2
         schedule = Schedule(
             chains=settings.chains, adaptation=half, burn_in=half, draws=settings.draws, thin=settings.thin
@@ -56,7 +57,8 @@ class PreparedSites(PreparedModel):
         if self._settings.engine == "jags":
             from jara.engines.sites import jags
 
-            return jags.sample(self._model, schedule, seed=seed, jobs=jobs, progress=progress)
+            program = self._settings.jags_program
+            return jags.sample(self._model, schedule, seed=seed, jobs=jobs, progress=progress, jags_program=program)
         from jara.engines.sites import fast
 
         return fast.sample(
