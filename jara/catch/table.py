@@ -75,7 +75,7 @@ def read_catches(source: Source, options: ReadOptions) -> CatchTable:
             "Each was taken as a separate sample."
         )
         notes.append(Note(Kind.ASSUMED, text, source=records.source, count=repeats))
-    omitted = records.left_out(unused, len(records) - len(rows))
+    omitted = records.left_out(unused)
     return CatchTable(records.name, records.source, rows, (*records.notes, *notes), omitted)
 
 

@@ -1,31 +1,56 @@
 """One population's series, from any layout."""
 
-import dataclasses
 import os
-from functools import cache
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from jara.core.errors import InputError
 from jara.core.notes import Kind
-from jara.tables.doubts import WHICH_COLUMNS, Alternative, Doubt
+from jara.tables.absences import with_zeros
+from jara.tables.doubts import Doubt
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
-from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.left_out import named
+from jara.tables.meaning.extraction import Extractor
+from jara.tables.meaning.layouts import Entry, Layout, understand
 from jara.tables.meaning.records import Records, refuse_unmet
 from jara.tables.meaning.roles import ROLES
-from jara.tables.meaning.standard_errors import ErrorTable
 from jara.tables.options import AbundanceOptions
+from jara.tables.row_doubts import RowTotal, find_row_totals, row_doubts
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
+from jara.tables.standard_errors import ErrorTable
+from jara.tables.value_doubts import value_doubts
 
 __all__ = ["AbundanceReader", "AbundanceTable", "Source", "read_abundance"]
 
 
 def read_abundance(
-    source: Source, se: Source | None, options: AbundanceOptions, fewest_years: int = FEWEST_OBSERVED_YEARS
+    source: Source,
+    se: Source | None,
+    options: AbundanceOptions,
+    fewest_years: int = FEWEST_OBSERVED_YEARS,
+    *,
+    has_sites: bool = False,
 ) -> AbundanceTable:
-    """Read the series for one fit. ``se`` is a separate table of their log-scale standard errors."""
-    return AbundanceReader(source, se, options, fewest_years).read(options)
+    """Read the series for one fit, with no questions. ``se`` is a separate table of their standard errors."""
+    return AbundanceReader(source, se, options, fewest_years).read(options, has_sites).table
+
+
+@dataclass(frozen=True)
+class Understood:
+    """A table as it was read in one way, with what is needed to doubt that."""
+
+    table: AbundanceTable
+    layout: Layout
+    entries: list[Entry]
+    series: list[Series]
+    totals: list[RowTotal]
+
+    def doubts(self, options: AbundanceOptions, has_sites: bool) -> list[Doubt]:
+        parts = self.layout, self.entries, self.series
+        return [*value_doubts(*parts, options), *row_doubts(*parts, self.totals, has_sites)]
 
 
 class AbundanceReader:
@@ -34,54 +59,54 @@ class AbundanceReader:
     def __init__(self, source: Source, se: Source | None, options: AbundanceOptions, fewest_years: int) -> None:
         self.options, self.grid = options, open_grid(source, options)
         self._source, self._se, self._fewest_years = source, se, fewest_years
-        self.read = cache(self._read)
 
-    def _read(self, options: AbundanceOptions, has_sites: bool = False) -> AbundanceTable:
-        layout = open_layout(self.grid, options)
-        table = take_abundance(self._source, self.grid, layout, self._se, options, self._fewest_years)
-        return dataclasses.replace(table, doubts=()) if has_sites else table
+    def read(self, options: AbundanceOptions, has_sites: bool) -> Understood:
+        """``has_sites`` says that the series are sites or populations, and not indices of one population."""
+        grid, layout = self.grid, open_layout(self.grid, options, has_sites=has_sites)
+        extractor, entries = Extractor(layout, options), layout.pick(options.series, "--series") or layout.entries
+        series = _trim_if_picked(take_series(extractor, entries, options), layout, entries)
+        if problem := find_problem(series, grid.source, self._fewest_years):
+            raise InputError(problem, choices=next((each.choices for each in series if each.problem == problem), None))
+        totals = find_row_totals(layout, entries, series)
+        entries, series = _without_totals(layout, entries, series, totals)
+        _note_mixture(layout, entries)
+        description = layout.description
+        if errors := open_errors(self._source, grid, layout, self._se, options):
+            series = errors.attach(series)
+            description += f"; standard errors from {errors.records.source}"
+        extractor.note_doubts(series)
+        if len({entry.short_name for entry in entries}) == len(entries):
+            series = [replace(each, name=entry.short_name) for each, entry in zip(series, entries, strict=True)]
+        notes = layout.records.notes + (errors.records.notes if errors else ())
+        table = tabulate(series, grid.name, grid.source, description, notes)
+        unused = [each for each in layout.records.columns if each not in {*layout.measured, *layout.labels.columns}]
+        return Understood(replace(table, left_out=left_out(layout, entries, unused)), layout, entries, series, totals)
 
 
-def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] = ()) -> Layout:
+def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] = (), *, has_sites: bool) -> Layout:
     """Return which columns hold years, names and values. ``places`` are further columns that part populations."""
     records = Records(grid, options, roles=ROLES)
     refuse_unmet(records)
-    return Layout(records, options, places=places)
+    return understand(records, options.series, places, has_sites=has_sites)
 
 
-def take_abundance(
-    source: Source, grid: Grid, layout: Layout, se: Source | None, options: AbundanceOptions, fewest_years: int
-) -> AbundanceTable:
-    """Return the chosen series of an opened table by year, with their standard errors and the reader's notes."""
-    entries = layout.pick(options.series, "--series") if options.series else layout.entries
-    are_short_names_clear = len({entry.short_name for entry in entries}) == len(entries)
-    series = _trim_if_picked([layout.series(entry, entry.name) for entry in entries], layout, entries)
-    if problem := find_problem(series, grid.source, fewest_years):
-        raise InputError(problem, choices=next((each.choices for each in series if each.problem == problem), None))
-    layout.note_doubts(series)
-    _note_mixture(layout, entries)
-    description, notes = layout.description, layout.records.notes
-    if errors := open_errors(source, grid, layout, se, options):
-        series = errors.attach(series)
-        description += f"; standard errors from {errors.records.source}"
-        notes += errors.records.notes
-    if are_short_names_clear:
-        series = [dataclasses.replace(each, name=entry.short_name) for each, entry in zip(series, entries, strict=True)]
-    table = tabulate(series, grid.name, grid.source, description, notes)
-    doubts = []
-    columns = list(dict.fromkeys(entry.column for entry in entries if entry.column))
-    if 1 < len(columns) <= 12 and table.se is None and not layout.records.stated("value"):
-        alone = (Alternative(f'Only "{column}"', {"column": [f"value={column}"]}) for column in columns)
-        every = Alternative("All are abundance", {"column": [f"value={column}" for column in columns]})
-        doubts.append(Doubt(WHICH_COLUMNS, every, tuple(alone)))
-    return dataclasses.replace(table, left_out=layout.left_out(entries), doubts=tuple(doubts))
+def take_series(extractor: Extractor, entries: Sequence[Entry], options: AbundanceOptions) -> list[Series]:
+    series = [extractor.series(entry, entry.name) for entry in entries]
+    return with_zeros(extractor.layout, entries, series) if options.absent == "zero" else series
+
+
+def left_out(layout: Layout, entries: Sequence[Entry], unused: Sequence[str]) -> tuple[str, ...]:
+    """Return what the file holds besides these entries."""
+    names = {entry.name for entry in entries}
+    others = [entry.name for entry in layout.entries if entry.name not in names]
+    return (*layout.records.left_out(unused), *named("the series", others))
 
 
 def open_errors(
     source: Source, data: Grid, layout: Layout, se: Source | None, options: AbundanceOptions
 ) -> ErrorTable | None:
     """The table of standard errors: another file, another part of the same file, or none."""
-    se_options = dataclasses.replace(
+    se_options = replace(
         options.for_further_table(), sheet=options.se_sheet, object=options.se_object, series=(), log_scale=()
     )
     grid = data.errors
@@ -92,18 +117,17 @@ def open_errors(
             and os.path.realpath(se) == os.path.realpath(source)
         )
         if is_same_file and not se_options.object and data.errors:
-            se_options = dataclasses.replace(se_options, object=options.object)
+            se_options = replace(se_options, object=options.object)
         grid = open_grid(source if se is None else se, se_options, for_errors=True)
         if is_same_file and grid.format == data.format:
             raise InputError(
                 f"{data.source} is given as both the data and their standard errors. "
                 "Point --se, --se-sheet or --se-object at the table of errors."
             )
-    return (
-        None
-        if grid is None
-        else ErrorTable(Layout(Records(grid, se_options, roles=ROLES), se_options, for_errors=True), layout)
-    )
+    if grid is None:
+        return None
+    errors = understand(Records(grid, se_options, roles=ROLES), for_errors=True)
+    return ErrorTable(Extractor(errors, se_options, for_errors=True), layout, options.se_scale == "natural")
 
 
 def _trim_if_picked(series: list[Series], layout: Layout, entries: list[Entry]) -> list[Series]:
@@ -133,3 +157,15 @@ def _note_mixture(layout: Layout, entries: list[Entry]) -> None:
             advice="To assess one, pass --series with its name; to assess each, use jara batch.",
             species=len(species),
         )
+
+
+def _without_totals(
+    layout: Layout, entries: list[Entry], series: list[Series], totals: list[RowTotal]
+) -> tuple[list[Entry], list[Series]]:
+    for column, (total, parts, _) in (each for each in totals if each.found.is_sure):
+        text = '{source}: the rows of "{total}" were left out as the sum of {parts:names}.'
+        layout.records.note(Kind.LEFT_OUT, text, total=total, parts=parts)
+        names = layout.records.labels(column)
+        kept = [position for position, entry in enumerate(entries) if names[entry.rows[0]] != total]
+        entries, series = [entries[each] for each in kept], [series[each] for each in kept]
+    return entries, series

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # Workbooks and data frames give numbers as floats, which never pass through text. Empty is "".
 Cell = str | float
@@ -23,6 +24,8 @@ _DATE = re.compile(
     rf"(?:(\d{{4}})[-/.]\d\d?[-/.]\d\d?|(?:\d\d?[-/.]\d\d?[-/.]|\d\d?[-/ ]{MONTH}[-/ ]|{MONTH} \d\d?,? )(\d{{4}}))"
     r"(?:[ T][\d:.+Z]+)?"
 )
+_YEAR_WITHIN = re.compile(r"(?<!\d)(\d{4})(?:(?:0[1-9]|1[0-2])[0-3]\d)?(?!\d)")
+_SUMMARY = re.compile(r"(?i)\b(?:mean|average|avg|median|change|since|before|after|pre|post)\b|\d0s\b")
 
 
 def as_text(cell: Cell) -> str:
@@ -49,6 +52,7 @@ def heading_words(text: str) -> list[str]:
     return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """What two spellings of one name share: ``St. Croix`` and ``st_croix`` give ``stcroix``."""
     return "".join(words(text)) or text
@@ -80,6 +84,27 @@ def parse_year(cell: Cell) -> tuple[int, str] | None:
     if match := _DATE.fullmatch(text):
         return int(match[1] or match[2]), "date"
     return None
+
+
+def find_year(cell: Cell) -> tuple[int, str] | None:
+    """The same for a cell that is known to be of time, where other text may stand around the year.
+
+    [2015], 2017 (prelim.) and 20070115_lagoon are each a "dated text". Nov 2006 - Apr 2007 is a "season".
+    """
+    if (found := parse_year(cell)) or not isinstance(cell, str):
+        return found
+    text = as_text(cell)
+    years = [int(year) for year in _YEAR_WITHIN.findall(text) if int(year) in CALENDAR_YEARS]
+    is_amount = re.fullmatch(r"[<>~≈±+-]* ?\d+(?:[.,]\d+)?(?:[eE].*)?|\d{4} ?(?:[-–]|to) ?\d{1,4}", text)
+    if not years or (is_amount and not re.fullmatch(r"\d{8}|\d{4}-(?:0[1-9]|1[0-2])", text)) or _SUMMARY.search(text):
+        return None
+    if len(set(years)) == 1:
+        return years[0], "dated text"
+    return (years[0], "season") if set(years) == {years[0], years[0] + 1} else None
+
+
+def holds_year(cell: Cell) -> bool:
+    return (found := find_year(cell)) is not None and found[0] in CALENDAR_YEARS
 
 
 def is_calendar_year(cell: Cell) -> bool:

@@ -15,17 +15,18 @@ def column_roles(layout: Layout) -> pd.DataFrame:
     roles: dict[str | None, str] = {
         **{column: "region" if key(column) in vocabulary.REGION else "population" for column in labels.places},
         **dict.fromkeys(labels.series, "site"),
-        **dict.fromkeys(layout.value_columns, "value"),
-        **dict.fromkeys(layout.value_columns.values(), "se"),
+        **dict.fromkeys(layout.choice.columns, "value"),
+        **dict.fromkeys(records.stated("effort"), "effort"),
+        **dict.fromkeys(layout.choice.columns.values(), "se"),
         **{layout.year_column: "year", labels.identifier: "id", labels.species: "species", labels.genus: "genus"},
     }
-    reasons = {
-        column: layout.reasons.get(column, "not needed") if column in records.columns else "as asked"
-        for column in records.listed
-    }
     rows = [
-        (column, roles.get(column, IGNORED), None if column in roles else reasons[column])
+        (
+            column,
+            roles.get(column, IGNORED),
+            None if column in roles else records.omitted.columns.get(column, "not needed"),
+        )
         for column in records.listed
-        if column in roles or column not in layout.used
+        if column in roles or column not in layout.measured
     ]
     return pd.DataFrame(rows, columns=["heading", "role", "reason"])

@@ -95,6 +95,6 @@ class DecimalClues:
         looks_grouped = self.has_hundreds and not self.has_ungrouped_thousands
         if marks == {"."} and (separator == "," or not looks_grouped):
             return "point"
-        if marks == {","} and not self.has_ungrouped_thousands:
+        if marks == {","}:
             return "point" if separator == "," or (looks_grouped and separator != ";") else None
         return None

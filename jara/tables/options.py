@@ -9,6 +9,9 @@ from jara.core import parsers
 from jara.core.options import Options, option
 from jara.tables import directions
 
+# Given to --missing, it says that no value is a placeholder.
+NO_PLACEHOLDERS = "none"
+
 
 def _decimal_mark(value: object) -> str:
     return parsers.choice("point", "comma")({".": "point", ",": "comma"}.get(str(value), value))
@@ -58,7 +61,11 @@ class ReadOptions(Options):
     sheet: str | None = option(None, parsers.text, "The sheet of a workbook, by name or number.", metavar="NAME")
     object: str | None = option(None, parsers.text, "The table inside an R data file.", metavar="NAME")
     missing: tuple[str, ...] = option(
-        (), parsers.texts, "Another mark of a missing value, such as -999.", metavar="MARK", repeatable=True
+        (),
+        parsers.texts,
+        "Another mark of a missing value, such as -999; none says that odd values are true.",
+        metavar="MARK",
+        repeatable=True,
     )
     decimal: str | None = option(
         None, _decimal_mark, "The decimal mark, where the file leaves it in doubt.", metavar="point|comma"
@@ -94,6 +101,18 @@ class AbundanceOptions(ReadOptions):
         "A series that holds logarithms: natural ones, or to --log-base.",
         metavar="SERIES",
         repeatable=True,
+    )
+    absent: str | None = option(
+        None,
+        parsers.choice("zero", "missing"),
+        "What a year means in which a site has no row for the species: a count of zero, or no count.",
+        metavar="zero|missing",
+    )
+    se_scale: str | None = option(
+        None,
+        parsers.choice("log", "natural"),
+        "The standard errors' scale: log, or natural for the values' own units.",
+        metavar="log|natural",
     )
     se_sheet: str | None = option(None, parsers.text, "The sheet that holds the standard errors.", metavar="NAME")
     se_object: str | None = option(None, parsers.text, "The R table that holds the standard errors.", metavar="NAME")

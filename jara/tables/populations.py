@@ -1,8 +1,9 @@
 """Many populations from one table, each to be fitted by itself."""
 
 import dataclasses
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,15 +11,19 @@ from jara.core.errors import InputError
 from jara.core.notes import Kind, Note
 from jara.core.shell import quote
 from jara.tables import vocabulary
-from jara.tables.abundance import open_errors, open_layout
+from jara.tables.abundance import left_out, open_errors, open_layout, take_series
 from jara.tables.cells import key
+from jara.tables.doubts import Doubt
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
+from jara.tables.meaning.choice import TRAIT
+from jara.tables.meaning.extraction import Extractor
 from jara.tables.meaning.labels import describe_populations
-from jara.tables.meaning.layouts import Entry, Layout
-from jara.tables.meaning.standard_errors import ErrorTable
+from jara.tables.meaning.layouts import Entry
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
+from jara.tables.standard_errors import ErrorTable
+from jara.tables.value_doubts import value_doubts
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,8 @@ class PopulationTable:
     source: str = "the table"
     layout: str = ""
     left_out: tuple[str, ...] = ()
+    doubts: Callable[[], Iterable[Doubt]] = field(default=tuple, repr=False)
+    """Finds the other plausible readings of the whole table."""
 
     @property
     def years(self) -> tuple[int, int]:
@@ -70,10 +77,12 @@ def take_populations(
     source: Source, grid: Grid, options: AbundanceOptions, places: tuple[str, ...], fewest_years: int
 ) -> PopulationTable:
     """Return what `read_populations` does, from a table that is already open."""
-    layout = open_layout(grid, options, places)
+    layout = open_layout(grid, options, places, has_sites=True)
     records, errors = layout.records, open_errors(source, grid, layout, None, options)
+    extractor, picked = Extractor(layout, options), layout.pick(options.series, "--series") or layout.entries
+    taken = {each.name: each for each in take_series(extractor, picked, options)}
     members: dict[str, list[Entry]] = {}
-    for entry in (picked := layout.pick(options.series, "--series") or layout.entries):
+    for entry in picked:
         members.setdefault(entry.population, []).append(entry)
     unclear = [
         column
@@ -89,23 +98,26 @@ def take_populations(
             assignment=quote(f"population={unclear[0]}"),
         )
     rows = {name: np.concatenate([entry.rows for entry in entries]) for name, entries in members.items()}
-    attributes = describe_populations(records, layout.labels, rows, layout.owners, layout.used)
+    attributes = describe_populations(records, layout.labels, rows, layout.owners, layout.measured)
     description = layout.description
     populations = []
     for name, entries in members.items():
-        series, problem = _checked_series(name, entries, layout, errors, fewest_years)
+        series, problem = _checked_series(f'{grid.source}: "{name}"', entries, taken, errors, fewest_years)
         populations.append(Population(name, attributes[name], problem, series, grid.source, description))
-    layout.note_doubts([each for population in populations for each in population.series])
+    extractor.note_doubts([each for population in populations for each in population.series])
     notes = records.notes + (errors.records.notes if errors else ())
-    return PopulationTable(populations, notes, grid.source, description, layout.left_out(picked))
+    # A column that is the same throughout each population describes it.
+    records.omitted.columns = {column: why for column, why in records.omitted.columns.items() if why != TRAIT}
+    doubts = partial(value_doubts, layout, picked, list(taken.values()), options, are_many=True)
+    return PopulationTable(populations, notes, grid.source, description, left_out(layout, picked, ()), doubts)
 
 
 def _checked_series(
-    name: str, entries: list[Entry], layout: Layout, errors: ErrorTable | None, fewest_years: int
+    subject: str, entries: list[Entry], taken: dict[str, Series], errors: ErrorTable | None, fewest_years: int
 ) -> tuple[tuple[Series, ...], str | None]:
-    series = [layout.series(entry, entry.name) for entry in entries]
+    series = [taken[entry.name] for entry in entries]
     trimmed_series = trimmed(series)
-    problem = find_problem(trimmed_series, f'{layout.records.source}: "{name}"', fewest_years)
+    problem = find_problem(trimmed_series, subject, fewest_years)
     if errors and not problem:
         try:
             trimmed_series = trimmed(errors.attach(series))

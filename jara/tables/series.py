@@ -10,7 +10,6 @@ import pandas as pd
 from jara.core.notes import Kind, Note
 from jara.core.questions import Question
 from jara.core.wording import plural, quoted_list, year_ranges
-from jara.tables.doubts import Doubt
 
 FEWEST_OBSERVED_YEARS = 3
 MOST_SERIES = 500
@@ -38,10 +37,8 @@ class AbundanceTable:
     low: pd.DataFrame | None = None
     high: pd.DataFrame | None = None
     """The ends of cells such as 400-500, and ``values`` elsewhere. Both are None if the table has no such range."""
-    doubts: tuple[Doubt, ...] = ()
-    """The other plausible readings, until they have been screened."""
     questions: tuple[Question, ...] = ()
-    """The doubts that change the answer."""
+    """Where another reading of the table would change the answer."""
 
     @property
     def frames(self) -> dict[str, pd.DataFrame]:
@@ -162,8 +159,8 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
         notes.append(
             Note(
                 Kind.DOUBT,
-                "The standard errors of {series:names} are mostly above {limit}, which is very large on the log "
-                "scale. If they are in the units of the series, divide each by its value.",
+                "The standard errors of {series:names} are mostly above {limit}, which is very large on the log scale.",
+                advice="If they are in the units of the series, pass --se-scale natural.",
                 series=large,
                 limit=LARGEST_USUAL_ERROR,
             )

@@ -11,7 +11,7 @@ from jara.core.display import Displayed, Part
 from jara.core.errors import InputError
 from jara.core.options import Options, option
 from jara.core.questions import DEPENDS, Question, question_lines
-from jara.tables.abundance import AbundanceReader, Source, open_layout
+from jara.tables.abundance import AbundanceReader, Source
 from jara.tables.checking import column_roles
 from jara.tables.meaning.records import Records
 from jara.tables.options import AbundanceOptions, ReadOptions
@@ -72,9 +72,9 @@ def check(data: Source, *, se: Source | None = None, **settings: Any) -> TableCh
     chosen = replace(Settings(), **given.checked(ScopeSettings))
     reader = AbundanceReader(data, se, options, fewest_years=2)
     try:
-        table = questioned(reader, chosen, given.named, Assessed(window.assessment_year) if window.assess else None)
+        found = questioned(reader, chosen, given.named, Assessed(window.assessment_year) if window.assess else None)
     except InputError as error:
         error.headings = Records(reader.grid, ReadOptions()).listed
         raise
-    roles = column_roles(open_layout(reader.grid, options))
+    table, roles = found.table, column_roles(found.layout)
     return TableCheck(roles, table.values, tuple(map(str, table.notes)), table.questions, table.left_out)

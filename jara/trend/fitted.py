@@ -9,6 +9,7 @@ from jara.core.notes import Note
 from jara.core.wording import plural, quoted_list, scope, year_ranges
 from jara.diagnostics.convergence import convergence_notes
 from jara.results.provenance import Provenance
+from jara.tables.left_out import named
 from jara.tables.series import AbundanceTable
 from jara.trend.doubts import doubts
 from jara.trend.faults import FAULTS, SHUFFLED_TESTS, THRESHOLDS, Fault
@@ -41,7 +42,7 @@ class FittedTrend(NamedTuple):
         unused = [name for name in table.listed_series if name not in kept]
         outside = [year for year in table.values.dropna(how="all").index if not years[0] <= year <= years[-1]]
         left_out = [*table.left_out]
-        left_out += [f"the series {quoted_list(unused, 4)}"] if unused else []
+        left_out += named("the series", unused)
         left_out += [year_ranges(outside)] if outside else []
         series = f"{plural(len(prepared.series), 'series')} ({quoted_list(prepared.series, 5)})"
         return scope(f"Fitted {series}, {years[0]} to {years[-1]}", left_out)

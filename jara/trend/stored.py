@@ -127,7 +127,7 @@ def store_input(table: AbundanceTable, settings: Settings, provenance: Provenanc
     details = {
         "settings": asdict(settings),
         "provenance": asdict(provenance),
-        "table": _fields(table, {*FRAMES, "doubts"}) | {"questions": summaries(table.questions)},
+        "table": _fields(table, set(FRAMES)) | {"questions": summaries(table.questions)},
     }
     return Store("trend", {"constant_data": inputs}, coordinates, details)
 

@@ -106,4 +106,4 @@ def test_picking_from_a_database_for_one_fit(read, populations):
     assert list(populations(DATABASE, series="Raja undulata")) == ["Raja_undulata 9", "Raja_undulata 10"]
     text = "\n".join([HEADER, *LONG])
     assert list(read(text, series="Raja alba, NA").values) == ["Trawl", "Line"]
-    assert "2 species" in str(read(text).notes[0])
+    assert "2 species" in str(read(text).notes[-1])

@@ -114,7 +114,7 @@ def _catch_column(records: Records) -> str:
 def _species_columns(records: Records, year: str) -> list[str]:
     """In a table without a species column: the one column of catch, or else a column for each species."""
     others = [column for column in records.columns if column != year]
-    unlikely = (*TOTALS, *NOT_ABUNDANCE, *REMARKS)
+    unlikely = (*TOTALS, *NOT_ABUNDANCE, *REMARKS, "effort", "samplesize")
     named = [] if records.find(*CATCH) else [each for each in others if key(each) not in unlikely]
     columns = records.stated("catch", "value") or named or [_catch_column(records)]
     if unused := [column for column in others if column not in columns]:

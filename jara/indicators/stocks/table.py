@@ -62,7 +62,6 @@ def read_stocks(
                 )
             )
     notes += records.notes
-    listed = len(table)
     table = _choose(table.dropna(subset=list(RATIOS), how="all"), chosen_runs, options, notes)
     runs = table.drop_duplicates([*STOCK, *RUN]).groupby(STOCK).size()
     if several := [f"{' '.join(name).strip()} ({count})" for name, count in runs.items() if count > 1]:
@@ -85,7 +84,7 @@ def read_stocks(
     if not is_assessed.all():
         names = combined.loc[~is_assessed, STOCK].drop_duplicates().agg(" ".join, axis=1)
         notes.append(Note(Kind.LEFT_OUT, "Left out for having no B/Bmsy: {stocks:list}.", stocks=list(names)))
-    return combined[is_assessed].reset_index(drop=True), records.left_out(rows=listed - len(table))
+    return combined[is_assessed].reset_index(drop=True), records.left_out()
 
 
 def _combine(table: pd.DataFrame, ratio: str, how: str) -> pd.Series:

@@ -2,9 +2,12 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from jara.core.errors import InputError
 from jara.core.notes import Kind, Note
+from jara.tables import vocabulary
+from jara.tables.cells import key
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -70,9 +73,28 @@ def _guess(content: bytes) -> tuple[str, str]:
         from charset_normalizer import from_bytes
 
         names = dict.fromkeys(re.findall(rb"[^\n\r,;\t]*[\x80-\xff][^\n\r,;\t]*", _worded_lines(content)))
-        if best := from_bytes(b" ".join(names), cp_isolation=_CODE_PAGES).best():
-            return content.decode(best.encoding, errors="replace"), best.encoding
+        best = from_bytes(sample := b" ".join(names), cp_isolation=_CODE_PAGES).best()
+        if encoding := _telling_page(sample, best.encoding if best else None):
+            return content.decode(encoding, errors="replace"), encoding
     return _western(content), "cp1252"
+
+
+def _telling_page(sample: bytes, detected: str | None) -> str | None:
+    """A few names are too little for the detector to tell Chinese, Japanese and Korean apart."""
+    readings = {}
+    for page in ("gb18030", "cp950", "cp932", "cp949"):
+        with suppress(UnicodeDecodeError):
+            readings[page] = sample.decode(page)
+    if headed := [
+        page
+        for page, text in readings.items()
+        if any(key(word) in vocabulary.YEAR for word in text.split() if not word.isascii())
+    ]:
+        return detected if detected in headed else headed[0]
+    # Korean tables are written in its alphabet. Chinese that is read as Korean gives a mixture with Han characters.
+    korean = readings.get("cp949", "")
+    is_mixed = len(re.findall("[\u4e00-\u9fff\uf900-\ufaff]", korean)) > len(re.findall("[\uac00-\ud7a3]", korean)) / 10
+    return "gb18030" if detected == "cp949" and is_mixed and "gb18030" in readings else detected
 
 
 def _worded_lines(content: bytes) -> bytes:

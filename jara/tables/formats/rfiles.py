@@ -6,10 +6,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError, suggestion
 from jara.core.files import PathLike
+from jara.core.wording import listing, shortened
+from jara.tables import vocabulary
 from jara.tables.formats.grid import Grid, frame_grid
 from jara.tables.formats.unpacking import read_bytes
 
@@ -33,8 +36,11 @@ def r_grid(content: bytes, path: Path, wanted: str | None, *, for_errors: bool) 
     """The table that ``wanted`` names. A list with a table "I" gives that, with its "SE" alongside."""
     objects = _parse(content, path)
     tables = {name: table for root, value in objects.items() for name, table in _tables(root, value)}
+    if not any(vocabulary.names_years(str(name)) for table in tables.values() for name in table):
+        tables |= {name: table for root, value in objects.items() for name, table in _vectors(root, value)}
+        tables |= dict(_vectors(path.stem, objects, is_deep=False))
     choices = [name.removesuffix("$I") for name in tables if _owner(name, tables) is None]
-    chosen = _choose(wanted, choices, list(tables), path.name, "--se-object" if for_errors else "--object")
+    chosen = _choose(wanted, choices, tables, path.name, "--se-object" if for_errors else "--object")
 
     def grid(name: str) -> Grid:
         is_whole_file = name == path.stem and len(tables) == 1
@@ -100,13 +106,25 @@ def _tables(name: str, value: Any) -> Iterator[tuple[str, pd.DataFrame]]:
         )
 
 
+def _vectors(name: str, value: Any, is_deep: bool = True) -> Iterator[tuple[str, pd.DataFrame]]:
+    """A list's vectors as a table under the list's name, where one holds years and others are as long."""
+    if not isinstance(value, dict):
+        return
+    vectors = {part: np.asarray(item) for part, item in value.items() if getattr(item, "ndim", None) == 1}
+    for years in [item for part, item in vectors.items() if vocabulary.names_years(part) and len(item) > 1][:1]:
+        if len(alike := {part: item for part, item in vectors.items() if len(item) == len(years)}) > 1:
+            yield name, pd.DataFrame(alike)
+    for part, item in value.items() if is_deep else ():
+        yield from _vectors(f"{name}${part}", item)
+
+
 def _owner(name: str, tables: Mapping[str, Any]) -> str | None:
     """The list whose standard errors this table holds, if any."""
     parent, _, last = name.rpartition("$")
     return parent if last.lower() == "se" and f"{parent}$I" in tables else None
 
 
-def _choose(wanted: str | None, choices: list[str], tables: list[str], source: str, flag: str) -> str:
+def _choose(wanted: str | None, choices: list[str], tables: Mapping[str, pd.DataFrame], source: str, flag: str) -> str:
     if not choices:
         raise InputError(f"{source} holds no data frame or matrix. In R, save the table with saveRDS().")
     known = list(dict.fromkeys([*choices, *tables]))
@@ -122,8 +140,15 @@ def _choose(wanted: str | None, choices: list[str], tables: list[str], source: s
     if len(matches) == 1:
         return matches[0]
     shown = matches if matches and set(matches) <= set(choices) else choices
-    listed = "".join(f"\n[{choices.index(name) + 1}] {name}" for name in shown[:50])
+    columns = {name: f" ({shortened(listing(table, 5))})" for name, table in tables.items()}
+    listed = "".join(f"\n[{choices.index(name) + 1}] {name}{columns.get(name, '')}" for name in shown[:50])
     endings = [name.split("$")[-1] for name in choices]
     trouble = "holds several tables." if matches else f'has no table "{wanted}".{suggestion(wanted or "", endings)}'
+    example = next(
+        (name for name in shown if any(vocabulary.names_years(str(each)) for each in tables.get(name, ()))), shown[0]
+    )
     # A shell would expand $name, so the example is quoted.
-    raise InputError(f"{source} {trouble} Choose one by name or number, as in {flag} '{shown[0]}':{listed}")
+    answers = {name: {flag[2:].replace("-", "_"): name} for name in shown[:50]}
+    raise InputError(
+        f"{source} {trouble} Choose one by name or number, as in {flag} '{example}':{listed}", choices=answers
+    )

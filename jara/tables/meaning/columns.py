@@ -1,5 +1,7 @@
 """A table of named columns of cells."""
 
+import re
+from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
@@ -7,13 +9,15 @@ import pandas as pd
 
 from jara.core.errors import InputError, suggestion
 from jara.core.notes import Kind, Note
-from jara.core.wording import plural, quoted_list
+from jara.core.wording import listing, quoted_list, shortened
 from jara.tables import vocabulary
-from jara.tables.cells import Cell, as_text, is_calendar_year, is_missing, key
+from jara.tables.cells import Cell, as_text, is_calendar_year, is_missing, key, name_key
+from jara.tables.directed import Directed
 from jara.tables.directions import split_assignment
 from jara.tables.formats.grid import Grid, column_letters
-from jara.tables.meaning.body import cut_body
-from jara.tables.meaning.directed import Directed
+from jara.tables.left_out import LeftOut, row_numbers
+from jara.tables.meaning.body import Body, cut_body
+from jara.tables.meaning.header import filled
 from jara.tables.numerals import is_number
 from jara.tables.options import ReadOptions
 
@@ -28,21 +32,30 @@ class Columns:
         self.source, self.name, self.format, self.roles = grid.source, grid.name, grid.format, roles
         self._notes = list(grid.notes)
         assigned = list(map(split_assignment, options.column))
-        body = cut_body(grid, [*expected, *(heading for _, heading in assigned)], self._notes)
-        self._headings: dict[str, str] = {}
+        body = cut_body(grid, [*expected, *(heading for _, heading in assigned)])
+        self._notes += body.notes
+        self.omitted = LeftOut()
+        self._headings: dict[str, tuple[str, str]] = {}
         self._distinct: dict[str, list[Cell]] = {}
         self._cells: dict[str, np.ndarray] = {}
         self._marks = {as_text(mark).casefold() for mark in options.missing}
         self._named = {key(heading) for _, heading in assigned}
-        for position, name in enumerate(body.names):
-            self._add_column(position, name, body.cells[:, position])
+        for what, lines in (each for each in body.asides.items() if each[1]):
+            text, numbers = '{source}, {rows}: left out as {what} ("{first}").', [number for number, _ in lines]
+            first = shortened(", ".join(filled(lines[0][1])))
+            self.note(Kind.LEFT_OUT, text, rows=row_numbers(numbers), what=what, first=first)
+            self.omitted.add_rows(numbers, what)
+        for position, headings in enumerate(zip(body.header.names, body.header.groups, strict=True)):
+            self._add_column(position, headings, body.cells[:, position])
         self.listed = tuple(self._cells)
         """Every column, also those that are ignored."""
         if not self.listed:
             raise InputError(f"{self.source} holds only row numbers. Give a table with a header row and data.")
         self.directed = Directed(self.source, self._cells, options, roles)
-        self._cells, self.row_numbers = self.directed.cells, body.row_numbers[self.directed.kept]
-        self._notes += self.directed.notes
+        kept = self.directed.kept()
+        self._cells = {name: cells[kept] for name, cells in self._cells.items() if name not in self.directed.ignored}
+        self.row_numbers = body.row_numbers[kept]
+        self._check_rows(body, kept)
         self.columns = tuple(self._cells)
         if not self.columns:
             raise InputError(f"--ignore leaves no column of {self.source}.")
@@ -86,19 +99,23 @@ class Columns:
             choices={f'"{column}" is the {role}': {"column": [f"{role}={column}"]} for column in free[:15]},
         )
 
-    def left_out(self, unused: Collection[str] = (), rows: int = 0) -> tuple[str, ...]:
-        """In a few words: what the user left out, with the reader's own ``unused`` columns and ``rows``."""
-        columns = [column for column in self.listed if column in unused or column not in self.columns]
-        rows += int((~self.directed.kept).sum())
-        named = [f"the column{'s' if columns[1:] else ''} {quoted_list(columns, 6)}"] if columns else []
-        return (*named, *([plural(rows, "row")] if rows else []))
+    def left_out(self, unused: Collection[str] = ()) -> tuple[str, ...]:
+        """All that is in `omitted`, in a few words each, once the ``unused`` columns have been added."""
+        reasons = dict.fromkeys(unused, "not needed") | self.omitted.columns
+        order = {column: position for position, column in enumerate(self.listed)}
+        self.omitted.columns = dict(sorted(reasons.items(), key=lambda item: order.get(item[0], -1)))
+        return self.omitted.phrases
 
     def where(self, position: int, column: str) -> str:
         return f'{self.source}, row {self.row_numbers[position]}, column "{column}"'
 
     def heading(self, column: str) -> str:
         """What the file has above a column: the column's name, unless that is empty or repeated."""
-        return self._headings[column]
+        return self._headings[column][0]
+
+    def group(self, column: str | None) -> str:
+        """What the upper row of a header has above a column, or nothing."""
+        return self._headings[column][1] if column else ""
 
     def cells(self, column: str) -> np.ndarray:
         return self._cells[column]
@@ -116,35 +133,72 @@ class Columns:
         texts = {cell: as_text(cell) for cell in self.distinct(column)}
         return list(map(texts.get, self._cells[column].tolist()))
 
+    def labels(self, column: str) -> list[str]:
+        """Names, with each in its commonest spelling. NA stays: it may be the North Atlantic."""
+        codes, cells = pd.factorize(self._cells[column])
+        texts, counts = [re.sub(r"^(\d+)\.0$", r"\1", as_text(cell)) for cell in cells], Counter[str]()
+        for text, count in zip(texts, np.bincount(codes).tolist(), strict=True):
+            counts[text] += count
+        usual, spellings = dict[str, str](), {}
+        for text in sorted(counts, key=lambda text: (-counts[text], text)):
+            spellings[text] = usual.setdefault(name_key(text), text)
+            if spellings[text] != text:
+                note = '{source}, column "{column}": "{text}" was taken as "{spelling}".'
+                self.note(Kind.CHANGED_DATA, note, column=column, text=text, spelling=spellings[text])
+        return np.array([spellings[text] for text in texts], dtype=object)[codes].tolist()
+
     def names(self, column: str, *, unique: bool = False) -> list[str]:
-        """Text that every row must have."""
+        """Labels that every row must have."""
         seen: set[str] = set()
-        for position, name in enumerate(texts := self.text(column)):
-            if name is None:
+        for position, (name, text) in enumerate(zip(names := self.labels(column), self.text(column), strict=True)):
+            if text is None:
                 raise InputError(f"{self.where(position, column)} is empty. Fill it in, or remove the row.")
             if unique and name in seen:
                 raise InputError(f'{self.where(position, column)}: "{name}" comes twice. Keep one row.')
             seen.add(name)
-        return list(filter(None, texts))
+        return names
 
-    def _add_column(self, position: int, heading: str, cells: np.ndarray) -> None:
-        place = f"column {column_letters(position)}"
+    def _check_rows(self, body: Body, kept: np.ndarray) -> None:
+        """Only the rows that --where keeps must fit the header. It drops none unsaid."""
+        directed, numbers = self.directed, set(self.row_numbers.tolist())
+        for number in sorted(numbers & body.faults.keys())[:1]:
+            raise InputError(f"{self.source}, row {number}: {body.faults[number]}")
+        if short := sorted(numbers.intersection(body.short)):
+            text = "{source}, {rows}: there are fewer cells than headings. The last columns were taken as empty."
+            self.note(Kind.ASSUMED, text, rows=row_numbers(short))
+        if directed.filters:
+            text = "{source}: {kept:,} of {rows:count of row} have {conditions:list}, and were kept."
+            self.note(Kind.AS_ASKED, text, kept=len(self), rows=len(kept), conditions=directed.conditions)
+            self.omitted.add_rows(body.row_numbers[~kept], f"not {listing(directed.conditions)}")
+        if body.faults:
+            text = "{source}, {rows}: the cells do not fit the headings. --where left these rows out."
+            self.note(Kind.LEFT_OUT, text, rows=row_numbers(list(body.faults)))
+        for column, rows in directed.unclear.items():
+            if (rows := rows & directed.kept(but_for=column)).any():
+                text = '{source}, {rows}: --where cannot compare {cells:names} in "{column}", so left that out.'
+                cells = list(map(as_text, pd.unique(directed.cells[column][rows])))
+                self.note(
+                    Kind.LEFT_OUT, text, rows=row_numbers(list(body.row_numbers[rows])), cells=cells, column=column
+                )
+        if directed.ignored:
+            self.note(Kind.AS_ASKED, "{source}: left out, as asked: {names}.", names=quoted_list(directed.ignored, 50))
+            self.omitted.columns |= dict.fromkeys(directed.ignored, "as asked")
+
+    def _add_column(self, position: int, headings: tuple[str, str], cells: np.ndarray) -> None:
+        heading, place = headings[0], f"column {column_letters(position)}"
         if not heading and all(map(is_missing, cells)):
             return
         if not self._cells and key(heading) not in self._named and _counts_rows(heading, cells):
             self.note(Kind.LEFT_OUT, "{source}: {place} only numbers the rows, and was left out.", place=place)
+            self.omitted.columns[heading or place] = "the rows' numbers"
             return
         name = heading or place
         if name in self._cells:
             name = f"{name} ({place})"
             if any(map(is_number, cells)):
-                self.note(
-                    Kind.READING,
-                    '{source}: "{heading}" heads more than one column, so one is called "{name}".',
-                    heading=heading,
-                    name=name,
-                )
-        self._cells[name], self._headings[name] = cells, heading
+                text = '{source}: "{heading}" heads more than one column, so one is called "{name}".'
+                self.note(Kind.READING, text, heading=heading, name=name)
+        self._cells[name], self._headings[name] = cells, headings
 
 
 def _counts_rows(name: str, cells: np.ndarray) -> bool:

@@ -1,111 +1,161 @@
-"""What the values of columns show: that one is a logarithm or a sum of others, or two the limits of a third."""
+"""What the values of columns prove, whatever their headings: that one follows from the year or from others."""
 
 import math
-import re
-from itertools import permutations
+from collections.abc import Iterator
+from enum import Enum, auto
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from jara.tables.cells import heading_words
+from jara.tables import vocabulary
+from jara.tables.sums import FEWEST_ROWS, rounding
 
-Values = dict[str, np.ndarray]
-
-# Every pair or triple is tried. A wider table than this is one of many sites.
-MOST_COLUMNS = 24
-FEWEST_ROWS = 5
-
-_LOWER = {"lower", "low", "lo", "lwr", "lb", "lci", "lcl", "ll", "l", "min", "minimum"}
-_UPPER = {"upper", "high", "hi", "up", "upr", "ub", "uci", "ucl", "ul", "u", "max", "maximum"}
-_FILLERS = {"q", "p", "x", "ci", "cl", "cri", "hdi", "hpd", "conf", "limit", "bound", "quantile", "percentile", "pct"}
+# Columns are compared within overlapping runs of this many, so that the work is linear in the width.
+RUN = 48
+# Among no more columns than this, every pair is tried. Among more, only those that move together.
+FEW = 8
+CONSTANT = "the same in every row"
 
 
-def logarithm_twins(values: Values, groups: np.ndarray) -> dict[str, str]:
-    """Each column that is the logarithm of another, with that other. ``groups`` may each have their own offset."""
-    twins: dict[str, str] = {}
-    for (name, own), (other, theirs) in permutations(values.items() if len(values) <= MOST_COLUMNS else (), 2):
-        both = np.isfinite(own) & (theirs > 0)
-        if both.sum() < FEWEST_ROWS or np.abs(own[both]).max() > 50 or other in twins:
-            continue
-        logs, plain = _centred(own[both], groups[both]), _centred(theirs[both], groups[both])
-        if not (logs.any() and plain.any()):
-            continue
-        misfit = min(
-            np.std(logs - _centred(np.log(theirs[both] + offset), groups[both]) / math.log(base))
-            for base in (math.e, 10, 2)
-            for offset in (0, 1)
-        )
-        # Over a narrow range, a mere change of units looks much the same.
-        straight = np.std(logs - plain * (logs @ plain) / (plain @ plain))
-        if misfit < 0.1 * logs.std() and misfit < straight:
-            twins[name] = other
-    return twins
+class Proof(Enum):
+    SURE = auto()
+    LIKELY = auto()  # unless the columns are sites, one of which could be so by chance
+    PROBABLE = auto()  # enough to ask
+    POSSIBLE = auto()  # enough to ask of indices, but common among sites of different sizes
+    PRODUCT = auto()  # sure of the three together, but not of which is the abundance
 
 
-def interval_limits(values: Values) -> dict[str, str]:
-    """Each column that is a limit of another's interval, with that other.
-
-    Sites of three sizes enclose each other too. So the limits must also be headed as such, or keep the estimate
-    midway between them at every turn.
-    """
-    limits: dict[str, str] = {}
-    names = list(values) if len(values) <= MOST_COLUMNS else []
-    below = {(low, high): _is_below(values[low], values[high]) for low, high in permutations(names, 2)}
-    triples = [(low, mid, high) for low, mid, high in permutations(names, 3) if below[low, mid] and below[mid, high]]
-    for test in (_are_headed, lambda *triple: _keep_midway(*(values[name] for name in triple))):
-        for low, mid, high in triples:
-            is_free = limits.keys().isdisjoint((low, mid, high)) and {low, high}.isdisjoint(limits.values())
-            if is_free and test(low, mid, high):
-                limits |= {low: mid, high: mid}
-    return limits
+class Finding(NamedTuple):
+    columns: tuple[str, ...]  # that are no series of their own
+    reason: str
+    proof: Proof
+    sources: tuple[str, ...] = ()  # that they follow from
 
 
-def exact_sum(values: Values) -> str | None:
-    """The column that is the sum of all the others, whatever its heading."""
-    if len(values) < 3:
+def find_evidence(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray) -> list[Finding]:
+    """``values`` has a column for each candidate, and ``groups`` numbers each row's series."""
+    findings = [found for name, own in values.items() if (found := _by_itself(str(name), own.to_numpy(), years))]
+    rest = values.drop(columns=[found.columns[0] for found in findings if found.reason == CONSTANT])
+    for start in range(0, max(rest.shape[1] - RUN // 2, 1), RUN // 2):
+        run = rest.iloc[:, start : start + RUN]
+        together = run.diff().corr().fillna(0) if run.shape[1] > FEW else pd.DataFrame(1, run.columns, run.columns)
+        findings += [*_logarithms(run, together, groups), *_limits(run, together), *_multiples(run)]
+    return list(dict.fromkeys(findings))
+
+
+def _by_itself(name: str, values: np.ndarray, years: np.ndarray) -> Finding | None:
+    given = ~np.isnan(values) & (years >= 0)
+    values, years = values[given], years[given]
+    if len(set(years)) < FEWEST_ROWS or not values.any():
         return None
-    total = max(values, key=lambda name: np.nansum(values[name]))
-    given = ~np.isnan(values[total])
-    parts = np.array([own[given] for name, own in values.items() if name != total])
-    is_varied = len(set(values[total][given][(parts > 0).sum(axis=0) > 1])) >= FEWEST_ROWS
-    return total if is_varied and np.allclose(np.nansum(parts, axis=0), values[total][given], 1e-9, 0) else None
+    # Stock Synthesis marks a row as unused by the sign of its fleet's number.
+    if np.ptp(np.abs(values)) == 0:
+        return Finding((name,), CONSTANT, Proof.LIKELY if values.min() > 0 else Proof.SURE)
+    if len(values) > FEWEST_ROWS and (np.ptp(values - years) == 0 or np.abs(values - years).max() <= 1):
+        return Finding((name,), "another column of years", Proof.SURE)
+    time, unit = years - years.mean(), rounding(values)
+    misfit = np.abs(values - values.mean() - time * (time @ values) / (time @ time)).max()
+    if misfit <= min(0.75 * unit, np.ptp(values) / 100) + 1e-9 * np.ptp(values):
+        return Finding((name,), "a straight line in the year", Proof.LIKELY)
+    return None
+
+
+def _logarithms(run: pd.DataFrame, together: pd.DataFrame, groups: np.ndarray) -> Iterator[Finding]:
+    """Each group may have its own offset."""
+    for name in run.columns[run.abs().max() <= 50]:
+        for other in run.columns[(together[name] > 0.4) & (run.columns != name)]:
+            both = (run[name].notna() & (run[other] > 0)).to_numpy()
+            own, theirs, among = run[name].to_numpy()[both], run[other].to_numpy()[both], groups[both]
+            if len(own) < FEWEST_ROWS or not ((logs := _centred(own, among)).any() and _centred(theirs, among).any()):
+                continue
+            shapes = [_centred(np.log(theirs + offset), among) for offset in (0, 1)]
+            misfit = min(np.std(logs - shape / math.log(base)) for base in (math.e, 10, 2) for shape in shapes)
+            # Over a narrow range, a mere change of units looks much the same.
+            plain = _centred(theirs, among)
+            if misfit < min(0.1 * logs.std(), np.std(logs - plain * (logs @ plain) / (plain @ plain))):
+                yield Finding((name,), f'the logarithm of "{other}"', Proof.SURE, (other,))
 
 
 def _centred(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
     return values - (np.bincount(groups, values) / np.maximum(np.bincount(groups), 1))[groups]
 
 
-def _is_below(low: np.ndarray, high: np.ndarray) -> bool:
-    return bool((low < high).any() and not (low > high).any())
+def _limits(run: pd.DataFrame, together: pd.DataFrame) -> Iterator[Finding]:
+    """Pairs that always bracket a third, the best proven first."""
+    names, block, found = list(run), run.to_numpy(), []
+    gaps = block[:, :, None] - block[:, None]
+    below, closeness = (gaps < 0).any(axis=0) & ~(gaps > 0).any(axis=0), together.to_numpy()
+    sides = np.array([vocabulary.limit_side(name) for name in names])
+    for mid, name in enumerate(names):
+        near = np.isin(np.arange(len(names)), np.argsort(-closeness[mid])[: FEW + 1]) & (closeness[mid] > 0.4)
+        lows, highs = below[:, mid] & (near | (sides < 0)), below[mid] & (near | (sides > 0))
+        for low, high in product(np.flatnonzero(lows), np.flatnonzero(highs)):
+            is_headed = vocabulary.name_limits(names[low], name, names[high])
+            if proof := Proof.SURE if is_headed else _bracket(block[:, [low, mid, high]].T):
+                reason = f'the limits of an interval around "{name}"'
+                found.append((not is_headed, Finding((names[low], names[high]), reason, proof, (name,))))
+    yield from (finding for _, finding in sorted(found, key=lambda pair: (pair[0], pair[1].proof.value)))
 
 
-def _are_headed(low: str, mid: str, high: str) -> bool:
-    """Lower and Upper may be reaches of a river, beside Middle."""
-    own = set(heading_words(mid))
-    for heading, side, words in ((low, -1, _LOWER), (high, 1, _UPPER)):
-        parts = {re.sub(r"\d", "", word) for word in heading_words(heading)} - {""}
-        if not (parts & words or _quantile_side(heading) == side) or parts - words - _FILLERS - own:
-            return False
-    return own.isdisjoint({"middle", "mid", "central"}) and not _quantile_side(mid)
+def _bracket(rows: np.ndarray) -> Proof | None:
+    """Limits keep the estimate midway at every turn, or share its ups and downs, or at least its gaps and trend."""
+    is_whole = np.isfinite(rows).all(axis=0)
+    plain, logs = rows[:, is_whole], np.log(rows[:, is_whole & (rows[0] > 0)])
+    if plain.shape[1] < FEWEST_ROWS + 2 or np.isfinite(rows[[0, 2]]).sum(axis=1).max() > np.isfinite(rows[1]).sum():
+        return None
+    # Copies of one series in other units have a fixed relative width.
+    if np.std(logs[2] - logs[0] if logs.size else plain[2] - plain[0]) >= 0.005:
+        for lower, centre, upper in (each for each in (plain, logs) if each.shape[1] >= FEWEST_ROWS + 2):
+            offset = centre - (lower + upper) / 2
+            if (np.abs(offset) <= 0.12 * (upper - lower)).all() and _roughness(offset) < 0.2 * _roughness(centre):
+                return Proof.SURE
+    if logs.shape[1] < FEWEST_ROWS + 2 or is_whole.sum() < 0.8 * np.isfinite(rows[1]).sum():
+        return None
+    widths = np.diff(logs, axis=0)
+    if np.median(widths, axis=1).max() > math.log(4) or _roughness(logs[1]) < 0.02:
+        return None
+    halves = [np.median(half) for half in np.array_split(widths[1] - widths[0], 2)]
+    if np.abs(halves).max() > 0.5 * np.median(widths.sum(axis=0)):
+        return None
+    # Medians, since one odd year that all three share proves little.
+    own, *sides = np.median(np.abs(np.diff([logs[1], *widths], 2)), axis=1)
+    if max(sides) < 0.35 * own:
+        return Proof.LIKELY
+    # Limits follow each turn in full. Other series would follow only the part that is not sampling error.
+    turns = np.cov(np.diff(logs, 2))
+    slopes, correlations = turns[1] / turns[1, 1], turns[1] / np.sqrt(turns[1, 1] * turns.diagonal() + 1e-300)
+    return Proof.PROBABLE if np.abs(slopes - 1).max() < 0.3 and correlations.min() > 0.65 else Proof.POSSIBLE
 
 
-def _quantile_side(heading: str) -> int:
-    """−1 for a heading such as q_0.025, 2.5% or p5; 1 for its mirror; else 0."""
-    found = re.search(r"(?i)(?<![a-z])[qp][_. ]?(\d+(?:[._]\d+)?)|(\d+(?:\.\d+)?)%|(?<!\d)(0\.\d+|2\.5|97\.5)", heading)
-    digits = re.sub(r"^0[._]|[._]", "", next(filter(None, found.groups()))) if found else ""
-    return -1 if digits in ("025", "25", "05", "5") and "0.5" not in heading else int(digits in ("975", "95", "75"))
+def _roughness(values: np.ndarray) -> float:
+    return float(np.diff(values, 2).std())
 
 
-def _keep_midway(low: np.ndarray, mid: np.ndarray, high: np.ndarray) -> bool:
-    rows = np.array([low, mid, high])
-    rows = rows[:, np.isfinite(rows).all(axis=0)]
-    for lower, centre, upper in (rows, np.log(rows[:, rows[0] > 0])):
-        if len(centre) < FEWEST_ROWS + 2:
+def _multiples(run: pd.DataFrame) -> Iterator[Finding]:
+    """Columns that are another in other units, or the product of two others, to within their rounding."""
+    names, block = [*run, ""], run.where(run > 0).assign(**{"": 1.0}).to_numpy()
+    logs, slack = np.log(block), 5e-4 + np.array([rounding(own) for own in block.T[:-1]] + [0]) / block / 2
+    # A few rows rule out nearly every triple. The last column, of ones, makes a copy a product too.
+    rows = np.argsort(np.isnan(logs).sum(axis=1), kind="stable")[: FEWEST_ROWS + 2]
+    steps, room = (logs[rows[1:]] - logs[rows[:-1]]).T, (slack[rows[1:]] + slack[rows[:-1]]).T
+    first, second = np.triu_indices(len(names), 1)
+    excess = np.abs(steps[:-1, None] - steps[first] - steps[second]) - room[:-1, None] - room[first] - room[second]
+    is_varied = np.append(np.nanmax(np.abs(steps) / room, axis=1, initial=0)[:-1] > 4, True)
+    fits = ~(excess > 0).any(axis=2) & (np.isfinite(excess).sum(axis=2) >= 3) & is_varied[first] & is_varied[second]
+    for whole, pair in np.argwhere(fits & is_varied[:-1, None]):
+        three = [whole, first[pair], second[pair]]
+        given = np.isfinite(logs[:, three]).all(axis=1)
+        own, allowed = logs[given][:, three].T, slack[given][:, three].sum(axis=1)
+        misfit = own[0] - own[1] - own[2]
+        if len(set(three)) < 3 or len(misfit) < FEWEST_ROWS + 2 or (misfit - allowed).max() > (misfit + allowed).min():
             continue
-        offset, width = centre - (lower + upper) / 2, upper - lower
-        # Copies of one series in other units have a fixed relative width.
-        if np.std(np.log(rows[2, rows[0] > 0] / rows[0, rows[0] > 0]) if (rows[0] > 0).any() else width) < 0.005:
-            return False
-        is_central = (np.abs(offset) <= 0.12 * width).all()
-        if is_central and np.diff(offset, 2).std() < 0.2 * np.diff(centre, 2).std():
-            return True
-    return False
+        # Smooth curves are multiples of each other without being copies.
+        if sorted(map(_roughness, own))[1] < 8 * np.median(allowed):
+            continue
+        members = tuple(filter(None, (names[position] for position in three)))
+        if len(members) == 3:
+            yield Finding(members, "the product or ratio of two others", Proof.PRODUCT)
+        else:
+            yield Finding(members[:1], f'"{members[1]}" in other units', Proof.LIKELY, members[1:])

@@ -1,7 +1,7 @@
-"""Take one series out of a table, and find the first cell that spoils it."""
+"""Stage 6: take one series out of a table, and find the first cell that spoils it."""
 
 import math
-from functools import cached_property
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,113 +10,93 @@ from jara.core.notes import Kind
 from jara.core.shell import quote
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, key
-from jara.tables.meaning.records import Records
+from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.meaning.logarithms import log_bases, note_likely_logarithms
 from jara.tables.meaning.visits import combined, question
 from jara.tables.meaning.years import NO_YEAR, read_years, year_fault
+from jara.tables.options import AbundanceOptions
 from jara.tables.series import LARGEST_USUAL_ERROR, Series
 
 
 class Extractor:
-    """Years come from ``year_column`` or ``across``. ``columns`` maps value columns to error columns."""
-
-    def __init__(
-        self,
-        records: Records,
-        year_column: str | None,
-        across: dict[int, str],
-        columns: dict[str, str | None],
-        labels: list[str],
-        for_errors: bool,
-    ) -> None:
-        self._records, self._year_column, self._errors, self._for_errors = (
-            records,
-            year_column,
-            columns,
-            for_errors,
-        )
-        self._columns = [*across.values(), *columns, *filter(None, columns.values())]
+    def __init__(self, layout: Layout, options: AbundanceOptions, for_errors: bool = False) -> None:
+        self.layout, self._records, self._options, self._for_errors = layout, layout.records, options, for_errors
+        records, self._errors, self._has_combined = layout.records, layout.choice.columns, False
+        self._columns = [*layout.across.values(), *self._errors, *filter(None, self._errors.values())]
         self._positions = {column: position for position, column in enumerate(self._columns)}
         self._values, self._faulty = records.number_reader.read(self._columns, midpoints=not for_errors)
-        self._labels = labels
-        self.has_combined = False
-        self._years = read_years(records, year_column) if year_column else np.array(list(across))
-
-        self._natural_errors = {
-            errors for column, errors in columns.items() if errors and self._is_natural(column, errors)
-        }
-        for column, errors in columns.items():
-            if errors in self._natural_errors:
-                records.note(
-                    Kind.CHANGED_DATA,
-                    '{source}: "{errors}" was taken as the standard errors of "{column}" in its own units, so each was '
-                    "divided by its value.",
-                    errors=errors,
-                    column=column,
-                )
+        self._years = read_years(records, layout.year_column) if layout.year_column else np.array(list(layout.across))
+        values = {column: self._values[:, position] for column, position in self._positions.items()}
+        self._bases = {} if for_errors else log_bases(layout, options, values)
+        self._unlabelled = _unlabelled_rows(layout)
+        self._effort = np.ones(len(records))
+        if not for_errors and records.stated("effort"):
+            amounts = records.amounts(effort := records.require("effort"))
+            self._effort = np.where(amounts > 0, amounts, np.nan)
+            text = '{source}: each value was divided by its "{effort}", and left out where there is none.'
+            records.note(Kind.CHANGED_DATA, text, effort=effort)
+        self._natural = {errors for own, errors in self._errors.items() if errors and self._is_natural(own, errors)}
+        for column, errors in self._errors.items():
+            if errors in self._natural:
+                text = '{source}: "{errors}" was taken as the standard errors of "{column}" in its own units, so each '
+                records.note(Kind.CHANGED_DATA, text + "was divided by its value.", errors=errors, column=column)
             elif errors and (errors.lower() != "se" or key(column) not in vocabulary.VALUE):
-                records.note(
-                    Kind.READING,
-                    '{source}: "{errors}" was taken as the log-scale standard errors of "{column}".',
-                    errors=errors,
-                    column=column,
-                )
+                text = '{source}: "{errors}" was taken as the log-scale standard errors of "{column}".'
+                records.note(Kind.READING, text, errors=errors, column=column)
 
-    @cached_property
-    def _used(self) -> set[str]:
-        """The columns that cannot explain a year given twice. Numbers that repeat much may be codes, which can."""
-        records, columns = self._records, self._errors
-        codes = {column for column in columns if len(columns) > 1 and len(records.distinct(column)) <= len(records) / 3}
-        return {*self._columns, *self._labels, self._year_column or ""} - codes
-
-    def values(self, column: str) -> np.ndarray:
-        return self._values[:, self._positions[column]]
-
-    def series(self, name: str, full_name: str, rows: np.ndarray, column: str | None, base: float | None) -> Series:
-        """``base`` is that of the logarithms, if the series holds some."""
-        if column is None:
-            count = len(self._years)
-            years, rows, columns = (
-                np.tile(self._years, len(rows)),
-                np.repeat(rows, count),
-                np.arange(len(rows) * count) % count,
-            )
+    def series(self, entry: Entry, name: str) -> Series:
+        if problem := self._unlabelled.get(entry.name):
+            return Series(name, np.array([], dtype=int), np.array([]), problem=problem)
+        rows, base, count = entry.rows, self._bases.get(entry.name), len(self._years)
+        if entry.column is None:
+            years, columns = np.tile(self._years, len(rows)), np.arange(len(rows) * count) % count
+            rows = np.repeat(rows, count)
         else:
-            years, columns = self._years[rows], np.full(len(rows), self._positions[column])
-        values = self._values[rows, columns]
+            years, columns = self._years[rows], np.full(len(rows), self._positions[entry.column])
+        values, se = self._values[rows, columns], None
         problem, choices = self._year_problem(years, rows, columns)
-        problem = problem or self._cell_problem(rows, columns, None if self._for_errors else full_name, base)
-        se = None
-        if errors := self._errors.get(column or ""):
+        problem = problem or self._cell_problem(rows, columns, None if self._for_errors else entry.name, base)
+        if errors := self._errors.get(entry.column or ""):
             se = self._values[rows, self._positions[errors]]
             problem = problem or self._cell_problem(rows, np.full(len(rows), self._positions[errors]), None, None)
             if base:
                 se = se * math.log(base)
-            elif errors in self._natural_errors:
+            elif errors in self._natural:
                 se = se / np.where(values > 0, values, np.nan)
         if base and not problem:
             # math.exp is the C library's, as R's is. NumPy's own may differ in the last bit.
             values = np.array([math.exp(value) if base == math.e else base**value for value in values])
-        series = Series(name, years, values, se, problem, choices, None if base else self._ends(rows, columns))
-        series = series.between(0, years.max())
-        if problem or not (how := self._records.options.repeats) or len(set(series.years)) == len(series.years):
+        ends = None if base else self._ends(rows, columns)
+        series = Series(name, years, values / self._effort[rows], se, problem, choices, ends).between(0, years.max())
+        if problem or not (how := self._options.repeats) or len(set(series.years)) == len(series.years):
             return series
-        self.has_combined = True
+        self._has_combined = True
         return combined(series, how, self._records)
+
+    def note_doubts(self, series: Sequence[Series]) -> None:
+        """What can be said only once the series have been taken out."""
+        if self._options.repeats and not self._has_combined:
+            self._records.note(Kind.NO_EFFECT, "--repeats has no effect: no series of {source} has two rows in a year.")
+        if self._options.se_scale and all(each.se is None for each in series):
+            self._records.note(Kind.NO_EFFECT, "--se-scale has no effect: {source} has no standard errors.")
+        if not (self._bases or self._options.log_base):
+            note_likely_logarithms(self._records, series)
 
     def _ends(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray | None:
         if not (ranges := self._records.number_reader.ranges):
             return None
         cells = [self._records.cells(self._columns[column])[row] for row, column in zip(rows, columns, strict=True)]
-        values = self._values[rows, columns]
-        ends = [ranges.get(cell, (value, value)) for cell, value in zip(cells, values, strict=True)]
-        return np.array(ends) if any(cell in ranges for cell in cells) else None
+        ends = [
+            ranges.get(cell, (value, value)) for cell, value in zip(cells, self._values[rows, columns], strict=True)
+        ]
+        return np.array(ends) / self._effort[rows, None] if any(cell in ranges for cell in cells) else None
 
     def _is_natural(self, column: str, errors: str) -> bool:
         """On the log scale an error above 2 would mean that nothing is known. rtrim's are never on it."""
-        values, spreads = self.values(column), self.values(errors)
+        values, spreads = self._values[:, [self._positions[column], self._positions[errors]]].T
         given = (values > 0) & (spreads > 0)
-        if not given.any() or "log" in key(errors) or self._records.options.base:
-            return False
+        if self._options.se_scale or not given.any() or "log" in key(errors) or self._options.base:
+            return self._options.se_scale == "natural"
         is_large = np.mean(spreads[given] > LARGEST_USUAL_ERROR) > 0.5 and np.median(spreads[given] / values[given]) < 1
         return bool(is_large or key(errors) in ("seimp", "sefit"))
 
@@ -124,12 +104,12 @@ class Extractor:
         self, years: np.ndarray, rows: np.ndarray, columns: np.ndarray
     ) -> tuple[str | None, dict[str, Any] | None]:
         """Also the answers, where it is a question."""
-        records, column, may_repeat = self._records, self._year_column, bool(self._records.options.repeats)
+        records, column, may_repeat = self._records, self.layout.year_column, bool(self._options.repeats)
         if column is None:
             if rows[0] == rows[-1] or may_repeat:
                 return None, None
             first, second = np.unique(rows)[:2]
-            remedy, choices = question(records, (first, second), self._used, 1)
+            remedy, choices = question(self.layout, (first, second), 1)
             numbers = " and ".join(map(str, records.row_numbers[[first, second]]))
             return f"{records.source}, rows {numbers} have the same name.{remedy}", choices
         seen: dict[int, int] = {}
@@ -139,7 +119,7 @@ class Extractor:
                 if not (is_empty and records.is_missing(records.cells(column)[row])):
                     return year_fault(records, row, column), None
             elif (earlier := seen.setdefault(year, row)) != row and not may_repeat:
-                remedy, choices = question(records, (earlier, row), self._used, len(years) - len(set(years)))
+                remedy, choices = question(self.layout, (earlier, row), len(years) - len(set(years)))
                 place = f"{records.where(row, column)}: the year {year} is given twice"
                 return f"{place}, here and in row {records.row_numbers[earlier]}.{remedy}", choices
         return None, None
@@ -169,3 +149,20 @@ class Extractor:
             return refusal
         stranger = f" If it is not abundance, pass --ignore {quote(column)}." if len(self._errors) > 1 else ""
         return f"{refusal} If the series is on a log scale, pass --log-scale {quote(series)}.{stranger}"
+
+
+def _unlabelled_rows(layout: Layout) -> dict[str, str]:
+    """Problems by entry. A name given only on its first row would leave the rest as a nameless series."""
+    named, labels, problems = {each.owner.population for each in layout.entries if each.owner.series}, layout.labels, {}
+    for entry in layout.entries:
+        owner = entry.owner
+        lacks = {
+            next(iter(labels.series), None): not owner.series and (owner.population in named or not owner.population),
+            next(iter(labels.places), None): not owner.population,
+            labels.species: not owner.species and not owner.identifier,
+            labels.identifier: not owner.identifier,
+        }
+        if column := next((column for column, is_lacking in lacks.items() if column and is_lacking), None):
+            place = layout.records.where(entry.rows[0], column)
+            problems[entry.name] = f"{place}: the name is empty. Fill it in on every row."
+    return problems

@@ -1,8 +1,6 @@
 """Name each row's population and series, and describe populations by their other columns."""
 
 import re
-import unicodedata
-from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import compress
 from typing import NamedTuple
@@ -26,20 +24,20 @@ class Owner(NamedTuple):
     identifier: str
     places: tuple[str, ...]
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.population, self.series, self.species, self.identifier, *self.places
+
 
 def row_owners(records: Records, labels: Labels) -> list[Owner]:
-    texts = [_label_texts(records, column) for column in labels.columns]
+    texts = [records.labels(column) for column in labels.columns]
     rows = list(zip(*texts, strict=True)) if texts else [()] * len(records)
     owners = {row: _owner(dict(zip(labels.columns, row, strict=True)), labels) for row in set(rows)}
     return [owners[row] for row in rows]
 
 
 def describe_populations(
-    records: Records,
-    labels: Labels,
-    members: dict[str, np.ndarray],
-    owners: list[Owner],
-    used: Collection[str],
+    records: Records, labels: Labels, members: dict[str, np.ndarray], owners: list[Owner], used: Collection[str]
 ) -> dict[str, dict[str, str]]:
     """For each population, the columns outside ``used`` that hold one value in all its rows."""
     attributes: dict[str, dict[str, str]] = {name: {} for name in members}
@@ -55,7 +53,7 @@ def describe_populations(
         if column == labels.species:
             texts: Sequence[str | None] = [owner.species for owner in owners]
         else:
-            texts = _label_texts(records, column) if column in labels.columns else _plain_numbers(records, column)
+            texts = records.labels(column) if column in labels.columns else _plain_numbers(records, column)
         codes, values = pd.factorize(np.array([text or None for text in texts], dtype=object)[rows])
         # Empty cells have the code -1, and count for neither extreme.
         highest = np.maximum.reduceat(codes, starts)
@@ -63,12 +61,8 @@ def describe_populations(
         for found, value in zip(compress(attributes.values(), is_constant), values[highest[is_constant]], strict=True):
             found.setdefault(name, value)
         if name == "generation_length" and (varying := list(compress(members, ~is_constant & (highest >= 0)))):
-            records.note(
-                Kind.LEFT_OUT,
-                '{source}: "{column}" differs within {populations:names}, so is not used there.',
-                column=column,
-                populations=varying,
-            )
+            text = '{source}: "{column}" differs within {populations:names}, so is not used there.'
+            records.note(Kind.LEFT_OUT, text, column=column, populations=varying)
     return attributes
 
 
@@ -82,28 +76,6 @@ def _owner(row: dict[str, str], labels: Labels) -> Owner:
     population = f"{species} {identifier}".strip() if identifier else ", ".join(filter(None, [species, *places]))
     series = ", ".join(row[column] for column in labels.series if row[column])
     return Owner(population, series, species, identifier, places)
-
-
-def _label_texts(records: Records, column: str) -> list[str]:
-    """Labels with slips of case or a final full stop merged. NA stays: it may be the North Atlantic."""
-    codes, cells = pd.factorize(records.cells(column))
-    texts = [re.sub(r"^(\d+)\.0$", r"\1", as_text(cell)) for cell in cells]
-    counts: Counter[str] = Counter()
-    for text, count in zip(texts, np.bincount(codes).tolist(), strict=True):
-        counts[text] += count
-    usual: dict[str, str] = {}
-    spellings = {}
-    for text in sorted(counts, key=lambda text: (-counts[text], text)):
-        spellings[text] = usual.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
-        if spellings[text] != text:
-            records.note(
-                Kind.CHANGED_DATA,
-                '{source}, column "{column}": "{text}" was taken as "{spelling}".',
-                column=column,
-                text=text,
-                spelling=spellings[text],
-            )
-    return np.array([spellings[text] for text in texts], dtype=object)[codes].tolist()
 
 
 def _attribute_name(column: str, labels: Labels) -> str:

@@ -12,7 +12,9 @@ from jara.core.shell import quote
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import heading_words
+from jara.tables.meaning.layouts import Layout
 from jara.tables.meaning.records import Records
+from jara.tables.options import AbundanceOptions
 from jara.tables.series import Series
 
 _BASES = {"log10": 10.0, "lg": 10.0, "log2": 2.0, "ln": math.e, "loge": math.e, "log": None}
@@ -20,7 +22,32 @@ _JOINED = re.compile(rf"({'|'.join(_BASES)})(?:{'|'.join((*vocabulary.ABUNDANCE,
 FEWEST_VALUES = 6
 
 
-def headed_base(source: str, heading: str, values: np.ndarray, is_alone: bool) -> float | None:
+def log_bases(layout: Layout, options: AbundanceOptions, values: dict[str, np.ndarray]) -> dict[str, float]:
+    """The base of each entry that holds logarithms. What the user says overrules the headings."""
+    records, bases = layout.records, {}
+    if options.log_scale and options.log_base == "none":
+        raise InputError("--log-scale names logarithms, and --log-base none says that there are none. Keep one.")
+    if options.log_scale or options.base:
+        bases = {
+            each.name: options.base or math.e
+            for each in layout.pick(options.log_scale, "--log-scale") or layout.entries
+        }
+    elif not options.log_base:
+        wanted = layout.pick(options.series, "--series") or layout.entries
+        for column in dict.fromkeys(entry.column for entry in wanted if entry.column):
+            if base := _headed_base(records.source, column, values[column], len(layout.choice.columns) == 1):
+                text, advice = '{source}: "{column}" is headed as logarithms.', "If it is not, pass --log-base none."
+                records.note(Kind.READING, text, advice=advice, column=column)
+                bases |= {entry.name: base for entry in layout.entries if entry.column == column}
+    for base in dict.fromkeys(bases.values()):
+        names = [name for name, own in bases.items() if own == base]
+        scale = "natural logarithms" if base == math.e else f"logarithms to base {base:g}"
+        text = "{series:names} {were} converted from {scale}."
+        records.note(Kind.CHANGED_DATA, text, series=names, were="were" if names[1:] else "was", scale=scale)
+    return bases
+
+
+def _headed_base(source: str, heading: str, values: np.ndarray, is_alone: bool) -> float | None:
     """The base that a heading such as log10_index names, where the values could be logarithms."""
     parts, values = heading_words(re.sub(r"(?i)log[ _.](10|2|e)\b", r"log\1", heading)), values[~np.isnan(values)]
     word = next((found[1] for part in parts[:1] + parts[-1:] if (found := _JOINED.fullmatch(part))), None)

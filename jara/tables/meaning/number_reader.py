@@ -38,12 +38,8 @@ class NumberReader:
             absent |= np.isin(values, [number for number in typed if number is not None])
             marked = absent & ~np.array([is_missing(cell) for cell in cells])
             if count := int(marked[codes].sum()):
-                records.note(
-                    Kind.AS_ASKED,
-                    "{source}: {cells:count of cell} with {marks:list} taken as missing.",
-                    cells=count,
-                    marks=marks,
-                )
+                text = "{source}: {cells:count of cell} with {marks:list} taken as missing."
+                records.note(Kind.AS_ASKED, text, cells=count, marks=marks)
         if midpoints:
             self._fill_midpoints(values, cells, np.flatnonzero(np.isnan(values) & ~absent), codes, decimal)
         faulty = np.isnan(values) & ~absent

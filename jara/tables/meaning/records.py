@@ -12,7 +12,7 @@ from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.meaning.columns import Columns
 from jara.tables.meaning.number_reader import NumberReader
-from jara.tables.meaning.years import NO_YEAR, read_year_headings, read_years, year_fault
+from jara.tables.meaning.years import NO_YEAR, by_year, plain_headings, read_years, year_fault
 from jara.tables.options import ReadOptions
 
 
@@ -70,11 +70,8 @@ class Records(Columns):
             if (np.abs(values) > 700 / np.log(base)).any():
                 place = self.where(int(np.nanargmax(np.abs(values))), column)
                 raise InputError(f"{place} is too large to be a logarithm. Drop --log-base.")
-            self.note(
-                Kind.CHANGED_DATA,
-                "{source}: the values were converted from logarithms to base {base}.",
-                base=as_text(self.options.log_base),
-            )
+            text = "{source}: the values were converted from logarithms to base {base}."
+            self.note(Kind.CHANGED_DATA, text, base=as_text(self.options.log_base))
             return base**values
         if (values < 0).any():
             position = int(np.argmax(values < 0))
@@ -89,4 +86,4 @@ class Records(Columns):
 
     def year_columns(self) -> dict[int, str]:
         """The columns headed by a year, in order of year."""
-        return read_year_headings(self)
+        return by_year(self, plain_headings(self))

@@ -9,8 +9,9 @@ from jara.core.notes import Kind
 from jara.core.shell import quote
 from jara.core.wording import plural
 from jara.tables.cells import as_text
+from jara.tables.meaning.layouts import Layout
 from jara.tables.meaning.records import Records
-from jara.tables.meaning.roles import is_text, names_visits
+from jara.tables.meaning.roles import names_visits
 from jara.tables.series import Series
 
 ANSWERS = {
@@ -46,24 +47,31 @@ def combined(series: Series, how: str, records: Records) -> Series:
     return Series(series.name, values.index.to_numpy(), values.to_numpy(float), se, ends=ends)
 
 
-def question(records: Records, rows: tuple[int, int], used: set[str], repeats: int) -> tuple[str, dict[str, Any]]:
+def question(layout: Layout, rows: tuple[int, int], repeats: int) -> tuple[str, dict[str, Any]]:
     """The remedies for two rows of one series and year, in words and as keywords."""
+    records, facts, values = layout.records, layout.facts, layout.choice.columns
+    # Numbers that repeat much may be codes, which can explain a year given twice.
+    codes = {column for column in values if len(values) > 1 and facts[column].distinct <= len(records) / 3}
+    used = {*layout.measured, *layout.labels.columns} - codes
     differing = [
         column
         for column in records.columns
         if column not in used and records.cells(column)[rows[0]] != records.cells(column)[rows[1]]
     ]
-    differing.sort(key=lambda column: (not names_visits(records, column), not is_text(records, column)))
+    differing.sort(key=lambda column: (not names_visits(records, column), not facts[column].is_text))
     more = f" That happens {plural(repeats, 'time')}." if repeats > 1 else ""
     combine = "pass --repeats max, --repeats mean or --repeats sum"
     if not differing:
         return f"{more} Keep one row, or to combine them {combine}.", ANSWERS
     column = differing[0]
-    one, apart = f"{column}={as_text(records.cells(column)[rows[0]])}", f"series={column}"
+    one = f"{column}={as_text(records.cells(column)[rows[0]])}"
+    # A stated role is final, so the labels that were found must be stated too.
+    apart = [f"series={each}" for each in (*layout.labels.series, column) if each not in records.taken]
+    flags = " ".join(f"--column {quote(each)}" for each in apart)
     if len(records.distinct(column)) > len(records) / 3 and names_visits(records, column):
         return f'{more} The rows differ in "{column}". To combine the visits of a year, {combine}.', ANSWERS
     text = (
         f'{more} The rows differ in "{column}". If they are visits within a year, {combine}, or keep some with '
-        f"--where {quote(one)}. If they are separate series, pass --column {quote(apart)}."
+        f"--where {quote(one)}. If they are separate series, pass {flags}."
     )
-    return text, ANSWERS | {f'Each "{column}" is a series': {"column": [apart]}}
+    return text, ANSWERS | {f'Each "{column}" is a series': {"column": apart}}

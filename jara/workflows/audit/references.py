@@ -120,7 +120,7 @@ def saved_fit(saved: dict[str, Any]) -> Reference:
     tables["Estimates"] = tables["Estimates"].rename_axis("").reset_index()
     # Without an se table, R-JARA keeps a copy of the abundances in its place.
     inputs = saved["inputseries"]
-    data = read_abundance(inputs["I"], inputs["se"] if values["SE.I"] else None, AbundanceOptions())
+    data = read_abundance(inputs["I"], inputs["se"] if values["SE.I"] else None, AbundanceOptions(), has_sites=True)
     settings = {name: values[name] for name in SAVED_SETTINGS if name in values}
     settings |= {
         "process_prior": values.get("igamma"),

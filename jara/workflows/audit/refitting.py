@@ -105,7 +105,7 @@ def _table(saved: Reference, request: Request, settings: Settings) -> tuple[Abun
         if saved.data is None or request.se is not None:
             raise InputError("Give the table that was fitted with --data, and the options of that fit.")
         return saved.data, settings
-    table = _selected(read_abundance(request.data, request.se, request.reading), saved)
+    table = _selected(read_abundance(request.data, request.se, request.reading, has_sites=True), saved)
     if saved.data is None:
         return table, settings
     errors = saved.data.se

@@ -10,6 +10,7 @@ from jara.core.notes import Kind
 from jara.core.wording import listing, quoted_list, year_ranges
 from jara.tables import vocabulary
 from jara.tables.cells import key
+from jara.tables.meaning.extraction import Extractor
 from jara.tables.meaning.layouts import Entry, Layout
 from jara.tables.series import Series
 
@@ -17,7 +18,8 @@ from jara.tables.series import Series
 class ErrorTable:
     """Standard errors, matched to the data by year, and by name or else by position."""
 
-    def __init__(self, errors: Layout, data: Layout) -> None:
+    def __init__(self, extractor: Extractor, data: Layout, is_natural: bool) -> None:
+        self._extractor, self._is_natural, errors = extractor, is_natural, extractor.layout
         self.records, self._errors, self._data_source = errors.records, errors, data.records.source
         names = [entry.name for entry in data.entries]
         self._by_name = _match_names(names, errors.entries)
@@ -34,7 +36,7 @@ class ErrorTable:
     def attach(self, series: Sequence[Series]) -> list[Series]:
         source, note = self.records.source, self.records.note
         partners = self._partners([each.name for each in series if each.observed_years.size])
-        found = {name: self._errors.series(entry, name) for name, entry in partners.items()}
+        found = {name: self._extractor.series(entry, name) for name, entry in partners.items()}
         if problem := next((each.problem for each in found.values() if each.problem), None):
             raise InputError(problem)
         listed = {year for each in found.values() for year in each.years.tolist()}
@@ -45,18 +47,14 @@ class ErrorTable:
             )
         given = {year for each in found.values() for year in each.observed_years.tolist()}
         if extra := given - {year for each in series for year in each.years.tolist()}:
-            note(
-                Kind.LEFT_OUT,
-                "{source}: the errors of {years:years} have no data, and were left out.",
-                years=sorted(extra),
-            )
+            text = "{source}: the errors of {years:years} have no data, and were left out."
+            note(Kind.LEFT_OUT, text, years=sorted(extra))
         if any(each.se is not None for each in series):
-            note(
-                Kind.READING,
-                "The standard errors in {source} were used in place of those in {data}.",
-                data=self._data_source,
-            )
-        return [dataclasses.replace(each, se=_by_year(found.get(each.name), each.years)) for each in series]
+            text = "The standard errors in {source} were used in place of those in {data}."
+            note(Kind.READING, text, data=self._data_source)
+        units = [np.where(each.values > 0, each.values, np.nan) if self._is_natural else 1 for each in series]
+        pairs = zip(series, units, strict=True)
+        return [dataclasses.replace(each, se=_by_year(found.get(each.name), each.years) / unit) for each, unit in pairs]
 
     def _partners(self, names: list[str]) -> dict[str, Entry]:
         source = self.records.source

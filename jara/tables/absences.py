@@ -1,0 +1,61 @@
+"""Years in which a site was visited, by its rows for other species, and this species has no row."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from jara.core.notes import Kind
+from jara.tables import vocabulary
+from jara.tables.cells import as_text, find_year, name_key
+from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.series import Series
+
+
+def species_column(layout: Layout) -> str | None:
+    """Also one that --where has narrowed to a single species, which then labels nothing."""
+    named = (
+        each for each in (*layout.labels.columns, *layout.records.directed.filters) if vocabulary.names_species(each)
+    )
+    return layout.labels.species or next(named, None)
+
+
+def absent_years(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[np.ndarray]:
+    """Return those years for each series. Without a column of species, they are the table's years that it lacks."""
+    if layout.year_column is None:
+        return [np.array([], dtype=int)] * len(series)
+    records, labels, species = layout.records, layout.labels, species_column(layout)
+    places = [column for column in (*labels.places, *labels.series) if species and column != species]
+    kept, visits = records.directed.kept(but_for=species), defaultdict[tuple[str, ...], set[int]](set)
+    rows = pd.DataFrame({column: records.directed.cells[column][kept] for column in (layout.year_column, *places)})
+    for cell, *site in rows.drop_duplicates().itertuples(index=False):
+        if year := find_year(cell):
+            visits[tuple(name_key(as_text(name)) for name in site)].add(year[0])
+    sites = (tuple(name_key(as_text(records.cells(each)[entry.rows[0]])) for each in places) for entry in entries)
+    return [
+        np.array(sorted(visits[site].difference(each.years.tolist())), dtype=int)
+        for site, each in zip(sites, series, strict=True)
+    ]
+
+
+def with_zeros(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[Series]:
+    """Return the series with a zero in each of their `absent_years`."""
+    added = absent_years(layout, entries, series)
+    if count := sum(map(len, added)):
+        text = "{source}: {count:count of year} with no row became zero, in {series:names}."
+        names = [each.name for each, years in zip(series, added, strict=True) if years.size]
+        layout.records.note(Kind.CHANGED_DATA, text, count=count, series=names)
+    else:
+        layout.records.note(Kind.NO_EFFECT, "--absent has no effect: no series of {source} lacks a row.")
+    return [
+        replace(
+            each,
+            years=np.append(each.years, years),
+            values=np.append(each.values, np.zeros(len(years))),
+            se=None if each.se is None else np.append(each.se, np.full(len(years), np.nan)),
+            ends=None if each.ends is None else np.vstack([each.ends, np.zeros((len(years), 2))]),
+        )
+        for each, years in zip(series, added, strict=True)
+    ]

@@ -1,0 +1,110 @@
+"""Other ways to read the rows of one population's table: a total among them, or rows that do not belong together."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from jara.core.wording import quoted_list
+from jara.tables import vocabulary
+from jara.tables.absences import species_column
+from jara.tables.cells import key
+from jara.tables.doubts import Alternative, Doubt
+from jara.tables.meaning.candidates import MOST_ALONE
+from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.options import AbundanceOptions
+from jara.tables.series import Series
+from jara.tables.sums import Sum, find_sums
+
+
+class RowTotal(NamedTuple):
+    column: str  # whose labels name the total and its parts
+    found: Sum
+
+
+def find_row_totals(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[RowTotal]:
+    """Return the labels whose series are the sum of others'. Rows that the user chose by name are not tried."""
+    totals = []
+    for column, names in _open_labels(layout, entries).items():
+        if len(set(names)) > 2:
+            parts = [
+                pd.DataFrame({"name": name, "column": entry.column or "", "year": each.years, "value": each.values})
+                for name, entry, each in zip(names, entries, series, strict=True)
+            ]
+            values = pd.concat(parts).groupby(["column", "year", "name"], sort=False)["value"].sum(min_count=1)
+            totals += [RowTotal(column, found) for found in find_sums(values.unstack()[list(dict.fromkeys(names))])]
+    return totals
+
+
+def row_doubts(
+    layout: Layout, entries: Sequence[Entry], series: Sequence[Series], totals: Sequence[RowTotal], has_sites: bool
+) -> Iterator[Doubt]:
+    """``entries`` and ``series`` are those that are fitted."""
+    labels, records, species = _open_labels(layout, entries), layout.records, species_column(layout)
+    for column, (total, _, is_sure) in totals[-1:]:
+        parts = Alternative(f'The parts, without their total "{total}"', {"where": [f"{column}!={total}"]})
+        alone = Alternative(f'Only the total, "{total}"', {"where": [f"{column}={total}"]})
+        every = _every(f'"{total}" is a series like the others', column, labels.get(column, []))
+        yield Doubt(
+            f'Is "{total}" the total of other rows?', *((parts, (alone,)) if is_sure else (every, (parts, alone)))
+        )
+    for column, names in labels.items():
+        if len(distinct := list(dict.fromkeys(names))) < 2:
+            continue
+        each_alone = tuple(
+            Alternative(f'Only "{name}"', {"where": [f"{column}={name}"]}) for name in distinct[:MOST_ALONE]
+        )
+        is_open = column not in records.taken and not any(total.column == column for total in totals)
+        if column == species:
+            yield Doubt("Which species is to be assessed?", _every("All together", column, names), each_alone)
+        elif is_open and not (
+            has_sites or vocabulary.names_site(column) or all(each.se is not None for each in series)
+        ):
+            text = f'Is every "{column}" an index of the same population?'
+            yield Doubt(text, _every("All are indices of it", column, names), each_alone)
+    if layout.year_column and (split := _split_doubt(layout, [each for each in labels if each != species])):
+        yield split
+
+
+def _split_doubt(layout: Layout, columns: list[str]) -> Doubt | None:
+    """A column that was not headed as a name of series may tell apart only visits, observers or classes of animals."""
+    records, series = layout.records, layout.labels.series
+    guessed = [
+        each for each in columns if each in series and each not in records.taken and layout.facts[each].distinct > 1
+    ]
+    if not guessed:
+        return None
+    last, as_read = guessed[-1], {"column": [f"series={column}" for column in series]}
+    if layout.facts[layout.year_column or ""].distinct == len(records):
+        others = [Alternative("They are one series", {"ignore": [last]})]
+    elif key(last) not in vocabulary.SERIES and (series[1:] or vocabulary.names_occasion(last)):
+        ways = {"max": "take each year's largest", "mean": "take each year's mean", "sum": "add them up"}
+        ways = {records.options.repeats: ways[records.options.repeats]} if records.options.repeats else ways
+        rest = {"column": [f"series={column}" for column in series if column != last]} if series[1:] else {}
+        others = [
+            Alternative(f"They are counts of the same place: {words}", rest | {"ignore": [last], "repeats": how})
+            for how, words in ways.items()
+        ]
+    else:
+        return None
+    text = f'Does each "{last}" make a series of its own?'
+    return Doubt(text, Alternative(f"A series for each {quoted_list(series)}", as_read), tuple(others))
+
+
+def _open_labels(layout: Layout, entries: Sequence[Entry]) -> dict[str, list[str]]:
+    """Each entry's label in each column, less the columns in which the user has chosen rows."""
+    records, options = layout.records, layout.records.options
+    picks = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
+    if all(key(entry.name) in picks for entry in entries):
+        return {}
+    labels = {column: records.labels(column) for column in layout.labels.columns if column != layout.labels.genus}
+    own = {column: [names[entry.rows[0]] for entry in entries] for column, names in labels.items()}
+    return {
+        column: names
+        for column, names in own.items()
+        if column not in records.directed.filters and not set(map(key, names)) <= picks
+    }
+
+
+def _every(words: str, column: str, names: Sequence[str]) -> Alternative:
+    return Alternative(words, {"where": [f"{column}={name}" for name in dict.fromkeys(names)]})
