@@ -36,7 +36,7 @@ parity: $(VENV)/.installed-dev
 
 benchmark: $(VENV)/.installed-dev
 	$(COMPILE)
-	for name in engines commands jags_program waiting batches official counts reader; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in engines commands jags_program waiting batches official counts reader questions; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
 	for name in skill forecasts sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done

@@ -89,6 +89,8 @@ def assess(
     encoding: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
+    absent: str | None = None,
+    se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
@@ -180,11 +182,14 @@ def assess(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        absent=None: What a year means in which a site has no row for the species: a count of zero, or
+            no count.
+        se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -258,6 +263,8 @@ def fit(
     encoding: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
+    absent: str | None = None,
+    se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
@@ -373,11 +380,14 @@ def fit(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        absent=None: What a year means in which a site has no row for the species: a count of zero, or
+            no count.
+        se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -453,6 +463,8 @@ def hindcast(
     encoding: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
+    absent: str | None = None,
+    se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
@@ -564,11 +576,14 @@ def hindcast(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        absent=None: What a year means in which a site has no row for the species: a count of zero, or
+            no count.
+        se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -651,6 +666,8 @@ def run(
     encoding: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
+    absent: str | None = None,
+    se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
@@ -776,11 +793,14 @@ def run(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        absent=None: What a year means in which a site has no row for the species: a count of zero, or
+            no count.
+        se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -853,6 +873,8 @@ def audit(
     encoding: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
+    absent: str | None = None,
+    se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
@@ -962,11 +984,14 @@ def audit(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        absent=None: What a year means in which a site has no row for the species: a count of zero, or
+            no count.
+        se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -1039,6 +1064,8 @@ def batch(
     encoding: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
+    absent: str | None = None,
+    se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
@@ -1152,11 +1179,14 @@ def batch(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        absent=None: What a year means in which a site has no row for the species: a count of zero, or
+            no count.
+        se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -1260,7 +1290,7 @@ def counts(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
     """
@@ -1322,6 +1352,8 @@ def lpi(
     encoding: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
+    absent: str | None = None,
+    se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
@@ -1413,11 +1445,14 @@ def lpi(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        absent=None: What a year means in which a site has no row for the species: a count of zero, or
+            no count.
+        se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
     """
@@ -1458,7 +1493,7 @@ def rfp(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
     """
@@ -1521,7 +1556,7 @@ def rli(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
     """
@@ -1567,7 +1602,7 @@ def stocks(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
     """
@@ -1709,6 +1744,8 @@ def check(
     encoding: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
+    absent: str | None = None,
+    se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
     generation_length: float | None = None,
@@ -1733,11 +1770,14 @@ def check(
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
-        missing=(): Another mark of a missing value, such as -999.
+        missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
+        absent=None: What a year means in which a site has no row for the species: a count of zero, or
+            no count.
+        se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
 

@@ -28,7 +28,10 @@ def value_doubts(
 ) -> Iterator[Doubt]:
     """``are_many`` says that the series are of many populations, which an answer would all reach."""
     source, choice = layout.records.source, layout.choice
-    if choice.others:
+    # Standard errors, even from a second table, show that a column is an index.
+    have_errors = len(series) > 1 and all(each.se is not None and (each.se > 0).any() for each in series)
+    is_settled = have_errors and all({*each.columns} < choice.columns.keys() for each in choice.others)
+    if choice.others and (choice.is_pressing or not is_settled):
         kept = [column for column in choice.columns if layout.facts[column].distinct]
         words = f"{quoted_list(kept, 4)} {'are all' if kept[2:] else 'are both' if kept[1:] else 'is the'} abundance"
         others = (

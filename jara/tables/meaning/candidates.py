@@ -10,7 +10,7 @@ import pandas as pd
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import key
-from jara.tables.meaning.evidence import Finding, Proof, find_evidence
+from jara.tables.meaning.evidence import FEW, Finding, Proof, find_evidence
 from jara.tables.sums import Sum, find_sums, rounding
 from jara.tables.vocabulary import Other
 
@@ -70,12 +70,12 @@ def find_candidates(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray,
     spare = [name for name in aside if found.reasons.get(name) == aside[name].value]
     if setting.is_long and (sole := _sole_value(found.likeliest, setting)):
         passed = [name for name in found.likeliest if name not in sole]
-        found.leave_out(passed, f"not headed as abundance, as {quoted_list(sole)} is")
+        found.leave_out(passed, f"less likely than {quoted_list(sole)} to be the abundance")
         spare += [] if key(sole[0]) in vocabulary.VALUE else passed
     # Flags and codes are no series.
     spare = [name for name in spare if values[name].nunique() > 3 and values[name].min() >= 0]
     found.others += [
-        *_unproven(found, unproven),
+        *_unproven(found, unproven, setting.has_sites and not setting.is_long),
         *_totals(found, sums),
         *_spare(found, spare, values, setting),
     ]
@@ -124,7 +124,7 @@ def _by_evidence(
             continue
         may_be_site = setting.has_sites and not setting.is_long and (is_whole[first] or is_whole.mean() < 0.5)
         if (
-            each.proof is Proof.POSSIBLE
+            each.proof in (Proof.PROBABLE, Proof.POSSIBLE)
             or (each.proof is Proof.LIKELY and may_be_site and first not in aside)
             or (found.leave_out(each.columns, each.reason) and each.proof is Proof.LIKELY and each.columns[1:])
         ):
@@ -156,7 +156,7 @@ def _sole_value(columns: list[str], setting: Setting) -> list[str]:
     return [name for name in columns if name in setting.picked] or (marked if len(marked) == 1 else [])
 
 
-def _unproven(found: Candidates, findings: Sequence[Finding]) -> list[Candidate]:
+def _unproven(found: Candidates, findings: Sequence[Finding], are_sites: bool) -> list[Candidate]:
     others = []
     for each in findings:
         rest = [name for name in found.likeliest if name not in each.columns]
@@ -165,11 +165,13 @@ def _unproven(found: Candidates, findings: Sequence[Finding]) -> list[Candidate]
             sets = [chosen for size in (1, 2) for chosen in combinations(each.columns, size)]
             others += [Candidate(f"Only {quoted_list([*rest, *chosen])}", (*rest, *chosen)) for chosen in sets]
         elif rest and {*each.columns, *each.sources} <= set(found.likeliest):
-            is_remote = each.proof is Proof.POSSIBLE and len(rest) > 4
-            found.is_pressing |= not is_remote
-            others.append(
-                Candidate(f"Without {quoted_list(each.columns)}, as {each.reason}", tuple(rest), None, is_remote)
-            )
+            # Sites of different sizes bracket each other, and among many a few are odd by chance.
+            is_likely = each.proof is Proof.LIKELY
+            is_remote = len(rest) > (FEW if is_likely else 1 if are_sites else 4)
+            found.is_pressing |= not is_remote and not (are_sites and each.proof is Proof.POSSIBLE)
+            if is_likely or not (are_sites and is_remote):
+                words = f"Without {quoted_list(each.columns)}, as {each.reason}"
+                others.append(Candidate(words, tuple(rest), is_remote=is_remote))
         elif set(each.sources) <= set(rest) and each.columns[1:] and each.proof is Proof.LIKELY:
             others.append(Candidate(f"With {quoted_list(each.columns)} too", (*rest, *each.columns), is_remote=True))
     suspects = {name for each in findings if each.proof is Proof.LIKELY for name in each.columns}

@@ -105,8 +105,9 @@ def _bracket(rows: np.ndarray) -> Proof | None:
     plain, logs = rows[:, is_whole], np.log(rows[:, is_whole & (rows[0] > 0)])
     if plain.shape[1] < FEWEST_ROWS + 2 or np.isfinite(rows[[0, 2]]).sum(axis=1).max() > np.isfinite(rows[1]).sum():
         return None
-    # Copies of one series in other units have a fixed relative width.
-    if np.std(logs[2] - logs[0] if logs.size else plain[2] - plain[0]) >= 0.005:
+    # Copies of one series in other units have a fixed relative width, but for their rounding.
+    blur = rounding(plain[0]) * np.exp(-logs[0]).mean() / 2 if logs.size else 0
+    if np.std(logs[2] - logs[0] if logs.size else plain[2] - plain[0]) >= 0.005 + blur:
         for lower, centre, upper in (each for each in (plain, logs) if each.shape[1] >= FEWEST_ROWS + 2):
             offset = centre - (lower + upper) / 2
             if (np.abs(offset) <= 0.12 * (upper - lower)).all() and _roughness(offset) < 0.2 * _roughness(centre):
@@ -122,11 +123,13 @@ def _bracket(rows: np.ndarray) -> Proof | None:
     # Medians, since one odd year that all three share proves little.
     own, *sides = np.median(np.abs(np.diff([logs[1], *widths], 2)), axis=1)
     if max(sides) < 0.35 * own:
-        return Proof.LIKELY
+        return Proof.LIKELY if logs.shape[1] >= 3 * FEWEST_ROWS or max(sides) < 0.1 * own else Proof.PROBABLE
     # Limits follow each turn in full. Other series would follow only the part that is not sampling error.
     turns = np.cov(np.diff(logs, 2))
     slopes, correlations = turns[1] / turns[1, 1], turns[1] / np.sqrt(turns[1, 1] * turns.diagonal() + 1e-300)
-    return Proof.PROBABLE if np.abs(slopes - 1).max() < 0.3 and correlations.min() > 0.65 else Proof.POSSIBLE
+    if np.abs(slopes - 1).max() < 0.3 and correlations.min() > 0.65:
+        return Proof.PROBABLE
+    return Proof.POSSIBLE if slopes.min() > 0.6 else None
 
 
 def _roughness(values: np.ndarray) -> float:
