@@ -105,9 +105,9 @@ def _bracket(rows: np.ndarray) -> Proof | None:
     plain, logs = rows[:, is_whole], np.log(rows[:, is_whole & (rows[0] > 0)])
     if plain.shape[1] < FEWEST_ROWS + 2 or np.isfinite(rows[[0, 2]]).sum(axis=1).max() > np.isfinite(rows[1]).sum():
         return None
-    # Copies of one series in other units have a fixed relative width, but for their rounding.
-    blur = rounding(plain[0]) * np.exp(-logs[0]).mean() / 2 if logs.size else 0
-    if np.std(logs[2] - logs[0] if logs.size else plain[2] - plain[0]) >= 0.005 + blur:
+    # Copies of one series in other units have a fixed relative width, and smooth curves a nearly fixed one.
+    is_smooth = logs.shape[1] > 2 and _roughness(logs[1]) < 0.02
+    if np.std(logs[2] - logs[0] if logs.size else plain[2] - plain[0]) >= (0.02 if is_smooth else 0.005):
         for lower, centre, upper in (each for each in (plain, logs) if each.shape[1] >= FEWEST_ROWS + 2):
             offset = centre - (lower + upper) / 2
             if (np.abs(offset) <= 0.12 * (upper - lower)).all() and _roughness(offset) < 0.2 * _roughness(centre):
