@@ -87,9 +87,9 @@ def assess(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
-    absent: str | None = None,
     se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
@@ -185,10 +185,10 @@ def assess(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
-        absent=None: What a year means in which a site has no row for the species: a count of zero, or
-            no count.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
@@ -261,9 +261,9 @@ def fit(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
-    absent: str | None = None,
     se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
@@ -383,10 +383,10 @@ def fit(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
-        absent=None: What a year means in which a site has no row for the species: a count of zero, or
-            no count.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
@@ -461,9 +461,9 @@ def hindcast(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
-    absent: str | None = None,
     se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
@@ -579,10 +579,10 @@ def hindcast(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
-        absent=None: What a year means in which a site has no row for the species: a count of zero, or
-            no count.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
@@ -664,9 +664,9 @@ def run(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
-    absent: str | None = None,
     se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
@@ -796,10 +796,10 @@ def run(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
-        absent=None: What a year means in which a site has no row for the species: a count of zero, or
-            no count.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
@@ -871,9 +871,9 @@ def audit(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
-    absent: str | None = None,
     se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
@@ -987,10 +987,10 @@ def audit(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
-        absent=None: What a year means in which a site has no row for the species: a count of zero, or
-            no count.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
@@ -1062,9 +1062,9 @@ def batch(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
-    absent: str | None = None,
     se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
@@ -1182,10 +1182,10 @@ def batch(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
-        absent=None: What a year means in which a site has no row for the species: a count of zero, or
-            no count.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
@@ -1229,6 +1229,7 @@ def counts(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     **settings: Any
 ) -> CountFit:
     """Fit a trend to raw catches, zeros included, and assess its change. Writes no file.
@@ -1293,6 +1294,8 @@ def counts(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
     """
 
 def lpi(
@@ -1350,9 +1353,9 @@ def lpi(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
-    absent: str | None = None,
     se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
@@ -1448,10 +1451,10 @@ def lpi(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
-        absent=None: What a year means in which a site has no row for the species: a count of zero, or
-            no count.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.
@@ -1742,9 +1745,9 @@ def check(
     missing: Sequence[str] | str = (),
     decimal: str | None = None,
     encoding: str | None = None,
+    absent: str | None = None,
     series: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
-    absent: str | None = None,
     se_scale: str | None = None,
     se_sheet: str | None = None,
     se_object: str | None = None,
@@ -1773,10 +1776,10 @@ def check(
         missing=(): Another mark of a missing value, such as -999; none says that odd values are true.
         decimal=None: The decimal mark, where the file leaves it in doubt.
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
+        absent=None: What it means that a site or set has no row for the species in a year: a count of
+            zero, or no count.
         series=(): Use only this series, population, species or ID.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
-        absent=None: What a year means in which a site has no row for the species: a count of zero, or
-            no count.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
         se_object=None: The R table that holds the standard errors.

@@ -7,17 +7,17 @@ from typing import Any
 
 from jara.catch.options import COMMAND
 from jara.catch.preparation import prepare
+from jara.catch.reading import read_table
 from jara.catch.result import CountFit
 from jara.catch.sampling import sample
 from jara.catch.sensitivity import choose_subsets, sensitivity_table
 from jara.catch.settings import CountSettings
-from jara.catch.table import read_catches
 from jara.core.errors import announce
 from jara.core.shell import command_line
 from jara.results.output import announce_doubts
 from jara.results.provenance import Provenance, library_versions
 from jara.tables.formats.sources import Source
-from jara.tables.options import ReadOptions
+from jara.tables.options import SurveyOptions
 
 
 @COMMAND.function
@@ -33,8 +33,8 @@ def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:
     Changes to the data and doubts about the fit are raised as `JaraWarning` and kept in ``fit.warnings``.
     """
     given = COMMAND.parse(settings)
-    chosen, reading = given[CountSettings].with_seed(), given[ReadOptions]
-    prepared = prepare(read_catches(data, reading), chosen)
+    chosen, reading = given[CountSettings].with_seed(), given[SurveyOptions]
+    prepared = prepare(read_table(data, reading, chosen), chosen)
     prepared = replace(prepared, notes=(*given.notes(), *prepared.notes))
     subsets = choose_subsets(prepared.model, chosen) if chosen.sensitivity else None
     announce(prepared.notes)

@@ -3,7 +3,7 @@
 from jara.catch.settings import CountSettings
 from jara.core.commands import Command
 from jara.core.options import unused
-from jara.tables.options import ReadOptions
+from jara.tables.options import SurveyOptions
 
 COMMAND = Command(
     name="counts",
@@ -13,7 +13,7 @@ COMMAND = Command(
     when the catches are small whole numbers, and above all when some are zero.""",
     examples=("catches.csv --r-max 0.24 --generation-length 11 --seed 1",),
     arguments=("table",),
-    groups=(CountSettings, ReadOptions),
+    groups=(CountSettings, SurveyOptions),
     needs=unused("repeats", "log_base", because="each row is a sample, of whole animals"),
     first=("r_max", "generation_length", "seed"),
 )

@@ -12,9 +12,10 @@ from jara.catch.settings import CountSettings
 from jara.catch.table import CatchTable, informative_rows, select_regions
 from jara.core.errors import InputError
 from jara.core.notes import Kind, Note
-from jara.core.wording import plural
+from jara.core.questions import Question
 from jara.engines.memory import check_memory
 from jara.redlist.windows import SHORTEST_SPAN, three_generations
+from jara.tables.left_out import named
 from jara.tables.series import MOST_SERIES, MOST_YEARS
 
 
@@ -25,6 +26,7 @@ class Prepared:
     start: int  # the year that the change is measured from
     notes: tuple[Note, ...]
     left_out: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
 
 
 def prepare(table: CatchTable, settings: CountSettings) -> Prepared:
@@ -41,7 +43,7 @@ def prepare(table: CatchTable, settings: CountSettings) -> Prepared:
                 f"Check the {kind} for typing errors, or use fewer."
             )
     check_memory(sum(sizes.values()), settings.chains * settings.draws)
-    start = _start_year(int(years[0]), int(years[-1]), settings, notes)
+    start = start_year(int(years[0]), int(years[-1]), settings, notes)
     notes += _thin_data_notes(model)
     if settings.prior is None and settings.r_max is None:
         text = (
@@ -54,12 +56,15 @@ def prepare(table: CatchTable, settings: CountSettings) -> Prepared:
         notes.append(Note(Kind.ASSUMED, text))
     elif settings.r_max is not None and settings.chosen_prior != "life-history" and not settings.sensitivity:
         notes.append(Note(Kind.NO_EFFECT, "The {prior} prior makes no use of --r-max.", prior=settings.prior))
-    unused = len(table.rows) - len(rows)
-    left_out = (*table.left_out, *([f"{plural(unused, 'row')} of other regions or gears"] if unused else []))
-    return Prepared(settings.name or table.name, model, start, (*table.notes, *notes), left_out)
+    left_out = list(table.left_out)
+    for kind, used in (("region", set(model.regions)), ("gear", set(model.gears))):
+        left_out += named(f"the {kind}", [name for name in table.rows[kind].unique() if name not in used])
+    name = settings.name or table.name
+    return Prepared(name, model, start, (*table.notes, *notes), tuple(left_out), table.questions)
 
 
-def _start_year(first: int, last: int, settings: CountSettings, notes: list[Note]) -> int:
+def start_year(first: int, last: int, settings: CountSettings, notes: list[Note]) -> int:
+    """Return the year that the change is measured from, in data from ``first`` to ``last``. Adds to ``notes``."""
     if settings.from_year is not None:
         if not first <= settings.from_year < last:
             raise InputError(

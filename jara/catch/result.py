@@ -83,7 +83,7 @@ class CountFit(Assessment):
         self.provenance, self._command = provenance, provenance.command
         self.name = prepared.name
         self.seed = settings.seed
-        self._notes = prepared.notes
+        self._notes, self._questions = prepared.notes, prepared.questions
         self._doubts = [*convergence_notes(self.convergence), *doubts(posterior, prepared.start, settings, sensitivity)]
 
     @property

@@ -11,6 +11,7 @@ from jara.catch.preparation import Prepared
 from jara.catch.sensitivity import as_table
 from jara.catch.settings import CountSettings
 from jara.core.notes import stored_notes
+from jara.core.questions import stored_questions, summaries
 from jara.results.provenance import Provenance
 from jara.results.storage import Arrays, Details, Groups, Store, tuples
 
@@ -43,6 +44,7 @@ def store(
         "start": prepared.start,
         "notes": prepared.notes,
         "left_out": prepared.left_out,
+        "questions": summaries(prepared.questions),
         "limit": model.limit,
         "regions": model.regions,
         "gears": model.gears,
@@ -70,8 +72,7 @@ def restore(arrays: Arrays, details: Details) -> Parts:
         {name: arrays[name] for name in model.scale_names},
         details["acceptance"],
     )
-    prepared = Prepared(
-        details["name"], model, details["start"], stored_notes(details["notes"]), tuple(details["left_out"])
-    )
+    notes, questions = stored_notes(details["notes"]), stored_questions(details.get("questions", ()))
+    prepared = Prepared(details["name"], model, details["start"], notes, tuple(details["left_out"]), questions)
     sensitivity = None if details["sensitivity"] is None else as_table(details["sensitivity"])
     return prepared, posterior, settings, sensitivity, Provenance(**details["provenance"])

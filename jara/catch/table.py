@@ -1,18 +1,24 @@
 """Read and check a table of catch and effort."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from jara.catch.empty_sets import STRATUM, with_empty_sets
 from jara.core.errors import InputError, suggestion
 from jara.core.notes import Kind, Note
+from jara.core.questions import Question
+from jara.core.shell import quote
 from jara.core.wording import plural, quoted_list
 from jara.tables import vocabulary
-from jara.tables.formats.sources import Source
-from jara.tables.meaning.records import Records, read_records
-from jara.tables.options import ReadOptions
+from jara.tables.cells import name_key
+from jara.tables.formats.grid import Grid
+from jara.tables.meaning.records import Records, refuse_unmet
+from jara.tables.meaning.roles import year_by_values
+from jara.tables.options import SurveyOptions
 from jara.tables.series import FEWEST_OBSERVED_YEARS
+from jara.tables.sums import find_sums
 
 HEADINGS = {
     "year": vocabulary.YEAR,
@@ -27,68 +33,87 @@ UNNAMED = "All"
 
 @dataclass(frozen=True, eq=False)
 class CatchTable:
-    """``rows`` has the columns of HEADINGS, and is indexed by the file's row numbers."""
+    """``rows`` has the columns of HEADINGS. Its index is the file's row numbers, and 0 for an added empty set."""
 
     name: str
     source: str
     rows: pd.DataFrame
     notes: tuple[Note, ...]
-    left_out: tuple[str, ...] = ()
+    left_out: tuple[str, ...]
+    records: Records = field(repr=False)
+    columns: dict[str, str]  # the heading of each role that the table has
+    questions: tuple[Question, ...] = ()
 
 
-def read_catches(source: Source, options: ReadOptions) -> CatchTable:
+def read_catches(grid: Grid, options: SurveyOptions) -> CatchTable:
     """Return the rows that have both effort and a catch, which may be zero. Refuse a cell that cannot be right."""
-    records = read_records(source, replace(options, log_base=None), expected=list(HEADINGS), roles=list(HEADINGS))
-    found = {
-        role: records.role(role, *aliases) if role in ("region", "gear") else records.require(role, *aliases)
-        for role, aliases in HEADINGS.items()
-    }
+    records = Records(grid, replace(options, log_base=None), expected=list(HEADINGS), roles=list(HEADINGS))
+    refuse_unmet(records)
+    found = {role: records.role(role, *aliases) for role, aliases in HEADINGS.items()}
+    found["year"] = found["year"] or year_by_values(records)
+    for role in ("year", "catch", "effort"):
+        found[role] = found[role] or records.require(role, *HEADINGS[role])
     columns = {role: column for role, column in found.items() if column}
     rows = pd.DataFrame(
         {
             "year": records.years(columns["year"]),
-            **{role: records.text(columns[role]) if role in columns else UNNAMED for role in ("region", "gear")},
+            **{
+                role: records.labels_given(columns[role]) if role in columns else UNNAMED for role in ("region", "gear")
+            },
             **{role: records.amounts(columns[role]) for role in ("catch", "effort")},
         },
         index=records.row_numbers,
     )
     _check_cells(records, rows, columns)
-    notes, unused = [], [column for column in records.columns if column not in columns.values()]
-    if unused:
+    unused = [column for column in records.columns if column not in columns.values()]
+    if unread := [column for column in unused if column not in records.directed.filters]:
         text = "{source}: only year, region, gear, catch and effort are read, so {columns:names} went unused."
-        notes.append(Note(Kind.LEFT_OUT, text, source=records.source, columns=unused))
+        records.note(Kind.LEFT_OUT, text, columns=unread)
     idle = ~(rows["effort"] > 0)
     for left_out, reason in (
         (idle, "no effort and no catch"),
         (~idle & rows["catch"].isna(), "effort but a missing catch (write 0 if nothing was caught)"),
     ):
-        if left_out.any():
+        if numbers := rows.index[left_out].tolist():
             text = "{source}: left out {count:count of row} with {reason}: {rows:list}."
-            numbers = rows.index[left_out].tolist()
-            notes.append(
-                Note(Kind.LEFT_OUT, text, source=records.source, count=len(numbers), reason=reason, rows=numbers)
-            )
-    rows = rows[~idle & rows["catch"].notna()].astype({"catch": "int64"})
+            records.note(Kind.LEFT_OUT, text, count=len(numbers), reason=reason, rows=numbers)
+            records.omitted.add_rows(numbers, reason.partition(" (")[0])
+    samples = rows
+    rows = _without_totals(records, rows[~idle & rows["catch"].notna()])
     if repeats := rows.duplicated(["year", "region", "gear"]).sum():
         text = (
             "{source}: the year, region and gear of an earlier row come again in {count:count of row}. "
             "Each was taken as a separate sample."
         )
-        notes.append(Note(Kind.ASSUMED, text, source=records.source, count=repeats))
-    omitted = records.left_out(unused)
-    return CatchTable(records.name, records.source, rows, (*records.notes, *notes), omitted)
+        records.note(Kind.ASSUMED, text, count=repeats)
+    if options.absent == "zero":
+        rows = with_empty_sets(grid, records, columns, samples, rows)
+    rows, omitted = rows.astype({"catch": "int64"}), records.left_out(unused)
+    return CatchTable(records.name, records.source, rows, records.notes, omitted, records, columns)
+
+
+def _without_totals(records: Records, rows: pd.DataFrame) -> pd.DataFrame:
+    """A region or gear whose catches are the sum of others' would count those animals twice."""
+    for role in STRATUM:
+        catches = rows.groupby(["year", role], sort=False)["catch"].sum().unstack()
+        for total, parts, _ in (each for each in find_sums(catches) if each.is_sure):
+            text = '{source}: the rows of "{total}" were left out as the sum of {parts:names}.'
+            records.note(Kind.LEFT_OUT, text, total=total, parts=parts)
+            records.omitted.add_rows(rows.index[rows[role] == total], f'the total "{total}"')
+            rows = rows[rows[role] != total]
+    return rows
 
 
 def select_regions(rows: pd.DataFrame, regions: list[str]) -> pd.DataFrame:
     """Return the rows of these regions, in the order given."""
-    known = list(rows["region"].unique())
+    known = {name_key(name): name for name in rows["region"].unique()}
     for region in regions:
-        if region not in known:
+        if name_key(region) not in known:
             raise InputError(
-                f'There is no region "{region}" with any effort.{suggestion(region, known)} '
-                f"The regions are {quoted_list(known, 15)}."
+                f'There is no region "{region}" with any effort.{suggestion(region, known.values())} '
+                f"The regions are {quoted_list(known.values(), 15)}."
             )
-    return pd.concat([rows[rows["region"] == region] for region in dict.fromkeys(regions)])
+    return pd.concat([rows[rows["region"] == known[name]] for name in dict.fromkeys(map(name_key, regions))])
 
 
 def informative_rows(rows: pd.DataFrame, source: str) -> tuple[pd.DataFrame, list[Note]]:
@@ -127,7 +152,8 @@ def _check_cells(records: Records, rows: pd.DataFrame, columns: dict[str, str]) 
         (
             "effort",
             (catch > 0) & ~(effort > 0),
-            "there is a catch but no effort. Fill in the effort, or remove the row.",
+            "there is a catch but no effort. Fill in the effort, or leave such rows out with "
+            f"--where {quote(columns['effort'] + '>0')}.",
         ),
         ("region", rows["region"].isna() & (effort > 0), f"the region {unnamed}"),
         ("gear", rows["gear"].isna() & (effort > 0), f"the gear {unnamed}"),
@@ -137,4 +163,5 @@ def _check_cells(records: Records, rows: pd.DataFrame, columns: dict[str, str]) 
             position = int(np.argmax(faulty))
             value = f"{rows[role].iloc[position]:.15g}" if role in ("catch", "effort") else ""
             others = f" The same goes for {plural(faulty.sum() - 1, 'more row')}." if faulty.sum() > 1 else ""
-            raise InputError(f"{records.where(position, columns[role])}: {trouble.format(value=value)}{others}")
+            place, trouble = records.where(position, columns[role]), trouble.replace("{value}", value)
+            raise InputError(f"{place}: {trouble}{others}")

@@ -21,6 +21,7 @@ class ReadingSummary(TypedDict):
     keywords: dict[str, Any]
     change: float
     category: str | None
+    result: str
 
 
 class QuestionSummary(TypedDict):
@@ -42,10 +43,12 @@ class Reading:
     """What it would fit, with a row for each year and a column for each series. A stored result keeps none."""
     trend: "pd.Series | None" = field(default=None, compare=False, repr=False)
     """The quick estimate of the whole population by year: for a census, the total."""
+    result: str = ""
+    """What it gives in a few words, for an indicator whose answer is a level: "50% above MSY"."""
 
     @property
     def outcome(self) -> str:
-        return f"{signed_percent(self.change, 0)} {self.category or ''}".strip()
+        return self.result or f"{signed_percent(self.change, 0)} {self.category or ''}".strip()
 
     def summary(self) -> ReadingSummary:
         return {
@@ -54,6 +57,7 @@ class Reading:
             "keywords": self.keywords,
             "change": self.change,
             "category": self.category,
+            "result": self.result,
         }
 
 

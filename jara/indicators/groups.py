@@ -12,6 +12,7 @@ from jara.core.options import Options, option
 from jara.core.parsers import number, several, text
 from jara.core.wording import listing, quoted_list
 from jara.tables.cells import key
+from jara.tables.spellings import usual_spellings
 
 EVERYTHING = "all"
 Traits = Mapping[str, Mapping[str, str]]
@@ -59,7 +60,8 @@ def form_groups(traits: Traits, options: GroupOptions, notes: list[Note]) -> dic
             labels, is_cut = _class_names(column, breaks := sorted(set(options.breaks))), True
             values = {member: labels[bisect.bisect_left(breaks, float(value))] for member, value in values.items()}
         else:
-            labels = sorted(set(values.values()))
+            usual = usual_spellings(values.values(), f'The column "{column}"', notes)
+            labels, values = sorted(set(usual.values())), {member: usual[value] for member, value in values.items()}
         members: dict[str, list[str]] = {label: [] for label in labels}
         for member, label in values.items():
             members[label].append(member)

@@ -50,6 +50,13 @@ class Screened(NamedTuple):
     category: str | None = None
     data: pd.DataFrame | None = None
     trend: pd.Series | None = None
+    result: str = ""
+
+
+def role_doubt(role: str, used: str, others: Iterable[str], what: str = "") -> Doubt:
+    """Return the doubt whether one of the ``others`` has the role of ``used``. ``what`` says the role in words."""
+    as_read, *rest = (Alternative(f'"{column}"', {"column": [f"{role}={column}"]}) for column in (used, *others))
+    return Doubt(f"Which column holds the {what or role}?", as_read, tuple(rest))
 
 
 def ask(
@@ -82,7 +89,7 @@ def differ(one: Screened, other: Screened) -> bool:
     points = abs(one.change - other.change)
     factor = abs(math.log(max(100 + one.change, 1) / max(100 + other.change, 1)))
     is_far = points >= MANY_POINTS and factor >= math.log(LARGE_FACTOR)
-    return is_far or (one.category != other.category and points >= SLIGHT)
+    return is_far or ((one.category, one.result) != (other.category, other.result) and points >= SLIGHT)
 
 
 def answered(options: Group, answer: Answer) -> Group:

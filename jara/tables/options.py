@@ -85,7 +85,19 @@ class ReadOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AbundanceOptions(ReadOptions):
+class SurveyOptions(ReadOptions):
+    """For tables that may list only what was seen or caught."""
+
+    absent: str | None = option(
+        None,
+        parsers.choice("zero", "missing"),
+        "What it means that a site or set has no row for the species in a year: a count of zero, or no count.",
+        metavar="zero|missing",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class AbundanceOptions(SurveyOptions):
     """Further options for tables of abundance."""
 
     series: tuple[str, ...] = option(
@@ -101,12 +113,6 @@ class AbundanceOptions(ReadOptions):
         "A series that holds logarithms: natural ones, or to --log-base.",
         metavar="SERIES",
         repeatable=True,
-    )
-    absent: str | None = option(
-        None,
-        parsers.choice("zero", "missing"),
-        "What a year means in which a site has no row for the species: a count of zero, or no count.",
-        metavar="zero|missing",
     )
     se_scale: str | None = option(
         None,

@@ -10,6 +10,7 @@ from jara.tables.absences import absent_years, species_column
 from jara.tables.cells import as_text
 from jara.tables.doubts import WHICH_COLUMNS, Alternative, Answer, Doubt
 from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.meaning.records import Records
 from jara.tables.options import NO_PLACEHOLDERS, AbundanceOptions
 from jara.tables.series import Series
 from jara.tables.sums import FEWEST_ROWS
@@ -48,16 +49,7 @@ def value_doubts(
                 (Alternative("It was absent, so the count is zero", {"absent": "zero"}),),
                 Note(Kind.ASSUMED, text, advice="If they are zeros, pass --absent zero.", source=source, series=names),
             )
-    if NO_PLACEHOLDERS not in options.missing and (marks := _placeholders(series, are_many)):
-        text = "{source}: {marks:list} lies very far from the other values, and was taken as a true one."
-        yield Doubt(
-            f"Does {listing(marks)}, so far from the other values, stand for a missing value?",
-            Alternative("It is a true value", {"missing": [NO_PLACEHOLDERS]}),
-            (Alternative("It stands for a missing value", {"missing": marks}),),
-            Note(
-                Kind.DOUBT, text, advice="If it is a placeholder, name it with --missing.", source=source, marks=marks
-            ),
-        )
+    yield from placeholder_doubts(series, layout.records, are_many)
     if not options.se_scale and (following := [each for each in series if _error_follows(each)]):
         as_logs = np.nanmedian(np.concatenate([each.se for each in following]))
         in_units = as_logs / np.nanmedian(np.concatenate([each.values for each in following]))
@@ -69,6 +61,21 @@ def value_doubts(
                 # The scale sets the width of the interval, and so the categories' probabilities.
                 is_pressing=max(as_logs, in_units) > max(0.1, 2 * min(as_logs, in_units)),
             )
+
+
+def placeholder_doubts(series: Sequence[Series], records: Records, are_many: bool = False) -> Iterator[Doubt]:
+    """Yield the doubt about values that lie very far from the rest of their series, if any do."""
+    source = records.source
+    if NO_PLACEHOLDERS not in records.options.missing and (marks := _placeholders(series, are_many)):
+        text = "{source}: {marks:list} lies very far from the other values, and was taken as a true one."
+        yield Doubt(
+            f"Does {listing(marks)}, so far from the other values, stand for a missing value?",
+            Alternative("It is a true value", {"missing": [NO_PLACEHOLDERS]}),
+            (Alternative("It stands for a missing value", {"missing": marks}),),
+            Note(
+                Kind.DOUBT, text, advice="If it is a placeholder, name it with --missing.", source=source, marks=marks
+            ),
+        )
 
 
 def _stating(columns: Sequence[str], effort: str | None = None) -> Answer:

@@ -86,6 +86,7 @@ _FILLERS = frozenset(
 _STOCK = frozenset(_keys("ssb tsb stocksize spawners escapement nests individuals animals adults est nhat"))
 _RATES = frozenset(_keys("cpue lpue per rate density index relative mean estimate est"))
 _SITES = frozenset(_keys("site colony station plot transect location area island lake river stream creek roost route"))
+_SAMPLES = frozenset(_keys("set haul tow trap net line sample event cast shot cruise"))
 _CLASSES = frozenset(_keys("observer observers initials counter surveyor recorder sex age stage class"))
 _SPECIES_WORDS = frozenset(
     _keys("species spp sp taxon binomial latin scientific sci valid vernacular common espèce especie soort artname")
@@ -177,6 +178,11 @@ def names_total(heading: str) -> bool:
 
 def names_site(heading: str) -> bool:
     return not _SITES.isdisjoint(heading_words(heading))
+
+
+def names_sample(heading: str) -> bool:
+    """Whether a heading could be of what tells one set, haul or visit from another."""
+    return not (_SAMPLES | _SITES | VISITS).isdisjoint(heading_words(heading))
 
 
 def names_occasion(heading: str) -> bool:

@@ -14,7 +14,7 @@ ROWS = "2000,A,net,4,10\n2001,A,net,0,10\n2002,A,net,3,10\n"
         (ROWS + "2003,A,net,-2,10", 'row 5, column "catch": -2 is negative'),
         (ROWS + "2003,A,net,2.5,10", 'row 5, column "catch": 2.5 is not a whole number'),
         (ROWS + "2003,A,net,2,0", 'row 5, column "effort": there is a catch but no effort'),
-        (ROWS + "2003,A,net,2,\n2004,A,net,1,0", "no effort. Fill in the effort, or remove the row. The same goes"),
+        (ROWS + "2003,A,net,2,\n2004,A,net,1,0", "--where 'effort>0'. The same goes for 1 more row"),
         (ROWS + "2003,A,net,0,-1", 'column "effort": -1 is negative'),
         (ROWS + "2003,,net,2,10", 'column "region": the region is empty'),
         (ROWS + "3003,A,net,2,10", "spans 1,004 years"),

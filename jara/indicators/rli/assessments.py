@@ -8,7 +8,7 @@ import pandas as pd
 
 from jara.core.errors import InputError
 from jara.core.notes import Kind, Note
-from jara.core.wording import plural, quoted_list
+from jara.core.wording import quoted_list
 from jara.indicators.headings import SPECIES
 from jara.indicators.rli.codes import (
     NOT_EVALUATED,
@@ -21,7 +21,10 @@ from jara.indicators.rli.codes import (
 from jara.indicators.rli.genuine import back_cast
 from jara.tables.abundance import Source
 from jara.tables.cells import heading_words, key
+from jara.tables.doubts import Doubt, role_doubt
+from jara.tables.left_out import named
 from jara.tables.meaning.records import Records, read_records
+from jara.tables.meaning.roles import species_by_values, year_by_values
 from jara.tables.options import ReadOptions
 
 ROLES = ("species", "genus", "year", "category", "group", "reason")
@@ -29,6 +32,7 @@ NAMES = (
     *SPECIES[:-1],
     "species name",
     "latin name",
+    "sci name",
     "taxon name",
     "sis taxon id",
     "internal taxon id",
@@ -42,6 +46,8 @@ YEAR = ("year", "assessment year", "year published", "year assessed", "assessmen
 GROUP = ("group", "taxonomic group", "taxon group", "species group", "class", "class name", "taxa", "taxon")
 # A cell of threats longer than this is an account, not a list.
 LONGEST_THREATS = 400
+# Stands for the year of a table that has one assessment of each species, and gives no year.
+UNDATED = 0
 
 
 @dataclass(frozen=True)
@@ -52,12 +58,17 @@ class Assessments:
     group_column: str | None  # of the taxonomic groups, by its heading
     has_reasons: bool
     left_out: tuple[str, ...]
+    doubts: tuple[Doubt, ...]
+
+    @property
+    def is_dated(self) -> bool:
+        return UNDATED not in self.categories
 
 
 def read_assessments(source: Source, options: ReadOptions, notes: list[Note]) -> Assessments:
     """Return each species' categories by year, back-cast if the table gives reasons. Adds to ``notes``."""
     records = read_records(source, options, expected=(*NAMES, *YEAR, *CATEGORY), roles=ROLES)
-    species = records.require("species", *NAMES)
+    species, doubts = _species_column(records), []
     names, wide = _names(records, species), {} if records.stated("category") else _year_columns(records)
     if wide:
         used = list(wide.values())
@@ -69,11 +80,14 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[Note]) ->
         worded = [column for column in records.columns if "category" in heading_words(column)]
         if not (worded or records.role("category", *CATEGORY)):
             worded = [column for column in records.columns if holds_categories(records, column)]
-        used = [
-            records.require("year", *YEAR),
-            records.require("category", *CATEGORY, *(worded if len(worded) == 1 else ())),
-        ]
-        parts = [pd.DataFrame({"species": names, "code": read_codes(records, used[1]), "year": records.years(used[0])})]
+        category = records.require("category", *CATEGORY, *(worded if len(worded) == 1 else ()))
+        year = records.role("year", *YEAR) or year_by_values(records)
+        year = year or (records.require("year", *YEAR) if len(set(names)) < len(names) else None)
+        used, years = [category, *filter(None, [year])], records.years(year) if year else UNDATED
+        parts = [pd.DataFrame({"species": names, "code": read_codes(records, category), "year": years})]
+        rivals = [column for column in records.columns if column != category and holds_categories(records, column)]
+        if rivals and not records.stated("category"):
+            doubts.append(role_doubt("category", category, rivals))
     parts[-1]["code"] = _with_flags(records, parts[-1]["code"], notes)
     reason = _reason_column(records, len(wide), notes)
     if reason:
@@ -91,10 +105,13 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[Note]) ->
         notes.append(
             Note(Kind.LEFT_OUT, "Left out for having no assessment: {species}.", species=quoted_list(never, 5))
         )
-    others = pd.DataFrame({column: records.text(column) for column in records.columns if column not in used}, names)
+    group = records.role("group", *(alias for alias in GROUP if key(alias) != key(species)))
+    described = [column for column in records.columns if column not in used]
+    others = pd.DataFrame(
+        {column: (records.labels_given if column == group else records.text)(column) for column in described}, names
+    )
     by_species = others.groupby(level=0)
     traits = by_species.first().where(by_species.nunique() == 1).loc[categories.index].to_dict("index")
-    group = records.role("group", *(alias for alias in GROUP if key(alias) != key(species)))
     notes += records.notes
     return Assessments(
         categories,
@@ -105,8 +122,20 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[Note]) ->
         _threats(records, names, categories.index),
         group,
         bool(reason),
-        (*records.left_out(), *([f"{plural(len(never), 'species')} with no assessment"] if never else [])),
+        (*records.left_out(), *named("the unassessed species", never)),
+        tuple(doubts),
     )
+
+
+def _species_column(records: Records) -> str:
+    """A heading such as Taxon may stand over whole groups, beside a column that tells their species apart."""
+    headed = records.role("species", *NAMES)
+    if records.stated("species") or (headed and records.role("genus", "genus", "genus name")):
+        return records.require("species", *NAMES)
+    fewest = 1.5 * len(records.distinct(headed)) if headed else 1
+    finer = [each for each in records.columns if each not in records.taken and len(records.distinct(each)) >= fewest]
+    finer = [each for each in finer if not holds_categories(records, each)]
+    return species_by_values(records, finer, headed) or records.require("species", *NAMES)
 
 
 def _year_columns(records: Records) -> dict[int, str]:
@@ -124,9 +153,11 @@ def _year_columns(records: Records) -> dict[int, str]:
 def _names(records: Records, column: str) -> list[str]:
     """An epithet alone does not tell species apart."""
     names, genus = records.names(column), records.role("genus", "genus", "genus name")
-    if genus is None or not all(name.isalpha() or "-" in name for name in names):
+    epithets = sum(name.isalpha() or "-" in name or name.islower() for name in set(names))
+    if genus is None or epithets <= len(set(names)) / 2:
         return names
-    return [f"{first} {second}" for first, second in zip(records.names(genus), names, strict=True)]
+    pairs = zip(records.names(genus), names, strict=True)
+    return [name if key(name.split()[0]) == key(first) and " " in name else f"{first} {name}" for first, name in pairs]
 
 
 def _with_flags(records: Records, codes: pd.Series, notes: list[Note]) -> pd.Series:
@@ -176,6 +207,7 @@ def _assessed(records: Records, listed: pd.DataFrame, species: str, notes: list[
                 )
             )
             long = long[is_global[long.index]]
+            records.omitted.add_rows(records.row_numbers[~is_global], "regional assessments")
     if (unevaluated := long["code"] == NOT_EVALUATED).any():
         notes.append(
             Note(

@@ -12,6 +12,7 @@ POSSIBLY_EXTINCT = "CR(PE)"
 NOT_EVALUATED = "NE"
 
 _OLDER = {"LR/lc": "LC", "LR/nt": "NT", "LR/cd": "NT"}
+_UNRECOGNISED = ("NR", "Not Recognized", "Not Recognised")
 _SPELLINGS = {
     **{spelling: code for code, name in CATEGORY_NAMES.items() for spelling in (code, name)},
     **_OLDER,
@@ -19,13 +20,16 @@ _SPELLINGS = {
     **dict.fromkeys(["CR(PE)", "CR(PEW)", "CR(PRE)", "Critically Endangered (Possibly Extinct)"], POSSIBLY_EXTINCT),
     "Critically Endangered (Possibly Extinct in the Wild)": POSSIBLY_EXTINCT,
     **dict.fromkeys(["RE", "Regionally Extinct"], "RE"),
-    **dict.fromkeys(["NE", "Not Evaluated", "Not Applicable", "NAa", "NAb"], NOT_EVALUATED),
+    **dict.fromkeys(["NE", "Not Evaluated", "Not Applicable", "NAa", "NAb", *_UNRECOGNISED], NOT_EVALUATED),
 }
 _CODES = {key(spelling): code for spelling, code in _SPELLINGS.items()}
 _BEFORE_1994 = {*"evrikot", "ct", "exe", "rare", "indeterminate", "insufficientlyknown", "outofdanger", "threatened"}
 _CRITERIA = re.compile(r" [A-E](?:\d.*|[;,+].*)?$")
 _NOT_GENUINE = re.compile(
     r"n|e|no|false|0|(non|not)genuine.*|.*(knowledge|information|taxonom|criteria|incorrect|error|mistake|other).*"
+)
+_ANSWERS = dict.fromkeys(["y", "yes", "t", "true", "1", "x"], True) | dict.fromkeys(
+    ["n", "no", "f", "false", "0"], False
 )
 _GENUINE = re.compile(r"g|y|yes|true|1|genuine.*")
 
@@ -44,6 +48,8 @@ def read_codes(records: Records, column: str) -> list[str | None]:
                 f'{records.where(cells.index(cell), column)}: "{cell}" is not a Red List category.'
                 f"{suggestion(cell, _SPELLINGS)} Use {', '.join(CATEGORY_NAMES)}, RE, CR(PE) or their full names."
             )
+        if spelling in map(key, _UNRECOGNISED):
+            records.note(Kind.READING, '"{cell}" is treated as Not Evaluated.', cell=cell)
         if spelling.startswith(("lr", "lowerrisk")):
             records.note(
                 Kind.READING,
@@ -71,6 +77,12 @@ def holds_reasons(records: Records, column: str) -> bool:
 def read_reasons(records: Records, column: str) -> list[str | None]:
     """For each row "genuine", "other", or None where it gives no reason."""
     cells, reasons = records.text(column), {}
+    answers = {cell: _ANSWERS.get(key(cell)) for cell in set(filter(None, cells))}
+    if re.search("(non|not|un)genuine", key(column)) and None not in answers.values():
+        # The heading asks the opposite question. Where only such changes are marked, the others are genuine.
+        unmarked = "genuine" if all(answers.values()) else None
+        records.note(Kind.READING, 'A yes in "{column}" was taken to mean that a change is not genuine.', column=column)
+        return [("other" if answers[cell] else "genuine") if cell else unmarked for cell in cells]
     for cell in filter(None, dict.fromkeys(cells)):
         if key(cell).startswith(("nochange", "same", "unchanged", "first", "newly")):
             continue

@@ -8,6 +8,7 @@ import pandas as pd
 from jara.core.errors import InputError
 from jara.core.files import PathLike
 from jara.core.notes import Kind, Note
+from jara.core.questions import Question
 from jara.core.shell import command_line
 from jara.core.wording import quoted, quoted_list, year_ranges
 from jara.indicators.groups import EVERYTHING, form_groups
@@ -16,8 +17,11 @@ from jara.indicators.rli.assessments import Assessments, read_assessments
 from jara.indicators.rli.options import COMMAND, RliOptions
 from jara.indicators.rli.result import RedListIndex
 from jara.indicators.rli.schedules import filled, is_scattered, same_species, staggered_groups
+from jara.redlist.index import red_list_index
 from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
+from jara.tables.doubts import Answer, Screened, answered, ask
+from jara.tables.left_out import named
 from jara.tables.options import ReadOptions
 
 ALL_GENUINE = Note(
@@ -34,7 +38,7 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
     given = COMMAND.parse(settings)
     options, read, notes = given[RliOptions], given[ReadOptions], given.notes(ranges=ranges)
     assessments = read_assessments(data, read, notes)
-    categories = assessments.categories
+    categories, questions = assessments.categories, _ask(data, assessments, read, options)
     for year in (*options.retrospective, *(options.map_years or ())):
         if year not in categories:
             raise InputError(f"No species was assessed in {year}. The table has {year_ranges(categories.columns)}.")
@@ -63,9 +67,24 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
         weights = indices.weights_of(filled(categories), options)
         hexagons = map_index(ranges, weights[list(options.map_years or categories.columns[[0, -1]])], options, notes)
     command = command_line("rli", [data], options, read, ranges=ranges)
-    result = RedListIndex(table, assessments, taxa, hexagons, options, notes, command)
+    result = RedListIndex(table, assessments, taxa, hexagons, options, notes, command, questions)
     announce_doubts(result)
     return result
+
+
+def _ask(data: Source, assessments: Assessments, read: ReadOptions, options: RliOptions) -> tuple[Question, ...]:
+    def screen(answer: Answer) -> Screened:
+        """The index of each species' first and last known categories."""
+        own = read_assessments(data, answered(read, answer), []) if answer else assessments
+        weights = indices.weights_of(filled(own.categories), options).dropna()
+        if weights.empty:
+            raise InputError("Every species is Data Deficient.")
+        first, last = (red_list_index(weights.iloc[:, end].to_numpy()) for end in (0, -1))
+        if weights.shape[1] == 1:
+            return Screened(100 * (last - 1), result=f"{last:.2f}")
+        return Screened(100 * (last / max(first, 0.01) - 1), result=f"{first:.2f} to {last:.2f}")
+
+    return ask(assessments.doubts, screen, read)[0]
 
 
 def _comparable(assessments: Assessments, notes: list[Note]) -> Assessments:
@@ -84,8 +103,12 @@ def _comparable(assessments: Assessments, notes: list[Note]) -> Assessments:
     elif is_scattered(categories):
         notes.append(indices.fixed_set_note(categories))
         categories = same_species(categories)
+    once = [name for name in assessments.categories.index if name not in categories.index]
     return replace(
-        assessments, categories=categories, traits={name: assessments.traits[name] for name in categories.index}
+        assessments,
+        categories=categories,
+        traits={name: assessments.traits[name] for name in categories.index},
+        left_out=(*assessments.left_out, *named("the once-assessed species", once)),
     )
 
 

@@ -87,6 +87,8 @@ class RliPlots:
                 panel.vlines(rows["year"], rows["lower"], rows["upper"], color=BLUE, linewidth=5, alpha=0.3)
                 panel.plot(rows["year"], rows["rli"], "o-", color=BLUE, markersize=4)
             panel.set(ylim=(min(lowest - 0.05, 0.5), 1.02), xlim=(table["year"].min() - 2, table["year"].max() + 2))
+            if not table["year"].any():
+                panel.set_xticks([0], ["Not given"])
         return drawing.figure
 
     @styled
@@ -113,7 +115,7 @@ class RliPlots:
             leaving.loc[source, start] += count
             arriving.loc[target, end] += count
         dress(panel, "Assessment year", "Species")
-        panel.set_xticks(range(len(years)), map(str, years))
+        panel.set_xticks(range(len(years)), [str(year or "Not given") for year in years])
         drawing.legend(_patches(present), present)
         return drawing.figure
 

@@ -9,7 +9,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row
 from jara.core.notes import Note
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.questions import Question, QuestionSummary, summaries
 from jara.core.wording import plural, quoted_list, scope, year_ranges
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.rli.assessments import Assessments
@@ -17,6 +17,7 @@ from jara.indicators.rli.indices import weights_of
 from jara.indicators.rli.options import RliOptions
 from jara.redlist.index import red_list_index
 from jara.results.base import Result
+from jara.tables.left_out import named
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -48,9 +49,11 @@ class RedListIndex(Result):
         options: RliOptions,
         notes: Sequence[Note],
         command: str,
+        questions: Sequence[Question],
     ) -> None:
         """``taxa`` gives each species' group, where the groups were assessed in different years."""
-        self.table, self._doubts, self._taxa = table, notes, taxa
+        self._table, self._doubts, self._taxa, self._questions = table, notes, taxa, questions
+        self.table = table if assessments.is_dated else table.assign(year=None)
         self.map = None if hexagons is None else hexagons.table
         self._assessments, self._hexagons, self._options, self._command = assessments, hexagons, options, command
 
@@ -82,7 +85,7 @@ class RedListIndex(Result):
         from jara.indicators.rli.report import RliPlots
 
         return RliPlots(
-            self.table,
+            self._table,
             self._assessments.categories,
             self.flows if self._taxa is None else None,
             self.threats,
@@ -104,8 +107,16 @@ class RedListIndex(Result):
     def _scope(self) -> str:
         categories = self._assessments.categories
         groups = "" if self._taxa is None else f" in {quoted_list(sorted(set(self._taxa)), 6)}"
-        used = f"Used {plural(len(categories), 'species')}{groups}, assessed in {year_ranges(categories.columns)}"
-        return scope(used, self._assessments.left_out)
+        left_out = list(self._assessments.left_out)
+        if self._taxa is not None:
+            is_once = categories.notna().sum(axis=1) < 2
+            left_out += named("the once-assessed species", list(categories.index[is_once]))
+            categories = categories[~is_once].dropna(axis=1, how="all")
+        is_deficient = (categories.isna() | (categories == "DD")).all(axis=1)
+        when = f", assessed in {year_ranges(categories.columns)}" if self._assessments.is_dated else ""
+        if is_deficient.any():
+            when += f"; {is_deficient.sum():,} of them, being Data Deficient, only for the bounds"
+        return scope(f"Used {plural(len(categories), 'species')}{groups}{when}", left_out)
 
     @property
     def _account(self) -> list[Part]:
@@ -114,28 +125,43 @@ class RedListIndex(Result):
     @property
     def _shown(self) -> pd.DataFrame:
         """Of yearly indices, only the ends."""
-        by_group = self.table.groupby("group", sort=False)["year"]
-        is_end = self.table["year"].eq(by_group.transform("min")) | self.table["year"].eq(by_group.transform("max"))
-        return (self.table if self._taxa is None else self.table[is_end]).round(4)
+        years = self._table["year"]
+        by_group = years.groupby(self._table["group"], sort=False)
+        is_end = years.eq(by_group.transform("min")) | years.eq(by_group.transform("max"))
+        shown = (self.table if self._taxa is None else self.table[is_end]).round(4)
+        return shown if self._assessments.is_dated else shown.drop(columns="year")
 
     @property
     def _headline(self) -> str:
         """Only the same species are ever compared."""
-        overall = self.table[self.table["group"] == EVERYTHING].dropna().to_dict("records")
+        overall = self._table[self._table["group"] == EVERYTHING].dropna().to_dict("records")
         (first, start), (last, end) = ((row["rli"], row["year"]) for row in (overall[0], overall[-1]))
         subject = f"The Red List Index of {overall[-1]['species']:,} species"
         if self._taxa is not None:
-            subject += ", aggregated over their groups,"
-        else:
-            both = weights_of(
-                self._assessments.categories[[start, end]].set_axis([0, 1], axis=1), self._options
-            ).dropna()
-            if start == end or both.empty:
-                return f"{subject} is {last:.3f} in {end}. No species was assessed twice, so there is no trend."
-            if len(both) < max(overall[0]["species"], overall[-1]["species"]):
-                subject = f"The Red List Index of the {len(both):,} species counted in both years"
-                first, last = map(red_list_index, both.to_numpy().T)
+            went = f"went from {first:.3f} in {start} to {last:.3f} in {end}"
+            return f"{subject}, aggregated over their groups, {went}.{self._extrapolation(start, end)}"
+        both = weights_of(self._assessments.categories[[start, end]].set_axis([0, 1], axis=1), self._options).dropna()
+        if start == end or both.empty:
+            when = f" in {end}" if self._assessments.is_dated else ""
+            return f"{subject} is {last:.3f}{when}. No species was assessed twice, so there is no trend."
+        if len(both) < max(overall[0]["species"], overall[-1]["species"]):
+            subject = f"The Red List Index of the {len(both):,} species counted in both years"
+            first, last = map(red_list_index, both.to_numpy().T)
         return f"{subject} went from {first:.3f} in {start} to {last:.3f} in {end}."
+
+    def _extrapolation(self, start: int, end: int) -> str:
+        """Says in which of an aggregate's years some group had not yet been assessed, or was no longer."""
+        seen = self._assessments.categories.notna()
+        assessed = seen[seen.sum(axis=1) > 1].groupby(self._taxa).any()
+        first, last = assessed.idxmax(axis=1).max(), assessed.iloc[:, ::-1].idxmax(axis=1).min()
+        if first >= last:
+            return " No two years lie within every group's assessments, so that rests on extrapolation."
+        index = self._table[self._table["group"] == EVERYTHING].set_index("year")["rli"]
+        outside = year_ranges(year for year in range(start, end + 1) if not first <= year <= last)
+        return (
+            f" Some groups are extrapolated in {outside}. Within every group's assessments, it went from "
+            f"{index[first]:.3f} in {first} to {index[last]:.3f} in {last}."
+        )
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"rli.csv": self.table, "flows.csv": self.flows, "threats.csv": self.threats, "map.csv": self.map}

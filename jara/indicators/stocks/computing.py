@@ -5,9 +5,10 @@ from typing import Any
 from jara.core.shell import command_line
 from jara.indicators.stocks.options import COMMAND, StockOptions
 from jara.indicators.stocks.result import StockStatus
-from jara.indicators.stocks.table import read_stocks
+from jara.indicators.stocks.table import STOCK, read_stocks
 from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
+from jara.tables.doubts import Answer, Screened, answered, ask
 from jara.tables.options import ReadOptions
 
 
@@ -19,8 +20,15 @@ def stocks(data: Source, *, choices: Source | None = None, **settings: Any) -> S
     """
     given = COMMAND.parse(settings)
     options, read, notes = given[StockOptions], given[ReadOptions], given.notes()
-    ratios, left_out = read_stocks(data, choices, options, read, notes)
+    table = read_stocks(data, choices, options, read, notes)
+
+    def screen(answer: Answer) -> Screened:
+        own = read_stocks(data, choices, options, answered(read, answer), []) if answer else table
+        last = own.ratios.dropna(subset="biomass").groupby(STOCK)["biomass"].last()
+        share = float((last >= 1).groupby(level="species").mean().mean())
+        return Screened(100 * share, result=f"{share:.0%} at or above MSY")
+
     command = command_line("stocks", [data], options, read, choices=choices)
-    result = StockStatus(ratios, left_out, options, notes, command)
+    result = StockStatus(table.ratios, table.left_out, options, notes, command, ask(table.doubts, screen, read)[0])
     announce_doubts(result)
     return result

@@ -9,7 +9,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row
 from jara.core.notes import Note
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.questions import Question, QuestionSummary, summaries
 from jara.core.wording import plural, quoted_list, scope
 from jara.indicators.stocks.options import StockOptions
 from jara.indicators.stocks.table import STOCK
@@ -44,8 +44,9 @@ class StockStatus(Result):
         options: StockOptions,
         notes: Sequence[Note],
         command: str,
+        questions: Sequence[Question],
     ) -> None:
-        self.ratios, self._doubts = ratios, notes
+        self.ratios, self._doubts, self._questions = ratios, notes, questions
         self._left_out, self._options, self._command = left_out, options, command
 
     @cached_property
@@ -104,9 +105,10 @@ class StockStatus(Result):
     @property
     def _headline(self) -> str:
         last = self.table.to_dict("records")[-1]
+        within = f" within {last['species']} species" if (self.ratios["species"] != "").any() else ""
         return (
             f"In {last['year']}, {last['share']:.0%} of stocks were at or above the biomass of maximum sustainable "
-            f"yield, averaging {plural(last['stocks'], 'stock')} within {last['species']} species."
+            f"yield, averaging {plural(last['stocks'], 'stock')}{within}."
         )
 
     def _tables(self) -> dict[str, pd.DataFrame]:

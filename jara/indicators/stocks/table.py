@@ -2,6 +2,7 @@
 
 import re
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,10 @@ from jara.core.wording import listing, quoted_list
 from jara.indicators.headings import SPECIES, YEAR
 from jara.indicators.stocks.options import StockOptions
 from jara.tables.abundance import Source
-from jara.tables.cells import key
+from jara.tables.cells import key, name_key
+from jara.tables.doubts import Doubt, role_doubt
 from jara.tables.formats.sources import open_grid
+from jara.tables.left_out import named
 from jara.tables.meaning.records import Records, read_further, refuse_unmet
 from jara.tables.options import ReadOptions
 
@@ -21,7 +24,7 @@ STOCK = ["species", "stock"]
 RUN = ["model", "run"]
 # Headings such as B/Bmsy, SSBdivSSBmsy and b_v_bmsy. Bmsy alone is a biomass.
 RATIOS = {
-    "biomass": re.compile(r"bratio|(?:t|s|ss)?b(?:div|v|vs|over|to)?(?:t|s|ss)?bmsy(?:pref|touse)?"),
+    "biomass": re.compile(r"bratio|(?:t|s|ss)?b(?:div|v|vs|over|to)?(?:t|s|ss)?bmsy(?:pref|touse|tb|sb|ssb)?"),
     "fishing": re.compile(r"fratio|(?:f|u|er)(?:div|v|vs|over|to)?(?:f|u|er)msy(?:pref|touse)?"),
 }
 _LEVELS = ("tbmsy", "sbmsy", "ssbmsy")
@@ -30,10 +33,16 @@ ROLES = (*STOCK, *RUN, "year", *RATIOS, "variable", "value")
 LARGEST_RATIO = 100
 
 
+class Stocks(NamedTuple):
+    ratios: pd.DataFrame  # a row for each species, stock and year, with its biomass and fishing ratios
+    left_out: tuple[str, ...]
+    doubts: list[Doubt]
+
+
 def read_stocks(
     source: Source, choices: Source | None, options: StockOptions, reading: ReadOptions, notes: list[Note]
-) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """Return a row for each species, stock and year, with its biomass and fishing ratios; and what was left out."""
+) -> Stocks:
+    """Return the ratios of the chosen runs, combined. Adds to ``notes``."""
     records = Records(open_grid(source, reading), reading, (*STOCK, *YEAR, "B/Bmsy", "variable", "value"), ROLES)
     chosen_runs = None if choices is None else read_further(choices, reading, (*STOCK, *RUN), (*STOCK, *RUN))
     refuse_unmet(records, chosen_runs)
@@ -62,6 +71,7 @@ def read_stocks(
                 )
             )
     notes += records.notes
+    listed, with_biomass = _names(table), set(_names(table.dropna(subset="biomass")))
     table = _choose(table.dropna(subset=list(RATIOS), how="all"), chosen_runs, options, notes)
     runs = table.drop_duplicates([*STOCK, *RUN]).groupby(STOCK).size()
     if several := [f"{' '.join(name).strip()} ({count})" for name, count in runs.items() if count > 1]:
@@ -81,10 +91,19 @@ def read_stocks(
     is_assessed = combined.groupby(STOCK)["biomass"].transform("count") > 0
     if not is_assessed.any():
         raise InputError(f"{records.source} holds no value of B/Bmsy (or Bratio) for the chosen stocks.")
-    if not is_assessed.all():
-        names = combined.loc[~is_assessed, STOCK].drop_duplicates().agg(" ".join, axis=1)
-        notes.append(Note(Kind.LEFT_OUT, "Left out for having no B/Bmsy: {stocks:list}.", stocks=list(names)))
-    return combined[is_assessed].reset_index(drop=True), records.left_out()
+    if lacking := [name for name in listed if name not in with_biomass]:
+        notes.append(Note(Kind.LEFT_OUT, "Left out for having no B/Bmsy: {stocks:list}.", stocks=lacking))
+    ratios = combined[is_assessed].reset_index(drop=True)
+    used, rivals = set(_names(ratios)), _ratio_columns(records, "biomass")
+    is_open = rivals[1:] and not (records.stated("biomass") or records.role("variable"))
+    doubts = [role_doubt("biomass", rivals[0], rivals[1:], "biomass over Bmsy")] if is_open else []
+    return Stocks(
+        ratios, (*records.left_out(), *named("the stock", [name for name in listed if name not in used])), doubts
+    )
+
+
+def _names(table: pd.DataFrame) -> list[str]:
+    return [" ".join(stock).strip() for stock in table[STOCK].drop_duplicates().itertuples(index=False)]
 
 
 def _combine(table: pd.DataFrame, ratio: str, how: str) -> pd.Series:
@@ -94,13 +113,20 @@ def _combine(table: pd.DataFrame, ratio: str, how: str) -> pd.Series:
 
 
 def _labels(records: Records) -> pd.DataFrame:
-    optional = {name: records.role(name, name, f"{name} id") for name in ("stock", *RUN)}
-    labels = {
-        name: [cell or "" for cell in records.text(column)] if column else "" for name, column in optional.items()
+    optional = {
+        name: records.role(name, name, f"{name} id", f"{name} name", f"fish {name}") for name in ("stock", *RUN)
     }
-    table = pd.DataFrame({"species": records.names(records.require("species", *SPECIES)), **labels})
+    labels = {
+        name: [cell or "" for cell in records.labels_given(column)] if column else ""
+        for name, column in optional.items()
+    }
+    if optional["stock"] and not records.role("species", *SPECIES):
+        records.note(Kind.ASSUMED, "{source} names no species, so every stock counts the same.")
+        table = pd.DataFrame({"species": "", **labels} | {"stock": records.names(optional["stock"])})
+    else:
+        table = pd.DataFrame({"species": records.names(records.require("species", *SPECIES)), **labels})
     for column in filter(None, map(records.find, ("area", "region", "ocean"))):
-        places = pd.Series([cell or "" for cell in records.text(column)])
+        places = pd.Series([cell or "" for cell in records.labels_given(column)])
         is_split = places.groupby([table[name] for name in STOCK]).transform("nunique") > 1
         table["stock"] = table["stock"].mask(is_split, (table["stock"] + " " + places).str.strip())
     return table
@@ -109,9 +135,8 @@ def _labels(records: Records) -> pd.DataFrame:
 def _ratios(records: Records) -> dict[str, np.ndarray]:
     variable = None if records.stated("biomass") else records.role("variable")
     if not variable:
-        named = {ratio: [column for column in records.columns if _is_ratio(column, ratio)] for ratio in RATIOS}
-        for ratio, headings in named.items():
-            headings.sort(key=lambda column: (not key(column).endswith(("pref", "touse")), key(column)[0] not in "bf"))
+        headed = {ratio: _ratio_columns(records, ratio) for ratio in RATIOS}
+        for ratio, headings in headed.items():
             if headings[1:] and not records.stated(ratio):
                 records.note(
                     Kind.ASSUMED,
@@ -120,12 +145,12 @@ def _ratios(records: Records) -> dict[str, np.ndarray]:
                     column=headings[0],
                     role=ratio,
                 )
-        if not (biomass := records.role("biomass", *named["biomass"] or ["B/Bmsy"])):
+        if not (biomass := records.role("biomass", *headed["biomass"] or ["B/Bmsy"])):
             raise InputError(
                 f"{records.source} has no column of biomass over Bmsy, such as B/Bmsy. Its columns are "
                 f"{quoted_list(records.columns, 15)}. If one holds that ratio, pass --column biomass=HEADING."
             )
-        fishing = records.role("fishing", *named["fishing"] or ["F/Fmsy"])
+        fishing = records.role("fishing", *headed["fishing"] or ["F/Fmsy"])
         return {
             "biomass": _plausible(records, biomass, records.amounts(biomass)),
             "fishing": records.amounts(fishing) if fishing else np.full(len(records), np.nan),
@@ -140,6 +165,14 @@ def _ratios(records: Records) -> dict[str, np.ndarray]:
         )
     values = {ratio: np.where(rows, records.amounts(column), np.nan) for ratio, rows in wanted.items()}
     return values | {"biomass": _plausible(records, column, values["biomass"])}
+
+
+def _ratio_columns(records: Records, ratio: str) -> list[str]:
+    """The likeliest first."""
+    headings = (column for column in records.columns if _is_ratio(column, ratio))
+    return sorted(
+        headings, key=lambda column: (not key(column).endswith(("pref", "touse")), key(column)[0] not in "bf")
+    )
 
 
 def _is_ratio(heading: str, ratio: str) -> bool:
@@ -157,29 +190,29 @@ def _plausible(records: Records, column: str, ratios: np.ndarray) -> np.ndarray:
 
 
 def _choose(table: pd.DataFrame, records: Records | None, options: StockOptions, notes: list[Note]) -> pd.DataFrame:
-    keys = table[[*STOCK, *RUN]].apply(lambda column: column.str.casefold())
+    keys = table[[*STOCK, *RUN]].apply(lambda column: column.map(name_key))
 
-    def named(column: str, names: tuple[str, ...]) -> pd.Series:
+    def called(column: str, names: tuple[str, ...]) -> pd.Series:
         for name in names:
-            if not (keys[column] == name.casefold()).any():
+            if not (keys[column] == name_key(name)).any():
                 known = sorted(set(table[column]) - {""})
                 raise InputError(
                     f'There is no {column} "{name}".{suggestion(name, known)} It has {listing(known, 20) or "none"}.'
                 )
-        return keys[column].isin([name.casefold() for name in names])
+        return keys[column].isin([name_key(name) for name in names])
 
-    preferences = [named(column, names) for column in RUN if (names := getattr(options, column))]
+    preferences = [called(column, names) for column in RUN if (names := getattr(options, column))]
     if records is not None:
         chosen = pd.Series(False, table.index)
         for position, row in _labels(records).iterrows():
-            matches = (keys[row.index[row != ""]] == row[row != ""].str.casefold()).all(axis=1)
+            matches = (keys[row.index[row != ""]] == row[row != ""].map(name_key)).all(axis=1)
             if not matches.any():
-                place = records.where(position, records.require("species", *SPECIES))
+                place = records.where(position, records.role("species", *SPECIES) or records.columns[0])
                 raise InputError(f"{place}: the table has no run {' '.join(row).strip()}. Check the spelling.")
             chosen |= matches
         notes += records.notes
         preferences.insert(0, chosen)
-    kept = named("species", options.species) if options.species else pd.Series(True, table.index)
+    kept = called("species", options.species) if options.species else pd.Series(True, table.index)
     for preferred in preferences:
         kept &= preferred | ~(preferred & kept).groupby([table[column] for column in STOCK]).transform("any")
     return table[kept]

@@ -1,7 +1,6 @@
 """A table of named columns of cells."""
 
 import re
-from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
@@ -11,7 +10,7 @@ from jara.core.errors import InputError, suggestion
 from jara.core.notes import Kind, Note
 from jara.core.wording import listing, quoted_list, shortened
 from jara.tables import vocabulary
-from jara.tables.cells import Cell, as_text, is_calendar_year, is_missing, key, name_key
+from jara.tables.cells import Cell, as_text, is_calendar_year, is_missing, key
 from jara.tables.directed import Directed
 from jara.tables.directions import split_assignment
 from jara.tables.formats.grid import Grid, column_letters
@@ -20,6 +19,7 @@ from jara.tables.meaning.body import Body, cut_body
 from jara.tables.meaning.header import filled
 from jara.tables.numerals import is_number
 from jara.tables.options import ReadOptions
+from jara.tables.spellings import usual_spellings
 
 
 class Columns:
@@ -38,6 +38,7 @@ class Columns:
         self._headings: dict[str, tuple[str, str]] = {}
         self._distinct: dict[str, list[Cell]] = {}
         self._cells: dict[str, np.ndarray] = {}
+        self._labels: dict[str, list[str]] = {}
         self._marks = {as_text(mark).casefold() for mark in options.missing}
         self._named = {key(heading) for _, heading in assigned}
         for what, lines in (each for each in body.asides.items() if each[1]):
@@ -135,17 +136,17 @@ class Columns:
 
     def labels(self, column: str) -> list[str]:
         """Names, with each in its commonest spelling. NA stays: it may be the North Atlantic."""
-        codes, cells = pd.factorize(self._cells[column])
-        texts, counts = [re.sub(r"^(\d+)\.0$", r"\1", as_text(cell)) for cell in cells], Counter[str]()
-        for text, count in zip(texts, np.bincount(codes).tolist(), strict=True):
-            counts[text] += count
-        usual, spellings = dict[str, str](), {}
-        for text in sorted(counts, key=lambda text: (-counts[text], text)):
-            spellings[text] = usual.setdefault(name_key(text), text)
-            if spellings[text] != text:
-                note = '{source}, column "{column}": "{text}" was taken as "{spelling}".'
-                self.note(Kind.CHANGED_DATA, note, column=column, text=text, spelling=spellings[text])
-        return np.array([spellings[text] for text in texts], dtype=object)[codes].tolist()
+        if column not in self._labels:
+            codes, cells = pd.factorize(self._cells[column])
+            texts = [re.sub(r"^(\d+)\.0$", r"\1", as_text(cell)) for cell in cells]
+            names = np.array(texts, dtype=object)[codes].tolist()
+            usual = usual_spellings(names, f'{self.source}, column "{column}"', self._notes)
+            self._labels[column] = list(map(usual.__getitem__, names))
+        return self._labels[column]
+
+    def labels_given(self, column: str) -> list[str | None]:
+        """The same, with None for a missing cell."""
+        return [text and name for name, text in zip(self.labels(column), self.text(column), strict=True)]
 
     def names(self, column: str, *, unique: bool = False) -> list[str]:
         """Labels that every row must have."""

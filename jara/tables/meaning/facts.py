@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from jara.tables import vocabulary
-from jara.tables.cells import CALENDAR_YEARS, as_text, find_year
+from jara.tables.cells import as_text, find_year, holds_year
 from jara.tables.meaning.records import Records
 from jara.tables.numerals import is_number
 
@@ -27,6 +27,11 @@ def gather_facts(records: Records) -> dict[str, Facts]:
     return {column: _facts(records, column) for column in records.columns}
 
 
+def holds_years(records: Records, column: str) -> bool:
+    tried = records.distinct(column)[:CELLS_TRIED]
+    return sum(map(holds_year, tried)) > len(tried) / 2
+
+
 def _facts(records: Records, column: str) -> Facts:
     cells = records.distinct(column)
     tried = cells[:CELLS_TRIED]
@@ -37,7 +42,7 @@ def _facts(records: Records, column: str) -> Facts:
         distinct=len(cells),
         is_text=is_text,
         is_prose=is_text and sum(map(bool, meant)) <= len(tried) / 2,
-        holds_years=sum(year in CALENDAR_YEARS for year in filter(None, years)) > len(tried) / 2,
+        holds_years=holds_years(records, column),
         may_count_years=len(years) - years.count(None) > len(tried) / 2,
         headed_as=vocabulary.headed_as(records.heading(column)),
     )

@@ -10,7 +10,7 @@ from jara.core.notes import Kind
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import MONTH, as_text, find_year, heading_words, heading_year, key
-from jara.tables.meaning.facts import Facts
+from jara.tables.meaning.facts import Facts, holds_years
 from jara.tables.meaning.records import Records
 from jara.tables.meaning.years import dated_headings
 from jara.tables.numerals import is_number
@@ -53,18 +53,28 @@ def find_year_column(records: Records, facts: dict[str, Facts]) -> str | None:
         return (named or present)[0]
     if len(dated_headings(records)) > 2:
         return None
-    # Counts may look like years. Dates cannot be counts, and several columns may give the same years.
-    dates = [column for column in likely if facts[column].is_text]
-    best = likely[:1] if likely[:1] == [records.columns[0]] else dates or likely
-    if len({tuple((find_year(cell) or [0])[0] for cell in records.cells(column)) for column in best}) == 1:
-        text = '{source}: no column is headed "Year", so "{column}" was taken as the years.'
-        records.note(Kind.ASSUMED, text, column=best[0])
-        return best[0]
+    if column := year_by_values(records, likely):
+        return column
     raise InputError(
         f"{records.source} has no years: its columns are {quoted_list(records.columns)}. "
         'Head the column of years "Year", name it with --column year=HEADING, or give each year a column of its own.',
         choices={f'"{column}" is the year': {"column": [f"year={column}"]} for column in (likely or free)[:15]},
     )
+
+
+def year_by_values(records: Records, likely: list[str] | None = None) -> str | None:
+    """The column whose cells hold years, whatever its heading, if that is plain. ``likely`` are all such columns."""
+    if likely is None:
+        likely = [column for column in records.columns if column not in records.taken and holds_years(records, column)]
+    # Counts may look like years. Dates cannot be counts, and several columns may give the same years.
+    dates = [column for column in likely if not any(map(is_number, records.distinct(column)))]
+    headed = [column for column in likely if vocabulary.names_years(column)]
+    best = headed[:1] or (likely[:1] if likely[:1] == [records.columns[0]] else dates or likely)
+    if len({tuple((find_year(cell) or [0])[0] for cell in records.cells(column)) for column in best}) != 1:
+        return None
+    text = '{source}: no column is headed "Year", so "{column}" was taken as the years.'
+    records.note(Kind.ASSUMED, text, column=best[0])
+    return best[0]
 
 
 def find_labels(
