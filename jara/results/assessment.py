@@ -118,7 +118,7 @@ class Assessment(Categorised):
         lines: list[Part] = [self._headline, probability_line(self._risk), self._verdict_line]
         return lines if self.seed is None else [*lines, f"Seed: {self.seed}"]
 
-    @property
+    @cached_property
     def _versions(self) -> Mapping[str, str]:
         return self.provenance.versions
 

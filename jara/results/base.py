@@ -137,8 +137,9 @@ class Result(Displayed):
     def _remarks(self) -> tuple[str, ...]:
         return self.warnings
 
-    @property
+    @cached_property
     def _versions(self) -> Mapping[str, str]:
+        """Of jara, and of the libraries or program that ran the chains, by name."""
         return {"jara": __version__}
 
     @property

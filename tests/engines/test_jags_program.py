@@ -94,6 +94,23 @@ def test_a_batch_gives_the_same_rows_in_new_interpreters(jags_program, monkeypat
     assert "JAGS program 4." in (batch.save(tmp_path) / "report.html").read_text(encoding="utf-8")
 
 
+def test_results_of_many_fits_record_the_program_although_it_is_gone_when_they_are_saved(jags_program, tmp_path):
+    (link := tmp_path / "jags").symlink_to(jags_program)
+    options = {"engine": "jags", "jags_program": link, "iterations": 140, "burn_in": 100, "chains": 2, "jobs": 1}
+    for name in "AB":
+        jara.fit(DATA, seed=1, **options).save(tmp_path / "runs" / name, figures=False)
+    results = [
+        jara.batch(DATA, generation_length=3, **options),
+        jara.lpi(DATA, **options),
+        jara.simulate(generation_length=3, years=10, compare=True, **options),
+        jara.audit(tmp_path / "runs", jags_program=link, jobs=1),
+    ]
+    link.unlink()
+    for number, result in enumerate(results):
+        out = result.save(tmp_path / str(number), figures=False, draws=False)
+        assert json.loads((out / "summary.json").read_bytes())["versions"]["JAGS program"].startswith("4.")
+
+
 @pytest.mark.usefixtures("without_pyjags")
 def test_a_hindcast_and_a_study_run_on_it_and_say_so_once(tmp_path):
     DATA.to_csv(tmp_path / "counts.csv", index=False)
@@ -102,6 +119,7 @@ def test_a_hindcast_and_a_study_run_on_it_and_say_so_once(tmp_path):
     study = jara.run(tmp_path / "study.toml", **SHORT)
     assert all("JAGS program" in fit.provenance.versions for fit in (hindcast.fit, *study.fits.values()))
     for result in (hindcast, study):
+        assert "JAGS program" in result.summary()["versions"]
         assert sum("pyjags is not installed here, so JAGS 4." in line for line in result.warnings) == 1
 
 

@@ -23,6 +23,7 @@ from jara.indicators.lpi.options import LpiOptions
 from jara.indicators.lpi.series import Index, Indices, Trend
 from jara.results.base import Result
 from jara.results.output import output_of
+from jara.results.provenance import library_versions
 from jara.results.storage import Store, read_store, write_store
 from jara.trend.settings import Settings
 
@@ -50,6 +51,7 @@ class LpiSummary(TypedDict):
     questions: list[QuestionSummary]
     warnings: list[str]
     command: str
+    versions: dict[str, str]
 
 
 class LivingPlanetIndex(Result):
@@ -74,6 +76,8 @@ class LivingPlanetIndex(Result):
         self._notes, self._doubts = notes, doubts
         self._design, self._groups, self._jackknife, self._outcomes = design, groups, jackknife, outcomes
         self._options, self._settings, self._command = options, settings, command
+        if methods.keys() - {"zsl"}:
+            self._versions = library_versions(settings.engine, settings.jags_program)
         self._trends = {name: each for name, each in outcomes.items() if isinstance(each, Trend)}
         self._not_converged = sum(not trend.converged for trend in self._trends.values())
 
@@ -137,6 +141,7 @@ class LivingPlanetIndex(Result):
             "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @cached_property

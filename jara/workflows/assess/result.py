@@ -203,7 +203,7 @@ class Verdict(Categorised):
     def _foremost(self) -> Sequence[Note]:
         return self._doubts
 
-    @property
+    @cached_property
     def _versions(self) -> Mapping[str, str]:
         return self.provenance.versions
 

@@ -1,6 +1,7 @@
 """The result of auditing many runs."""
 
-from dataclasses import asdict, dataclass
+from collections import ChainMap
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.files import Row
 from jara.core.notes import Kind, Note
+from jara.core.version import __version__
 from jara.core.wording import listing, plural, scope
 from jara.results.base import Result
 from jara.workflows.audit.checks import Check
@@ -40,6 +42,7 @@ class Outcome:
     notes: list[Note]
     doubts: list[Note]
     converged: bool = True
+    versions: dict[str, str] = field(default_factory=dict)  # of what ran the refit
 
     @classmethod
     def of(cls, label: str, comparison: Comparison) -> "Outcome":
@@ -56,8 +59,8 @@ class Outcome:
             "differences": "; ".join(comparison.differences[:3]) or None,
             "error": None,
         }
-        converged = comparison.refit.posterior.convergence.converged
-        return cls(label, row, comparison.checks, comparison.notes, comparison.doubts, converged)
+        converged, versions = comparison.refit.posterior.convergence.converged, comparison.refit.provenance.versions
+        return cls(label, row, comparison.checks, comparison.notes, comparison.doubts, converged, versions)
 
     @classmethod
     def refused(cls, label: str, reason: str) -> "Outcome":
@@ -73,6 +76,7 @@ class AuditsSummary(TypedDict):
     differences: list[str]
     warnings: list[str]
     command: str
+    versions: dict[str, str]
 
 
 class Audits(Result):
@@ -86,6 +90,7 @@ class Audits(Result):
         # In one list, so that the warnings of each run stay together.
         self._notes = [note.about(each.label) for each in outcomes for note in (*each.notes, *each.doubts)]
         self._converged, self._command = all(each.converged for each in outcomes), command
+        self._versions = ChainMap(*(each.versions for each in outcomes), {"jara": __version__})
 
     @property
     def passed(self) -> bool:
@@ -103,6 +108,7 @@ class Audits(Result):
             "differences": self._differences,
             "warnings": list(self.warnings),
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import cached_property
 from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
@@ -37,6 +38,7 @@ class AuditSummary(TypedDict):
     scope: str
     warnings: list[str]
     command: str
+    versions: dict[str, str]
 
 
 class Audit(Result):
@@ -91,6 +93,7 @@ class Audit(Result):
             "scope": self._scope,
             "warnings": list(self.warnings),
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @property
@@ -149,7 +152,7 @@ class Audit(Result):
     def _outcomes(self) -> pd.DataFrame:
         return pd.DataFrame({"result": name} | risk_row(risk) for name, risk in self._comparison.risks.items())
 
-    @property
+    @cached_property
     def _versions(self) -> Mapping[str, str]:
         return self.refit.provenance.versions
 

@@ -1,6 +1,6 @@
 """The result of a batch."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, TypedDict
 
 import pandas as pd
@@ -30,6 +30,7 @@ class BatchSummary(TypedDict):
     questions: list[QuestionSummary]
     warnings: list[str]
     command: str
+    versions: dict[str, str]
 
 
 class Batch(Result):
@@ -49,6 +50,7 @@ class Batch(Result):
         self.results, self.seed = results, settings.seed
         self._settings, self._resumed, self._command = settings, resumed, command
         self._left_out = left_out
+        self._versions = library_versions(settings.engine, settings.jags_program)
         self._fitted = results[results["error"].isna()]
         self._not_converged = len(self._fitted) - int(self._fitted["converged"].sum())
         self._notes, self._converged = notes, not self._not_converged
@@ -77,6 +79,7 @@ class Batch(Result):
             "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @property
@@ -122,10 +125,6 @@ class Batch(Result):
             yield Note(Kind.DOUBT, text, count=warned, total=total)
         if self._fitted.empty:
             yield Note(Kind.LEFT_OUT, "For one: {error}", error=self.results["error"].iloc[0])
-
-    @property
-    def _versions(self) -> Mapping[str, str]:
-        return library_versions(self._settings.engine, self._settings.jags_program)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"results.csv": self.results}

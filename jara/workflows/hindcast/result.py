@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
@@ -52,6 +53,7 @@ class HindcastSummary(TypedDict):
     warnings: list[str]
     differences_from_r: list[str]
     command: str
+    versions: dict[str, str]
 
 
 class Hindcast(Result):
@@ -136,6 +138,7 @@ class Hindcast(Result):
             "warnings": list(self.warnings),
             "differences_from_r": self._differences,
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @property
@@ -167,7 +170,7 @@ class Hindcast(Result):
             f"and the likely status {outcome}."
         )
 
-    @property
+    @cached_property
     def _versions(self) -> Mapping[str, str]:
         return self.fit.provenance.versions
 

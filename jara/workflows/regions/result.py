@@ -52,6 +52,7 @@ class PooledSummary(RiskSummary):
     convergence: PooledConvergence
     seconds: dict[str, float]
     command: str
+    versions: dict[str, str]
 
 
 class Pooled(Categorised):
@@ -119,6 +120,7 @@ class Pooled(Categorised):
                 for step in ("sampling", "summaries")
             },
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @property
@@ -164,7 +166,7 @@ class Pooled(Categorised):
         poor = self._not_converged
         return f"Not converged: {listing(poor)}. See the warnings." if poor else "The chains of every region converged."
 
-    @property
+    @cached_property
     def _versions(self) -> Mapping[str, str]:
         return next(iter(self.fits.values())).provenance.versions
 

@@ -41,6 +41,7 @@ class PooledVerdictSummary(CategorisationSummary):
     warnings: list[str]
     convergence: dict[str, bool]
     command: str
+    versions: dict[str, str]
 
 
 class PooledVerdict(Categorised):
@@ -122,6 +123,7 @@ class PooledVerdict(Categorised):
             "warnings": list(self.warnings),
             "convergence": {"converged": not self._not_converged},
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @cached_property
@@ -181,7 +183,7 @@ class PooledVerdict(Categorised):
     def _converged(self) -> bool:
         return not self._not_converged
 
-    @property
+    @cached_property
     def _versions(self) -> Mapping[str, str]:
         return next(iter(self.verdicts.values())).provenance.versions
 

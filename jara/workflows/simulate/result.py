@@ -13,6 +13,7 @@ from jara.core.wording import plural, signed_percent
 from jara.redlist.estimators import METHODS
 from jara.redlist.skill import area_under, is_threatened, roc_curve
 from jara.results.base import Result
+from jara.results.provenance import library_versions
 from jara.trend.settings import Settings
 from jara.workflows.simulate.options import SimulationOptions
 
@@ -29,6 +30,7 @@ class SimulationSummary(TypedDict):
     seed: int | None
     warnings: list[str]
     command: str
+    versions: dict[str, str]
 
 
 class Simulation(Result):
@@ -52,6 +54,8 @@ class Simulation(Result):
         self._doubts = [Note(Kind.NOT_CONVERGED, text, poor=poor, fits=len(estimates))] if poor else []
         self._options, self._settings = options, settings
         self._command = command_line("simulate", [], options, settings)
+        if options.compare:
+            self._versions = library_versions(settings.engine, settings.jags_program)
         self._methods = [name for name in ("jara", *METHODS) if name in estimates]
 
     @property
@@ -91,6 +95,7 @@ class Simulation(Result):
             "seed": self.seed,
             "warnings": list(self.warnings),
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @property

@@ -1,6 +1,7 @@
 """The result of a study."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
 
@@ -41,6 +42,7 @@ class StudySummary(TypedDict):
     warnings: list[str]
     convergence: StudyConvergence
     command: str
+    versions: dict[str, str]
 
 
 class Study(Result):
@@ -109,6 +111,7 @@ class Study(Result):
             "warnings": list(self.warnings),
             "convergence": {"converged": self._converged},
             "command": self._command,
+            "versions": dict(self._versions),
         }
 
     @property
@@ -134,7 +137,7 @@ class Study(Result):
         resumed = [f"{self._resumed:,} were kept from an earlier run."] if self._resumed else []
         return [self._headline, table, self._verdict, *resumed, *([] if self.seed is None else [f"Seed: {self.seed}"])]
 
-    @property
+    @cached_property
     def _versions(self) -> Mapping[str, str]:
         return next(iter(self.fits.values())).provenance.versions
 
