@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # Done once beforehand, so that no first command and no test process waits for it.
 COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.engines.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
 
-.PHONY: example install test lint lowest parity benchmark studies docs
+.PHONY: example install test without-pyjags lint lowest parity benchmark studies docs
 
 example: install
 	$(BIN)/jara example blue-shark results/blue-shark
@@ -16,6 +16,11 @@ install: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(COMPILE)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+# As on Windows: neither pyjags nor anything that only it brings is installed, and the JAGS program is.
+without-pyjags: $(VENV)-program/.installed
+	$(VENV)-program/bin/python -c "import importlib.util as u; assert not u.find_spec('pyjags')"
+	JARA_NEEDS_JAGS=1 OPENBLAS_NUM_THREADS=1 $(VENV)-program/bin/pytest -q tests/engines/test_without_pyjags.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -57,3 +62,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.installed
+
+$(VENV)-program/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(@D)
+	$(PYTHON) -c "import tomllib; print(*tomllib.load(open('$<', 'rb'))['project']['dependencies'], sep='\n')" \
+		| grep -v '^pyjags' > $(@D)/requirements.txt
+	$(@D)/bin/python -m pip install --quiet --no-compile --requirement $(@D)/requirements.txt pytest hypothesis
+	touch $@

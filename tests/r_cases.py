@@ -46,3 +46,8 @@ def assert_same_files(ours, theirs, skip=()):
         assert written.read_text().splitlines()[0] == file.read_text().splitlines()[0]
         actual, expected = (pd.read_csv(path).drop(columns=list(skip), errors="ignore") for path in (written, file))
         pd.testing.assert_frame_equal(actual, expected, rtol=1e-8, atol=0, check_dtype=False, obj=file.name)
+
+
+def assert_same_change(ours, theirs):
+    """Changes in percent, whose ratios of abundance agree within 1e-4."""
+    np.testing.assert_allclose(100 + np.asarray(ours), 100 + np.asarray(theirs), rtol=1e-4)

@@ -1,8 +1,7 @@
-"""Chains in the JAGS program, against R-JARA's reference runs and against pyjags."""
+"""Chains in the JAGS program, against pyjags."""
 
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -24,34 +23,11 @@ from jara.engines.jags.messages import JagsError
 from jara.engines.jags.model_text import variable_names
 from jara.engines.jags.trend import model_code
 from tests.conftest import ROOT
-from tests.r_cases import FITS, SIMULATED, arguments, run_case
-from tests.tools import SHORT, noisy, prepared, table, warned
+from tests.r_cases import SIMULATED, arguments, assert_same_change
+from tests.tools import SHORT, noisy, prepared, table
 
 DATA = table(Trawl=noisy(-0.03, 12))
 SEED = {".RNG.seed": 1}
-
-
-def assert_same_change(ours, theirs):
-    np.testing.assert_allclose(100 + np.asarray(ours), 100 + np.asarray(theirs), rtol=1e-4)
-
-
-@pytest.mark.usefixtures("without_pyjags")
-@pytest.mark.parametrize("name", FITS)
-def test_reference_runs_agree_within_1e_4(name, tmp_path):
-    run_case(SIMULATED / name, as_r=True).save(tmp_path, figures=False, draws=False)
-    files = sorted((SIMULATED / name / "r").glob("*.csv"))
-    assert len(files) == 5
-    for file in files:
-        ours, theirs = pd.read_csv(tmp_path / file.name), pd.read_csv(file)
-        for column in theirs.select_dtypes("number"):
-            if column == "pop.change":
-                assert_same_change(ours[column], theirs[column])
-            elif column.startswith("r.") or column == "residual":
-                np.testing.assert_allclose(np.exp(ours[column]), np.exp(theirs[column]), rtol=1e-4, err_msg=column)
-            else:
-                # R-JARA rounds these two to three places.
-                last_place = 1.001e-3 if column.endswith(".p") else 0
-                np.testing.assert_allclose(ours[column], theirs[column], rtol=1e-4, atol=last_place, err_msg=column)
 
 
 @pytest.mark.parametrize(
@@ -109,26 +85,6 @@ def test_results_of_many_fits_record_the_program_although_it_is_gone_when_they_a
     for number, result in enumerate(results):
         out = result.save(tmp_path / str(number), figures=False, draws=False)
         assert json.loads((out / "summary.json").read_bytes())["versions"]["JAGS program"].startswith("4.")
-
-
-@pytest.mark.usefixtures("without_pyjags")
-def test_a_hindcast_and_a_study_run_on_it_and_say_so_once(tmp_path):
-    DATA.to_csv(tmp_path / "counts.csv", index=False)
-    (tmp_path / "study.toml").write_text("".join(f'[[fits]]\nname = "{name}"\ndata = "counts.csv"\n' for name in "AB"))
-    hindcast = jara.hindcast(DATA, peels=[0, 1], speedup=False, **SHORT)
-    study = jara.run(tmp_path / "study.toml", **SHORT)
-    assert all("JAGS program" in fit.provenance.versions for fit in (hindcast.fit, *study.fits.values()))
-    for result in (hindcast, study):
-        assert "JAGS program" in result.summary()["versions"]
-        assert sum("pyjags is not installed here, so JAGS 4." in line for line in result.warnings) == 1
-
-
-@pytest.mark.usefixtures("without_pyjags")
-def test_the_program_is_recorded_and_a_named_one_needs_no_note(jags_program):
-    found, named = jara.fit(DATA, **SHORT), jara.fit(DATA, jags_program=jags_program, **SHORT)
-    assert warned(found, jags_program)
-    assert not warned(named, jags_program)
-    assert re.fullmatch(r"4\.\d+\.\d+", named.summary()["versions"]["JAGS program"])
 
 
 def test_the_command_line_works_where_pyjags_cannot_be_imported(jags_program, tmp_path):
