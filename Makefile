@@ -37,7 +37,8 @@ lowest: $(VENV)/.installed-dev
 	$(MAKE) test VENV=$(VENV)-lowest
 
 parity: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -m "parity or not parity" tests/trend tests/workflows -k "full_length or published or older_version"
+	$(BIN)/pytest -q -m parity --ignore tests/engines --ignore tests/catch
+	$(BIN)/pytest -q -m parity tests/engines tests/catch -k full_length
 
 benchmark: $(VENV)/.installed-dev
 	$(COMPILE)
@@ -45,7 +46,7 @@ benchmark: $(VENV)/.installed-dev
 
 studies: $(VENV)/.installed-dev
 	for name in skill forecasts sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
-	$(BIN)/pytest -q -m parity tests/engines tests/catch
+	$(BIN)/pytest -q -m parity tests/engines tests/catch -k "not full_length"
 
 docs: install
 	$(BIN)/python docs/generate.py

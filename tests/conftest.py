@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from jara.cli.main import main
 from jara.engines.jags.presence import find_program
+from tests.shared_chains import shared_chains as shared_chains
 
 ROOT = Path(__file__).parent.parent
 

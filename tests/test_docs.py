@@ -11,12 +11,15 @@ from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# An example that leaves JAGS's chains at their full length gets these, except in `make parity`.
+SHORTER = ["--iterations", "200", "--burn-in", "100", "--chains", "2", "--max-iterations", "400"]
 
 
+@pytest.mark.parametrize("length", ["short", pytest.param("full", marks=pytest.mark.parity)])
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
 )
-def test_examples_run(page, jara_command, monkeypatch, tmp_path):
+def test_examples_run(page, length, jara_command, shared_chains, monkeypatch, tmp_path):
     shutil.copytree(ROOT / "reference_outputs", tmp_path / "reference_outputs")
     # Drawing is most of the time, and the report tests cover it.
     monkeypatch.setattr("jara.drawing.writing.write_report", lambda *arguments: None)
@@ -27,7 +30,8 @@ def test_examples_run(page, jara_command, monkeypatch, tmp_path):
             continue
         for words in (shlex.split(line, comments=True) for line in code.replace("\\\n", " ").splitlines()):
             if words[:1] == ["jara"]:
-                run = jara_command(*words[1:])
+                is_long = words[1] == "fit" and not {"--engine", "--ni", "--iterations", "--check"} & set(words)
+                run = jara_command(*words[1:], *(SHORTER if is_long and length == "short" else []))
                 assert run.exit_code == 0, f"{shlex.join(words)}\n{run.output}"
 
 

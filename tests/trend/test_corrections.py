@@ -9,6 +9,8 @@ from jara.diagnostics import coda
 from tests.r_cases import SIMULATED, run_case
 from tests.tools import EXACT, FAST, SHORT, exponential, fast_fit, noisy, prepared, table, warned
 
+pytestmark = pytest.mark.usefixtures("shared_chains")
+
 
 def test_1_a_zero_takes_a_tenth_of_its_own_column():
     data = table(Large=[1000, 0, 0, 3000], Small=[10, 20, 0, 10])

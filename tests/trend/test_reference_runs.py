@@ -13,11 +13,8 @@ from jara.redlist.rules import Rules
 from tests.r_cases import FITS, P_COLUMNS, SIMULATED, assert_close, assert_same_files, r_json, run_case
 from tests.trend.coda import effective_size
 
-REAL = [
-    "Yellowspot_skate",
-    "StripedMarlin_IO_CPUE",
-    *(pytest.param(name, marks=pytest.mark.parity) for name in ("Afr_penguin", "Bluemarlin_ICCAT", "Mountain_zebra")),
-]
+pytestmark = pytest.mark.usefixtures("shared_chains")
+REAL = ["Yellowspot_skate", "StripedMarlin_IO_CPUE", "Afr_penguin", "Bluemarlin_ICCAT", "Mountain_zebra"]
 
 
 @pytest.mark.parametrize("name", FITS)
@@ -25,6 +22,7 @@ def test_simulated_case(name, tmp_path):
     check_case(SIMULATED / name, tmp_path)
 
 
+@pytest.mark.parity
 @pytest.mark.parametrize("name", REAL)
 def test_full_length_case(name, shared, tmp_path):
     fit = check_case(shared / "reference" / "real" / name, tmp_path)

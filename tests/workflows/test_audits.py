@@ -11,7 +11,7 @@ from jara.trend.posterior import pooled
 from tests.r_cases import FITS, SIMULATED, arguments, run_case
 from tests.tools import FAST, fast_fit, flags, warned
 
-SAVED = ["relative_three_indices", "census_four_colonies"]
+pytestmark = pytest.mark.usefixtures("shared_chains")
 CHAINS = {"ni": 700, "nb": 300, "nc": 2}
 FAULTS = {
     "fault_zeros_in_two_columns": 1,
@@ -49,8 +49,16 @@ def test_each_reference_run_passes_and_its_faults_are_named(case):
         assert audit.summary()["corrected"]["change"] != audit.summary()["reference"]["change"]
 
 
-@pytest.mark.parametrize("case", SAVED)
-@pytest.mark.parametrize("has_seed", [True, False])
+@pytest.mark.parametrize(
+    ("case", "has_seed"),
+    [
+        ("relative_three_indices", True),
+        ("census_four_colonies", True),
+        ("relative_three_indices", False),
+        # Without a seed, each audit runs eight chains.
+        pytest.param("census_four_colonies", False, marks=pytest.mark.parity),
+    ],
+)
 def test_a_saved_fit_passes_until_an_observation_or_the_generation_length_changes(case, has_seed):
     keywords = CHAINS | {"seed": arguments(SIMULATED / case)[1]["seed"] if has_seed else None}
     audit = jara.audit(saved_fit(case), **keywords)

@@ -53,7 +53,8 @@ def test_a_crash_beyond_the_bounds(inputs, weighting):
     assert_mixes(400, inputs / "crash.csv", generation_length=8, variance_weighting=weighting)
 
 
-def test_every_oceanic_shark_population(public):
+@pytest.mark.parity
+def test_every_oceanic_shark_population_at_full_length(public):
     populations = pd.read_csv(public / "sharkipedia" / "oceanic_sharks.csv").groupby(["species", "region"])
     assert len(populations) == 43
     for _, rows in populations:
