@@ -48,7 +48,7 @@ class Reading:
 
     @property
     def outcome(self) -> str:
-        return self.result or f"{signed_percent(self.change, 0)} {self.category or ''}".strip()
+        return self.result or f"{signed_percent(round(self.change), 0)} {self.category or ''}".strip()
 
     def summary(self) -> ReadingSummary:
         return {

@@ -68,7 +68,7 @@ class AbundanceReader:
         if problem := find_problem(series, grid.source, self._fewest_years):
             raise InputError(problem, choices=next((each.choices for each in series if each.problem == problem), None))
         totals = find_row_totals(layout, entries, series)
-        entries, series = _without_totals(layout, entries, series, totals)
+        entries, series = without_totals(layout, entries, series, totals)
         _note_mixture(layout, entries)
         description = layout.description
         if errors := open_errors(self._source, grid, layout, self._se, options):
@@ -159,9 +159,10 @@ def _note_mixture(layout: Layout, entries: list[Entry]) -> None:
         )
 
 
-def _without_totals(
+def without_totals(
     layout: Layout, entries: list[Entry], series: list[Series], totals: list[RowTotal]
 ) -> tuple[list[Entry], list[Series]]:
+    """Return the entries and their series, less those that are surely the sum of others."""
     for column, (total, parts, _) in (each for each in totals if each.found.is_sure):
         text = '{source}: the rows of "{total}" were left out as the sum of {parts:names}.'
         layout.records.note(Kind.LEFT_OUT, text, total=total, parts=parts)

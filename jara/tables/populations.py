@@ -1,9 +1,9 @@
 """Many populations from one table, each to be fitted by itself."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from jara.core.errors import InputError
 from jara.core.notes import Kind, Note
 from jara.core.shell import quote
 from jara.tables import vocabulary
-from jara.tables.abundance import left_out, open_errors, open_layout, take_series
+from jara.tables.abundance import left_out, open_errors, open_layout, take_series, without_totals
 from jara.tables.cells import key
 from jara.tables.doubts import Doubt
 from jara.tables.formats.grid import Grid
@@ -19,8 +19,9 @@ from jara.tables.formats.sources import Source, open_grid
 from jara.tables.meaning.choice import TRAIT
 from jara.tables.meaning.extraction import Extractor
 from jara.tables.meaning.labels import describe_populations
-from jara.tables.meaning.layouts import Entry
+from jara.tables.meaning.layouts import Entry, Layout
 from jara.tables.options import AbundanceOptions
+from jara.tables.row_doubts import find_row_totals, split_doubts
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
 from jara.tables.standard_errors import ErrorTable
 from jara.tables.value_doubts import value_doubts
@@ -84,6 +85,10 @@ def take_populations(
     members: dict[str, list[Entry]] = {}
     for entry in picked:
         members.setdefault(entry.population, []).append(entry)
+    for name, entries in members.items():
+        if len(entries) > 2:
+            members[name] = _parts(layout, entries, [taken[entry.name] for entry in entries])
+    picked = [entry for entries in members.values() for entry in entries]
     unclear = [
         column
         for column in layout.labels.series
@@ -108,8 +113,22 @@ def take_populations(
     notes = records.notes + (errors.records.notes if errors else ())
     # A column that is the same throughout each population describes it.
     records.omitted.columns = {column: why for column, why in records.omitted.columns.items() if why != TRAIT}
-    doubts = partial(value_doubts, layout, picked, list(taken.values()), options, are_many=True)
+
+    def doubts() -> Iterator[Doubt]:
+        yield from value_doubts(layout, picked, [taken[entry.name] for entry in picked], options, are_many=True)
+        yield from split_doubts(layout, picked)
+
     return PopulationTable(populations, notes, grid.source, description, left_out(layout, picked, ()), doubts)
+
+
+def _parts(layout: Layout, entries: list[Entry], series: list[Series]) -> list[Entry]:
+    """Return one population's entries without their totals."""
+    totals = find_row_totals(layout, entries, series)
+    for column, (total, _, _) in (each for each in totals if not each.found.is_sure):
+        text = '{source}: "{total}" may be the total of other rows, and was fitted beside them.'
+        condition, advice = quote(f"{column}!={total}"), "To leave it out, pass --where {condition}."
+        layout.records.note(Kind.DOUBT, text, advice=advice, total=total, condition=condition)
+    return without_totals(layout, entries, series, totals)[0]
 
 
 def _checked_series(

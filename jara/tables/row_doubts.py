@@ -62,20 +62,20 @@ def row_doubts(
         ):
             text = f'Is every "{column}" an index of the same population?'
             yield Doubt(text, _every("All are indices of it", column, names), each_alone)
-    if layout.year_column and (split := _split_doubt(layout, [each for each in labels if each != species])):
-        yield split
+    yield from split_doubts(layout, entries)
 
 
-def _split_doubt(layout: Layout, columns: list[str]) -> Doubt | None:
+def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
     """A column that was not headed as a name of series may tell apart only visits, observers or classes of animals."""
     records, series = layout.records, layout.labels.series
+    columns = [each for each in _open_labels(layout, entries) if each != species_column(layout)]
     guessed = [
         each for each in columns if each in series and each not in records.taken and layout.facts[each].distinct > 1
     ]
-    if not guessed:
-        return None
+    if not (guessed and layout.year_column):
+        return
     last, as_read = guessed[-1], {"column": [f"series={column}" for column in series]}
-    if layout.facts[layout.year_column or ""].distinct == len(records):
+    if layout.facts[layout.year_column].distinct == len(records):
         others = [Alternative("They are one series", {"ignore": [last]})]
     elif key(last) not in vocabulary.SERIES and (series[1:] or vocabulary.names_occasion(last)):
         ways = {"max": "take each year's largest", "mean": "take each year's mean", "sum": "add them up"}
@@ -86,9 +86,9 @@ def _split_doubt(layout: Layout, columns: list[str]) -> Doubt | None:
             for how, words in ways.items()
         ]
     else:
-        return None
+        return
     text = f'Does each "{last}" make a series of its own?'
-    return Doubt(text, Alternative(f"A series for each {quoted_list(series)}", as_read), tuple(others))
+    yield Doubt(text, Alternative(f"A series for each {quoted_list(series)}", as_read), tuple(others))
 
 
 def _open_labels(layout: Layout, entries: Sequence[Entry]) -> dict[str, list[str]]:

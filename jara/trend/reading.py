@@ -45,15 +45,15 @@ def questioned(
 
     found = reader.read(reader.options, has_sites(settings.model))
     table, doubts = found.table, found.doubts(reader.options, has_sites(settings.model))
-    if "model" not in named and settings.model == "relative":
-        doubts = _with_census(table, doubts)
-    questions, notes = ask(doubts, screened, reader.options)
+    questions, notes = ask(with_census(table, doubts, settings, named), screened, reader.options)
     return replace(found, table=replace(table, notes=(*table.notes, *notes), questions=questions))
 
 
-def _with_census(table: AbundanceTable, doubts: list[Doubt]) -> list[Doubt]:
+def with_census(table: AbundanceTable, doubts: list[Doubt], settings: Settings, named: Collection[str]) -> list[Doubt]:
     """Several series of whole numbers may be sites to add up. Where columns are in doubt too, that is one question."""
     values = table.values
+    if "model" in named or settings.model != "relative":
+        return doubts
     if values.shape[1] < FEWEST_SITES or (values % 1 > 0).any(axis=None):
         return doubts
     census = Alternative("They are counts of separate sites, to be added up", {"model": "census"})

@@ -5,18 +5,21 @@ from typing import Any
 from jara.core.errors import InputError, announce
 from jara.core.notes import Kind, Note
 from jara.core.shell import command_line
-from jara.core.wording import quoted, year_ranges
+from jara.core.wording import quoted, signed_percent, year_ranges
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design, design_index
 from jara.indicators.lpi.fitting import fitted_indices
 from jara.indicators.lpi.options import COMMAND, METHODS, LpiOptions
 from jara.indicators.lpi.result import LivingPlanetIndex
 from jara.indicators.lpi.series import Index, Indices, Trend
-from jara.indicators.lpi.zsl import zsl_indices
+from jara.indicators.lpi.zsl import quick_change, zsl_indices
 from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
+from jara.tables.doubts import Answer, Screened, answered, ask
 from jara.tables.options import AbundanceOptions
 from jara.workflows.populations.options import BatchSettings, ClusterOptions
+
+RLPI_START = 1970
 
 
 @COMMAND.function
@@ -30,7 +33,13 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
     cluster, reading = given[ClusterOptions], given[AbundanceOptions]
     notes = given.notes()
     design = design_index(data, weights, options, reading, notes)
-    announce(notes)
+
+    def screen(answer: Answer) -> Screened:
+        own = design_index(data, weights, options, answered(reading, answer), []) if answer else design
+        return Screened(quick_change(own))
+
+    questions, unasked = ask(design.doubts(), screen, reading)
+    announce(notes := [*notes, *unasked])
     methods: dict[str, Indices] = {}
     doubts: list[Note] = []
     for method in dict.fromkeys([options.method, *(METHODS if options.compare_methods else ())]):
@@ -48,13 +57,26 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
     main = methods[options.method]
     outcomes = {name: main.outcomes[name] for name in design.lineages} | design.unusable
     doubts += _doubts(design, outcomes, main.groups, are_notes_summed_up=options.method == "zsl")
+    if "zsl" in methods and options.start_year is None:
+        doubts += _early_start(methods["zsl"].groups[EVERYTHING])
     command = command_line("lpi", [data], options, chosen, reading, weights=weights)
     overall = {method: indices.groups[EVERYTHING] for method, indices in methods.items()}
     result = LivingPlanetIndex(
-        design, main._replace(outcomes=outcomes), overall, options, chosen, notes, doubts, command
+        design, main._replace(outcomes=outcomes), overall, options, chosen, notes, doubts, command, questions
     )
     announce_doubts(result, chosen.strict)
     return result
+
+
+def _early_start(index: Index) -> list[Note]:
+    """rlpi starts in one fixed year unless it is told otherwise, and jara with the data."""
+    levels = index.table.set_index("year")["median"]
+    if not levels.index[0] < RLPI_START < levels.index[-1]:
+        return []
+    text = "The index starts with the data, in {first}. By default rlpi starts in {start}, which gives {change}."
+    change = signed_percent(100 * (levels.iloc[-1] / levels[RLPI_START] - 1))
+    advice = "For that, pass --start-year {start}."
+    return [Note(Kind.ASSUMED, text, advice=advice, first=int(levels.index[0]), start=RLPI_START, change=change)]
 
 
 def _doubts(

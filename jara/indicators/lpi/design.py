@@ -1,5 +1,6 @@
 """What goes into a Living Planet Index: its populations, hierarchy, weights, groups and years."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from jara.indicators.lpi.hierarchy import Lineage
 from jara.indicators.lpi.infile import Weights, is_infile, read_infile
 from jara.indicators.lpi.options import LpiOptions
 from jara.tables.abundance import Source
+from jara.tables.doubts import Doubt
 from jara.tables.formats.sources import open_grid
 from jara.tables.meaning.records import read_further
 from jara.tables.options import AbundanceOptions, ReadOptions
@@ -41,6 +43,7 @@ class Design:
     is_infile: bool
     unusable: dict[str, str]  # why each other population was left out
     left_out: tuple[str, ...]
+    doubts: Callable[[], Iterable[Doubt]]  # finds the other plausible readings of the table
 
     def weight(self, unit: Lineage) -> float:
         """Return the unit's weight among the members of the unit above it: 1 where its level has no weights."""
@@ -88,6 +91,7 @@ def design_index(
         is_infile=is_listed,
         unusable={each.name: each.problem for each in table.populations if each.problem},
         left_out=table.left_out,
+        doubts=table.doubts,
     )
 
 

@@ -14,7 +14,7 @@ from jara.core.errors import InputError, suggestion
 from jara.core.files import PathLike, Row
 from jara.core.intervals import Floats, Integers
 from jara.core.notes import Note
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.questions import Question, QuestionSummary, summaries
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design
@@ -69,11 +69,12 @@ class LivingPlanetIndex(Result):
         notes: Sequence[Note],
         doubts: Sequence[Note],
         command: str,
+        questions: Sequence[Question],
     ) -> None:
         """``methods`` holds the index of everything by each method that was computed."""
         (groups, jackknife, outcomes), self._by_method = indices, methods
         self.change, self.seed = groups[EVERYTHING].changes["total"], settings.seed
-        self._notes, self._doubts = notes, doubts
+        self._notes, self._doubts, self._questions = notes, doubts, questions
         self._design, self._groups, self._jackknife, self._outcomes = design, groups, jackknife, outcomes
         self._options, self._settings, self._command = options, settings, command
         if methods.keys() - {"zsl"}:

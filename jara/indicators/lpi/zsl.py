@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from jara.tables.series import Series
 BOOTSTRAPS = 100
 FEWEST_FOR_SPLINE = 6
 LONGEST_MEAN_GAP = 100
+TOO_FEW = "Its values are too few, or a century apart."
 
 # Each unit above the species (rlpi's file), with its species' yearly changes as (species, years).
 Files = dict[Lineage, Floats]
@@ -35,7 +37,8 @@ def zsl_indices(
         for population in design.populations:
             trends = [trend for each in population.series if (trend := _trend(each, chain_only))]
             changes[population.name] = [_yearly(each, design.years) for each in trends]
-            outcomes[population.name] = trends[0] if trends else "Its values are too few, or a century apart."
+            own = tuple(dict.fromkeys(note for each in trends for note in each.notes))
+            outcomes[population.name] = replace(trends[0], notes=own) if trends else TOO_FEW
             advance(1)
 
     def indices(members: dict[str, list[str]]) -> dict[str, Index]:
@@ -55,6 +58,17 @@ def zsl_indices(
             )
         )
     return Indices(indices(design.groups), indices(design.jackknife), outcomes), notes
+
+
+def quick_change(design: Design) -> float:
+    """Return the whole index's change in percent by the chain method, with no splines and no interval."""
+    changes = {
+        population.name: [_yearly(trend, design.years) for each in population.series if (trend := _trend(each, True))]
+        for population in design.populations
+    }
+    files = _files(design, design.groups[EVERYTHING], changes)
+    steps = _overall(design, {unit: _mean(species) for unit, species in files.items()}) if files else 0
+    return float(100 * (10 ** np.nansum(steps) - 1))
 
 
 def _trend(series: Series, chain_only: bool) -> Trend | None:

@@ -8,9 +8,11 @@ from jara.core.notes import Kind, Note
 from jara.indicators.headings import SPECIES, YEAR
 from jara.tables.abundance import Source
 from jara.tables.cells import heading_words, key
+from jara.tables.doubts import Doubt, role_doubt
 from jara.tables.formats.sources import open_grid
 from jara.tables.meaning.records import Records, read_further, refuse_unmet
 from jara.tables.options import ReadOptions
+from jara.tables.sums import find_sums
 from jara.tables.vocabulary import NOT_ABUNDANCE, REMARKS, TOTALS
 
 CATCH = ("catch", "landings", "tonnes", "value", "quantity")
@@ -47,8 +49,21 @@ def read_catches(records: Records, notes: list[Note]) -> pd.DataFrame:
             for each in columns
         ]
         table = _by_year(records, pd.concat(parts), year, {species or "", year, *columns})
+    table = table.sort_index().dropna(how="all")
+    for total, summed, _ in (each for each in find_sums(table) if each.is_sure):
+        text = '{source}: "{total}" was left out as the sum of {parts:names}.'
+        records.note(Kind.LEFT_OUT, text, total=total, parts=summed)
+        records.omitted.rows.append(f'the total "{total}"')
+        table = table.drop(columns=total)
     notes += records.notes
-    return table.sort_index().dropna(how="all")
+    return table
+
+
+def catch_doubts(records: Records) -> list[Doubt]:
+    """Return the doubt about which column is the catch, where several are headed as one."""
+    rivals = list(dict.fromkeys(filter(None, map(records.find, CATCH))))
+    is_open = rivals[1:] and not records.stated("catch", "value")
+    return [role_doubt("catch", rivals[0], rivals[1:])] if is_open else []
 
 
 def catch_index(catches: pd.DataFrame, notes: list[Note]) -> pd.Series:

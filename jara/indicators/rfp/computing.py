@@ -10,11 +10,12 @@ from jara.core.notes import Kind, Note
 from jara.core.shell import command_line
 from jara.core.wording import quoted_list, scope, year_ranges
 from jara.indicators.lpi.result import LivingPlanetIndex, index_draws
-from jara.indicators.rfp.catches import catch_index, effective_effort, open_tables, read_catches
+from jara.indicators.rfp.catches import catch_doubts, catch_index, effective_effort, open_tables, read_catches
 from jara.indicators.rfp.options import COMMAND, RfpOptions
 from jara.indicators.rfp.result import FishingPressure
 from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
+from jara.tables.doubts import Answer, Screened, answered, ask
 from jara.tables.options import ReadOptions
 
 
@@ -77,6 +78,15 @@ def rfp(
         [*catch_records.left_out(), *([f"the catch of {year_ranges(others)}"] if others.size else [])],
     )
     rows = years - index_years[0]
+    middle = np.median(abundance, axis=1) if estimate is None else estimate
+
+    def screen(answer: Answer) -> Screened:
+        own = catch_index(read_catches(open_tables(catch, effort, answered(read, answer))[0], []), [])
+        pressure = (own.reindex(years) / middle[rows]).loc[lambda each: each > 0]
+        if len(pressure) < 2:
+            raise InputError("That catch and the index have too few years in common.")
+        return Screened(100 * (pressure.iloc[-1] / pressure.iloc[0] - 1))
+
     result = FishingPressure(
         years,
         abundance[rows],
@@ -87,6 +97,7 @@ def rfp(
         used,
         notes,
         command,
+        ask(catch_doubts(catch_records), screen, read)[0],
     )
     announce_doubts(result)
     return result

@@ -10,7 +10,7 @@ from jara.core.coverage import Coverage
 from jara.core.display import Part
 from jara.core.intervals import Floats, Integers, Interval, yearly_table
 from jara.core.notes import Note
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.questions import Question, QuestionSummary, summaries
 from jara.indicators.rfp.options import RfpOptions
 from jara.results.base import Result
 
@@ -45,6 +45,7 @@ class FishingPressure(Result):
         used: str,
         notes: Sequence[Note],
         command: str,
+        questions: Sequence[Question],
     ) -> None:
         """``estimate`` is the index itself, where ``abundance`` is a bootstrap of it."""
         self._abundance, self._catch = abundance / abundance[0], catch / catch[0]
@@ -54,7 +55,7 @@ class FishingPressure(Result):
         if estimate is not None:
             self.table["mean"] = self.table["median"] = self._catch * estimate[0] / estimate
         self.last = Interval(*self.table.iloc[-1][["median", "lower", "upper"]].tolist())
-        self.effort, self._doubts, self._used = effort, notes, used
+        self.effort, self._doubts, self._used, self._questions = effort, notes, used, questions
 
     @property
     def plot(self) -> "RfpPlots":

@@ -80,6 +80,11 @@ def find_candidates(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray,
         *_spare(found, spare, values, setting),
     ]
     found.others += _among(found.likeliest, values, setting)
+    if setting.is_long or not setting.has_sites:
+        # The values show that these follow from other columns, but any of them may be the one that was meant.
+        related = [name for each in unproven if each.proof is Proof.PRODUCT for name in each.columns]
+        related = list(dict.fromkeys([*(each.total for each in sums), *related]))
+        found.others += [Candidate(f'Only "{name}"', (name,)) for name in related[:MOST_ALONE]]
     return found
 
 

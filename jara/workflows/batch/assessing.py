@@ -11,18 +11,22 @@ from jara.core.errors import InputError, announce
 from jara.core.files import PathLike
 from jara.core.notes import Kind, Note
 from jara.core.parallel import ordered_map
+from jara.core.questions import Question
 from jara.core.shell import command_line
 from jara.core.wording import listing, plural, quoted
 from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
+from jara.tables.formats.sources import open_grid
 from jara.tables.options import AbundanceOptions
-from jara.tables.populations import PopulationTable, read_populations
+from jara.tables.populations import PopulationTable, take_populations
 from jara.tables.series import FEWEST_OBSERVED_YEARS
 from jara.trend.sampling import load_engine
+from jara.trend.screening import Assessed
 from jara.trend.settings import Settings
 from jara.workflows.assess.options import AssessSwitch, VerdictOptions, split_criteria
 from jara.workflows.batch.journal import Journal
 from jara.workflows.batch.options import COMMAND
+from jara.workflows.batch.questions import Questioner
 from jara.workflows.batch.result import Batch
 from jara.workflows.batch.rows import VERDICT, WINDOW, population_row
 from jara.workflows.populations.jobs import PopulationJob
@@ -44,7 +48,9 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     chosen, cluster, reading = given[BatchSettings], given[ClusterOptions], given[AbundanceOptions]
     record = Journal(journal, verdict)
     chosen = replace(chosen, seed=record.seed if chosen.seed is None else chosen.seed).with_seed()
-    table = read_populations(data, reading, fewest_years=FEWEST_OBSERVED_YEARS if verdict is None else 2)
+    fewest_years = FEWEST_OBSERVED_YEARS if verdict is None else 2
+    read = partial(take_populations, data, open_grid(data, reading), places=(), fewest_years=fewest_years)
+    table = read(reading)
     notes = [*given.notes(), *table.notes]
     lacking = sum("generation_length" not in each.attributes and not each.problem for each in table.populations)
     if lacking and chosen.generation_length is None and verdict is not None:
@@ -66,9 +72,11 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
         notes += [] if "assessment_year" in verdict else _early_ends(table, last, "--assessment-year")
     elif chosen.end_year is None:
         notes += _early_ends(table, last, "--end-year")
-    announce(notes)
     runs_to = None if chosen.end_year is None else min(chosen.end_year, last)
     jobs = [PopulationJob(population, chosen, runs_to=runs_to) for population in table.populations]
+    window = None if verdict is None else Assessed(verdict.get("assessment_year"))
+    questions, unasked = Questioner(read, reading, given.named, window).ask_each(list(table.doubts()), jobs)
+    announce(notes := [*notes, *unasked])
     rows = [{"error": job.population.problem} if job.population.problem else record.find(job) for job in jobs]
     resumed = sum(row is not None and "error" not in row for row in rows)
     waiting = [position for position, row in enumerate(rows) if row is None]
@@ -89,12 +97,13 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     if verdict is not None:
         chosen = replace(chosen, criterion="A2", near_threatened=True, interval="equal-tailed")
     result = Batch(
-        _results(jobs, rows, chosen, [] if verdict is None else VERDICT),
+        _results(jobs, rows, chosen, [] if verdict is None else VERDICT, questions),
         chosen,
         resumed,
         notes,
         command,
         table.left_out,
+        questions,
     )
     announce_doubts(result, chosen.strict)
     return result
@@ -117,7 +126,9 @@ def _early_ends(table: PopulationTable, last: int, flag: str) -> list[Note]:
     return [Note(Kind.ASSUMED, text, advice=advice, last=last, early=listing(early, 4), flag=flag)]
 
 
-def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings, further: list[str]) -> pd.DataFrame:
+def _results(
+    jobs: list[PopulationJob], rows: list[Any], settings: Settings, further: list[str], questions: list[Question]
+) -> pd.DataFrame:
     columns = ["median", "lower", "upper", *reversed(settings.categories), "status", "generation_length"]
     columns += [*WHOLE_NUMBERS[:3], "converged", "rhat_max", "ess_min", "seed", "warnings", "error"]
     # After the table's own columns, whose places programs may rely on.
@@ -126,6 +137,11 @@ def _results(jobs: list[PopulationJob], rows: list[Any], settings: Settings, fur
         dict.fromkeys(WHOLE_NUMBERS, "Int64") | {"converged": "boolean"}
     )
     results.insert(0, "population", [job.population.name for job in jobs])
+    asked: dict[str, list[str]] = {}
+    for each in questions:
+        asked.setdefault(each.subject, []).append(each.about("").sentence)
+    results["questions"] = [" ".join(asked[name]) if name in asked else None for name in results["population"]]
+    later.append("questions")
     traits = pd.DataFrame([job.population.attributes for job in jobs]).drop(
         columns=["generation_length", "population"], errors="ignore"
     )

@@ -58,7 +58,11 @@ def batch_page(
     shown += ["code", "range"] if "code" in results else []
     shown += ["window_start", "window_end", "converged"]
     tables = [PageTable("Populations", fitted.sort_values("median")[shown].round(1), "Steepest decline first.")]
-    for column, title in (("error", "Not fitted"), ("warnings", "Warnings by population")):
+    for column, title in (
+        ("questions", "Open questions"),
+        ("error", "Not fitted"),
+        ("warnings", "Warnings by population"),
+    ):
         if results[column].count():
             tables.append(PageTable(title, results[["population", column]].dropna()))
     return Page(

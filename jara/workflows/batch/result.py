@@ -7,7 +7,7 @@ import pandas as pd
 
 from jara.core.display import Part
 from jara.core.notes import Kind, Note
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.questions import Question, QuestionSummary, summaries
 from jara.core.wording import listing, plural, quoted_list, scope
 from jara.results.base import Result
 from jara.results.provenance import library_versions
@@ -46,10 +46,11 @@ class Batch(Result):
         notes: list[Note],
         command: str,
         left_out: Sequence[str],
+        questions: Sequence[Question],
     ) -> None:
         self.results, self.seed = results, settings.seed
         self._settings, self._resumed, self._command = settings, resumed, command
-        self._left_out = left_out
+        self._left_out, self._questions = left_out, questions
         self._versions = library_versions(settings.engine, settings.jags_program)
         self._fitted = results[results["error"].isna()]
         self._not_converged = len(self._fitted) - int(self._fitted["converged"].sum())
