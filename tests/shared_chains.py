@@ -4,6 +4,7 @@ import copy
 import hashlib
 import os
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -21,7 +22,7 @@ def shared_chains(tmp_path_factory, monkeypatch):
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
 
     def shared(model, schedules, stream, **how):
-        if schedules[1:] or how.get("model_file"):
+        if schedules[1:] or how.get("model_file") or how.get("jags_program") or sys.modules.get("pyjags", True) is None:
             yield from sample(model, schedules, stream, **how)
             return
         data = {name: np.asarray(values).tolist() for name, values in trend.jags_data(model).items()}

@@ -40,7 +40,7 @@ def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:
     announce(prepared.notes)
 
     started = perf_counter()
-    posterior = sample(prepared.model, chosen, progress)
+    posterior = sample(prepared.model, prepared.start, chosen, progress)
     sensitivity = sensitivity_table(prepared, posterior, subsets, chosen, progress) if subsets else None
     sampled = perf_counter()
     libraries = library_versions(chosen.engine, chosen.jags_program)

@@ -38,8 +38,9 @@ def _sampling(posterior: Posterior, settings: CountSettings) -> str:
     total = f"{plural(settings.chains, 'chain')} from seed {settings.seed}, keeping {posterior.level[0].size:,} draws"
     if posterior.acceptance is None:
         return f"JAGS ran {total}, after {settings.burn_in:,} warm-up iterations and thinned by {settings.thin}."
+    approximation = "a Laplace approximation" + (" of each region in turn" if posterior.is_regionwise else "")
     return (
-        f"jara's fast sampler ran {total}. It corrects a Laplace approximation by Metropolis steps, which accepted "
+        f"jara's fast sampler ran {total}. It corrects {approximation} by Metropolis steps, which accepted "
         f"{posterior.acceptance:.0%} of the approximation's draws "
         f"(100% is exact, and under {POOR_ACCEPTANCE:.0%} is poor)."
     )

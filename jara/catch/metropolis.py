@@ -29,8 +29,17 @@ KERNELS = 100
 CLOSE, FAIR = 0.85, 0.7
 
 
-def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool) -> Posterior:
-    """Return ``settings.draws`` draws in each chain, with the approximation's acceptance rate."""
+class PoorApproximationError(Exception):
+    """The warm-up ended with too few of the approximation's draws accepted."""
+
+
+def sample(
+    model: CountModel, settings: CountSettings, seed: int, progress: bool, least_acceptance: float = 0.0
+) -> Posterior:
+    """Return ``settings.draws`` draws in each chain, with the approximation's acceptance rate.
+
+    Raises `PoorApproximationError` if adapting leaves that rate under ``least_acceptance``.
+    """
     per_chain = math.ceil(STRANDS / settings.chains)
     length = math.ceil(settings.draws / per_chain)
     warm_up = max(SHORTEST_WARM_UP, settings.burn_in // per_chain)
@@ -39,6 +48,8 @@ def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool
         strands = Strands(model, per_chain * settings.chains, np.random.default_rng(seed))
         for share in (0.1, 0.1, 0.15, 0.15, 0.2):
             strands.adapt(round(share * warm_up))
+        if strands.quality < least_acceptance:
+            raise PoorApproximationError
         for _ in range(round(0.3 * warm_up)):
             strands.step()
         advance(warm_up)
@@ -62,20 +73,20 @@ class Strands:
         self._noise = random.standard_normal((model.design.shape[1], count))
         self.coefficients, self._log_weight = self._evaluate(self.log_scales, self._noise)
         self._learn_scales(self.log_scales)
-        self._leap, self._quality, self._steps = 0.3, FAIR, 0
+        self._leap, self.quality, self._steps = 0.3, FAIR, 0
         self._glides: list[float] = []
         self.acceptances: list[float] = []
 
     def step(self) -> None:
         self._steps += 1
-        if self._quality >= CLOSE and self._steps % 4:
+        if self.quality >= CLOSE and self._steps % 4:
             move = self._redraw_scales if self._steps % 2 else self._shift_a_scale
             move(self._fresh_noise())
             return
-        if self._quality < CLOSE:
+        if self.quality < CLOSE:
             self._redraw_scales(self._noise)
             self._shift_a_scale(self._noise)
-        if self._quality < FAIR:
+        if self.quality < FAIR:
             self._glides.append(self._hamiltonian_move())
         self.acceptances.append(self._metropolis_step(self.log_scales, self._fresh_noise()))
 
@@ -87,7 +98,7 @@ class Strands:
             visited.append(self.log_scales)
             if self._glides:
                 self._leap = min(self._leap * math.exp(self._glides.pop() - 0.8), math.pi / 2 / LEAPS)
-        self._quality = float(np.mean(self.acceptances[len(self.acceptances) // 2 :]))
+        self.quality = float(np.mean(self.acceptances[len(self.acceptances) // 2 :]))
         self.acceptances.clear()
         self._learn_scales(np.concatenate(visited[steps // 2 :], axis=1))
         log_means = self._model.log_means(self.coefficients)

@@ -5,7 +5,7 @@ are several regions, the effect of each. The scales are the process error, the r
 dispersion, as far as the model has them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +17,9 @@ from jara.catch import priors
 from jara.core.intervals import Floats, Integers
 
 Scales = Mapping[str, Floats]
+
+# So many rows' draws fit in the processor's cache. Taken all at once, the rows of a large table would each cost more.
+ROWS_IN_BLOCK = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,28 +85,43 @@ class CountModel:
         log_means += self.offset[:, None]
         return log_means
 
-    def log_posterior(self, coefficients: Floats, scales: Scales) -> Floats:
-        """Return the log density, (draws,), of the coefficients and the scales' logarithms, up to a constant."""
+    def log_prior(self, coefficients: Floats, scales: Scales) -> Floats:
+        """Return the terms of `log_posterior`, (draws,), that involve neither the catches nor the dispersion."""
         level, gear, region = self.split(coefficients)
         total = _normal(level[1:] - level[:-1], scales["process_error"])
         total += priors.process_density(scales["process_error"], self.limit)
         total -= (level[0] ** 2 + (gear**2).sum(axis=0)) / (2 * priors.BROAD_VARIANCE)
         if len(region):
             total += _normal(region, scales["region_spread"]) + priors.vague_density(scales["region_spread"])
-        log_means = self.log_means(coefficients)
-        total += self.catch @ log_means
-        means = np.exp(log_means, out=log_means)
-        if self.family == "poisson":
-            return total - means.sum(axis=0)
-        size, (catches, repeats) = priors.size_of(scales["dispersion"]), self._distinct_catches
-        means *= 1 / size
-        excess = np.log1p(means, out=means)
-        total += repeats @ _rising(catches[:, None], size) - self.catch @ excess - size * excess.sum(axis=0)
-        return total + priors.exponential_density(scales["dispersion"], priors.DISPERSION_RATE)
+        return total
+
+    def log_posterior(self, coefficients: Floats, scales: Scales) -> Floats:
+        """Return the log density, (draws,), of the coefficients and the scales' logarithms, up to a constant."""
+        total = self.log_prior(coefficients, scales)
+        size = priors.size_of(scales["dispersion"]) if "dispersion" in scales else None
+        for rows, log_means in self._log_means_in_blocks(coefficients):
+            total += self.catch[rows] @ log_means
+            means = np.exp(log_means, out=log_means)
+            if size is None:
+                total -= means.sum(axis=0)
+            else:
+                means *= 1 / size
+                excess = np.log1p(means, out=means)
+                total -= self.catch[rows] @ excess + size * excess.sum(axis=0)
+        return total if size is None else total + self.dispersion_terms(scales["dispersion"])
+
+    def dispersion_terms(self, dispersion: Floats) -> Floats:
+        """Return the terms of `log_posterior`, (draws,), that depend on the dispersion alone."""
+        catches, repeats = self._distinct_catches
+        prior = priors.exponential_density(dispersion, priors.DISPERSION_RATE)
+        return prior + repeats @ _rising(catches[:, None], priors.size_of(dispersion))
 
     def gradient(self, coefficients: Floats, scales: Scales) -> Floats:
         """Return the gradient of `log_posterior` in the coefficients, as (coefficients, draws)."""
-        gradient = self._transposed @ self.slopes(self.log_means(coefficients), inverse_size(scales))
+        slopes, inverse = np.empty((len(self.catch), coefficients.shape[1])), inverse_size(scales)
+        for rows, log_means in self._log_means_in_blocks(coefficients):
+            slopes[rows] = self.slopes(log_means, inverse, rows)
+        gradient = self.design.T @ slopes
         (level, gear, region), (by_level, by_gear, by_region) = map(self.split, (coefficients, gradient))
         pull = (level[1:] - level[:-1]) / scales["process_error"] ** 2
         by_level[:-1] += pull
@@ -113,10 +131,10 @@ class CountModel:
         by_region -= region / scales.get("region_spread", 1.0) ** 2
         return gradient
 
-    def slopes(self, log_means: Floats, inverse_size: Floats) -> Floats:
+    def slopes(self, log_means: Floats, inverse_size: Floats, rows: slice = slice(None)) -> Floats:
         """Return the derivative of each row's log likelihood in its log mean, as (rows, draws)."""
         means = np.exp(log_means)
-        return (self.catch[:, None] - means) / (1 + means * inverse_size)
+        return (self.catch[rows, None] - means) / (1 + means * inverse_size)
 
     def curvatures(self, log_means: Floats, inverse_size: Floats) -> Floats:
         """Return minus the second derivative of the same, as (rows, draws)."""
@@ -134,13 +152,20 @@ class CountModel:
         rising = _rising(catches[:, None], size)[positions]
         return shared + rising - (catch + size) * np.log1p(np.exp(log_means) / size)
 
+    def _log_means_in_blocks(self, coefficients: Floats) -> Iterator[tuple[slice, Floats]]:
+        for rows, design in self._blocks:
+            log_means = design @ coefficients
+            log_means += self.offset[rows, None]
+            yield rows, log_means
+
+    @cached_property
+    def _blocks(self) -> list[tuple[slice, sparse.csr_array]]:
+        blocks = [slice(first, first + ROWS_IN_BLOCK) for first in range(0, len(self.catch), ROWS_IN_BLOCK)]
+        return [(rows, self.design[rows]) for rows in blocks]
+
     @cached_property
     def _distinct_catches(self) -> tuple[Floats, Integers]:
         return np.unique(self.catch, return_counts=True)
-
-    @cached_property
-    def _transposed(self) -> sparse.csr_array:
-        return self.design.T.tocsr()
 
 
 def inverse_size(scales: Scales) -> Floats:

@@ -22,6 +22,7 @@ class Posterior:
     coefficients: Floats
     scales: Scales
     acceptance: float | None = None
+    is_regionwise: bool = False  # whether the fast engine updated the regions one by one
 
     @property
     def is_poorly_approximated(self) -> bool:

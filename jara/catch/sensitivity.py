@@ -85,7 +85,8 @@ def _refits(prepared: Prepared, main: Posterior, regions: list[str], settings: C
     extrapolated = [f"Extrapolated from {first}–{last}."] if first > period[0] or last < period[1] else []
     for prior, limit in settings.limits.items():
         is_main = whole and prior == settings.chosen_prior
-        posterior = main if is_main else sample(replace(main.model, rows=rows, limit=limit), settings, False)
+        model = replace(main.model, rows=rows, limit=limit)
+        posterior = main if is_main else sample(model, prepared.start, settings, False)
         risk = assess(posterior.change(prepared.start), settings)
         doubts = {
             "Not converged.": not posterior.convergence(prepared.start, settings).converged,

@@ -49,6 +49,7 @@ def store(
         "regions": model.regions,
         "gears": model.gears,
         "acceptance": posterior.acceptance,
+        "is_regionwise": posterior.is_regionwise,
         "sensitivity": None if sensitivity is None else sensitivity.to_dict("records"),
         "settings": asdict(settings),
         "provenance": asdict(provenance),
@@ -71,6 +72,7 @@ def restore(arrays: Arrays, details: Details) -> Parts:
         np.concatenate([arrays[name] for name in BLOCKS if name in arrays]),
         {name: arrays[name] for name in model.scale_names},
         details["acceptance"],
+        details.get("is_regionwise", False),
     )
     notes, questions = stored_notes(details["notes"]), stored_questions(details.get("questions", ()))
     prepared = Prepared(details["name"], model, details["start"], notes, tuple(details["left_out"]), questions)

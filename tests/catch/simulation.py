@@ -41,6 +41,34 @@ def simulate_catches(
     )
 
 
+def simulate_survey(
+    random: np.random.Generator,
+    means: Floats,
+    stations: int,
+    size: float = 0.5,
+    spread: float = 2.0,
+    absent: float = 0.0,
+    is_complete: bool = False,
+) -> pd.DataFrame:
+    """A bird count, with a region for each station. ``means`` is each year's expected count at a typical one.
+
+    Stations differ with a log standard deviation of ``spread``, so some count nothing and others hundreds. Each enters
+    and leaves in years of its own, and misses a fifth of those between, unless the survey ``is_complete``. Effort is
+    in hours. The share ``absent`` of the stations lie outside the species' range, which the model does not expect.
+    """
+    year, station = np.indices((len(means), stations)).reshape(2, -1)
+    opens = random.integers(-len(means) // 2, len(means) - 1, stations)
+    closes = np.maximum(opens, 0) + random.integers(2, 2 * len(means), stations)
+    is_counted = (opens[station] <= year) & (year < closes[station]) & (random.random(len(year)) < 0.8)
+    effort = random.lognormal(1.5, 0.6, len(year)).round(1) + 0.1
+    expected = means[year] * np.exp(random.normal(0, spread, stations))[station] * effort / effort.mean()
+    catch = random.poisson(random.gamma(size, expected / size)) * (station >= absent * stations)
+    regions = [f"Station {number + 1}" for number in station]
+    return pd.DataFrame({"year": 1985 + year, "region": regions, "catch": catch, "effort": effort})[
+        is_counted | is_complete
+    ]
+
+
 def tiger_shark_example() -> pd.DataFrame:
     """The packaged example, whose true change from 1984 to 2017 is made to be −64%."""
     random = np.random.default_rng(1962)

@@ -65,7 +65,7 @@ def test_leave_one_out_matches_refitting_without_the_row(catches):
     scores, model = fit.leave_one_out(), fit._posterior.model
     smoothed = scores["pareto_k"].notna()
     for row in (scores["elpd"][smoothed].idxmin(), scores["elpd"][~smoothed].idxmin()):
-        without = sample(replace(model, rows=model.rows.drop(model.rows.index[row])), fit.settings, False)
+        without = sample(replace(model, rows=model.rows.drop(model.rows.index[row])), 1962, fit.settings, False)
         coefficients = without.coefficients.reshape(len(without.coefficients), -1).copy()
         coefficients[:20] += without.model.offset[-1] - model.offset[-1]
         scales = {name: draws.ravel() for name, draws in without.scales.items()}

@@ -1,0 +1,1 @@
+"""The fast engine for surveys of many regions, which it updates one by one."""
