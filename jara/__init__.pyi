@@ -35,7 +35,7 @@ __version__: str
 __all__ = ['assess', 'Verdict', 'fit', 'Fit', 'hindcast', 'Hindcast', 'run', 'Pooled', 'PooledVerdict', 'Study', 'audit', 'Audit', 'Audits', 'batch', 'Batch', 'counts', 'CountFit', 'lpi', 'LivingPlanetIndex', 'rfp', 'FishingPressure', 'rli', 'RedListIndex', 'stocks', 'StockStatus', 'simulate', 'Simulation', 'life_history', 'LifeHistory', 'load', 'report', 'check', 'TableCheck', 'example', 'Interval', 'JaraError', 'InputError', 'FitError', 'NotConvergedError', 'JaraWarning']
 
 def assess(
-    data: PathLike[str] | DataFrame | str,
+    data: PathLike[str] | DataFrame | str | None = None,
     *,
     se: PathLike[str] | DataFrame | str | None = None,
     progress: bool | Callable[[str, int, int], None] = True,
@@ -47,11 +47,20 @@ def assess(
     criteria: Sequence[str] | str | None = None,
     basis: str = 'b',
     risk_tolerance: float = 0.5,
-    pattern: str = 'exponential',
-    rate_prior: str = 'vague',
-    sites: str = 'shared',
     sensitivity: bool = True,
     sis: str | None = None,
+    pattern: str = 'exponential',
+    pattern_before: str | None = None,
+    pattern_after: str | None = None,
+    rate_prior: str = 'vague',
+    sites: str = 'shared',
+    change: str = 'ends',
+    subpopulations: PathLike[str] | str | None = None,
+    continuing_decline: str | None = None,
+    largest_subpopulation: float | str | None = None,
+    extreme_fluctuations: bool = False,
+    regional_adjustment: int = 0,
+    listed_as: str | None = None,
     name: str | None = None,
     start_year: int | None = None,
     end_year: int | None = None,
@@ -63,6 +72,7 @@ def assess(
     timeblock: int | None = None,
     projection_shape: float | str = 'theta10',
     ceiling: Sequence[float] | float = 5.0,
+    projection_rate: int | str | None = None,
     depletion_prior: Sequence[float] = (0.25, 0.1),
     depletion_year: Sequence[int] | int | None = None,
     depletion_by_site: Sequence[float] | float | None = None,
@@ -77,6 +87,8 @@ def assess(
     strict: bool = False,
     until_converged: bool = False,
     max_iterations: int = 250000,
+    silent: bool = False,
+    jagsdir: str | None = None,
     column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
@@ -97,7 +109,8 @@ def assess(
 ) -> Verdict:
     """Assess a population by the Red List's rules, on the fast engine by default. Writes no file.
 
-    ``data`` and ``se`` are as in `jara.fit`. The generation length is required::
+    ``data`` and ``se`` are as in `jara.fit`. Only ``subpopulations`` with stated reductions can do
+    without ``data``. The generation length is required::
 
         verdict = jara.assess("counts.csv", model="census", generation_length=10, assessment_year=2025)
         verdict.code, verdict.range, verdict.text
@@ -109,23 +122,44 @@ def assess(
             R's name is model.type.
         assessment_year=None: The present, which anchors every window; the last observed year by
             default.
-        mature_individuals=None: The population's size, for C1 and D: a number, or LOW-HIGH,BEST.
+        mature_individuals=None: The population's size, for C and D: a number, or LOW-HIGH,BEST.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
 
     The verdict:
-        criteria=None: The criteria that count: some of A1, A2, A3, A4, C1 and D. By default A2, with C1
-            and D where a size is given.
+        criteria=None: The criteria that count: some of A1, A2, A3, A4, C1, C2 and D. By default A2,
+            with C and D where a size is given.
         basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
             exploitation, e introduced taxa and the like.
-        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary.
-        pattern='exponential': Beyond the data, continue a constant rate (exponential) or a straight
-            line in numbers (linear).
-        rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
-            of real populations, which forecasts better on average and softens a clean decline.
-        sites='shared': For a census. shared: the sites have a trend in common, and each departs from
-            it. separate: a trend for each site, as in R-JARA.
+        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary:
+            the Guidelines suggest 0.40 to 0.49.
         sensitivity=True: Also refit with one thing changed at a time.
         sis=None: Write sis.zip for IUCN's SIS Connect, for this taxon.
+
+    Beyond the data:
+        pattern='exponential': Beyond the data, assume a constant rate (exponential), a straight line in
+            numbers (linear) or no change (flat).
+        pattern_before=None: The pattern before the data alone.
+        pattern_after=None: The pattern after the data alone.
+        rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
+            of real populations, which forecasts better on average and softens a clean decline.
+
+    Sites, subpopulations and cycles:
+        sites='shared': For a census. shared: the sites have a trend in common, and each departs from
+            it. separate: a trend for each site, as in R-JARA.
+        change='ends': ends: compare the two ends of the window. trend: for a population that cycles,
+            apply the slope of all the years to it.
+        subpopulations=None: A table with a row for each subpopulation that needs one: its name, and any
+            of pattern_before, pattern_after, reduction, generation_length, size and share.
+
+    Small populations:
+        continuing_decline=None: For C1 and C2. By default it is judged from the last generation.
+        largest_subpopulation=None: For C2a, the mature individuals in the largest subpopulation.
+        extreme_fluctuations=False: For C2b: the number of mature individuals swings tenfold.
+
+    Changes of category, and regional lists:
+        regional_adjustment=0: For a national or regional list, move the category down (-1, -2) or up
+            (1, 2) for exchange with populations outside.
+        listed_as=None: The present category, for the five-year rule.
 
     What is assessed:
         name=None: Names the assessment and its files; the table's name by default. R's name is
@@ -151,6 +185,9 @@ def assess(
             or ceiling. R's name is proj.mod.
         ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
             each site. R's name is Ks.
+        projection_rate=None: After the data, carry on the mean rate of the last three generations (GL3,
+            the default), of the last one (GL1), of all years, or of a given year onwards. R's name is
+            proj.r.
         depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
             R's name is pk.prior.
         depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
@@ -172,6 +209,10 @@ def assess(
         strict=False: Fail, with exit code 3, if the chains have not converged.
         until_converged=False: Keep doubling the chains until they converge or reach max_iterations.
         max_iterations=250000: The longest chain that until_converged may run.
+
+    Repeating R-JARA:
+        silent=False: R's way to hide the progress bar.
+        jagsdir=None: Accepted for R's sake; no model file is left behind.
 
     Reading the table:
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
@@ -602,8 +643,15 @@ def run(
     basis: str = 'b',
     risk_tolerance: float = 0.5,
     pattern: str = 'exponential',
+    pattern_before: str | None = None,
+    pattern_after: str | None = None,
     rate_prior: str = 'vague',
     sites: str = 'shared',
+    change: str = 'ends',
+    continuing_decline: str | None = None,
+    largest_subpopulation: float | str | None = None,
+    extreme_fluctuations: bool = False,
+    regional_adjustment: int = 0,
     generation_length: float | None = None,
     model: str = 'relative',
     name: str | None = None,
@@ -687,16 +735,34 @@ def run(
     The verdict:
         assessment_year=None: The present, which anchors every window; the last observed year by
             default.
-        mature_individuals=None: The population's size, for C1 and D: a number, or LOW-HIGH,BEST.
+        mature_individuals=None: The population's size, for C and D: a number, or LOW-HIGH,BEST.
         basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
             exploitation, e introduced taxa and the like.
-        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary.
-        pattern='exponential': Beyond the data, continue a constant rate (exponential) or a straight
-            line in numbers (linear).
+        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary:
+            the Guidelines suggest 0.40 to 0.49.
+
+    Beyond the data:
+        pattern='exponential': Beyond the data, assume a constant rate (exponential), a straight line in
+            numbers (linear) or no change (flat).
+        pattern_before=None: The pattern before the data alone.
+        pattern_after=None: The pattern after the data alone.
         rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
             of real populations, which forecasts better on average and softens a clean decline.
+
+    Sites, subpopulations and cycles:
         sites='shared': For a census. shared: the sites have a trend in common, and each departs from
             it. separate: a trend for each site, as in R-JARA.
+        change='ends': ends: compare the two ends of the window. trend: for a population that cycles,
+            apply the slope of all the years to it.
+
+    Small populations:
+        continuing_decline=None: For C1 and C2. By default it is judged from the last generation.
+        largest_subpopulation=None: For C2a, the mature individuals in the largest subpopulation.
+        extreme_fluctuations=False: For C2b: the number of mature individuals swings tenfold.
+
+    Changes of category, and regional lists:
+        regional_adjustment=0: For a national or regional list, move the category down (-1, -2) or up
+            (1, 2) for exchange with populations outside.
 
     What is assessed:
         generation_length=None: Generation length in years. Without it, a third of the table's span is
@@ -1009,8 +1075,11 @@ def batch(
     basis: str = 'b',
     risk_tolerance: float = 0.5,
     pattern: str = 'exponential',
+    pattern_before: str | None = None,
+    pattern_after: str | None = None,
     rate_prior: str = 'vague',
     sites: str = 'shared',
+    change: str = 'ends',
     start_year: int | None = None,
     end_year: int | None = None,
     window: str = 'jara',
@@ -1088,13 +1157,22 @@ def batch(
             default.
         basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
             exploitation, e introduced taxa and the like.
-        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary.
-        pattern='exponential': Beyond the data, continue a constant rate (exponential) or a straight
-            line in numbers (linear).
+        risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary:
+            the Guidelines suggest 0.40 to 0.49.
+
+    Beyond the data:
+        pattern='exponential': Beyond the data, assume a constant rate (exponential), a straight line in
+            numbers (linear) or no change (flat).
+        pattern_before=None: The pattern before the data alone.
+        pattern_after=None: The pattern after the data alone.
         rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
             of real populations, which forecasts better on average and softens a clean decline.
+
+    Sites, subpopulations and cycles:
         sites='shared': For a census. shared: the sites have a trend in common, and each departs from
             it. separate: a trend for each site, as in R-JARA.
+        change='ends': ends: compare the two ends of the window. trend: for a population that cycles,
+            apply the slope of all the years to it.
 
     What is assessed:
         start_year=None: Leave out earlier years. R's name is start.year.
@@ -1703,7 +1781,7 @@ def life_history(
     and ``daughters`` it gives the second.
 
     Start here:
-        age_at_maturity=None: Age of females at maturity, or at first reproduction.
+        age_at_maturity=None: Age of females at first reproduction; 0 before the first birthday.
         maximum_age=None: Gives the generation length.
 
     Traits:

@@ -59,11 +59,12 @@ def click_command(command: Command, run: Callable[..., None], extra: Sequence[Fl
         for name, text in command.files.items()
     ]
     options = [each for entry in command.options for each in _flags(entry, command.heading(entry))]
+    arguments = [click.Argument([name], name not in command.optional, type=FILE_NAME) for name in command.arguments]
     examples = "\n".join(f"Example: jara {command.name} {words}" for words in command.examples)
     return SectionedCommand(
         command.name,
         callback=run,
-        params=[*(click.Argument([name], type=FILE_NAME) for name in command.arguments), *options, *files, *extra],
+        params=[*arguments, *options, *files, *extra],
         # click does not rewrap a paragraph that starts with a backspace.
         help=f"{cleandoc(command.description)}\n\n\b\n{examples}",
     )

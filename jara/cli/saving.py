@@ -63,7 +63,7 @@ def run_and_save(
     """Call the command's function with ``given``, then save and print the result, even one that strict refuses."""
     folder, arguments = Path(out or f"{command.name}-results"), [given.pop(name) for name in command.arguments]
     check_folder(folder)
-    spare_results(folder, list(map(Path, arguments)))
+    spare_results(folder, [Path(each) for each in arguments if each is not None])
     function = getattr(jara, command.name)
     supplied = {"progress": not quiet, "journal": folder / "journal.jsonl"}
     taken = {name: value for name, value in supplied.items() if name in inspect.signature(function).parameters}

@@ -29,6 +29,7 @@ class Command:
     description: str
     examples: tuple[str, ...]  # the words after "jara NAME"
     arguments: tuple[str, ...] = ()  # the inputs given by position
+    optional: Collection[str] = ()  # those of them that may be left out
     files: Mapping[str, str] = field(default_factory=dict)  # the inputs given by a flag, each with its help
     groups: tuple[type[Options], ...]
     without: Collection[str] = ()

@@ -1,5 +1,6 @@
 """Small pieces of the sentences that users read."""
 
+import math
 import re
 from collections.abc import Iterable
 from itertools import groupby
@@ -37,6 +38,9 @@ def year_ranges(years: Iterable[int]) -> str:
 
 
 def signed_percent(value: float, decimals: int = 1) -> str:
+    """Return a change such as "−54.7%". A rise from zero is infinite, and has no percentage."""
+    if value == math.inf:
+        return "up from zero"
     text = f"{value:+.2g}" if abs(value) >= 1e7 else f"{value:+,.{decimals}f}"
     return text.replace("-", "−") + "%"
 

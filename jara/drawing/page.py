@@ -69,6 +69,7 @@ class Page:
     title: str
     record: Record
     probabilities: Mapping[str, float] = field(default_factory=dict)  # of the Red List categories, in percent
+    probabilities_of: str = ""  # the criterion, where a result has several
     status: str = ""  # the one among them to mark
     verdict: str = ""  # how far it can be trusted, in plain words
     verdict_is_good: bool = True

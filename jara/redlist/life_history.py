@@ -6,7 +6,8 @@ from typing import Any
 
 from jara.core.commands import Command
 from jara.core.display import Displayed, Part
-from jara.core.errors import InputError
+from jara.core.errors import InputError, announce
+from jara.core.notes import Kind, Note
 from jara.core.options import Options, option
 from jara.core.parsers import number
 
@@ -16,7 +17,10 @@ class Traits(Options):
     HEADING = "Traits"
 
     age_at_maturity: float | None = option(
-        None, number(above=0, most=1000), "Age of females at maturity, or at first reproduction.", metavar="YEARS"
+        None,
+        number(least=0, most=1000),
+        "Age of females at first reproduction; 0 before the first birthday.",
+        metavar="YEARS",
     )
     maximum_age: float | None = option(None, number(above=0), "Gives the generation length.", metavar="YEARS")
     z: float = option(
@@ -31,6 +35,12 @@ class Traits(Options):
         None, number(above=0, most=1), "For r-max; adult survival over every juvenile year by default.", metavar="SHARE"
     )
 
+
+USUAL_Z = Note(
+    Kind.ASSUMED,
+    "z was taken as 0.5. It is usually less (about 0.29 in mammals), so this generation length may be too long.",
+    advice="Pass --z to set it.",
+)
 
 COMMAND = Command(
     name="life-history",
@@ -70,7 +80,10 @@ def life_history(**traits: Any) -> LifeHistory:
             "Give --age-at-maturity, and with it --maximum-age or --adult-mortality for the generation length, "
             "or --adult-survival and --daughters for r-max."
         )
-    return LifeHistory(_generation_length(given.age_at_maturity, given), _r_max(given.age_at_maturity, given))
+    result = LifeHistory(_generation_length(given.age_at_maturity, given), _r_max(given.age_at_maturity, given))
+    if given.maximum_age is not None and "z" not in Traits.named(traits):
+        announce([USUAL_Z])
+    return result
 
 
 def _generation_length(maturity: float, traits: Traits) -> float | None:
@@ -90,6 +103,8 @@ def _r_max(maturity: float, traits: Traits) -> float | None:
         return None
     if survival is None or daughters is None:
         raise InputError("r-max needs both --adult-survival and --daughters.")
+    if maturity == 0:
+        raise InputError("r-max needs the age at maturity in fractions of a year, such as 0.5, and not 0.")
     from scipy.optimize import brentq
 
     log_recruits = math.log(daughters) + (math.log(juvenile) if juvenile else maturity * math.log(survival))

@@ -1,7 +1,6 @@
 """A population through the years, which is all that the criteria need of a model."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -9,12 +8,8 @@ from jara.core.intervals import Floats, Integers
 
 # The first and the last year.
 Period = tuple[int, int]
+# Stands for a rise from zero, which has no percentage.
 LARGEST_RATIO = 1e30
-
-
-class Changing(Protocol):
-    def change(self, start: int, end: int) -> Floats:
-        """Return draws of the change in percent between two years, as (draws,)."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +18,7 @@ class Trajectory:
 
     first_year: int
     draws: Floats  # (years, draws)
+    gone_year: int | None = None  # from which on every count was zero
 
     @property
     def years(self) -> Integers:
@@ -36,6 +32,8 @@ class Trajectory:
 
     def change(self, start: int, end: int) -> Floats:
         """Return draws of the change in percent. A population that is gone by the end has fallen by all of it."""
+        if self.gone_year is not None and start >= self.gone_year:
+            return np.zeros(self.draws.shape[1])
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             ratio = np.where(self.at(end) > 0, self.at(end) / self.at(start), 0)
         return 100 * (np.minimum(ratio, LARGEST_RATIO) - 1)

@@ -132,11 +132,18 @@ def _from_version_1(model: str, details: Details) -> Details:
 
 
 def _from_version_2(model: str, details: Details) -> Details:
-    """In version 2, every site of an assessed census had a separate trend."""
+    """An assessment keeps the rules that it was made by.
+
+    Every site had a separate trend, any decline counted as continuing, and only a size's best value mattered.
+    """
     if model != "assessment":
         return details
-    assessment = details["assessment"]
-    return details | {"assessment": assessment | {"options": assessment["options"] | {"sites": "separate"}}}
+    old = details["assessment"]
+    new = dict.fromkeys(("subpopulations", "history", "data_cover", "gone_year")) | {
+        "options": old["options"] | {"sites": "separate"},
+        "terms": old["terms"] | {"continuing_decline": True, "sizes_by_guidelines": False},
+    }
+    return details | {"assessment": old | new}
 
 
 def _is_from_r(path: Path, file: Path) -> bool:

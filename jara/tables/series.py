@@ -45,6 +45,10 @@ class AbundanceTable:
         """``values``, and those of ``se``, ``low`` and ``high`` that the table has."""
         return {name: frame for name in FRAMES if (frame := getattr(self, name)) is not None}
 
+    @property
+    def has_ranges(self) -> bool:
+        return self.low is not None and self.high is not None and bool((self.low < self.high).any(axis=None))
+
     def mapped(self, change: Callable[[pd.DataFrame], pd.DataFrame]) -> "AbundanceTable":
         """Return the table with the same change, such as a choice of years, made to each of its frames."""
         changed: dict[str, Any] = {name: change(frame) for name, frame in self.frames.items()}

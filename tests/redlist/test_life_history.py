@@ -38,3 +38,11 @@ def test_r_max_solves_the_euler_lotka_equation(age, survival, daughters, juvenil
 def test_traits_that_do_not_fit_together(traits, cause):
     with pytest.raises(jara.InputError, match=cause):
         jara.life_history(**traits)
+
+
+def test_a_first_breeding_at_age_zero_is_valid_and_the_usual_z_is_pointed_out(recwarn):
+    assert jara.life_history(age_at_maturity=0, maximum_age=4, z=0.5).generation_length == 2
+    assert jara.life_history(age_at_maturity=0, adult_mortality=0.5).generation_length == 2
+    assert not recwarn
+    with pytest.warns(jara.JaraWarning, match="0.29 in mammals"):
+        assert jara.life_history(age_at_maturity=3, maximum_age=3).generation_length == 3

@@ -11,6 +11,9 @@ RELEASES = [json.loads(file.read_text("utf-8")) for file in sorted(Path(__file__
 
 
 def lost(then, now, place=""):
+    if place.endswith("/arguments") and len(then) == len(now):
+        # Each says whether it is required, and one may become optional.
+        now = [new or old for new, old in zip(now, then, strict=True)]
     if not isinstance(then, dict):
         return [] if then == now else [f"{place} was {then} and is {now}"]
     gone = [f"{place}/{key} is gone" for key in then if key not in now]
@@ -19,6 +22,8 @@ def lost(then, now, place=""):
 
 def test_a_loss_is_noticed_and_an_addition_is_not():
     assert lost({"a": {"b": 0, "c": 1}}, {"a": {"c": 0, "d": 1}}) == ["/a/b is gone", "/a/c was 1 and is 0"]
+    assert not lost({"arguments": [True]}, {"arguments": [False]})
+    assert lost({"arguments": [False]}, {"arguments": [True]})
 
 
 @pytest.mark.parametrize("part", ["commands", "names", "results"])

@@ -121,12 +121,14 @@ def test_the_sensitivity_table_has_every_variant_and_says_which_move_the_categor
         "As assessed", "A generation of 5 years", "A generation of 12 years", 'Without "A"', 'Without "B"',
         "Without the last three years", "The linear pattern", "The typical rate prior",
         "A minimum observation error of 0.075", "A minimum observation error of 0.3", "The rules of jara fit",
+        "The trend of all the years", "A risk tolerance of 0.4",
     ]  # fmt: skip
     assert rows["median"].iloc[0] == whole.change.median
-    assert rows["median"].nunique() == len(rows)
+    assert rows["median"].nunique() == len(rows) - 1  # the risk tolerance moves only the category
     assert rows["median"].iloc[1] > rows["median"].iloc[0] > rows["median"].iloc[2]
     for variant, status in rows["status"].iloc[1:].items():
-        assert (f"{variant[1:]} ({status})" in whole.text) == (status != whole.status)
+        phrase = "conventions of R-JARA" if variant == "The rules of jara fit" else variant[1:]
+        assert (f"{phrase} ({status})" in whole.text) == (status != whole.status)
 
 
 def test_a_verdict_is_saved_opened_redrawn_and_repeated(whole, jara_command, tmp_path):

@@ -102,9 +102,20 @@ def test_different_periods_are_shown_with_a_warning_and_assess_gives_one_window(
     assert "1961–1981" in str(fitted)
     assessed = run(*parts, pooling="population", assess=True, mature_individuals=2000)
     assert {verdict.period for verdict in assessed.verdicts.values()} == {assessed.period} == {(2000, 2021)}
-    assert (assessed.change.median, assessed.code) == (pytest.approx(-30, abs=0.5), "EN C1")
+    assert assessed.change.median == pytest.approx(-30, abs=0.5)
+    # Over two generations the total goes from 74 + 100 to 40 + 100: just short of EN's 20%.
+    assert assessed.summary()["criteria"]["C1"]["status"] == "VU"
     assessed.save(tmp_path / "out")
     assert jara.load(tmp_path / "out" / "regions" / "North").status == "EN"
+
+
+def test_assess_takes_a_weighted_mean_with_each_regions_own_generation(run, tmp_path):
+    north, south = NORTH + "weight = 3\ngeneration_length = 3.4\n", SOUTH + "weight = 1\n"
+    result = run(SETTINGS, north, south, assess=True)
+    assert [verdict.period for verdict in result.verdicts.values()] == [(2011, 2021), (2000, 2021)]
+    assert np.quantile(result.change_draws, [0.1, 0.9]) == pytest.approx([75 * (0.4**0.5 - 1)] * 2, abs=0.7)
+    rows = pd.read_csv(result.save(tmp_path / "out", figures=False) / "sensitivity.csv").set_index("variant")
+    assert rows["median"]['Without "South"'] == pytest.approx(100 * (0.4**0.5 - 1), abs=0.3)
 
 
 def test_what_has_no_effect_in_a_file_is_said(run):

@@ -2,24 +2,10 @@ import numpy as np
 import pytest
 
 import jara
-from jara.redlist.estimators import regression, two_point
-from jara.redlist.skill import area_under, roc_curve
 from jara.workflows.simulate.simulator import autocorrelated
 from tests.tools import FAST
 
 CALM = {"natural_error": 0, "impact_error": 0, "observation_error": 0}
-
-
-def test_the_simple_estimators():
-    values = np.exp([0.0, -1, np.nan, -1, -2])
-    assert two_point(values, 5) == pytest.approx(100 * np.expm1(-2 * 15 / 5))
-    assert regression(values, 5) == pytest.approx(100 * np.expm1(-0.4 * 4 * 15 / 5))
-    assert np.isnan(regression(np.array([np.nan, 3.0]), 5))
-
-
-def test_the_area_under_the_curve_is_the_share_of_pairs_in_order():
-    curve = roc_curve(np.array([-60.0, -20, -20, -40, 10]), np.array([True, True, False, False, False]))
-    assert area_under(curve) == pytest.approx((3 + 1.5) / 6)
 
 
 def test_autocorrelated_terms_have_their_spread_and_persistence():

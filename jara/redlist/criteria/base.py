@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from jara.core.intervals import Floats, Integers, Interval
 from jara.redlist.parameters import RedListParameters
-from jara.redlist.trajectory import Changing, Period
+from jara.redlist.trajectory import LARGEST_RATIO, Period, Trajectory
 
 # A category's rank is its position here, so the lower rank is the more threatened.
 ORDER = ("CR", "EN", "VU", "NT", "LC")
@@ -26,7 +26,8 @@ class CriterionResult:
     probabilities: dict[str, float]  # in percent, from LC to CR
     period: Period | None = None
     changes: Floats | None = None  # (draws,) in percent
-    change: Interval | None = None
+    change: Interval | None = None  # infinite for a rise from zero
+    clauses: str = ""  # the parts of the criterion that are met, such as "a(i)b"
 
     @property
     def name(self) -> str:
@@ -50,8 +51,19 @@ class Criterion(ABC):
         """Return every period over which this criterion may measure a change."""
 
     @abstractmethod
-    def apply(self, population: Changing, parameters: RedListParameters) -> CriterionResult:
+    def apply(self, population: Trajectory, parameters: RedListParameters) -> CriterionResult:
         """Return the category that the population has under this criterion alone."""
+
+    @abstractmethod
+    def requirement(self, category: str, parameters: RedListParameters) -> str:
+        """Return what CR, EN or VU asks for, as a phrase."""
+
+    def can_apply(self, parameters: RedListParameters) -> bool:
+        return parameters.size is not None or not self.needs_size
+
+    def counts_by_default(self, parameters: RedListParameters) -> bool:
+        """Whether it helps to decide the verdict when the assessor names no criteria."""
+        return self.can_apply(parameters)
 
     def usable_basis(self, basis: str) -> str:
         """Return those of the assessor's letters, a to e, that this criterion may rest on."""
@@ -59,7 +71,7 @@ class Criterion(ABC):
 
     def code(self, result: CriterionResult, basis: str) -> str:
         """Return its part of the criteria code, such as "A2bd". ``basis`` holds the assessor's letters."""
-        return self.name
+        return self.name + result.clauses
 
     def result(
         self,
@@ -79,11 +91,18 @@ class Criterion(ABC):
             probabilities=dict(zip(ORDER[::-1], shares[::-1].tolist(), strict=True)),
             period=period,
             changes=changes,
-            change=None if changes is None else Interval.of(changes, parameters.credibility, equal_tailed=True),
+            change=None if changes is None else change_interval(changes, parameters.credibility),
         )
+
+
+def change_interval(changes: Floats, credibility: float) -> Interval:
+    """Return the median and equal-tailed interval of draws in percent. A rise from zero is infinite."""
+    interval = Interval.of(changes, credibility, equal_tailed=True)
+    # A quantile may lie between an ordinary draw and one from zero.
+    return Interval(*(np.inf if end > LARGEST_RATIO**0.5 else end for end in astuple(interval)))
 
 
 def rank_met(ranks: Integers, probability: float) -> int:
     """Return the most threatened rank that the draws reach or pass with this probability."""
     reached = np.cumsum(np.bincount(ranks)) / ranks.size
-    return int(np.argmax(reached >= probability - 1e-12))
+    return int(np.argmax((reached > 0) & (reached >= probability - 1e-12)))

@@ -8,7 +8,7 @@ from jara.core.intervals import Floats, Interval, median
 from jara.redlist.categories import classify
 from jara.redlist.criteria.base import Criterion, CriterionResult
 from jara.redlist.parameters import RedListParameters
-from jara.redlist.trajectory import Changing, Period
+from jara.redlist.trajectory import Period, Trajectory
 from jara.redlist.windows import LONGEST_FUTURE
 
 
@@ -17,8 +17,9 @@ class Reduction(Criterion):
     """The thresholds are in `jara.redlist.rules.Rules`, since `jara.fit` uses them too."""
 
     sis_field: str  # where IUCN's database keeps it
+    is_usual: bool = False  # the others need the assessor's view of causes or of the future
 
-    def apply(self, population: Changing, parameters: RedListParameters) -> CriterionResult:
+    def apply(self, population: Trajectory, parameters: RedListParameters) -> CriterionResult:
         """Among several windows, the one with the lowest median change decides."""
         period = min(self.windows(parameters), key=lambda window: float(median(population.change(*window))))
         return self.of_changes(population.change(*period), period, parameters)
@@ -29,6 +30,12 @@ class Reduction(Criterion):
         change = Interval.of(changes, *rules.coverage)
         plausible = classify(np.array([change.lower, change.upper]), rules)
         return self.result(classify(changes, rules), plausible, parameters, period, changes)
+
+    def requirement(self, category: str, parameters: RedListParameters) -> str:
+        return f"a reduction of at least {-parameters.rules(self.name).thresholds[category]:g}%"
+
+    def counts_by_default(self, parameters: RedListParameters) -> bool:
+        return self.is_usual
 
     def code(self, result: CriterionResult, basis: str) -> str:
         return self.name + self.usable_basis(basis)
@@ -56,6 +63,6 @@ class SpanningReduction(Reduction):
 
 
 A1 = PastReduction("A1", "a past reduction whose causes have ceased", "PopulationReductionPast")
-A2 = PastReduction("A2", "a past reduction", "PopulationReductionPast")
+A2 = PastReduction("A2", "a past reduction", "PopulationReductionPast", is_usual=True)
 A3 = FutureReduction("A3", "a future reduction", "PopulationReductionFuture")
 A4 = SpanningReduction("A4", "a reduction over past and future", "PopulationReductionPastandFuture")

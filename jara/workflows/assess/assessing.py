@@ -1,31 +1,47 @@
 """`jara.assess`: from a table to a verdict."""
 
 from dataclasses import asdict, replace
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from jara.core.errors import announce
+import pandas as pd
+
+from jara.core.errors import InputError, announce
 from jara.core.notes import Kind, Note
 from jara.core.progress import Progress
 from jara.core.shell import command_line
-from jara.redlist.criteria import year_range
+from jara.core.wording import readable
 from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
+from jara.tables.series import AbundanceTable
+from jara.tables.subpopulations import read_subpopulations
 from jara.trend.reading import read_table
 from jara.trend.screening import Assessed
-from jara.workflows.assess.options import COMMAND, AssessOptions, AssessSettings, estimate
+from jara.workflows.assess.history import with_history
+from jara.workflows.assess.option_values import estimate, lacks_best
+from jara.workflows.assess.options import COMMAND, AssessOptions, AssessSettings
 from jara.workflows.assess.preparation import AssessmentInput, prepare_assessment
 from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.result import Verdict
 from jara.workflows.assess.sensitivity import sensitivity_table
 
+AS_SITES = Note(
+    Kind.ASSUMED,
+    "With subpopulations, the series are taken as counts of separate sites.",
+    advice="If they are indices, pass --model relative.",
+)
+
 
 @COMMAND.function
-def assess(data: Source, *, se: Source | None = None, progress: Progress = True, **settings: Any) -> Verdict:
+def assess(
+    data: Source | None = None, *, se: Source | None = None, progress: Progress = True, **settings: Any
+) -> Verdict:
     """Assess a population by the Red List's rules, on the fast engine by default. Writes no file.
 
-    ``data`` and ``se`` are as in `jara.fit`. The generation length is required::
+    ``data`` and ``se`` are as in `jara.fit`. Only ``subpopulations`` with stated reductions can do
+    without ``data``. The generation length is required::
 
         verdict = jara.assess("counts.csv", model="census", generation_length=10, assessment_year=2025)
         verdict.code, verdict.range, verdict.text
@@ -33,15 +49,29 @@ def assess(data: Source, *, se: Source | None = None, progress: Progress = True,
     """
     given = COMMAND.parse(settings)
     options, chosen, reading = given[AssessOptions], given[AssessSettings].with_seed(), given[AbundanceOptions]
+    subpopulations, notes = read_subpopulations(options.subpopulations) if options.subpopulations else ([], [])
+    if subpopulations and data is not None and "model" not in given.named:
+        chosen, notes = replace(chosen, model="census"), [*notes, AS_SITES]
     with_length = replace(chosen, generation_length=options.generations.best)
-    table = read_table(data, se, reading, with_length, 2, named=given.named, assessed=Assessed(options.assessment_year))
-    prepared = prepare_assessment(table, with_length, options, _middles_taken(options))
-    prepared = replace(prepared, notes=(*given.notes(has_two_counts=prepared.model.is_arithmetic), *prepared.notes))
+    if data is not None:
+        fewest_years, window = 1 if subpopulations else 2, Assessed(options.assessment_year)
+        table = read_table(data, se, reading, with_length, fewest_years, named=given.named, assessed=window)
+    elif subpopulations:
+        table = AbundanceTable(readable(Path(str(options.subpopulations)).stem), pd.DataFrame(index=pd.RangeIndex(0)))
+    else:
+        raise InputError("There is nothing to assess. Give a table of abundance, as in: jara assess counts.csv")
+    prepared = prepare_assessment(table, with_length, options, [*_middles_taken(options), *notes], subpopulations)
+    model = prepared.model
+    idle = given.notes(has_two_counts=model.is_arithmetic, has_ranges=model.has_ranges, model=chosen.model)
+    prepared = replace(prepared, notes=(*idle, *prepared.notes))
     announce(prepared.notes)
     # Two counts draw nothing, so their command needs no seed.
-    repeated = given[AssessSettings] if prepared.model.is_arithmetic else chosen
-    record = assess_prepared(prepared, command_line("assess", [data], options, repeated, reading, se=se), progress)
-    sensitivity, started = None, perf_counter()
+    repeated = replace(chosen, seed=given[AssessSettings].seed) if model.is_arithmetic else chosen
+    # A table with no counts takes its year from the calendar, which moves on.
+    dated = options if data is not None else replace(options, assessment_year=prepared.parameters.year)
+    named_model = ["--model", chosen.model] * (bool(subpopulations) and data is not None and chosen.model == "relative")
+    command = command_line("assess", [] if data is None else [data], dated, repeated, named_model, reading, se=se)
+    record, sensitivity, started = with_history(assess_prepared(prepared, command, progress)), None, perf_counter()
     if options.sensitivity:
         sensitivity = sensitivity_table(record)
         record.fitted.provenance.seconds["sensitivity"] = perf_counter() - started
@@ -55,20 +85,16 @@ def assess_prepared(prepared: AssessmentInput, command: str = "", progress: Prog
     fitted, parameters = prepared.model.fit(command, progress), prepared.parameters
     # A batch or a region has only the options of the verdict.
     alone: dict[str, Any] = {"generation_length": parameters.generation_length, "sensitivity": False}
-    return AssessmentRecord(
-        fitted=fitted,
-        options=AssessOptions(**alone | asdict(prepared.options)),
-        parameters=parameters,
-        population=fitted.trajectory(year_range(parameters), prepared.options),
-        notes=prepared.notes,
-    )
+    return AssessmentRecord.of(fitted, AssessOptions(**alone | asdict(prepared.options)), parameters, prepared.notes)
 
 
 def _middles_taken(options: AssessOptions) -> list[Note]:
     text = "{name} is a range with no best value, so its middle, {middle:g}, decides."
-    ranges = {name: getattr(options, name) for name in ("generation_length", "mature_individuals")}
+    ranges = {
+        name: getattr(options, name) for name in ("generation_length", "mature_individuals", "largest_subpopulation")
+    }
     return [
         Note(Kind.ASSUMED, text, name=name, middle=estimate(value).best)
         for name, value in ranges.items()
-        if isinstance(value, str) and "," not in value
+        if lacks_best(value)
     ]

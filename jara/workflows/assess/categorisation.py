@@ -1,6 +1,6 @@
-"""The criteria's results put together: the category, its code and range, and their words."""
+"""The criteria's results put together: the category, its code and its range."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypedDict
 
@@ -8,24 +8,24 @@ import numpy as np
 import pandas as pd
 
 from jara.core.intervals import Interval, IntervalSummary, interval_summary
-from jara.core.notes import Kind, Note
-from jara.core.wording import listing, signed_percent
-from jara.redlist.categories import CATEGORY_NAMES, Risk
-from jara.redlist.criteria import CRITERIA, NEVER_ASSESSED, criteria_code, overall_range, overall_status
+from jara.redlist.categories import Risk
+from jara.redlist.criteria import (
+    CRITERIA,
+    NEVER_ASSESSED,
+    adjusted,
+    apply_criteria,
+    counted_criteria,
+    criteria_code,
+    overall_range,
+    overall_status,
+)
 from jara.redlist.criteria.base import ORDER, CriterionResult
 from jara.redlist.criteria.reduction import A2, Reduction
+from jara.redlist.criteria.small import continuing_decline
 from jara.redlist.parameters import RedListParameters
 from jara.redlist.rules import Rules
-from jara.redlist.trajectory import Period
+from jara.redlist.trajectory import Period, Trajectory
 from jara.workflows.assess.options import VerdictOptions
-
-DATA_DEFICIENT = Note(
-    Kind.DOUBT,
-    "The plausible range runs from Least Concern to Critically Endangered. "
-    "That points to Data Deficient, unless other evidence narrows it.",
-)
-# In points of probability: about the sampling noise.
-CLOSE = 2
 
 
 class CriterionSummary(TypedDict):
@@ -47,6 +47,8 @@ class CategorisationSummary(TypedDict):
     probabilities: dict[str, float] | None
     period: Period | None
     criteria: dict[str, CriterionSummary]
+    decided_by: list[str]  # the criteria that give the status
+    continuing_decline_probability: float | None  # in percent, over the last generation
     not_assessed: list[str]
     assessment_year: int
     generation_length: float
@@ -56,29 +58,74 @@ class CategorisationSummary(TypedDict):
 
 @dataclass(frozen=True)
 class Categorisation:
-    results: dict[str, CriterionResult]  # of every criterion that could be applied, whether it counts or not
+    population: Trajectory
     parameters: RedListParameters
     options: VerdictOptions
-    data_years: Period
+    data_years: Period | None  # None if there are no counts
     data_cover: pd.Series  # see `FittedPopulation.data_cover`
-    is_arithmetic: bool = False
+    is_arithmetic: bool = False  # its draws, if it has several, run through ranges and are no probabilities
+
+    @cached_property
+    def results(self) -> dict[str, CriterionResult]:
+        """Of every criterion that could be applied, whether it counts or not."""
+        return apply_criteria(self.population, self.parameters)
+
+    @cached_property
+    def counted_names(self) -> list[str]:
+        return counted_criteria(self.options.criteria, self.parameters)
 
     @property
     def counted(self) -> list[CriterionResult]:
-        return [self.results[name] for name in self.options.counted]
+        return [self.results[name] for name in self.counted_names]
 
     @property
-    def status(self) -> str:
+    def status_met(self) -> str:
+        """The category before any regional adjustment."""
         return overall_status(self.counted)
 
     @property
+    def status(self) -> str:
+        return adjusted(self.status_met, self.options.regional_adjustment)
+
+    @property
     def range(self) -> str | None:
-        """Such as "CR–VU". None for arithmetic."""
-        return self._range(overall_range(self.counted))
+        """Such as "CR–VU". None for arithmetic on exact numbers."""
+        worst, mildest = (adjusted(end, self.options.regional_adjustment) for end in overall_range(self.counted))
+        return self._range((worst, mildest))
 
     @property
     def code(self) -> str:
-        return criteria_code(self.counted, self.options.basis)
+        return criteria_code(self.counted, self.options.basis, self.options.regional_adjustment)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.population.draws.shape[1] == 1
+
+    @property
+    def deciding(self) -> list[CriterionResult]:
+        """The criteria that give the verdict, the surest first."""
+        status = self.status_met
+        return sorted(
+            (each for each in self.counted if each.status == status), key=lambda each: -each.chance_of(status)
+        )
+
+    @property
+    def leading(self) -> CriterionResult:
+        """The criterion whose probabilities are shown: `main`, if that is among those that decide."""
+        return self.main if self.main.name in (each.name for each in self.deciding) else self.deciding[0]
+
+    @property
+    def higher_uncounted(self) -> list[CriterionResult]:
+        """The criteria that would raise the verdict, if they counted."""
+        rank = ORDER.index(self.status_met)
+        return [each for each in self.results.values() if ORDER.index(each.status) < rank]
+
+    @cached_property
+    def continuing_decline_probability(self) -> float:
+        """In percent, by the data alone."""
+        return 100 * float(
+            continuing_decline(self.population, replace(self.parameters, continuing_decline=None)).mean()
+        )
 
     @cached_property
     def main(self) -> CriterionResult:
@@ -99,48 +146,16 @@ class Categorisation:
     def not_assessed(self) -> list[str]:
         return sorted([*NEVER_ASSESSED, *(CRITERIA.keys() - self.results.keys())])
 
-    @property
-    def doubts(self) -> list[Note]:
-        notes = [DATA_DEFICIENT] if self.range == "CR–LC" else []
-        if (share := self.data_share(self.period)) < 0.5:
-            text = "The data cover {share:.0%} of {period[0]} to {period[1]}. The rest is extrapolated."
-            notes.append(Note(Kind.DOUBT, text, share=share, period=self.period))
-        for other in (each for each in self.counted if each is not self.main and not self.is_arithmetic):
-            chance = sum(other.probabilities[name] for name in ORDER[: ORDER.index(self.status)])
-            if chance and 100 * self.parameters.risk_tolerance - chance < CLOSE:
-                text = "{criterion} nearly gives a higher category: its probability is {chance:.1f}%."
-                notes.append(Note(Kind.DOUBT, text, criterion=other.name, chance=chance))
-        return notes
-
     def risk(self, result: CriterionResult) -> Risk:
         """Return a result that has a change in the form that the figures of every model take."""
         assert result.changes is not None and result.change is not None
-        change = Interval(result.change.median, np.nan, np.nan) if self.is_arithmetic else result.change
+        change = Interval(result.change.median, np.nan, np.nan) if self.is_exact else result.change
         probabilities = {} if self.is_arithmetic else result.probabilities
         return Risk(change, probabilities, result.status, float(100 * np.mean(result.changes < 0)))
 
     def data_share(self, period: Period) -> float:
         """Return the share of the population, averaged over a window, that lies between its first and last data."""
         return float(self.data_cover.reindex(range(period[0] + 1, period[1] + 1), fill_value=0).mean())
-
-    def headline(self, name: str) -> str:
-        spread = f", with a plausible range of {self.range}" if self.range not in (None, self.status) else ""
-        reduction = f"Under {self.main.name}, {self.change_text(self.main)}."
-        return f"{name}: {CATEGORY_NAMES[self.status]} ({self.code}){spread}. {reduction}"
-
-    def change_text(self, result: CriterionResult) -> str:
-        """Return a phrase such as "a change of −54.7% from 1990 to 2020", with its interval."""
-        assert result.period is not None
-        change = self.risk(result).change
-        median, lower, upper = map(signed_percent, (change.median, change.lower, change.upper))
-        level = 100 * self.parameters.credibility
-        interval = "" if self.is_arithmetic else f" ({level:g}% interval {lower} to {upper})"
-        return "a change of {} from {} to {}{}".format(median, *result.period, interval)
-
-    @property
-    def remainder(self) -> str:
-        """The sentences that say which criteria count, and which were not assessed."""
-        return f"Counted: {listing(self.options.counted)}. Not assessed: {listing(self.not_assessed)}."
 
     @property
     def table(self) -> pd.DataFrame:
@@ -165,7 +180,8 @@ class Categorisation:
         """The same table, to be read."""
         table = self.table.assign(data_share=100 * self.table["data_share"]).dropna(axis=1, how="all")
         years = table[["start_year", "end_year"]].astype(object).where(table["start_year"].notna(), np.nan)
-        return table.round(1).assign(**years).rename(columns={"data_share": "with_data"})
+        counts = table["counts"].map({True: "yes", False: "no"})
+        return table.round(1).assign(**years, counts=counts).rename(columns={"data_share": "with_data"})
 
     def summary(self) -> CategorisationSummary:
         criteria = {name: self._entry(each) for name, each in self.results.items()}
@@ -179,6 +195,8 @@ class Categorisation:
             "probabilities": main["probabilities"],
             "period": main["period"],
             "criteria": criteria,
+            "decided_by": [each.name for each in self.deciding],
+            "continuing_decline_probability": None if self.is_arithmetic else self.continuing_decline_probability,
             "not_assessed": self.not_assessed,
             "assessment_year": self.parameters.year,
             "generation_length": self.parameters.generation_length,
@@ -194,8 +212,8 @@ class Categorisation:
             "probabilities": None if self.is_arithmetic else result.probabilities,
             "status": result.status,
             "range": self._range(result.range),
-            "counts": result.name in self.options.counted,
+            "counts": result.name in self.counted_names,
         }
 
     def _range(self, ends: tuple[str, str]) -> str | None:
-        return None if self.is_arithmetic else "–".join(dict.fromkeys(ends))
+        return None if self.is_exact else "–".join(dict.fromkeys(ends))

@@ -5,15 +5,17 @@ A model may have one trend or many, such as one for each site. Each is carried b
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, repeat
 from typing import NamedTuple
 
 import numpy as np
 
+from jara.core.errors import InputError
 from jara.core.intervals import Floats
 from jara.engines.dynamics import LARGEST_EXPONENT, brake, next_log_size
 from jara.engines.model import LOG_LIMIT
 from jara.redlist.trajectory import Period, Trajectory
+from jara.redlist.windows import red_list_span
 
 
 class Capacity(NamedTuple):
@@ -50,6 +52,17 @@ def extrapolate(
     return Trajectory(first_year - len(earlier), np.array([*earlier[::-1], *fitted, *later]))
 
 
+def recent_steps(data_years: Period, generation_length: float, projection_rate: str | int | None) -> int:
+    """Return how many of the last yearly steps give the rate that is carried forward, so that no old crash does."""
+    first, last = data_years
+    if isinstance(projection_rate, int):
+        if not first <= projection_rate < last:
+            raise InputError(f"projection_rate is {projection_rate}. Choose a year from {first} to {last - 1}.")
+        return last - projection_rate
+    spans = {"all": last - first, "GL1": max(round(generation_length), 1), "GL3": red_list_span(generation_length)}
+    return min(spans[projection_rate or "GL3"], last - first)
+
+
 def _totals(log_size: Floats, course: Course, years: int, random: np.random.Generator) -> list[Floats]:
     def deviations() -> Floats:
         return course.process_error * random.standard_normal(course.process_error.shape)
@@ -76,6 +89,10 @@ def _linear(log_size: Floats, course: Course, deviations: Callable[[], Floats]) 
         yield np.clip(line, 0, highest) * np.exp(log_size)
 
 
+def _flat(log_size: Floats, course: Course, deviations: Callable[[], Floats]) -> Iterator[Floats]:
+    return repeat(np.exp(np.clip(log_size, -LOG_LIMIT, LOG_LIMIT)))
+
+
 def _braked_rate(log_size: Floats, course: Course) -> Floats:
     """Only growth is braked. A decline goes on at its full rate, however near the capacity it starts."""
     if course.capacity is None:
@@ -86,4 +103,4 @@ def _braked_rate(log_size: Floats, course: Course) -> Floats:
     return np.where(course.rate > 0, growth, course.rate)
 
 
-PATTERNS = {"exponential": _exponential, "linear": _linear}
+PATTERNS = {"exponential": _exponential, "linear": _linear, "flat": _flat}

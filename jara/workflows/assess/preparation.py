@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 from jara.core.errors import InputError
 from jara.core.notes import Kind, Note
+from jara.redlist.criteria.small import C1
 from jara.redlist.parameters import RedListParameters
+from jara.redlist.trajectory import Period
 from jara.redlist.windows import LONGEST_FUTURE, red_list_span
 from jara.tables.series import MOST_YEARS, AbundanceTable
+from jara.tables.subpopulations import Subpopulation
 from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
-from jara.workflows.assess.models import prepare_model
 from jara.workflows.assess.models.base import PreparedModel, data_years
+from jara.workflows.assess.models.choice import prepare_model
+from jara.workflows.assess.models.subpopulations.preparation import PreparedSubpopulations
+from jara.workflows.assess.none_left import gone_year, with_none_left
 from jara.workflows.assess.options import NOT_ASSESSED_WITH, VerdictOptions
 
 
@@ -28,7 +34,11 @@ class AssessmentInput:
 
 
 def prepare_assessment(
-    table: AbundanceTable, settings: Settings, options: VerdictOptions, notes: Sequence[Note] = ()
+    table: AbundanceTable,
+    settings: Settings,
+    options: VerdictOptions,
+    notes: Sequence[Note] = (),
+    subpopulations: Sequence[Subpopulation] = (),
 ) -> AssessmentInput:
     """Choose the model, and refuse what cannot be assessed. ``settings`` holds the generation length."""
     if (length := settings.generation_length) is None:
@@ -37,36 +47,69 @@ def prepare_assessment(
         raise InputError(
             "Mixed trends are an average of populations, and no Red List criterion applies. Choose another --model."
         )
-    if 2 * red_list_span(length) > MOST_YEARS:
-        raise InputError(f"A generation length of {length:g} is too long. Check that it is in years.")
+    if (
+        2 * red_list_span(longest := max([length, *(each.generation_length or 0 for each in subpopulations)]))
+        > MOST_YEARS
+    ):
+        raise InputError(f"A generation length of {longest:g} is too long. Check that it is in years.")
     defaults: dict[str, Any] = {
         entry.name: entry.default for entry in Settings.declarations() if entry.name in NOT_ASSESSED_WITH
     }
     settings = replace(replace(settings, **defaults), interval="equal-tailed", census_total="plain")
-    model = prepare_model(table, settings, options, notes)
-    notes, (first, last) = list(model.notes), data_years(model.table)
+    if subpopulations:
+        model: PreparedModel = PreparedSubpopulations(table, subpopulations, settings, options, notes)
+    else:
+        model = prepare_model(table, settings, options, notes)
+    years = data_years(model.table) if model.table.values.count().any() else None
+    year, about_year = assessment_year(options, years)
+    # Arithmetic on ranges is shown from one extreme to the other.
+    credibility = 1.0 if model.is_arithmetic and model.has_ranges else settings.credibility
+    parameters = red_list_parameters(options, year, length, credibility, years)
+    if not subpopulations:
+        with_none_left(parameters, options, gone_year(model.table.values))
+    return AssessmentInput(model, settings, options, parameters, (*model.notes, *about_year))
+
+
+def assessment_year(options: VerdictOptions, years: Period | None) -> tuple[int, list[Note]]:
+    """Return the present, and what the user should know about it. ``years`` are those of the data, if there are any."""
+    if years is None:
+        year = options.assessment_year or date.today().year
+        note = Note(
+            Kind.ASSUMED,
+            "With no counts, the assessment year is {year}.",
+            advice="Or pass --assessment-year.",
+            year=year,
+        )
+        return year, [] if options.assessment_year else [note]
+    first, last = years
     year = last if options.assessment_year is None else options.assessment_year
-    if not first < year <= last + LONGEST_FUTURE:
+    # Subpopulations may all have been counted once, in the same year.
+    if not min(first + 1, last) <= year <= last + LONGEST_FUTURE:
         raise InputError(
             f"assessment_year is {year}, but the data run from {first} to {last}. "
             f"Choose a year after {first}, and at most {LONGEST_FUTURE} years after the data."
         )
-    if year < last:
-        advice = "To leave them out, pass --end-year {year}."
-        notes.append(Note(Kind.ASSUMED, "The data after {year} inform the fit too.", advice=advice, year=year))
-    parameters = red_list_parameters(options, year, length, settings.credibility)
-    return AssessmentInput(model, settings, options, parameters, tuple(notes))
+    advice = "To leave them out, pass --end-year {year}."
+    return year, [Note(Kind.ASSUMED, "The data after {year} inform the fit too.", advice=advice, year=year)] * (
+        year < last
+    )
 
 
 def red_list_parameters(
-    options: VerdictOptions, year: int, generation_length: float, credibility: float
+    options: VerdictOptions, year: int, generation_length: float, credibility: float, years: Period | None
 ) -> RedListParameters:
-    """Return what the criteria need, for an assessment in ``year``."""
+    """Return what the criteria need for an assessment in ``year``, from data that cover ``years``."""
+    span = red_list_span(generation_length)
     return RedListParameters(
         year=year,
         generation_length=generation_length,
-        span=red_list_span(generation_length),
+        span=span,
         size=options.size,
         risk_tolerance=options.risk_tolerance,
         credibility=credibility,
+        largest_subpopulation=options.largest,
+        extreme_fluctuations=options.extreme_fluctuations,
+        continuing_decline={"yes": True, "no": False, None: None}[options.continuing_decline],
+        # An assessor who names C1 vouches for a projected decline.
+        observed_until=None if C1.name in (options.criteria or ()) else years[1] if years else year - span,
     )

@@ -53,6 +53,12 @@ def resample(rates: Sequence[Floats], process_error: Floats, prior: RatePrior, r
     return Resample(np.concatenate(draw_indices, axis=1), 1 / squares)
 
 
+def made_typical(rate: Floats, random: np.random.Generator) -> Floats:
+    """Return (trends, draws) of one rate as they would be under the typical prior, apart from all else."""
+    draw_indices = resample([rate], np.zeros(rate.shape[1]), TYPICAL, random).draw_indices
+    return np.take_along_axis(rate, random.permutation(draw_indices, axis=1), axis=1)
+
+
 def doubts(resampled: Resample) -> list[Note]:
     """Return a warning if too few of the original draws bear the weight."""
     if (fewest := resampled.effective_draws.min()) >= SMALLEST_ESS:

@@ -1,18 +1,22 @@
 """A finished assessment, as the rest of jara sees it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from jara.core.notes import Note
 from jara.diagnostics.convergence import CHANGE, Convergence, convergence_notes
-from jara.redlist.criteria import apply_criteria
 from jara.redlist.parameters import RedListParameters
 from jara.redlist.trajectory import Trajectory
 from jara.workflows.assess.categorisation import Categorisation
 from jara.workflows.assess.models.base import FittedPopulation
+from jara.workflows.assess.none_left import none_left_doubts, with_none_left
 from jara.workflows.assess.options import AssessOptions
+from jara.workflows.assess.scenario import Scenario
+from jara.workflows.assess.words.doubts import category_doubts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,12 +28,43 @@ class AssessmentRecord:
     parameters: RedListParameters
     population: Trajectory  # over the data and every criterion's window
     notes: tuple[Note, ...]  # from before the fit
+    data_cover: pd.Series  # see `FittedPopulation.data_cover`
+    subpopulations: pd.DataFrame | None = None  # see `guidelines_table`
+    history: pd.DataFrame | None = None  # see `history_of`
+
+    @classmethod
+    def of(
+        cls, fitted: FittedPopulation, options: AssessOptions, parameters: RedListParameters, notes: Sequence[Note] = ()
+    ) -> "AssessmentRecord":
+        """Carry a fitted population over every criterion's window."""
+        scenario = fitted.scenario(parameters, options)
+        population = fitted.population(scenario)
+        return cls(
+            fitted=fitted,
+            options=options,
+            parameters=with_none_left(parameters, options, population.gone_year),
+            population=population,
+            notes=tuple(notes),
+            data_cover=fitted.data_cover(scenario),
+            subpopulations=fitted.subpopulations(scenario),
+        )
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return self.fitted.scenario(self.parameters, self.options)
 
     @cached_property
     def categorisation(self) -> Categorisation:
-        results, is_arithmetic = apply_criteria(self.population, self.parameters), self.fitted.convergence is None
-        years, cover = self.fitted.data_years, self.fitted.data_cover
-        return Categorisation(results, self.parameters, self.options, years, cover, is_arithmetic)
+        years, is_arithmetic = self.fitted.data_years, self.fitted.convergence is None
+        return Categorisation(self.population, self.parameters, self.options, years, self.data_cover, is_arithmetic)
+
+    @cached_property
+    def sites(self) -> pd.DataFrame | None:
+        return self.fitted.sites(self.population, self.categorisation.period)
+
+    @property
+    def assumptions(self) -> list[str]:
+        return self.fitted.assumptions(self.scenario)
 
     @cached_property
     def convergence(self) -> Convergence | None:
@@ -37,7 +72,10 @@ class AssessmentRecord:
         if (of_model := self.fitted.convergence) is None:
             return None
         changes, within_data = self.population.change(*self.categorisation.period), of_model.chains[CHANGE]
-        if self.options.rate_prior != "vague":
+        if np.ptp(changes) == 0:
+            # Such as where none are left. No chain can fail to find it.
+            changes = within_data
+        elif self.options.rate_prior != "vague":
             # Resampled draws have lost their chains.
             changes = np.random.default_rng(0).permutation(changes)
         chains = {**of_model.chains, "change within the data": within_data, CHANGE: changes.reshape(within_data.shape)}
@@ -46,10 +84,15 @@ class AssessmentRecord:
 
     @cached_property
     def model_doubts(self) -> list[Note]:
-        """The warnings about the fit, poor convergence last. Those about the category are the categorisation's."""
-        doubts = self.fitted.doubts(self.population, self.categorisation.period, self.options)
+        """The warnings about the fit, poor convergence last."""
+        doubts = self.fitted.doubts(self.population, self.categorisation.period, self.scenario)
         return [*doubts, *convergence_notes(self.convergence)]
 
     @property
+    def category_doubts(self) -> list[Note]:
+        gone = none_left_doubts(self.fitted.table.values, self.population.gone_year, self.parameters.year)
+        return [*gone, *category_doubts(self.categorisation, is_partly_stated=bool(self.assumptions))]
+
+    @property
     def doubts(self) -> list[Note]:
-        return [*self.categorisation.doubts, *self.model_doubts]
+        return [*self.category_doubts, *self.model_doubts]

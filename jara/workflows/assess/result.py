@@ -19,24 +19,30 @@ from jara.redlist.categories import Risk
 from jara.results.assessment import Categorised
 from jara.results.provenance import ProvenanceSummary, provenance_summary
 from jara.results.storage import Store, as_arviz, write_store
-from jara.trend.kinds import KINDS
-from jara.workflows.assess import prose
+from jara.workflows.assess import terminal
 from jara.workflows.assess.categorisation import CategorisationSummary
+from jara.workflows.assess.history import ListingSummary, history_of, listing_summary
+from jara.workflows.assess.paragraph import population_text
 from jara.workflows.assess.record import AssessmentRecord
+from jara.workflows.assess.report.exhibits import VerdictExhibits
 from jara.workflows.assess.sensitivity import sensitivity_sentence
 from jara.workflows.assess.sis import write_sis
-from jara.workflows.assess.stored import store
+from jara.workflows.assess.stored import as_rows, store
+from jara.workflows.assess.words.explanation import ExplanationSummary, explanation_summary, headline
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.workflows.assess.report.plots import VerdictPlots
 
 
-class VerdictSummary(CategorisationSummary, ProvenanceSummary):
+class VerdictSummary(CategorisationSummary, ExplanationSummary, ProvenanceSummary):
     name: str
     scope: str
     sensitivity: list[Row] | None
     sites: list[Row] | None
+    subpopulations: list[Row] | None
+    history: list[Row]
+    five_year_rule: ListingSummary | None
     text: str
     seed: int | None
     questions: list[QuestionSummary]
@@ -57,6 +63,8 @@ class Verdict(Categorised):
         "trajectory.csv",
         "sensitivity.csv",
         "sites.csv",
+        "subpopulations.csv",
+        "history.csv",
         "convergence.csv",
         "population.txt",
         "sis.zip",
@@ -115,32 +123,38 @@ class Verdict(Categorised):
         population = self._assessment.population
         band = summarise(population.draws, self._categorisation.rules.coverage)
         table = pd.DataFrame({"year": population.years, **band._asdict()})
-        if self._categorisation.is_arithmetic:
+        if self._categorisation.is_exact:
             table[["lower", "upper"]] = np.nan
-        return table.assign(extrapolated=~table["year"].between(*self._fitted.data_years))
+        return table.assign(extrapolated=~table["year"].between(*self._fitted.data_years or (1, 0)))
 
-    @cached_property
+    @property
     def sites(self) -> pd.DataFrame | None:
         """For a census, each site's size at both ends of ``period`` and its part in the change; the largest first."""
-        return self._fitted.sites(self._assessment.population, self.period)
+        return self._assessment.sites
+
+    @property
+    def subpopulations(self) -> pd.DataFrame | None:
+        """Each subpopulation's counts, its size at both ends of A2's window and its reduction; then "Overall"."""
+        return self._assessment.subpopulations
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """The change and the category under A2 in each past year that the data allow, as `jara.rli` takes them."""
+        table = history_of(self._assessment)
+        return table.assign(species=self.name)[["species", *table]]
 
     @property
     def text(self) -> str:
         """A paragraph for the assessment's population text."""
-        low, high, best = self._assessment.options.generations
-        length = f"{best:g}" + (f" ({low:g} to {high:g})" if low < high else "")
-        text = prose.population_text(self._categorisation, self._fitted.data_in_words, length, self._sensitivity_line)
-        return question_prose(self._questions) + text
+        closing = [self._sensitivity_line, self._listing_line]
+        return question_prose(self._questions) + population_text(self._assessment, self._fitted.data_in_words, closing)
 
     @property
     def plot(self) -> "VerdictPlots":
         """The figures, such as ``verdict.plot.overview()``."""
         from jara.workflows.assess.report.plots import VerdictPlots
 
-        units = KINDS[self._fitted.settings.model].units
-        return VerdictPlots(
-            self._categorisation, self.trajectory, self._fitted.points, units, self.sensitivity, self.sites
-        )
+        return VerdictPlots(self._exhibits)
 
     def to_arviz(self) -> Any:
         """The labelled draws and data of fit.nc, for ArviZ."""
@@ -151,8 +165,12 @@ class Verdict(Categorised):
             "name": self.name,
             "scope": self._scope,
             **self._categorisation.summary(),
-            "sensitivity": None if self.sensitivity is None else self.sensitivity.to_dict("records"),
-            "sites": None if self.sites is None else self.sites.to_dict("records"),
+            **explanation_summary(self._categorisation),
+            "sensitivity": as_rows(self.sensitivity),
+            "sites": as_rows(self.sites),
+            "subpopulations": as_rows(self.subpopulations),
+            "history": as_rows(history_of(self._assessment)) or [],
+            "five_year_rule": listing_summary(self._assessment),
             "text": self.text,
             "seed": self.seed,
             "questions": summaries(self._questions),
@@ -176,20 +194,23 @@ class Verdict(Categorised):
 
     @property
     def _headline(self) -> str:
-        return self._categorisation.headline(self.name)
+        return headline(self.name, self._categorisation)
 
     @property
     def _sensitivity_line(self) -> str:
         return "" if self.sensitivity is None else sensitivity_sentence(self.sensitivity)
 
     @property
+    def _listing_line(self) -> str:
+        return rule["text"] if (rule := listing_summary(self._assessment)) else ""
+
+    @property
     def _account(self) -> list[Part]:
-        lines = [
-            self._categorisation.remainder,
-            self._sensitivity_line,
-            f"Seed: {self.seed}" if self.convergence else "",
-        ]
-        return [self._headline, self._categorisation.rounded, *filter(None, lines)]
+        return terminal.account(self.name, self._assessment, self.sensitivity, self._listing_line)
+
+    @property
+    def _parts(self) -> list[Part]:
+        return terminal.within_width(super()._parts)
 
     @cached_property
     def _doubts(self) -> Sequence[Note]:
@@ -213,6 +234,8 @@ class Verdict(Categorised):
             "trajectory.csv": self.trajectory,
             "sensitivity.csv": self.sensitivity,
             "sites.csv": self.sites,
+            "subpopulations.csv": self.subpopulations,
+            "history.csv": self.history,
             "convergence.csv": None if self.convergence is None else self.convergence.table,
         }
         return {name: table for name, table in tables.items() if table is not None}
@@ -226,23 +249,33 @@ class Verdict(Categorised):
         if draws:
             write_store(folder / "fit.nc", self._store())
         if taxon := self._assessment.options.sis:
-            population, lengths = self._assessment.population, self._assessment.options.generations
-            write_sis(folder / "sis.zip", taxon, self._categorisation, population, lengths, self.text)
+            write_sis(
+                folder / "sis.zip", taxon, self._categorisation, self._assessment.options.generation_length, self.text
+            )
 
     def _page(self) -> "Page":
         from jara.workflows.assess.report.page import verdict_page
 
-        methods = self._fitted.methods(self._assessment.options), prose.describe_rules(self._categorisation)
         return verdict_page(
             name=self.name,
             record=self._record,
-            categorisation=self._categorisation,
-            plot=self.plot,
+            shown=self._exhibits,
             text=self.text,
-            sensitivity=self.sensitivity,
-            sensitivity_line=self._sensitivity_line,
-            sites=self.sites,
-            convergence=self.convergence,
+            lines=(self._sensitivity_line, self._listing_line),
             model_figures=self._fitted.figures(self.sites, self._risk),
-            methods="\n".join(methods),
+            model_methods=self._fitted.methods(self._assessment.options),
+        )
+
+    @property
+    def _exhibits(self) -> VerdictExhibits:
+        return VerdictExhibits(
+            categorisation=self._categorisation,
+            convergence=self.convergence,
+            points=self._fitted.points,
+            units=self._fitted.units,
+            trajectory=self.trajectory,
+            history=self.history,
+            sensitivity=self.sensitivity,
+            sites=self.sites,
+            subpopulations=self.subpopulations,
         )

@@ -12,13 +12,19 @@ from jara.core.errors import InputError
 from jara.core.files import Row
 from jara.core.processes import run_forked
 from jara.core.wording import listing
-from jara.redlist.criteria import apply_criteria, overall_status, year_range
+from jara.redlist.criteria import adjusted, apply_criteria, counted_criteria, overall_status
+from jara.redlist.criteria.base import ORDER
 from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared
 from jara.trend.preparation import prepare
 from jara.trend.settings import Settings
+from jara.workflows.assess.models import variants
 from jara.workflows.assess.models.base import FittedPopulation, Variant
-from jara.workflows.assess.preparation import prepare_assessment, red_list_parameters
+from jara.workflows.assess.models.choice import prepare_model
+from jara.workflows.assess.models.selection import without
+from jara.workflows.assess.none_left import with_none_left
+from jara.workflows.assess.options import VerdictOptions
+from jara.workflows.assess.preparation import red_list_parameters
 from jara.workflows.assess.record import AssessmentRecord
 
 COLUMNS = ["variant", "median", "lower", "upper", "status", "converged"]
@@ -40,23 +46,39 @@ def as_table(rows: Sequence[Row]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS).astype(types)
 
 
+def moved_variants(table: pd.DataFrame) -> dict[str, list[str]]:
+    """Return, for each category other than the verdict's, the variants that give it, as phrases for a sentence."""
+    done = table.dropna(subset="status")
+    moved = done[done["status"] != table["status"].iloc[0]]
+    return {status: list(map(_phrase, rows["variant"])) for status, rows in moved.groupby("status", sort=False)}
+
+
 def sensitivity_sentence(table: pd.DataFrame) -> str:
     """Return the sentence that names the variants with another category."""
-    done, status = table.dropna(subset="status"), table["status"].iloc[0]
-    moved = [
-        f"{row.variant[0].lower()}{row.variant[1:]} ({row.status})" for row in done.itertuples() if row.status != status
-    ]
+    tried, status = table["status"].count() - 1, table["status"].iloc[0]
+    moved = [f"{phrase} ({other})" for other, phrases in moved_variants(table).items() for phrase in phrases]
     if not moved:
-        return f"The category is {status} in all {len(done) - 1} variants of the sensitivity analysis."
-    return f"The category moves from {status} in {len(moved)} of {len(done) - 1} variants: {listing(moved, None)}."
+        return f"The category is {status} in all {tried} variants of the sensitivity analysis."
+    return f"The category moves from {status} in {len(moved)} of {tried} variants: {listing(moved, None)}."
+
+
+def _phrase(name: str) -> str:
+    """Two of the table's names are commands, which prose must do without."""
+    phrases = {
+        variants.AS_FIT.name: "the conventions of R-JARA",
+        variants.SEPARATE.name: "a separate trend for each site",
+    }
+    return phrases.get(name, name[0].lower() + name[1:])
 
 
 def _variants(record: AssessmentRecord) -> Iterator[Variant]:
     yield Variant(AS_ASSESSED)
-    lengths = record.options.generations
+    lengths, verdict = record.options.generations, record.categorisation
     for length in sorted({lengths.low, lengths.high} - {lengths.best}):
         yield Variant(f"A generation of {length:g} years", options={"generation_length": length})
-    yield from record.fitted.variants(record.population, record.categorisation.period, record.options)
+    yield from record.fitted.variants(record.population, verdict.period, record.options)
+    size = record.parameters.size
+    yield from variants.of_the_rules(record.options, not verdict.is_exact or bool(size and size.low < size.high))
 
 
 def _attempt(record: AssessmentRecord, variant: Variant) -> Row:
@@ -68,22 +90,28 @@ def _attempt(record: AssessmentRecord, variant: Variant) -> Row:
 
 
 def _outcome(record: AssessmentRecord, variant: Variant) -> Row:
-    year, main, fitted = record.parameters.year, record.categorisation.main.name, record.fitted
+    year, main = record.parameters.year, record.categorisation.main.name
     changes: dict[str, Any] = {"assessment_year": year, **variant.options}
     options = replace(record.options, **changes)
-    if variant.refit:
-        table = _as_listed(variant.table or fitted.table, fitted)
-        settings = _for_refit(fitted.settings, variant)
-        fitted = prepare_assessment(table, settings, options).model.fit("", False)
-    parameters = red_list_parameters(options, year, options.generations.best, record.parameters.credibility)
-    population = fitted.trajectory(year_range(parameters), options)
-    results = apply_criteria(population, parameters, (*options.counted, main))
-    change = results[main].change
+    fitted = record.fitted.varied(variant, partial(_refit, options))
+    length, credibility = options.generations.best, record.parameters.credibility
+    parameters = red_list_parameters(options, year, length, credibility, fitted.data_years)
+    population = fitted.population(fitted.scenario(parameters, options))
+    parameters = with_none_left(parameters, options, population.gone_year)
+    counted = counted_criteria(options.criteria, parameters)
+    results = apply_criteria(population, parameters, (*counted, main))
+    change, status = results[main].change, overall_status([results[name] for name in counted])
     assert change is not None
-    row: Row = {**asdict(change), "status": overall_status([results[name] for name in options.counted])}
+    row: Row = {**asdict(change), "status": adjusted(status, options.regional_adjustment)}
     if fitted.convergence is None:
-        return row | {"lower": np.nan, "upper": np.nan}
+        return row if population.draws.shape[1] > 1 else row | {"lower": np.nan, "upper": np.nan}
     return row | {"converged": fitted.convergence.converged}
+
+
+def _refit(options: VerdictOptions, fitted: FittedPopulation, variant: Variant) -> FittedPopulation:
+    years = fitted.table.values.index[::-1][: variant.without_last_years]
+    table = without(fitted.table, [variant.without] if variant.without else [], years)
+    return prepare_model(_as_listed(table, fitted), _for_refit(fitted.settings, variant), options).fit("", False)
 
 
 def _for_refit(settings: Settings, variant: Variant, **others: object) -> Settings:
@@ -100,8 +128,11 @@ def _as_listed(table: AbundanceTable, fitted: FittedPopulation) -> AbundanceTabl
 
 
 def _outcome_of_fit(record: AssessmentRecord, variant: Variant) -> Row:
-    rules = {"criterion": record.categorisation.main.name, "interval": "highest-density", "census_total": "discounted"}
-    settings, table = _for_refit(record.fitted.settings, variant, **rules), record.fitted.table
+    """`jara fit` answers for the main criterion. The others that count keep their say."""
+    verdict, settings, table = record.categorisation, record.fitted.settings, record.fitted.table
+    rules = {"criterion": verdict.main.name, "interval": "highest-density", "census_total": "discounted"}
+    settings = _for_refit(settings, variant, projection_rate=settings.projection_rate or "all", **rules)
     posterior = fit_prepared(table, prepare(table, settings), settings).posterior
-    risk = posterior.risk
-    return {**asdict(risk.change), "status": risk.status, "converged": posterior.convergence.converged}
+    others = [each.status for each in verdict.counted if each is not verdict.main]
+    status = adjusted(min([posterior.risk.status, *others], key=ORDER.index), record.options.regional_adjustment)
+    return {**asdict(posterior.risk.change), "status": status, "converged": posterior.convergence.converged}

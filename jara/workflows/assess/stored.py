@@ -1,16 +1,18 @@
 """An assessment in fit.nc: its fit, and the draws beyond the data, which no later change to the code can move."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
+import numpy as np
 import pandas as pd
 
+from jara.core.files import Row
 from jara.core.notes import stored_notes
 from jara.diagnostics.convergence import CHANGE
 from jara.redlist.parameters import Estimate, RedListParameters
 from jara.redlist.trajectory import Trajectory
 from jara.results.storage import Arrays, Details, Store, tuples
 from jara.trend.stored import SAMPLE
-from jara.workflows.assess.models import restore_model
+from jara.workflows.assess.models.restoring import restore_model
 from jara.workflows.assess.options import AssessOptions
 from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.sensitivity import as_table
@@ -19,14 +21,18 @@ from jara.workflows.assess.sensitivity import as_table
 def store(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Store:
     """Return the assessment as labelled arrays, from which `restore` rebuilds it."""
     fitted, population = record.fitted, record.population
-    base, chains = fitted.store(), 1 if fitted.convergence is None else fitted.settings.chains
+    base, chains = fitted.store(), 1 if fitted.convergence is None else len(fitted.convergence.chains[CHANGE])
     draws = population.draws.reshape(len(population.draws), chains, -1)
     # The fit's own change spans its data, and could be taken for the verdict's.
     posterior = {name: each for name, each in base.groups.get("posterior", {}).items() if name != CHANGE}
     details = {
         "options": asdict(record.options),
         "terms": asdict(record.parameters),
-        "sensitivity": None if sensitivity is None else sensitivity.to_dict("records"),
+        "sensitivity": as_rows(sensitivity),
+        "subpopulations": as_rows(record.subpopulations),
+        "history": as_rows(record.history),
+        "data_cover": list(record.data_cover.items()),
+        "gone_year": population.gone_year,
         "notes": record.notes,
     }
     return Store(
@@ -40,12 +46,31 @@ def store(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Store:
 def restore(arrays: Arrays, details: Details) -> tuple[AssessmentRecord, pd.DataFrame | None]:
     """Return the record and its sensitivity table."""
     assessment, draws = details["assessment"], arrays["assessed_population"]
-    parameters = RedListParameters(**assessment["terms"])
+    # JSON has made a list of each estimate.
+    terms = {
+        name: Estimate(*value) if isinstance(value, list) else value for name, value in assessment["terms"].items()
+    }
+    fitted, options = restore_model(arrays, details), AssessOptions(**tuples(assessment["options"]))
+    parameters, cover = RedListParameters(**terms), assessment["data_cover"]  # type: ignore[arg-type]
+    parts = _from_rows(assessment["subpopulations"])
     record = AssessmentRecord(
-        fitted=restore_model(arrays, details),
-        options=AssessOptions(**tuples(assessment["options"])),
-        parameters=replace(parameters, size=parameters.size and Estimate(*parameters.size)),
-        population=Trajectory(int(arrays["assessed_year"][0]), draws.reshape(len(draws), -1)),
+        fitted=fitted,
+        options=options,
+        parameters=parameters,
+        population=Trajectory(int(arrays["assessed_year"][0]), draws.reshape(len(draws), -1), assessment["gone_year"]),
         notes=stored_notes(assessment["notes"]),
+        data_cover=pd.Series(dict(cover)) if cover else fitted.data_cover(fitted.scenario(parameters, options)),
+        # JSON has no infinity, which stands for a rise from zero.
+        subpopulations=None if parts is None else parts.fillna(dict.fromkeys(parts.filter(like="reduction"), -np.inf)),
+        history=_from_rows(assessment["history"]),
     )
     return record, None if assessment["sensitivity"] is None else as_table(assessment["sensitivity"])
+
+
+def as_rows(table: pd.DataFrame | None) -> list[Row] | None:
+    """Return a table as JSON holds it."""
+    return None if table is None else table.to_dict("records")
+
+
+def _from_rows(rows: list[Row] | None) -> pd.DataFrame | None:
+    return None if rows is None else pd.DataFrame(rows).fillna(np.nan).infer_objects()

@@ -23,7 +23,7 @@ from jara.tables.series import FEWEST_OBSERVED_YEARS
 from jara.trend.sampling import load_engine
 from jara.trend.screening import Assessed
 from jara.trend.settings import Settings
-from jara.workflows.assess.options import AssessSwitch, VerdictOptions, split_criteria
+from jara.workflows.assess.options import AssessSettings, AssessSwitch, VerdictOptions, split_criteria
 from jara.workflows.batch.journal import Journal
 from jara.workflows.batch.options import COMMAND
 from jara.workflows.batch.questions import Questioner
@@ -46,6 +46,9 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     given = COMMAND.parse(settings)
     verdict = given.checked(VerdictOptions) | criteria if given[AssessSwitch].assess else None
     chosen, cluster, reading = given[BatchSettings], given[ClusterOptions], given[AbundanceOptions]
+    if verdict is not None:
+        # Its defaults differ from a fit's.
+        chosen = AssessSettings.parse(given.checked(BatchSettings))
     record = Journal(journal, verdict)
     chosen = replace(chosen, seed=record.seed if chosen.seed is None else chosen.seed).with_seed()
     fewest_years = FEWEST_OBSERVED_YEARS if verdict is None else 2

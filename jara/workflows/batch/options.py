@@ -2,7 +2,7 @@
 
 from jara.core.commands import Command
 from jara.tables.options import AbundanceOptions
-from jara.workflows.assess.options import SWITCHED, AssessSwitch, VerdictOptions
+from jara.workflows.assess.options import OF_THE_TAXON, SWITCHED, AssessSwitch, VerdictOptions
 from jara.workflows.populations.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
 
 COMMAND = Command(
@@ -16,7 +16,7 @@ COMMAND = Command(
     arguments=("table",),
     groups=(AssessSwitch, VerdictOptions, BatchSettings, ClusterOptions, AbundanceOptions),
     # --criteria is also R's name for --criterion, and each population has its own size.
-    without=(*SINGLE_FIT_ONLY, "criteria", "mature_individuals"),
+    without=(*SINGLE_FIT_ONLY, "criteria", *OF_THE_TAXON),
     needs=SWITCHED,
     first=("generation_length", "model", "assess", "seed"),
 )

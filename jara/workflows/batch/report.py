@@ -15,11 +15,11 @@ from jara.drawing.style import CATEGORY_COLOURS, INK, styled
 from jara.redlist.rules import Rules
 from jara.redlist.wording import describe_rules
 from jara.trend.settings import Settings
-from jara.workflows.assess.prose import UNCHECKED
+from jara.workflows.assess.words.methods import SOURCES
 
 ASSESSED = (
     "Windows, extrapolation and verdicts are those of jara assess. The changes and probabilities shown are under A2, "
-    f"with equal-tailed intervals. {UNCHECKED}"
+    f"with equal-tailed intervals. {SOURCES}"
 )
 
 

@@ -12,6 +12,7 @@ from jara.results.assessment import risk_row
 from jara.trend.fitted import FittedTrend
 from jara.trend.settings import Settings
 from jara.workflows.assess.assessing import assess_prepared
+from jara.workflows.assess.models.base import data_years
 from jara.workflows.assess.options import VerdictOptions
 from jara.workflows.assess.preparation import prepare_assessment
 from jara.workflows.populations.jobs import PopulationJob, attempt
@@ -52,7 +53,7 @@ def _verdict_row(job: PopulationJob, given: Mapping[str, object]) -> Row:
     (past,) = A2.windows(record.parameters)
     return {
         **risk_row(verdict.risk(results[A2.name])),
-        **dict(zip(("first_year", "last_year"), verdict.data_years, strict=True)),
+        **dict(zip(("first_year", "last_year"), data_years(record.fitted.table), strict=True)),
         "observations": int(record.fitted.table.values.count().sum()),
         "generation_length": record.parameters.generation_length,
         **(_convergence(record.convergence) if record.convergence else {"converged": True}),

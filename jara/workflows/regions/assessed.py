@@ -1,48 +1,41 @@
-"""Assess every region over one common window, and pool them."""
+"""Assess every region, and their weighted mean as the whole taxon."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, replace
 
-import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError, announce
-from jara.core.intervals import Floats
 from jara.core.notes import Kind, Note
 from jara.core.options import idle_notes
 from jara.core.shell import command_line
-from jara.redlist.criteria import CRITERIA, apply_criteria
-from jara.redlist.trajectory import Trajectory
+from jara.redlist.criteria import CRITERIA
 from jara.results.output import announce_doubts
+from jara.tables.series import AbundanceTable
+from jara.tables.subpopulations import UNKNOWN, Subpopulation
 from jara.trend.reading import read_table
 from jara.trend.screening import Assessed
 from jara.trend.settings import Settings
 from jara.workflows.assess.assessing import assess_prepared
-from jara.workflows.assess.categorisation import Categorisation
-from jara.workflows.assess.options import SWITCHED, AssessSettings, VerdictOptions
-from jara.workflows.assess.preparation import AssessmentInput, prepare_assessment
+from jara.workflows.assess.models.selection import left_out_words
+from jara.workflows.assess.models.subpopulations.fitted import Subpopulations
+from jara.workflows.assess.models.subpopulations.parts import Part
+from jara.workflows.assess.options import (
+    OF_THE_TAXON,
+    SWITCHED,
+    AssessOptions,
+    AssessSettings,
+    SmallPopulationOptions,
+    VerdictOptions,
+)
+from jara.workflows.assess.preparation import AssessmentInput, prepare_assessment, red_list_parameters
+from jara.workflows.assess.record import AssessmentRecord
+from jara.workflows.assess.sensitivity import sensitivity_table
 from jara.workflows.plans.published import read_published
 from jara.workflows.plans.reading import Plan, prefixed_errors
-from jara.workflows.regions.pooling import Pool, Weighing, region_settings, weigh
+from jara.workflows.regions.pooling import Weighing, region_settings, weigh
 from jara.workflows.regions.result import COLUMNS
 from jara.workflows.regions.verdict import PooledVerdict
-
-
-@dataclass(frozen=True)
-class PooledPopulation:
-    """The regions as one population, whose change the criteria can ask for."""
-
-    regions: dict[str, Trajectory]
-    weighing: Weighing
-    seed: int | None
-
-    def pool(self, start: int, end: int) -> Pool:
-        changes = {name: region.change(start, end) for name, region in self.regions.items()}
-        sizes = {name: np.maximum(region.at(start), 1e-300) for name, region in self.regions.items()}
-        return self.weighing.pool(changes, sizes, self.seed)
-
-    def change(self, start: int, end: int) -> Floats:
-        return self.pool(start, end).overall
 
 
 def assess_regions(
@@ -56,47 +49,80 @@ def assess_regions(
     published, weighing = read_published(plan, COLUMNS), weigh(plan, settings)
     inputs, notes = _prepare_regions(plan, options, settings)
     regional = [note.about(name) for name, prepared in inputs.items() for note in prepared.notes]
-    notes = [*plan.notes, *weighing.notes, *notes, *regional]
+    idle = idle_notes(SmallPopulationOptions.declarations(), options.changed(), vars(options))
+    notes = [*plan.notes, *weighing.notes, *idle, *notes, *regional]
     announce(notes)
     records = {}
     for region in (region for region in plan.parts if region.data):
         prepared = inputs[region.name]
         changed = {name: value for name, value in prepared.settings.changed().items() if name not in SWITCHED}
-        flags = Settings.flags_for(changed)
+        flags = AssessSettings.flags_for(changed)
         alone = command_line("assess", [region.data], prepared.options, flags, region.reading, se=region.se)
         records[region.name] = assess_prepared(prepared, alone, progress)
-    parameters = replace(next(iter(inputs.values())).parameters, size=options.size)
-    population = PooledPopulation({name: each.population for name, each in records.items()}, weighing, overall.seed)
-    firsts, lasts = zip(*(each.fitted.data_years for each in records.values()), strict=True)
-    cover = pd.concat([each.fitted.data_cover for each in records.values()], axis=1).fillna(0).min(axis=1)
-    results = apply_criteria(population, parameters)
-    verdict = Categorisation(results, parameters, options, (max(firsts), min(lasts)), cover)
-    pool = population.pool(*verdict.period)
+    whole = _whole_taxon(plan, weighing, records, options, overall)
     result = PooledVerdict(
-        plan.name, overall.seed, plan.pooling, records, verdict, pool, published, notes, command(overall.seed)
+        plan.name,
+        overall.seed,
+        plan.pooling,
+        records,
+        whole,
+        sensitivity_table(whole),
+        published,
+        notes,
+        command(overall.seed),
     )
     announce_doubts(result, overall.strict)
     return result
 
 
+def _whole_taxon(
+    plan: Plan, weighing: Weighing, records: dict[str, AssessmentRecord], options: VerdictOptions, overall: Settings
+) -> AssessmentRecord:
+    """Each region is a subpopulation. The taxon's generation is the file's, or else the longest among them."""
+    lengths = {name: each.parameters.generation_length for name, each in records.items()}
+    length, total = overall.generation_length or max(lengths.values()), sum(each.weight or 1 for each in plan.parts)
+    parts = []
+    for region in plan.parts:
+        share, size = 100 * (region.weight or 1) / total, region.population
+        known = Subpopulation(
+            name=region.name,
+            reduction=None if region.data else UNKNOWN,
+            generation_length=None if lengths.get(region.name, length) == length else lengths[region.name],
+            size=(size, size) if size and weighing.by_size else None,
+            share=None if weighing.by_size else (share, share),
+        )
+        fitted = records[region.name].fitted if region.data else None
+        parts.append(Part(known, fitted.table if fitted else None, weighing.by_size and fitted is not None, fitted))
+    first, counts = next(iter(records.values())), {name: each.fitted.table.values for name, each in records.items()}
+    left_out = tuple(
+        f"{words} ({name})" for name, each in records.items() for words in left_out_words(each.fitted.table)
+    )
+    table = AbundanceTable(plan.name, pd.concat(counts, axis=1).sort_index(), left_out=left_out)
+    whole = Subpopulations(table, overall, first.fitted.provenance, parts)
+    parameters = red_list_parameters(
+        options, first.parameters.year, length, first.parameters.credibility, whole.data_years
+    )
+    return AssessmentRecord.of(whole, AssessOptions(**asdict(options), generation_length=length), parameters)
+
+
 def _prepare_regions(
     plan: Plan, options: VerdictOptions, settings: dict[str, Settings]
 ) -> tuple[dict[str, AssessmentInput], list[Note]]:
-    """All with the latest year and the longest generation among them."""
-    regions, inputs = [(region, region.data) for region in plan.parts if region.data], {}
+    """All with the latest year among them, and each with its own generation length."""
+    regions, tables, inputs = [(region, region.data) for region in plan.parts if region.data], {}, {}
     # The size is that of the whole population, so the criteria that need it are for the pooled result alone.
-    counted = tuple(name for name in options.counted if not CRITERIA[name].needs_size)
-    options = replace(options, mature_individuals=None, criteria=counted or None)
+    of_the_taxon = {each.name: each.default for each in options.declarations() if each.name in OF_THE_TAXON}
+    counted = tuple(name for name in options.criteria or () if not CRITERIA[name].needs_size)
+    options = replace(options, criteria=counted or None, **of_the_taxon)
     for region, data in regions:
         with prefixed_errors(f'Region "{region.name}"'):
             window = Assessed(options.assessment_year)
-            table = read_table(
+            tables[region.name] = read_table(
                 data, region.se, region.reading, settings[region.name], named=region.named, assessed=window
             )
-            inputs[region.name] = prepare_assessment(table, settings[region.name], options)
+            inputs[region.name] = prepare_assessment(tables[region.name], settings[region.name], options)
             if inputs[region.name].model.is_arithmetic:
                 raise InputError("Two counts for each series give no draws to pool. Assess it by itself.")
-    lengths = {each.parameters.generation_length for each in inputs.values()}
     options = replace(options, assessment_year=max(each.parameters.year for each in inputs.values()))
     entries = [
         replace(entry, needs=(SWITCHED[entry.name],)) if entry.name in SWITCHED else entry
@@ -109,11 +135,7 @@ def _prepare_regions(
     ]
     if options.sites == "separate" and all(each.model != "census" for each in settings.values()):
         notes.append(Note(Kind.NO_EFFECT, "--sites has no effect where no region is a census."))
-    if len(lengths) > 1:
-        text = "The regions' generation lengths differ, so the common window follows the longest, {years:g} years."
-        notes.append(Note(Kind.ASSUMED, text, years=max(lengths)))
     for name, prepared in inputs.items():
         with prefixed_errors(f'Region "{name}"'):
-            common = replace(prepared.settings, generation_length=max(lengths))
-            inputs[name] = prepare_assessment(prepared.model.table, common, options)
+            inputs[name] = prepare_assessment(tables[name], prepared.settings, options)
     return inputs, list(dict.fromkeys(notes))

@@ -50,10 +50,13 @@ def pooled_page(
     pooling: str,
     methods: list[str],
     texts: Sequence[PageText] = (),
-    criteria: pd.DataFrame | None = None,
     caption: str = OVERVIEW_CAPTION,
 ) -> Page:
-    """Return the report. ``overviews`` draw each region's main figure, and ``caption`` describes their panels."""
+    """Return the report.
+
+    ``overviews`` draw each region's main figure, and ``caption`` describes their panels. ``pooling`` is the methods'
+    sentence on it.
+    """
     figures = [
         PageFigure("global", "The global posterior of the change over the Red List categories.", plot.change),
         PageFigure("regions", "Each region's posterior, with its median, interval and status.", plot.regions),
@@ -64,8 +67,6 @@ def pooled_page(
     units = "Changes and probabilities are percentages."
     details = regions.assign(weight=lambda table: 100 * table["weight"]).round(1)
     tables = [PageTable("Regions", details, "Weights, changes and probabilities are percentages.")]
-    if criteria is not None:
-        tables.insert(0, PageTable("Criteria, for all the regions together", criteria, units))
     if comparison is not None:
         tables.append(PageTable("Beside the published results", comparison.round(1), units))
     return Page(
@@ -79,5 +80,5 @@ def pooled_page(
         caveat=CAVEAT,
         figures=figures,
         tables=tables,
-        methods="\n".join([POOLING[pooling], *methods]),
+        methods="\n".join([pooling, *methods]),
     )

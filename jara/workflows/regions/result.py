@@ -181,7 +181,7 @@ class Pooled(Categorised):
             output_of(fit).write_data(subfolder, draws)
 
     def _page(self) -> "Page":
-        from jara.workflows.regions.report import pooled_page
+        from jara.workflows.regions.report import POOLING, pooled_page
 
         return pooled_page(
             name=self.name,
@@ -193,6 +193,6 @@ class Pooled(Categorised):
             verdict=self._verdict,
             converged=self._converged,
             risk=self._risk,
-            pooling=self._pooling,
+            pooling=POOLING[self._pooling],
             methods=[f"{name}. {describe_methods(each.posterior)}" for name, each in self._fitted.items()],
         )

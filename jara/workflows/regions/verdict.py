@@ -1,14 +1,17 @@
-"""The result of regions assessed over one common window."""
+"""The result of regions assessed as the subpopulations of one taxon."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from jara.core.display import Part
 from jara.core.files import Row, safe_folder_name
+from jara.core.intervals import median
 from jara.core.notes import Note
 from jara.core.questions import QuestionSummary, question_prose, summaries
 from jara.core.wording import listing, plural
@@ -16,13 +19,18 @@ from jara.redlist.categories import Risk
 from jara.redlist.criteria.reduction import Reduction
 from jara.results.assessment import Categorised, risk_row
 from jara.results.output import output_of
-from jara.workflows.assess import prose
-from jara.workflows.assess.categorisation import Categorisation, CategorisationSummary
+from jara.workflows.assess import terminal
+from jara.workflows.assess.categorisation import CategorisationSummary
+from jara.workflows.assess.models.subpopulations.fitted import WEIGHTING, Subpopulations
+from jara.workflows.assess.paragraph import population_text
 from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.result import Verdict
+from jara.workflows.assess.sensitivity import sensitivity_sentence
+from jara.workflows.assess.stored import as_rows
+from jara.workflows.assess.words.explanation import ExplanationSummary, explanation_summary, headline
+from jara.workflows.assess.words.methods import describe_rules
 from jara.workflows.plans.published import side_by_side
 from jara.workflows.plans.reading import GLOBAL
-from jara.workflows.regions.pooling import Pool
 from jara.workflows.regions.result import COLUMNS
 
 if TYPE_CHECKING:
@@ -30,11 +38,12 @@ if TYPE_CHECKING:
     from jara.workflows.regions.report import PooledPlots
 
 
-class PooledVerdictSummary(CategorisationSummary):
+class PooledVerdictSummary(CategorisationSummary, ExplanationSummary):
     name: str
     scope: str
     pooling: str
     regions: list[Row]
+    sensitivity: list[Row] | None
     text: str
     seed: int | None
     questions: list[QuestionSummary]
@@ -47,7 +56,15 @@ class PooledVerdictSummary(CategorisationSummary):
 class PooledVerdict(Categorised):
     """``status``, ``code``, ``range`` and ``criteria`` are the global ones. ``verdicts`` holds each region's own."""
 
-    _WRITES = ("regions.csv", "criteria.csv", "global_draws.csv", "comparison.csv", "population.txt", "regions/*/*")
+    _WRITES = (
+        "regions.csv",
+        "criteria.csv",
+        "global_draws.csv",
+        "comparison.csv",
+        "sensitivity.csv",
+        "population.txt",
+        "regions/*/*",
+    )
 
     def __init__(
         self,
@@ -55,27 +72,24 @@ class PooledVerdict(Categorised):
         seed: int | None,
         pooling: str,
         records: dict[str, AssessmentRecord],
-        categorisation: Categorisation,
-        pool: Pool,
+        whole: AssessmentRecord,
+        sensitivity: pd.DataFrame,
         published: pd.DataFrame | None,
         notes: Sequence[Note],
         command: str,
     ) -> None:
-        self.name, self.seed, self.weights, self._records, self._notes = name, seed, pool.weights, records, notes
+        assert isinstance(whole.fitted, Subpopulations)
+        self.name, self.seed, self.sensitivity = name, seed, sensitivity
+        self._records, self._whole, self._categorisation = records, whole, whole.categorisation
+        self._notes, self._pooling, self._published, self._command = notes, pooling, published, command
         self.verdicts = {region: Verdict(record) for region, record in records.items()}
-        self.code, self.range, self.period, self.criteria = (
-            categorisation.code,
-            categorisation.range,
-            categorisation.period,
-            categorisation.table,
-        )
-        self.change_draws, self._changes = pool.overall, pool.changes | {GLOBAL: pool.overall}
-        self._categorisation, self._pooling, self._published, self._command = (
-            categorisation,
-            pooling,
-            published,
-            command,
-        )
+        self.code, self.range = self._categorisation.code, self._categorisation.range
+        self.period, self.criteria = self._categorisation.period, self._categorisation.table
+        self.change_draws = whole.population.change(*self.period)
+        parts = {each.name: each.trajectory for each in whole.fitted.summands(whole.scenario)}
+        self._changes = {name: each.change(*self.period) for name, each in parts.items()} | {GLOBAL: self.change_draws}
+        sizes = {name: float(median(each.at(self.period[0]))) for name, each in parts.items()}
+        self.weights = {name: size / (sum(sizes.values()) or np.nan) for name, size in sizes.items()}
         self._questions = [each.about(region) for region, own in self.verdicts.items() for each in own.questions]
         chains = {name: each.convergence for name, each in records.items() if each.convergence}
         self._not_converged = [name for name, each in chains.items() if not each.converged]
@@ -97,9 +111,9 @@ class PooledVerdict(Categorised):
     @property
     def text(self) -> str:
         """A paragraph for the assessment's population text."""
-        data = f"{plural(len(self.verdicts), 'region')} pooled by {self._pooling}, with data for all of them"
-        return question_prose(self._questions) + prose.population_text(
-            self._categorisation, data, f"{self._categorisation.parameters.generation_length:g}", ""
+        data = f"{plural(len(self.weights), 'region')} weighted by {self._pooling}, with data"
+        return question_prose(self._questions) + population_text(
+            self._whole, data, [sensitivity_sentence(self.sensitivity)]
         )
 
     @property
@@ -115,7 +129,9 @@ class PooledVerdict(Categorised):
             "name": self.name,
             "scope": self._scope,
             **self._categorisation.summary(),
+            **explanation_summary(self._categorisation),
             "pooling": self._pooling,
+            "sensitivity": as_rows(self.sensitivity),
             "regions": self._details.iloc[:-1].to_dict("records"),
             "text": self.text,
             "seed": self.seed,
@@ -157,18 +173,16 @@ class PooledVerdict(Categorised):
 
     @property
     def _headline(self) -> str:
-        return self._categorisation.headline(self.name)
+        return headline(self.name, self._categorisation)
 
     @property
     def _account(self) -> list[Part]:
-        table = (self.regions if self.comparison is None else self.comparison).round(1)
-        return [
-            self._headline,
-            self._categorisation.rounded,
-            table,
-            self._categorisation.remainder,
-            f"Seed: {self.seed}",
-        ]
+        beside = [] if self.comparison is None else [self.comparison.round(1)]
+        return [*terminal.account(self.name, self._whole, self.sensitivity), *beside]
+
+    @property
+    def _parts(self) -> list[Part]:
+        return terminal.within_width(super()._parts)
 
     @property
     def _foremost(self) -> Sequence[Note]:
@@ -177,7 +191,7 @@ class PooledVerdict(Categorised):
     @cached_property
     def _doubts(self) -> Sequence[Note]:
         regional = (note.about(name) for name, each in self._records.items() for note in each.model_doubts)
-        return [*self._categorisation.doubts, *regional]
+        return [*self._whole.category_doubts, *regional]
 
     @cached_property
     def _converged(self) -> bool:
@@ -189,7 +203,12 @@ class PooledVerdict(Categorised):
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         draws = pd.DataFrame({"pop.change": self.change_draws})
-        tables = {"regions.csv": self.regions, "criteria.csv": self.criteria, "global_draws.csv": draws}
+        tables = {
+            "regions.csv": self.regions,
+            "criteria.csv": self.criteria,
+            "global_draws.csv": draws,
+            "sensitivity.csv": self.sensitivity,
+        }
         return tables if self.comparison is None else tables | {"comparison.csv": self.comparison}
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
@@ -200,26 +219,41 @@ class PooledVerdict(Categorised):
             output_of(verdict).write_data(subfolder, draws)
 
     def _page(self) -> "Page":
-        from jara.drawing.page import PageText
+        from jara.drawing.page import PageFigure, PageText
+        from jara.workflows.assess.report import tables
+        from jara.workflows.assess.report.variation import draw_sensitivity
         from jara.workflows.regions.report import pooled_page
 
-        poor = self._not_converged
-        return pooled_page(
+        poor, verdict = self._not_converged, self._categorisation
+        chains = f"Not converged: {listing(poor)}." if poor else "The chains of every region converged."
+        variants = partial(draw_sensitivity, self.sensitivity, verdict.rules)
+        page = pooled_page(
             name=self.name,
             record=self._record,
             plot=self.plot,
             overviews={name: each.plot.overview for name, each in self.verdicts.items()},
             regions=self._details.drop(columns=["period", "data_share"]),
             comparison=self.comparison,
-            verdict=f"Not converged: {listing(poor)}." if poor else "The chains of every region converged.",
+            verdict=f"{chains} {sensitivity_sentence(self.sensitivity)}",
             converged=not poor,
             risk=self._risk,
-            pooling=self._pooling,
+            pooling=WEIGHTING + (" The shares of the range stand for the sizes." if self._pooling == "area" else ""),
             methods=[
-                prose.describe_rules(self._categorisation),
+                describe_rules(self._categorisation),
                 *(f"{name}. {each.fitted.methods(each.options)}" for name, each in self._records.items()),
             ],
             texts=[PageText("For the assessment's population text", self.text)],
-            criteria=self._categorisation.rounded,
             caption="(a) The population. (b) The posterior of its change.",
+        )
+        return replace(
+            page,
+            probabilities=verdict.leading.probabilities,
+            probabilities_of=verdict.leading.name,
+            status=verdict.leading.status,
+            figures=[*page.figures, PageFigure("sensitivity", tables.sensitivity_caption(verdict), variants)],
+            tables=[
+                tables.criteria_table(verdict, "Criteria, for all the regions together"),
+                *page.tables,
+                tables.sensitivity_page_table(self.sensitivity, verdict),
+            ],
         )

@@ -1,6 +1,7 @@
 """R-JARA's state-space model: one trend for all indices, or a separate trend for each site."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -27,17 +28,19 @@ from jara.trend.preparation import prepare
 from jara.trend.sampling import check_feasible
 from jara.trend.settings import Settings
 from jara.workflows.assess import rate_prior
-from jara.workflows.assess.extrapolation import Capacity, Course, extrapolate
+from jara.workflows.assess.extrapolation import Capacity, Course, extrapolate, recent_steps
 from jara.workflows.assess.models import variants
-from jara.workflows.assess.models.base import FittedPopulation, PreparedModel, Variant, total_counts
+from jara.workflows.assess.models.base import FittedPopulation, PreparedModel, Variant, data_years, total_counts
 from jara.workflows.assess.options import VerdictOptions
-from jara.workflows.assess.prose import describe_extrapolation
+from jara.workflows.assess.scenario import Scenario
+from jara.workflows.assess.words.methods import describe_extrapolation
 
 
 class PreparedJaraTrend(PreparedModel):
     def __init__(self, table: AbundanceTable, settings: Settings, notes: Sequence[Note]) -> None:
         self.table, self._settings = table, settings
-        self._prepared = prepare(table, settings, trajectory_to=0, notes=notes)
+        # The rate that is carried forward is worked out after the fit.
+        self._prepared = prepare(table, replace(settings, projection_rate="all"), trajectory_to=0, notes=notes)
         check_feasible(self._prepared, settings)
         # An assessment does not claim to repeat R.
         self.notes = tuple(note for note in self._prepared.notes if note.kind is not Kind.R_DIFFERENCE)
@@ -52,9 +55,9 @@ class JaraTrend(FittedPopulation):
         self.table, self.posterior, self.provenance = fitted
         self.settings, self.convergence = self.posterior.settings, self.posterior.convergence
 
-    def trajectory(self, year_range: Period, options: VerdictOptions) -> Trajectory:
+    def trajectory(self, scenario: Scenario) -> Trajectory:
         draws, prepared, rates = self.posterior.draws, self.posterior.prepared, self.posterior.mean_log_rates
-        model = prepared.model
+        model, options = prepared.model, scenario.options
 
         def under_prior(values: Floats) -> Floats:
             """From (..., trends, draws), or from (draws,) for what all trends share."""
@@ -64,23 +67,25 @@ class JaraTrend(FittedPopulation):
             return np.take_along_axis(values, np.broadcast_to(self._typical.draw_indices, values.shape), axis=-1)
 
         process_error, steps = under_prior(pooled(draws.process_error)), model.fitted_years - 1
-        steps_in_block = int(model.block[:steps].sum())
+        steps_in_block, (before, after) = int(model.block[:steps].sum()), options.patterns
+        log_sizes = under_prior(pooled(draws.log_abundance)[: model.fitted_years])
         past = Course(
-            pattern=options.pattern,
-            rate=-under_prior(rates[0]),
-            years_seen=steps - steps_in_block,
-            process_error=process_error,
+            pattern=before, rate=-under_prior(rates[0]), years_seen=steps - steps_in_block, process_error=process_error
         )
         future = Course(
-            pattern=options.pattern,
+            pattern=after,
             rate=under_prior(rates[-1]),
             years_seen=steps_in_block or steps,
             process_error=process_error,
             capacity=Capacity(under_prior(pooled(draws.log_capacity)), CEILING if model.ceiling else model.theta),
         )
-        log_sizes = under_prior(pooled(draws.log_abundance)[: model.fitted_years])
+        recent = recent_steps(data_years(self.table), scenario.parameters.generation_length, self._projection_rate)
+        if recent < steps:
+            future = replace(
+                future, rate=self._recent_rate(log_sizes, process_error, recent, options), years_seen=recent
+            )
         seed = derived_seed(self.settings.seed, "beyond")
-        return extrapolate(int(prepared.years[0]), log_sizes, past, future, year_range, seed)
+        return extrapolate(int(prepared.years[0]), log_sizes, past, future, scenario.year_range, seed)
 
     @property
     def scope(self) -> str:
@@ -94,19 +99,19 @@ class JaraTrend(FittedPopulation):
         return total_counts(values) if self.has_sites else values
 
     def methods(self, options: VerdictOptions) -> str:
-        return f"{describe_fit(self.posterior)} {describe_extrapolation(options)}"
+        return f"{describe_fit(self.posterior)} {describe_extrapolation(options, self._projection_rate)}"
 
     def store(self) -> Store:
         return stored.store(self._fitted)
 
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
-        yield from variants.each_series_left_out(self.table)
-        yield from variants.of_a_sampled_model(self.table, options, self.posterior.prepared.min_observation_error)
+        yield from variants.each_left_out(self.table.values.columns)
+        yield from variants.of_a_sampled_model(options, self.posterior.prepared.min_observation_error)
         yield variants.AS_FIT
 
-    def doubts(self, population: Trajectory, period: Period, options: VerdictOptions) -> list[Note]:
+    def doubts(self, population: Trajectory, period: Period, scenario: Scenario) -> list[Note]:
         notes = self._reversal(population, period) if self.has_sites and self.table.values.shape[1] > 1 else []
-        notes += rate_prior.doubts(self._typical) if options.rate_prior == "typical" else []
+        notes += rate_prior.doubts(self._typical) if scenario.options.rate_prior == "typical" else []
         return [*self.posterior.engine_notes, *notes]
 
     def figures(self, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
@@ -114,6 +119,18 @@ class JaraTrend(FittedPopulation):
 
         shown = exhibits(self.posterior, checks.discrepancies(self.posterior))
         return trend_figures(shown, self.posterior.convergence, risk)
+
+    @property
+    def _projection_rate(self) -> str | int:
+        """Separate sites keep R-JARA's choice of all years, and a time block has a rate of its own."""
+        return self.settings.projection_rate or ("all" if self.has_sites or self.settings.timeblock else "GL3")
+
+    def _recent_rate(self, log_sizes: Floats, process_error: Floats, steps: int, options: VerdictOptions) -> Floats:
+        """Return (trends, draws) from the posterior of a random walk's drift, given only its last steps."""
+        random = np.random.default_rng(derived_seed(self.settings.seed, "recent"))
+        mean = (log_sizes[-1] - log_sizes[-1 - steps]) / steps
+        rate = mean + process_error / np.sqrt(steps) * random.standard_normal(mean.shape)
+        return rate if options.rate_prior == "vague" else rate_prior.made_typical(rate, random)
 
     @cached_property
     def _typical(self) -> rate_prior.Resample:
@@ -123,7 +140,7 @@ class JaraTrend(FittedPopulation):
 
     def _reversal(self, population: Trajectory, period: Period) -> list[Note]:
         """Carried on far enough, a sum of sites follows those that grow fastest in that direction."""
-        (first, last), (start, end) = self.data_years, period
+        (first, last), (start, end) = data_years(self.table), period
         size = {year: median(population.at(year)) for year in (first, last, start, end)}
         if size[last] < size[first] and end > last and size[end] > REVERSAL * size[last]:
             text = (

@@ -1,4 +1,4 @@
-"""The Guidelines' arithmetic, for series that were counted only twice."""
+"""The Guidelines' arithmetic, for series that were counted only twice (section 4.5.1)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,13 +15,19 @@ from jara.redlist.trajectory import Period, Trajectory
 from jara.results.provenance import Provenance, library_versions
 from jara.results.storage import Store
 from jara.tables.series import AbundanceTable
+from jara.trend.kinds import KINDS
 from jara.trend.settings import Settings
 from jara.trend.stored import store_input
 from jara.workflows.assess.models import variants
-from jara.workflows.assess.models.base import FittedPopulation, PreparedModel, Variant, total_counts
+from jara.workflows.assess.models.base import FittedPopulation, PreparedModel, Variant, data_years, total_counts
+from jara.workflows.assess.models.guidelines_table import Summand, counts_in_words, guidelines_table, summed
+from jara.workflows.assess.models.selection import left_out_words, only
 from jara.workflows.assess.options import VerdictOptions
+from jara.workflows.assess.scenario import Scenario
+from jara.workflows.assess.words.methods import patterns_in_words
 
 NO_MODEL = Note(Kind.DOUBT, "With two counts no model can be fitted. This is arithmetic, with no probabilities.")
+Counts = dict[int, Floats]  # by year: one value, or draws of a range
 
 
 def are_two_counts(values: pd.DataFrame, has_sites: bool) -> bool:
@@ -30,11 +36,33 @@ def are_two_counts(values: pd.DataFrame, has_sites: bool) -> bool:
     return len(values.dropna(how="all")) == 2 or (has_sites and bool((values.count() == 2).all()))
 
 
+def count_draws(table: AbundanceTable, name: str, scenario: Scenario) -> Counts:
+    """Return one series' counts by year, each drawn from its range if the cell held one."""
+    low, high = (table.values if ends is None else ends for ends in (table.low, table.high))
+    years = table.values[name].dropna().index
+    return {year: scenario.within(f"{name} in {year}", low[name][year], high[name][year]) for year in years}
+
+
 class PreparedTwoCounts(PreparedModel):
     is_arithmetic = True
 
-    def __init__(self, table: AbundanceTable, settings: Settings, notes: Sequence[Note]) -> None:
+    def __init__(
+        self, table: AbundanceTable, settings: Settings, options: VerdictOptions, notes: Sequence[Note]
+    ) -> None:
         self.table, self._settings, self.notes = table, settings, (*notes, *table.notes, NO_MODEL)
+        values = table.values.loc[:, (table.values > 0).any()]
+        self.has_ranges = table.has_ranges
+        lone, has_sites = list(values.columns[values.count() == 1]), KINDS[settings.model].has_sites
+        if lone and not (has_sites and set(options.patterns) == {"flat"}):
+            raise InputError(
+                f"{quoted_list(lone)} has one count, and the others two. Add its other count, or leave it out"
+                + (", or give its reduction or a flat pattern in --subpopulations." if has_sites else ".")
+            )
+        if zeros := [
+            name for name in values if values[name].dropna().iloc[-1] == 0 and "exponential" in options.patterns
+        ]:
+            text = "No constant rate reaches zero, so {series:names} followed a straight line."
+            self.notes += (Note(Kind.ASSUMED, text, series=zeros),)
 
     def fit(self, command: str, progress: Progress) -> "TwoCounts":
         provenance = Provenance(command, {"sampling": 0.0, "summaries": 0.0}, library_versions(self._settings.engine))
@@ -48,24 +76,18 @@ class TwoCounts(FittedPopulation):
     provenance: Provenance
     convergence = None
 
-    def trajectory(self, year_range: Period, options: VerdictOptions) -> Trajectory:
-        """It has one draw. Sites are carried along one by one, and summed."""
-        values, (first, last) = self.table.values, self.data_years
-        values = values.loc[:, (values > 0).any()]
-        if lone := [name for name in values if values[name].count() != 2]:
-            raise InputError(
-                f"{quoted_list(lone)} has one count, and the others two. Add its other count, or leave it out."
-            )
-        series = [values[name].dropna() for name in values]
-        series = series if self.has_sites else [_joint_index(series)]
-        years = np.arange(min(year_range[0], first), max(year_range[1], last) + 1)
-        total = np.sum([_through_counts(counts, years, options.pattern) for counts in series], axis=0)
-        return Trajectory(int(years[0]), total[:, None])
+    def trajectory(self, scenario: Scenario) -> Trajectory:
+        """It has one draw, unless some counts are ranges. Sites are carried along one by one, and summed."""
+        return summed(self._summands(scenario))
+
+    def subpopulations(self, scenario: Scenario) -> pd.DataFrame | None:
+        parts = self._summands(scenario)
+        return guidelines_table(parts, scenario.parameters) if len(parts) > 1 else None
 
     @property
     def scope(self) -> str:
-        used = "Used two counts of {}, {} to {}".format(quoted_list(self.table.values, 5), *self.data_years)
-        return scope(used, self.table.left_out)
+        used = "Used two counts of {}, {} to {}".format(quoted_list(self.table.values, 5), *data_years(self.table))
+        return scope(used, left_out_words(self.table))
 
     @property
     def points(self) -> pd.DataFrame:
@@ -73,32 +95,58 @@ class TwoCounts(FittedPopulation):
         return total_counts(values) if self.has_sites else values / values.iloc[0] * values.iloc[0, 0]
 
     def methods(self, options: VerdictOptions) -> str:
-        how = "a straight line, with a floor of zero" if options.pattern == "linear" else "a constant rate"
-        return f"Each series' two counts were joined, and continued both ways, by {how}."
+        ranges = " Ranges give the least and the greatest reduction that they allow." * self.table.has_ranges
+        return f"Each series' two counts were joined, and continued as {patterns_in_words(options.patterns)}.{ranges}"
 
     def store(self) -> Store:
         return store_input(self.table, self.settings, self.provenance)
 
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
-        yield from variants.each_series_left_out(self.table)
+        yield from variants.each_left_out(self.table.values.columns)
         yield variants.other_pattern(options)
 
+    def _summands(self, scenario: Scenario) -> list[Summand]:
+        values, (first, last), (start, end) = self.table.values, data_years(self.table), scenario.year_range
+        series = {name: count_draws(self.table, name, scenario) for name in values.columns[(values > 0).any()]}
+        years = np.arange(min(start, first), max(end, last) + 1)
+        return [
+            Summand(
+                name,
+                counts_in_words(only(self.table, [name])),
+                Trajectory(int(years[0]), _through_counts(name, counts, years, scenario.options.patterns)),
+            )
+            for name, counts in (series if self.has_sites else _joint_index(series)).items()
+        ]
 
-def _joint_index(series: list[pd.Series]) -> pd.Series:
+
+def _joint_index(series: dict[str, Counts]) -> dict[str, Counts]:
     """The first index, with the geometric mean of all the indices' changes."""
-    if zeros := [counts.name for counts in series if counts.iloc[0] == 0]:
+    if len(series) == 1:
+        return series
+    name = next(iter(series))
+    start, end = series[name]
+    if zeros := [each for each, counts in series.items() if not counts[start].all()]:
         raise InputError(f"{quoted_list(zeros)} starts at zero, so it shows no change in percent. Leave it out.")
-    ratio = np.prod([(counts.iloc[1] / counts.iloc[0]) ** (1 / len(series)) for counts in series])
-    return series[0].iloc[0] * pd.Series([1, ratio], series[0].index)
+    ratios = np.broadcast_arrays(*(counts[end] / counts[start] for counts in series.values()))
+    first = series[name][start]
+    return {name: {start: first, end: first * np.prod(np.power(ratios, 1 / len(series)), axis=0)}}
 
 
-def _through_counts(counts: pd.Series, years: Integers, pattern: str) -> Floats:
-    (start, end), (first, last) = counts.index, counts.to_numpy()
-    share = (years - start) / (end - start)
-    if pattern == "linear" or first == last:
-        return np.maximum(first + (last - first) * share, 0)
-    if first == 0 or last == 0:
-        raise InputError(
-            f'"{counts.name}" has a zero, which no constant rate can reach or leave. Pass --pattern linear.'
-        )
-    return first * np.exp(np.clip(np.log(last / first) * share, -300, 300))
+def _through_counts(name: str, counts: Counts, years: Integers, patterns: tuple[str, str]) -> Floats:
+    """Return (years, draws) sizes. Between the counts they follow the first pattern that is not flat."""
+    start, end = min(counts), max(counts)
+    first, last = np.broadcast_arrays(counts[start], counts[end])
+    elapsed = (years[:, None] - start) / max(end - start, 1)
+    if "exponential" in patterns and not first.all():
+        raise InputError(f'"{name}" starts at zero, which no constant rate can leave. Pass --pattern linear.')
+
+    def course(pattern: str) -> Floats:
+        if pattern == "flat":
+            return np.where(elapsed <= 0, first, last)
+        line = np.maximum(first + (last - first) * elapsed, 0)
+        is_line = (pattern == "linear") | (first == 0) | (last == 0)
+        rate = np.log(np.where(is_line, 1, last) / np.where(is_line, 1, first))
+        return np.where(is_line, line, first * np.exp(np.clip(rate * elapsed, -300, 300)))
+
+    between = next((pattern for pattern in patterns if pattern != "flat"), "exponential")
+    return np.select([elapsed <= 0, elapsed >= 1], list(map(course, patterns)), course(between))

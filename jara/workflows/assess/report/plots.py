@@ -1,41 +1,43 @@
 """The figures of an assessment."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jara.core.errors import InputError
 from jara.core.intervals import Band
-from jara.core.wording import signed_percent
 from jara.drawing.canvas import GivenAxes, canvas, dress
-from jara.drawing.categories import category_bands, category_posterior, changes_side_by_side
+from jara.drawing.categories import category_posterior, changes_side_by_side
 from jara.drawing.marks import band, from_zero
 from jara.drawing.style import INK, VERMILION, point_style, styled, wrapped
+from jara.redlist.criteria.base import CriterionResult
 from jara.redlist.criteria.reduction import A2, A3, A4
 from jara.workflows.assess.categorisation import Categorisation
+from jara.workflows.assess.report.exhibits import VerdictExhibits
 from jara.workflows.assess.report.sites import draw_sites
+from jara.workflows.assess.report.variation import draw_history, draw_sensitivity
+
+NO_POSTERIOR = "This change has no probabilities to draw: it is arithmetic, or it starts or ends at zero."
+
+
+def has_posterior(verdict: Categorisation, result: CriterionResult) -> bool:
+    """Whether a criterion's change has a density that can be drawn."""
+    change = result.change
+    return not verdict.is_arithmetic and change is not None and change.lower < change.upper and change.median < np.inf
 
 
 class VerdictPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own: one for each panel."""
 
-    def __init__(
-        self,
-        categorisation: Categorisation,
-        trajectory: pd.DataFrame,
-        points: pd.DataFrame,
-        units: str,
-        sensitivity: pd.DataFrame | None,
-        sites: pd.DataFrame | None,
-    ) -> None:
-        self._categorisation, self._trajectory, self._points = categorisation, trajectory, points
-        self._units, self._sensitivity, self._sites = units, sensitivity, sites
+    def __init__(self, shown: VerdictExhibits) -> None:
+        self._categorisation, self._points, self._units = shown.categorisation, shown.points, shown.units
+        self._trajectory, self._history = shown.trajectory, shown.history
+        self._sensitivity, self._sites = shown.sensitivity, shown.sites
 
     @styled
     def overview(self, axes: GivenAxes = None) -> Figure:
         """The trajectory over the window, and below it the change."""
-        if self._categorisation.is_arithmetic:
+        if not has_posterior(self._categorisation, self._categorisation.main):
             return self.trajectory(axes)
         figure, (upper, lower), _ = canvas(axes, 2, height=2.6)
         self._draw_trajectory(upper)
@@ -55,8 +57,8 @@ class VerdictPlots:
     def change(self, axes: GivenAxes = None) -> Figure:
         """The posterior change over the categories."""
         categorisation = self._categorisation
-        if categorisation.is_arithmetic or categorisation.main.changes is None:
-            raise InputError("Two counts give no probabilities to draw.")
+        if categorisation.main.changes is None or not has_posterior(categorisation, categorisation.main):
+            raise InputError(NO_POSTERIOR)
         figure, (panel,), _ = canvas(axes)
         category_posterior(
             panel,
@@ -72,32 +74,23 @@ class VerdictPlots:
         """The past, future and spanning reductions side by side."""
         categorisation, rows = self._categorisation, []
         for result in (categorisation.results[each.name] for each in (A2, A3, A4)):
-            if categorisation.is_arithmetic or result.changes is None or result.period is None:
-                raise InputError("Two counts give no probabilities to draw.")
-            rows.append(("{}, {}–{}".format(result.name, *result.period), result.changes, categorisation.risk(result)))
+            if result.changes is not None and result.period and has_posterior(categorisation, result):
+                rows.append(
+                    ("{}, {}–{}".format(result.name, *result.period), result.changes, categorisation.risk(result))
+                )
+        if not rows:
+            raise InputError(NO_POSTERIOR)
         return changes_side_by_side(axes, rows, categorisation.parameters.rules(A2.name))
 
-    @styled
     def sensitivity(self, axes: GivenAxes = None) -> Figure:
         """The change and category with one thing changed at a time."""
         if self._sensitivity is None:
             raise InputError("This assessment has no sensitivity table. Make it again with sensitivity=True.")
-        table = self._sensitivity.dropna(subset="median")
-        figure, (panel,), _ = canvas(axes, height=0.5 + 0.26 * len(table), left=2.7)
-        high = float(np.clip(np.nanmax([*table["upper"], *table["median"], 0]), 20, max(150, 1.3 * table["median"][0])))
-        rows, edge = -np.arange(len(table)), high + 0.24 * (high + 100)
-        category_bands(panel, self._categorisation.rules, high)
-        panel.axvline(table["median"][0], color=INK, linewidth=0.7, linestyle=":")
-        panel.hlines(rows, table["lower"], table["upper"].clip(upper=high), color=INK, linewidth=1.4)
-        panel.plot(table["median"].clip(upper=high), rows, "o", color=INK, markerfacecolor="white", markersize=5)
-        for row, variant in zip(rows.tolist(), table.itertuples(), strict=True):
-            weight = "normal" if variant.status == table["status"][0] else "bold"
-            label = f"{signed_percent(variant.median, 0)}  {variant.status}"
-            panel.text(edge, row, label, ha="right", va="center", fontsize=8, fontweight=weight)
-        dress(panel, f"Change under {self._categorisation.main.name} (%)", "")
-        panel.set(xlim=(-100, edge), ylim=(0.4 - len(table), 1.4))
-        panel.set_yticks(rows, [wrapped(name.split(" (--")[0], 42, 1) for name in table["variant"]])
-        return figure
+        return draw_sensitivity(self._sensitivity, self._categorisation.rules, axes)
+
+    def history(self, axes: GivenAxes = None) -> Figure:
+        """The change and the category under A2, for an assessment in each past year."""
+        return draw_history(self._history, self._categorisation.parameters, axes)
 
     def sites(self, axes: GivenAxes = None) -> Figure:
         """The five sites that move a census's total most, and the rest together."""
@@ -106,12 +99,18 @@ class VerdictPlots:
         return draw_sites(self._sites, self._categorisation.period, axes)
 
     def _draw_trajectory(self, panel: Axes) -> None:
-        (start, end), (first, last) = self._categorisation.period, self._categorisation.data_years
+        start, end = self._categorisation.period
+        first, last = self._categorisation.data_years or (start, start)
         table = self._trajectory.set_index("year").loc[min(start, first) : max(end, last), ["median", "lower", "upper"]]
-        handles = {"Within the data": band(panel, table.loc[first:last].index, *table.loc[first:last].T.to_numpy())}
+        within, handles = table.loc[first:last], {}
+        if len(within) > 1:
+            label = "Trend of all the years" if self._categorisation.options.change == "trend" else "Within the data"
+            handles[label] = band(panel, within.index, *within.T.to_numpy())
         for part in (table.loc[:first], table.loc[last:]):
             if len(part) > 1:
-                handles["Extrapolated"] = band(panel, part.index, *Band(*part.T.to_numpy()), VERMILION, linestyle="--")
+                handles["Extrapolated" if self._categorisation.data_years else "As stated"] = band(
+                    panel, part.index, *Band(*part.T.to_numpy()), VERMILION, linestyle="--"
+                )
         for position, (name, values) in enumerate(self._points.dropna(axis=1, how="all").items()):
             points = panel.plot(values.index, values, linestyle="", **point_style(position + 1, 3))[0]
             handles |= {wrapped(str(name), 20, 1): points} if self._points.shape[1] <= 5 else {}

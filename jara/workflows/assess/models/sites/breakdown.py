@@ -84,4 +84,5 @@ class Breakdown:
     def _sizes_in(self, year: int, population: Trajectory) -> pd.Series:
         """Beyond the data, each site keeps the share of the total that it had at their edge."""
         edge = self._nearest_year(year)
-        return self.sizes.loc[edge] * float(median(population.at(year)) / median(population.at(edge)))
+        at_edge = float(median(population.at(edge)))
+        return self.sizes.loc[edge] * (float(median(population.at(year))) / at_edge if at_edge else 0)

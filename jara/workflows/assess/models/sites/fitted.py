@@ -1,7 +1,7 @@
 """A census fitted as a shared trend with departures for each site."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,14 +24,16 @@ from jara.trend.posterior import pooled
 from jara.trend.settings import Settings
 from jara.trend.stored import SAMPLE, store_input
 from jara.workflows.assess import rate_prior
-from jara.workflows.assess.extrapolation import Capacity, Course, extrapolate
+from jara.workflows.assess.extrapolation import Capacity, Course, extrapolate, recent_steps
 from jara.workflows.assess.models import variants
-from jara.workflows.assess.models.base import FittedPopulation, Variant, total_counts
+from jara.workflows.assess.models.base import FittedPopulation, Variant, data_years, total_counts
+from jara.workflows.assess.models.selection import left_out_words
 from jara.workflows.assess.models.sites import total
 from jara.workflows.assess.models.sites.breakdown import Breakdown
 from jara.workflows.assess.models.sites.preparation import least_error, occupied
 from jara.workflows.assess.options import VerdictOptions
-from jara.workflows.assess.prose import describe_extrapolation
+from jara.workflows.assess.scenario import Scenario
+from jara.workflows.assess.words.methods import describe_extrapolation
 
 MOST_LEFT_OUT = 5
 # Sites times years times draws, in one chain of a refit. R-JARA's model keeps every one of them in memory.
@@ -58,20 +60,19 @@ class ManySites(FittedPopulation):
         advice = longer_run_advice(self.settings.engine, self.settings.until_converged)
         self.convergence: Convergence = Convergence(chains, self.settings.thin, self.settings, advice)
 
-    def trajectory(self, year_range: Period, options: VerdictOptions) -> Trajectory:
-        return self._carried(year_range, options)[0]
+    def trajectory(self, scenario: Scenario) -> Trajectory:
+        return self._carried(scenario)[0]
 
     @property
     def scope(self) -> str:
         sites = f"{plural(self.table.values.shape[1], 'series')} ({quoted_list(self.table.values, 5)})"
-        return scope("Fitted {}, {} to {}".format(sites, *self.data_years), self.table.left_out)
+        return scope("Fitted {}, {} to {}".format(sites, *data_years(self.table)), left_out_words(self.table))
 
     @property
     def points(self) -> pd.DataFrame:
         return total_counts(occupied(self.table.values))
 
-    @property
-    def data_cover(self) -> pd.Series:
+    def data_cover(self, scenario: Scenario) -> pd.Series:
         return self._breakdown.data_cover
 
     def sites(self, population: Trajectory, period: Period) -> pd.DataFrame:
@@ -88,7 +89,7 @@ class ManySites(FittedPopulation):
             f"was log-normal, made up of a minimum of {least_error(self.settings):g}{errors}, the chance in a small "
             f"count and one estimated variance. Zeros are data. {sampler} ran {plural(chains, 'chain')} from seed "
             f"{self.settings.seed}, keeping {chains * draws:,} draws. The sites were summed, and each draw of the "
-            f"total was taken as one random walk. {describe_extrapolation(options)}"
+            f"total was taken as one random walk. {describe_extrapolation(options, self._projection_rate)}"
         )
 
     def store(self) -> Store:
@@ -112,56 +113,67 @@ class ManySites(FittedPopulation):
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
         cells, sites = self.table.values.size, self.sites(population, period)
         leading = sites["site"][sites["start"] + sites["end"] > 0][:MOST_LEFT_OUT]
-        left_out = [variants.series_left_out(self.table, name) for name in leading] if len(leading) > 1 else []
-        for variant in (*left_out, *variants.of_a_sampled_model(self.table, options, least_error(self.settings))):
+        for variant in (
+            *variants.each_left_out(leading),
+            *variants.of_a_sampled_model(options, least_error(self.settings)),
+        ):
             yield variant.with_most_draws(REFIT_VALUES // cells)
-        separate = Variant(
-            "A separate trend for each site (--sites separate)", options={"sites": "separate"}, refit=True
+        yield from (
+            each.with_most_draws(SEPARATE_REFIT_VALUES // cells) for each in (variants.SEPARATE, variants.AS_FIT)
         )
-        yield from (each.with_most_draws(SEPARATE_REFIT_VALUES // cells) for each in (separate, variants.AS_FIT))
 
-    def doubts(self, population: Trajectory, period: Period, options: VerdictOptions) -> list[Note]:
+    def doubts(self, population: Trajectory, period: Period, scenario: Scenario) -> list[Note]:
         notes = [*self.engine_notes, *self._breakdown.doubts(period)]
-        if options.rate_prior == "typical":
-            notes += rate_prior.doubts(self._carried(self.data_years, options)[1])
+        if scenario.options.rate_prior == "typical":
+            notes += rate_prior.doubts(self._carried(replace(scenario, year_range=data_years(self.table)))[1])
         return notes
 
     def figures(self, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
         from jara.workflows.assess.report.sites import site_fit_figures
 
-        assert sites is not None
-        return site_fit_figures(self.table.values, self.site_band, list(sites["site"]), self.settings.credibility)
+        order = list(self._breakdown.sizes.max().sort_values(ascending=False).index if sites is None else sites["site"])
+        return site_fit_figures(self.table.values, self.site_band, order, self.settings.credibility)
 
     @cached_property
     def _breakdown(self) -> Breakdown:
         values = self.table.values
         return Breakdown(values, pd.DataFrame(self.site_band.median, values.index, values.columns))
 
-    def _carried(self, year_range: Period, options: VerdictOptions) -> tuple[Trajectory, rate_prior.Resample]:
-        years, log_total = self.table.values.index.to_numpy(), pooled(self.log_total)
+    @property
+    def _projection_rate(self) -> str | int:
+        """A time block has a rate of its own."""
+        return self.settings.projection_rate or ("all" if self.settings.timeblock else "GL3")
+
+    def _carried(self, scenario: Scenario) -> tuple[Trajectory, rate_prior.Resample]:
+        years, log_total, options = self.table.values.index.to_numpy(), pooled(self.log_total), scenario.options
         random, steps = np.random.default_rng(derived_seed(self.settings.seed, "total")), np.diff(log_total, axis=0)
         earlier, later = step_rows(years, self.settings)
+        if (
+            recent := recent_steps(data_years(self.table), scenario.parameters.generation_length, self._projection_rate)
+        ) < len(steps):
+            later = np.arange(len(steps))[-recent:]
         past = total.random_walk(steps[earlier], random)
         future = past if np.array_equal(earlier, later) else total.random_walk(steps[later], random)
         limit = total.capacity(log_total, int(years[0]), self.settings, random)
-        rates = [walk.rate[None] for walk in ([past] if future is past else [past, future])]
-        resample = rate_prior.resample(rates, past.process_error, rate_prior.TYPICAL, random)
-        chosen = resample.draw_indices[0] if options.rate_prior == "typical" else slice(None)
+        resample = rate_prior.resample([past.rate[None]], past.process_error, rate_prior.TYPICAL, random)
+        is_typical, (before, after) = options.rate_prior == "typical", options.patterns
+        chosen = resample.draw_indices[0] if is_typical else slice(None)
+        rate = future.rate[None, chosen]
         backwards = Course(
-            pattern=options.pattern,
+            pattern=before,
             rate=-past.rate[None, chosen],
             years_seen=len(earlier),
             process_error=past.process_error[None, chosen],
         )
         forwards = Course(
-            pattern=options.pattern,
-            rate=future.rate[None, chosen],
+            pattern=after,
+            rate=rate_prior.made_typical(rate, random) if is_typical and future is not past else rate,
             years_seen=len(later),
             process_error=future.process_error[None, chosen],
             capacity=Capacity(limit.log_size[:, chosen], limit.theta),
         )
-        seed = derived_seed(self.settings.seed, "beyond")
-        return extrapolate(int(years[0]), log_total[:, None, chosen], backwards, forwards, year_range, seed), resample
+        seed, log_sizes = derived_seed(self.settings.seed, "beyond"), log_total[:, None, chosen]
+        return extrapolate(int(years[0]), log_sizes, backwards, forwards, scenario.year_range, seed), resample
 
 
 def step_rows(years: Integers, settings: Settings) -> tuple[Integers, Integers]:

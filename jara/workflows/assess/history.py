@@ -1,0 +1,88 @@
+"""The category of A2 in past years, and the five-year rule."""
+
+from dataclasses import asdict, replace
+from typing import TypedDict
+
+import numpy as np
+import pandas as pd
+
+from jara.redlist.criteria import adjusted
+from jara.redlist.criteria.base import ORDER
+from jara.redlist.history import WAIT, five_year_rule, past_results
+from jara.redlist.trajectory import Trajectory
+from jara.workflows.assess.categorisation import Categorisation
+from jara.workflows.assess.record import AssessmentRecord
+
+# Of a past window, the share that must have data.
+LEAST_DATA = 0.5
+
+
+class ListingSummary(TypedDict):
+    listed_as: str
+    may_move: bool | None  # None where the data are too short to tell
+    lower_since: int | None
+    text: str
+
+
+def with_history(record: AssessmentRecord) -> AssessmentRecord:
+    """Return the record with its ``history``, for which the population is carried back as far as need be."""
+    years, population = _years(record), record.population
+    if (start := years[0] - record.parameters.span) < population.first_year:
+        population = record.fitted.population(replace(record.scenario, year_range=(start, record.parameters.year)))
+    return replace(record, history=_table(record.categorisation, population, years))
+
+
+def history_of(record: AssessmentRecord) -> pd.DataFrame:
+    """Return the year, the change in percent and the status of A2, up to the year of the assessment.
+
+    A result stored without it gets the years that its draws cover.
+    """
+    if record.history is not None:
+        return record.history
+    years = [year for year in _years(record) if year - record.parameters.span >= record.population.first_year]
+    return _table(record.categorisation, record.population, years)
+
+
+def listing_summary(record: AssessmentRecord) -> ListingSummary | None:
+    """Return what the five-year rule says of a move from --listed-as, if that was given."""
+    if (listed := record.options.listed_as) is None:
+        return None
+    status, year, steps = record.categorisation.status, record.parameters.year, record.options.regional_adjustment
+    past = {row.year: adjusted(row.status, steps) for row in history_of(record).itertuples()}
+    allowed, since = five_year_rule(listed, status, year, past)
+    if status == listed:
+        text = f"It is listed as {listed}, and stays there."
+    elif ORDER.index(status) < ORDER.index(listed):
+        text = f"It is listed as {listed}, and moves up without delay."
+    elif allowed:
+        text = f"It has been below {listed} under A2 since {since}, so the five years have passed and it may move down."
+    elif allowed is None:
+        text = f"It is listed as {listed}, and the data cannot show that it has been below that for five years."
+    else:
+        assert since is not None
+        text = (
+            f"It has been below {listed} under A2 only since {since}, so the five years have not passed "
+            f"and it stays {listed} until {since + WAIT}."
+        )
+    return {"listed_as": listed, "may_move": allowed, "lower_since": since, "text": text}
+
+
+def _years(record: AssessmentRecord) -> list[int]:
+    """A trend line, or a stated reduction, is the same in every window and says nothing of earlier years."""
+    verdict, (now, span) = record.categorisation, (record.parameters.year, record.parameters.span)
+    if verdict.data_years is None or record.options.change == "trend" or not record.fitted.has_past:
+        return [now]
+    earlier = range(verdict.data_years[0] + 1, now)
+    return [*(year for year in earlier if verdict.data_share((year - span, year)) >= LEAST_DATA), now]
+
+
+def _table(verdict: Categorisation, population: Trajectory, years: list[int]) -> pd.DataFrame:
+    rows = []
+    for year, result in past_results(population, verdict.parameters, years).items():
+        # Once none are left, no window shows a reduction.
+        is_gone = population.gone_year is not None and year >= population.gone_year
+        change = asdict(verdict.risk(result).change)
+        change |= {name: np.nan for name in change if is_gone and not change["median"]}
+        share = verdict.data_share((year - verdict.parameters.span, year))
+        rows.append({"year": year, **change, "status": ORDER[0] if is_gone else result.status, "data_share": share})
+    return pd.DataFrame(rows)

@@ -1,0 +1,55 @@
+"""A population whose counts end in zeros (Guidelines, section 11.2)."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from jara.core.errors import InputError
+from jara.core.notes import Kind, Note
+from jara.redlist.criteria import counted_criteria
+from jara.redlist.criteria.reduction import A1, A2
+from jara.redlist.criteria.small import VERY_SMALL
+from jara.redlist.parameters import Estimate, RedListParameters
+from jara.workflows.assess.options import VerdictOptions
+
+
+def gone_year(values: pd.DataFrame) -> int | None:
+    """Return the year by which every series had fallen to zero for good, or None if one ends above zero."""
+    series = [counts for name in values if (counts := values[name].dropna()).any()]
+    if not series or any(counts.iloc[-1] > 0 for counts in series):
+        return None
+    return max(int(counts.index[counts.to_numpy().nonzero()[0][-1] + 1]) for counts in series)
+
+
+def with_none_left(parameters: RedListParameters, options: VerdictOptions, gone: int | None) -> RedListParameters:
+    """Return the parameters with D made to count, where the loss is one that no past reduction would show."""
+    if gone is None or gone > parameters.year:
+        return parameters
+    counted = counted_criteria(options.criteria, parameters)
+    if gone > parameters.year - parameters.span and {A1.name, A2.name} & set(counted):
+        return parameters
+    if parameters.size is None:
+        return replace(parameters, none_left=True, size=Estimate(0, 0, 0), size_is_implied=True)
+    if parameters.size.best >= VERY_SMALL[0]:
+        raise InputError(
+            f"Every count since {gone} is zero, but --mature-individuals is {parameters.size.best:,.0f}. "
+            "If the animals are elsewhere, add their counts, or give their subpopulation in --subpopulations."
+        )
+    return replace(parameters, none_left=True)
+
+
+def none_left_doubts(values: pd.DataFrame, gone: int | None, year: int) -> list[Note]:
+    """Return the pointer to Possibly Extinct, and a warning if zeros have been followed by animals before."""
+    if gone is None or gone > year:
+        return []
+    text = (
+        "Every series is at zero from {year}, so none are taken to be left. Consider the tag Possibly Extinct, "
+        "which needs evidence on surveys and threats."
+    )
+    notes = [Note(Kind.DOUBT, text, year=gone)]
+    counted = values.dropna(how="all")
+    is_empty = counted.sum(axis=1) == 0
+    if earlier := list(counted.index[is_empty & (~is_empty).cummax() & (~is_empty)[::-1].cummax()[::-1]]):
+        text = "None were counted in {years:years} either, and some were found later. The last zero may be chance."
+        notes.append(Note(Kind.DOUBT, text, advice="To see the trend without it, pass --end-year.", years=earlier))
+    return notes

@@ -1,0 +1,1 @@
+"""The words for a category: its reasons, its warnings and the methods."""
