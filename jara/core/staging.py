@@ -139,15 +139,17 @@ def _move(source: Path, destination: Path) -> None:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back, so that old and new results are never left mixed."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
+    """Hold back Ctrl-C and a scheduler's request to stop, so that old and new results are never left mixed."""
     received: list[int] = []
-    previous = signal.signal(signal.SIGINT, lambda number, frame: received.append(number))
+    previous = {}
+    if threading.current_thread() is threading.main_thread():
+        # Python cannot put back a handler that it did not set, such as that of a program in which it is embedded.
+        for stop in filter(lambda stop: signal.getsignal(stop) is not None, (signal.SIGINT, signal.SIGTERM)):
+            previous[stop] = signal.signal(stop, lambda number, frame: received.append(number))
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        for stop, handler in previous.items():
+            signal.signal(stop, handler)
     if received:
-        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(received[0])

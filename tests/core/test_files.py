@@ -1,4 +1,6 @@
 import csv
+import os
+import signal
 from pathlib import Path
 
 import pandas as pd
@@ -39,3 +41,38 @@ def test_a_failed_save_leaves_earlier_results_as_they_were(failure, tmp_path):
         (stage / "summary.json").write_text("half")
         raise failure
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"summary.json": "earlier"}
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_stop_while_files_move_waits_until_all_are_new(stop, tmp_path, monkeypatch):
+    files, replace = [tmp_path / "a.csv", tmp_path / "b.csv"], os.replace
+    for file in files:
+        file.write_text("old")
+
+    def interrupted(source, destination):
+        replace(source, destination)
+        if destination == files[0]:
+            signal.raise_signal(stop)
+
+    monkeypatch.setattr(os, "replace", interrupted)
+    # As the command line sets it.
+    previous = signal.signal(stop, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), staged_folder(tmp_path) as stage:
+            for file in files:
+                (stage / file.name).write_text("new")
+    finally:
+        signal.signal(stop, previous)
+    assert [file.read_text() for file in sorted(tmp_path.iterdir())] == ["new", "new"]
+
+
+def test_saving_leaves_alone_a_handler_that_python_did_not_set(tmp_path, monkeypatch):
+    """Where Python is embedded in another program, it gives such a handler as None, and refuses to set None."""
+    set_handler = signal.signal
+    monkeypatch.setattr(signal, "getsignal", lambda number: None)
+    monkeypatch.setattr(
+        signal, "signal", lambda number, handler: set_handler(number, None) if handler is None else None
+    )
+    with staged_folder(tmp_path) as stage:
+        (stage / "a.csv").write_text("new")
+    assert (tmp_path / "a.csv").read_text() == "new"
