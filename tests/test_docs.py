@@ -37,8 +37,16 @@ def test_examples_run(page, length, jara_command, shared_chains, monkeypatch, tm
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    def leads_somewhere(name, section):
+        target = page.parent / name if name else page
+        return target.exists() and (not section or section in sections(target))
+
+    def sections(target):
+        headings = re.findall(r"^#+ (.+)", target.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    assert [link for link in links if not leads_somewhere(*link)] == []
 
 
 def test_the_options_page_and_the_stub_are_current():
