@@ -11,6 +11,7 @@ COMMAND = Command(
 
     TABLE has the columns year, catch and effort, and optionally region and gear. Choose this over jara fit
     when the catches are small whole numbers, and above all when some are zero.""",
+    preview="jara.catch.preview",
     examples=("catches.csv --r-max 0.24 --generation-length 11 --seed 1",),
     arguments=("table",),
     groups=(CountSettings, SurveyOptions),

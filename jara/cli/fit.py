@@ -3,28 +3,14 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from typing import Any
 
-import click
-
-from jara.cli.flags import Flag, click_command
-from jara.cli.saving import SAVING, run_and_save
-from jara.core.commands import FIRST
-from jara.core.files import to_json
+from jara.cli.saving import run_and_save, saving_command
 from jara.engines.options import FAST_ENGINE, Sampling
 from jara.trend.options import COMMAND, FIT_PAGE
 
-CHECK = Flag("--check", is_flag=True, help="Show how the table was understood, without fitting.", heading=FIRST)
 
-
-def fit_or_check(check: bool, **given: Any) -> None:
-    if not check:
-        with _preloading(given):
-            run_and_save(COMMAND, **given)
-        return
-    from jara.trend.preview import check_input
-
-    output = {flag.name: given.pop(str(flag.name)) for flag in SAVING}
-    description, text = check_input(given.pop("data"), given.pop("se"), given)
-    click.echo(to_json(description) if output["as_json"] else text)
+def _fit(**given: Any) -> None:
+    with _preloading(given):
+        run_and_save(COMMAND, **given)
 
 
 @contextmanager
@@ -46,4 +32,4 @@ def _preloading(given: dict[str, Any]) -> Iterator[None]:
         yield
 
 
-command = click_command(COMMAND, fit_or_check, [CHECK, *SAVING])
+command = saving_command(COMMAND, _fit)

@@ -1,8 +1,9 @@
 """Run a command's function, then save and print its result."""
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,7 @@ FORMATS = Flag(
     help="Figure formats besides PNG: pdf, svg.",
 )
 QUIET = Flag("--quiet", is_flag=True, help="Print only warnings and errors.")
+CHECK = Flag("--check", is_flag=True, help="Show how the table was understood, without fitting.", heading=FIRST)
 SAVING = (
     Flag(
         "--out",
@@ -43,9 +45,18 @@ SAVING = (
 )
 
 
-def saving_command(command: Command) -> click.Command:
-    """Return the click command that runs ``command`` and saves its result."""
-    return click_command(command, partial(run_and_save, command), SAVING)
+def saving_command(command: Command, run: Callable[..., None] | None = None) -> click.Command:
+    """Return the click command that runs ``command`` and saves its result. ``run`` may stand in for `run_and_save`."""
+
+    def check_or_run(check: bool = False, **given: Any) -> None:
+        if not check:
+            (run or partial(run_and_save, command))(**given)
+            return
+        output = {flag.name: given.pop(str(flag.name)) for flag in SAVING}
+        description, text = import_module(command.preview).check_input(given.pop(command.arguments[0]), **given)
+        click.echo(to_json(description) if output["as_json"] else text)
+
+    return click_command(command, check_or_run, [CHECK, *SAVING] if command.preview else SAVING)
 
 
 def run_and_save(

@@ -35,6 +35,7 @@ class Command:
     without: Collection[str] = ()
     first: tuple[str, ...] = ()  # the options and files that a newcomer needs
     needs: Mapping[str, Need] = field(default_factory=dict)  # what options need here, besides what they always do
+    preview: str = ""  # the module whose check_input answers --check, if there is one
 
     @property
     def options(self) -> list[Declaration]:

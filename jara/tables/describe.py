@@ -84,9 +84,13 @@ def format_description(description: TableDescription, questions: Sequence[Questi
     for row in rows:
         cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>>><", widths, strict=True))
         lines.append("  ".join(cells).rstrip())
-    lines += ["", *question_lines(questions, DEPENDS)] if questions else []
-    warnings = [f"- {warning}" for warning in description["warnings"]]
-    return "\n".join([*lines, "", "Warnings:" if warnings else "No warnings.", *warnings])
+    return "\n".join([*lines, *closing_lines(questions, description["warnings"])])
+
+
+def closing_lines(questions: Sequence[Question], warnings: Sequence[str]) -> list[str]:
+    """Return the open questions and the warnings, with which every --check ends."""
+    asked = ["", *question_lines(questions, DEPENDS)] if questions else []
+    return [*asked, "", "Warnings:" if warnings else "No warnings.", *(f"- {warning}" for warning in warnings)]
 
 
 def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> SeriesDescription:

@@ -13,6 +13,7 @@ COMMAND = Command(
 
     DATA is a CSV, text, Excel, OpenDocument or R file, usually with a year column and a column for each
     index or site. R-JARA's argument names work too, as in --GL 8.5 --proj.stoch TRUE.""",
+    preview="jara.trend.preview",
     examples=("counts.csv --model census --generation-length 10 --seed 1",),
     arguments=("data",),
     files=SE,

@@ -15,7 +15,7 @@ from jara.trend.reading import read_table
 from jara.trend.settings import Settings
 
 
-def check_input(data: Source, se: Source | None, settings: dict[str, object]) -> tuple[Mapping[str, object], str]:
+def check_input(data: Source, se: Source | None, **settings: object) -> tuple[Mapping[str, object], str]:
     """A description as plain values and as text, with the warnings and refusals that precede sampling."""
     given = COMMAND.parse(settings)
     chosen, reading = given[Settings], given[AbundanceOptions]

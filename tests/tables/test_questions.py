@@ -1,0 +1,197 @@
+"""Open questions: that they are asked, where they show, and that their flags give what they say."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import jara
+from jara.core.questions import DEPENDS
+from jara.tables.doubts import differ
+from jara.tables.series import AbundanceTable
+from jara.trend.screening import Assessed, screen
+from jara.trend.settings import Settings
+from tests.conftest import ROOT
+from tests.tables.test_reading_cases import case, options
+from tests.tools import noisy, table, warned
+
+EXAMPLES = ROOT / "jara" / "examples"
+QUICK = {"seed": 1, "iterations": 3000, "burn_in": 500, "chains": 2, "jobs": 1}
+FALLING, LEVEL = noisy(-0.07, 16).round(), noisy(0, 16, 400, seed=1).round()
+
+
+def as_flags(keywords):
+    pairs = ((name, each) for name, value in keywords.items() for each in np.atleast_1d(value))
+    return [str(word) for name, each in pairs for word in (f"--{name.replace('_', '-')}", each)]
+
+
+def stacked(column, **series):
+    return pd.concat([table(**{column: [name] * len(values), "count": values}) for name, values in series.items()])
+
+
+# One for each kind of doubt that the cases lack.
+INVENTED = {
+    "census": table(a=10 * FALLING, b=LEVEL, c=noisy(0.02, 16, 90, 2).round()),
+    "species": stacked("species", Tern=FALLING, Gull=LEVEL),
+    "unknown labels": stacked("q1", x=FALLING, y=LEVEL),
+    "effort": table(seen=LEVEL, hours=(20 * np.exp(0.06 * np.arange(16))).round()),
+    "rough total": stacked("site", A=3 * FALLING, B=LEVEL, Total=noisy(0.03, 16, 6000, 3).round()),
+}
+
+
+@pytest.mark.parametrize("name", [2, 9, 11, 14, 17, 19, 20, 22, 25, *INVENTED])
+def test_each_readings_flags_end_the_question_and_give_its_change(name, jara_command):
+    if name in INVENTED:
+        INVENTED[name].to_csv(path := "table.csv", index=False)
+    else:
+        path = case(name)
+    given = options(name)
+    questions = jara.check(path, **given).questions
+    assert questions
+    for question in questions:
+        for reading in question.readings:
+            words = [*as_flags(given | QUICK), *reading.flags, "--no-sensitivity", "--no-figures", "--no-draws"]
+            summary = json.loads(jara_command("assess", path, *words, "--json").stdout)
+            assert question.text not in [each["text"] for each in summary["questions"]]
+            # The estimate must be good enough to tell readings apart, which takes ten points.
+            assert summary["change"]["median"] == pytest.approx(reading.change, abs=10), reading.flags
+            assert (
+                jara.check(path, **given | reading.keywords)
+                .data.dropna(how="all")
+                .equals(reading.data.dropna(how="all"))
+            )
+
+
+def test_a_question_opens_every_form_of_the_result(jara_command, tmp_path):
+    result = jara_command("assess", case(2), *as_flags({"GL": 6} | QUICK), "--no-sensitivity", "--out", "out")
+    assert result.exit_code == 0 and re.search(rf"Provisional: VU.*{DEPENDS}", result.stdout)
+    (question,) = json.loads((tmp_path / "out" / "summary.json").read_text("utf-8"))["questions"]
+    assert question["readings"][1]["flags"] == ["--column", "value=nests"]
+    report = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert report.index(DEPENDS) < report.index('class="opening"') and "--column value=nests" in report
+    stored = jara.load(tmp_path / "out")
+    assert stored.text.startswith("Provisional") and [each.summary() for each in stored.questions] == [question]
+    for command in ("fit", "assess"):
+        assert "--column value=nests" in jara_command(command, case(2), "--GL", 6, "--check").stdout
+    assert jara.fit(case(2), GL=6, engine="fast", **QUICK).questions[0].text == question["text"]
+
+
+def test_a_study_says_which_fit_has_the_question(tmp_path):
+    (plan := tmp_path / "plan.toml").write_text(f"[[fits]]\nname = 'wood'\ndata = '{case(2)}'\ngeneration_length = 6\n")
+    assert [each.subject for each in jara.run(plan, engine="fast", **QUICK).questions] == ["wood"]
+
+
+@pytest.mark.parametrize("rules", [{}, {"assess": True}])
+def test_a_batch_asks_only_of_the_populations_whose_answer_changes(rules):
+    marked = np.where(np.arange(16) > 12, 1, 100 * LEVEL)
+    frame = stacked("species", Tern=marked, Gull=100 * FALLING)
+    batch = jara.batch(frame, GL=5, **QUICK | rules)
+    (question,) = batch.questions
+    assert question.subject == "Tern" and batch.results["questions"].notna().tolist() == [True, False]
+    answered = jara.batch(frame, GL=5, **QUICK | rules | question.readings[1].keywords)
+    assert answered.results["median"][0] == pytest.approx(question.readings[1].change, abs=10)
+    assert not answered.questions and answered.summary()["questions"] == []
+
+
+def test_a_batch_leaves_out_a_total_and_asks_about_a_census():
+    sites = INVENTED["census"].set_index("year")
+    frame = sites.assign(d=sites.sum(axis=1)).reset_index().melt("year", var_name="site").assign(species="Tern")
+    batch = jara.batch(frame, GL=5, **QUICK)
+    assert batch.results["observations"].item() == 48 and warned(batch, '"d" were left out as the sum')
+    assert batch.questions[0].readings[1].flags == ["--model", "census"]
+    assert not jara.batch(frame, GL=5, model="census", **QUICK).questions
+
+
+def test_the_packaged_examples_raise_no_question():
+    assert not jara.check(EXAMPLES / "colonies" / "colonies.csv", GL=7, model="census").questions
+    assert not jara.check(EXAMPLES / "surveys" / "surveys.csv", se=EXAMPLES / "surveys" / "surveys_se.csv").questions
+    for path in set((EXAMPLES / "blue_shark").glob("*.csv")) - {EXAMPLES / "blue_shark" / "published.csv"}:
+        assert not jara.check(path, GL=10).questions
+
+
+def decoys(random, counts):
+    """Return the columns of each kind of decoy."""
+    time, error = np.arange(size := len(counts)), random.uniform(0.1, 0.3, size)
+    effort = (random.uniform(20, 200) * random.lognormal(0, 0.3, size)).round()
+    part = (counts * random.uniform(0.2, 0.8, size)).round()
+    return {
+        "constant": [np.full(size, random.integers(1, 9999))],
+        "line": [(random.uniform(0, 50) + random.uniform(0.1, 3) * time).round(2)],
+        "limits": [(counts * np.exp(side * 1.96 * error)).round() for side in (-1, 1)],
+        "parts": [part, counts - part],
+        "ratio": [effort, (counts / effort).round(4)],
+        "product": [effort, counts * effort],
+        "logarithm": [np.log(counts).round(3)],
+        "units": [counts / 1000],
+        "covariate": [(random.uniform(10, 80) * random.lognormal(random.normal(0, 0.02) * time, 0.1)).round(1)],
+        "empty": [np.full(size, np.nan)] * random.integers(1, 30),
+    }
+
+
+@given(st.integers(0, 2**32))
+def test_decoy_columns_never_change_the_answer_unasked(seed):
+    random = np.random.default_rng(seed)
+    counts = noisy(random.uniform(-0.08, 0.03), random.integers(12, 31), random.uniform(500, 5000), seed).round()
+    kinds = decoys(random, counts)
+    chosen = random.choice(list(kinds), random.integers(1, 4), replace=False)
+    columns = [counts, *(column for kind in chosen for column in kinds[kind])]
+    frame = table(**{f"v{name}": each for name, each in zip(random.permutation(900) + 100, columns, strict=False)})
+    found = jara.check(frame[random.permutation(frame.columns)], GL=5)
+    if found.questions:
+        alone = [each.data.squeeze() for asked in found.questions for each in asked.readings if each.data.shape[1] == 1]
+        assert any(np.ptp(np.log(each / counts)) < 1e-9 for each in alone)
+    else:
+        both = (found.data, table(clean=counts).set_index("year"))
+        assert not differ(
+            *(screen(AbundanceTable("", each), Settings(generation_length=5), Assessed()) for each in both)
+        )
+
+
+YEARS = "year,n\n2001,50\n2002,{}\n2003,30\n2004,20\n"
+VISITS = "year,net,n\n" + "".join(f"{2001 + row // 2},{1 + row % 2},{90 - 7 * row}\n" for row in range(8))
+LOGS = "year,log_index\n2001,2.5\n2002,1\n2003,0.5\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "outcomes"),
+    [
+        (YEARS.format(-999), {"--missing -999": [50, 30, 20]}),
+        (YEARS.format("lost"), {'--missing "lost"': [50, 30, 20]}),
+        ("year,n\n2001,1\n2002,0\n2003,-1\n", {"--log-scale n": np.exp([1, 0, -1])}),
+        ("year,n,x\n2001,9,1\n2002,7,-4\n2003,6,2\n", {"--ignore x": [9, 7, 6]}),
+        (
+            LOGS,
+            {
+                "--log-base e": np.exp([2.5, 1, 0.5]),
+                "--log-base 10": [10**2.5, 10, 10**0.5],
+                "--log-base none": [2.5, 1, 0.5],
+            },
+        ),
+        (
+            "year;n\n2001;1,200\n2002;1,100\n2003;1,050\n",
+            {"--decimal point": [1200, 1100, 1050], "--decimal comma": [1.2, 1.1, 1.05]},
+        ),
+        (
+            YEARS.format("40\n2002,44"),
+            {"--repeats max": [50, 44, 30, 20], "--repeats mean": [50, 42, 30, 20], "--repeats sum": [50, 84, 30, 20]},
+        ),
+        (VISITS, {"--where net=1": [90, 76, 62, 48], "--column series=net": [90, 83, 76, 69, 62, 55, 48, 41]}),
+        ({name: [["year", "n"], [2001, 5], [2002, 4], [2003, 2]] for name in "AB"}, {"--sheet": [5, 4, 2]}),
+    ],
+)
+def test_the_flags_that_an_error_suggests_give_the_right_values(content, outcomes, saved, jara_command):
+    path = saved(content)
+    refused = jara_command("fit", path, "--check")
+    assert refused.exit_code == 2
+    for flags, values in outcomes.items():
+        flag, value = shlex.split(
+            re.search(re.escape(flags) + ("" if " " in flags else r" [^\s:]+"), refused.stderr)[0]
+        )
+        assert jara_command("fit", path, "--check", flag, value).exit_code == 0
+        found = jara.check(path, **{flag[2:].replace("-", "_"): value}).data
+        assert found.stack().dropna().tolist() == pytest.approx(list(values))
