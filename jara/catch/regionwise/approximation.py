@@ -70,14 +70,14 @@ class Approximation:
         return self._coordinates @ coefficients[: self._fixed]
 
     def reshaped(self, coefficients: Floats, step: Floats, region_spread: Floats) -> Floats:
-        """Return the coefficients after a ``step`` in the shape, which each region's effect follows as its mean does."""
+        """Return the coefficients after a ``step`` in the shape, which each region follows as its mean does."""
         change = self._axes @ step
         following = -(self._coupling @ change) / (self._region_data + region_spread**-2)
         return coefficients + np.concatenate([change, following])
 
 
 def near_mode(model: CountModel) -> tuple[Floats, dict[str, Floats]]:
-    """Return coefficients, (coefficients, 1), and scales to start from: Newton's method, in steps that never overflow."""
+    """Return coefficients, (coefficients, 1), and scales to start from: Newton's method, in bounded steps."""
     guesses = {"process_error": min(model.limit or 1, 0.15), "region_spread": 1.0, "dispersion": 1.0}
     scales = {name: np.array([guesses[name]]) for name in model.scale_names}
     count, log_means = model.design.shape[1], np.log(model.catch[:, None] + 0.5)
@@ -85,7 +85,7 @@ def near_mode(model: CountModel) -> tuple[Floats, dict[str, Floats]]:
     prior += np.diag(np.arange(count) >= count - len(model.regions)) / guesses["region_spread"] ** 2
     for _ in range(40):
         pull, precision = quadratic(model, log_means, scales)
-        coefficients = np.linalg.solve(precision + prior, pull[:, None])
+        coefficients = np.linalg.solve(precision + prior, pull[:, None]).astype(float)
         step = model.log_means(coefficients) - log_means
         if np.abs(step).max() < 0.05:
             break

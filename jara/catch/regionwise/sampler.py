@@ -93,7 +93,7 @@ class Strands:
         self._approximation = Approximation(self._model, draws[len(names) :], dict(zip(names, draws, strict=False)))
         draws = np.hstack(late)
         level, spread = draws[len(names) :][self._levels].mean(axis=0), draws[names.index("region_spread")]
-        self._spread_axes = np.linalg.cholesky(np.cov(level, np.log(spread)) + 1e-10 * np.eye(2))
+        self._spread_axes = np.linalg.cholesky(np.cov(level, np.log(spread)) + 1e-10 * np.eye(2)).astype(float)
 
     def _move_regions(self) -> None:
         """Most get a fresh draw from the approximation, with heavier tails. The rest take a step of a random walk."""
