@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # Done once beforehand, so that no first command and no test process waits for it.
 COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.engines.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
 
-.PHONY: example install test without-pyjags lint lowest parity benchmark studies docs
+.PHONY: example install test test-page without-pyjags lint lowest parity benchmark studies docs screenshot
 
 example: install
 	$(BIN)/jara example blue-shark results/blue-shark
@@ -16,6 +16,10 @@ install: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(COMPILE)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+
+test-page: $(VENV)/.installed-dev
+	$(COMPILE)
+	$(BIN)/pytest -q -m browser tests/app
 
 # As on Windows: neither pyjags nor anything that only it brings is installed, and the JAGS program is.
 without-pyjags: $(VENV)-program/.installed
@@ -42,7 +46,7 @@ parity: $(VENV)/.installed-dev
 
 benchmark: $(VENV)/.installed-dev
 	$(COMPILE)
-	for name in engines commands jags_program waiting batches official counts reader questions; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in engines commands jags_program waiting page batches official counts reader questions; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
 	for name in skill forecasts sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
@@ -50,6 +54,9 @@ studies: $(VENV)/.installed-dev
 
 docs: install
 	$(BIN)/python docs/generate.py
+
+screenshot: $(VENV)/.installed-dev
+	PYTHONPATH=. $(BIN)/python docs/screenshot.py
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'jara needs Python 3.11 or later: make PYTHON=python3.11')"

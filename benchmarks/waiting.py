@@ -1,6 +1,5 @@
-"""What a user waits for: a fast fit beside the libraries' own start-up, an assessment, a large fit, and the page."""
+"""What a user waits for: a fast fit beside the libraries' own start-up, an assessment and a large fit."""
 
-import json
 import os
 import statistics
 import subprocess
@@ -9,13 +8,9 @@ import tempfile
 import time
 from pathlib import Path
 
-import httpx
 import numpy as np
 import pandas as pd
 from measuring import EXAMPLES, PUBLIC, measure, print_table
-
-from jara.app.form import EXAMPLES as PAGE_EXAMPLES
-from tests.app.conftest import serving
 
 ROUNDS = 15
 COLONIES = [EXAMPLES / "colonies" / "colonies.csv", "--model", "census", "--GL", 7, "--seed", 1]
@@ -84,20 +79,6 @@ def large_fits(out):
         yield f"A census of {sites} sites and 51 years", f"{run.seconds:.0f} s, {run.gigabytes:.2f} GB", target
 
 
-def page_updates(out):
-    """From the request to its figure. The browser's drawing is not counted."""
-    with serving(out) as address, httpx.Client(base_url=address, timeout=120) as client:
-        for name in PAGE_EXAMPLES:
-            example, times = client.post(f"/examples/{name}").json(), []
-            files = {role: example[role]["key"] for role in ("data", "se") if role in example}
-            for length in range(6, 13):
-                options = example["options"] | {"generation_length": length}
-                answer = client.post("/run", json={"command": "assess", "step": "fit", "options": options} | files)
-                assert any("figure" in json.loads(line) for line in answer.text.splitlines()), answer.text
-                times.append(answer.elapsed.total_seconds())
-            yield f"The page's update for {name}", f"{statistics.median(times):.2f} s", "< 1 s"
-
-
 with tempfile.TemporaryDirectory() as scratch:
     folder = Path(scratch)
     print_table(
@@ -105,6 +86,5 @@ with tempfile.TemporaryDirectory() as scratch:
         *first_use(folder),
         *assessments(folder / "assess"),
         *censuses(folder),
-        *page_updates(folder),
         *large_fits(folder),
     )

@@ -1,90 +1,116 @@
 """Turn a request into calls of the public functions, and their results into events for the page."""
 
-import base64
-import io
 import json
 import shutil
 import traceback
 import warnings
 from collections.abc import Callable
 from contextlib import chdir, suppress
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 import jara
-from jara.app.form import READING
+from jara.app.messages import error_view
+from jara.app.offered import OFFERED, READING, USUAL, idle_options
 from jara.app.requests import Event, Request
+from jara.app.table_view import table_view
+from jara.app.verdict_view import variants_view, verdict_view
 from jara.core.files import to_json
-from jara.trend.result import Fit
-from jara.workflows.assess.result import Verdict
+from jara.tables.abundance import AbundanceReader
+from jara.tables.options import AbundanceOptions
+from jara.trend.checking import COMMAND as CHECK
+from jara.trend.checking import check_opened
+from jara.workflows.assess.models.sites.preparation import MEANINGLESS
+from jara.workflows.assess.models.two_counts import are_two_counts
+from jara.workflows.assess.option_values import estimate
+from jara.workflows.assess.options import SmallPopulationOptions
 
-# The sensitivity table changes no other number, so it waits for the download.
-QUICK: dict[str, dict[str, Any]] = {"assess": {"sensitivity": False}, "fit": {}}
+CHECKED = {entry.name for entry in CHECK.options}
+OF_SMALL_POPULATIONS = [entry.name for entry in SmallPopulationOptions.declarations()]
+
+
+class _ReadTable(NamedTuple):
+    view: dict[str, Any]
+    check: jara.TableCheck | None
+    refusal: jara.InputError | None
 
 
 class Answerer:
+    """Lives in the worker, and remembers its last table and its last result."""
+
     def __init__(self, send: Callable[[Event], None]) -> None:
         self._send = send
-        self._last: tuple[Request, Fit | Verdict] | None = None
+        self._last: tuple[object, jara.Fit | jara.Verdict] | None = None
+        self._table: tuple[object, _ReadTable] | None = None
         # The results list them.
         warnings.simplefilter("ignore", jara.JaraWarning)
-        with suppress(jara.JaraError):
-            # Loads, and the first time compiles, all that a fit needs, while the user is still choosing a file.
-            table = pd.DataFrame({"year": range(2000, 2005), "count": [9, 8, 8, 6, 5]})
-            _picture(jara.assess(table, generation_length=3, progress=False, **QUICK["assess"]))
+
+    def warm_up(self) -> None:
+        """Load, and the first time compile, all that a fit needs, while the user is still choosing a file."""
+        table = pd.DataFrame({"year": range(2000, 2005), "north": [9, 8, 8, 6, 5], "south": [5, 5, 4, 4, 3]})
+        brief: dict[str, Any] = {"generation_length": 3, "iterations": 200, "burn_in": 0, "sensitivity": False}
+        for model in ("relative", "census"):
+            with suppress(jara.JaraError):
+                verdict_view(jara.assess(table, model=model, progress=False, **brief))
 
     def answer(self, request: Request) -> None:
         """Send the events that answer ``request``. Any failure becomes an "error" event."""
         try:
             # By its bare name, a file shows in messages and in the command as the user knows it.
             with chdir(request.data.parent):
-                self._answer(request, _beside(request.se, request.data))
+                self._answer(
+                    request, {role: _beside(role, file, request.data) for role, file in request.tables.items()}
+                )
         except jara.JaraError as error:
-            details = {"choices": getattr(error, "choices", {}), "headings": getattr(error, "headings", ())}
-            self._emit("error", {"message": str(error), **details})
+            self._emit("error", error_view(error))
         except Exception as error:
             traceback.print_exc()
-            self._emit("error", {"message": f"jara failed unexpectedly: {type(error).__name__}: {error}"})
+            self._emit("error", error_view(RuntimeError(f"jara failed unexpectedly: {type(error).__name__}: {error}")))
 
-    def _answer(self, request: Request, se: str | None) -> None:
+    def _answer(self, request: Request, tables: dict[str, str]) -> None:
+        idle = self._read(request, tables)
+        for name, value in request.options.items():
+            OFFERED[request.command][name].checked(value)
+        if request.step == "read":
+            return
+        given = {name: value for name, value in request.options.items() if value is not None}
+        options = {name: value for name, value in USUAL.items() if name not in idle} | given | tables
+        if request.command == "assess":
+            options["sensitivity"] = request.needs_sensitivity
+        result = self._fit(request, options)
         if request.download:
             key, folder = request.download
-            result = self._fit(request, se, {})
             self._report("Drawing the report", 0, 0)
             shutil.make_archive(str(folder), "zip", result.save(folder))
             self._emit("download", key)
-            return
-        self._read(request, se)
-        if request.fits:
-            result = self._fit(request, se, QUICK[request.command])
-            summary = result.summary()
-            summary["command"] = summary["command"].replace(" --no-sensitivity", "")
-            self._emit("result", {"summary": summary, "text": str(result)})
-            self._emit("figure", _picture(result))
+        elif request.step == "vary" and isinstance(result, jara.Verdict):
+            self._emit("variants", variants_view(result))
+        else:
+            self._emit("result", verdict_view(result))
 
-    def _read(self, request: Request, se: str | None) -> None:
-        reading = {name: value for name, value in request.options.items() if name in READING}
-        try:
-            # With every series, so that an unticked one can be ticked again.
-            table = jara.check(
-                request.data.name, se=se, **{name: value for name, value in reading.items() if name != "series"}
-            )
-        except jara.InputError:
-            table = jara.check(request.data.name, se=se, **reading)
-        series = [{"name": name, "values": values.tolist()} for name, values in table.data.items()]
-        self._emit("table", {"columns": table.columns.to_dict("records"), "years": table.data.index, "series": series})
+    def _read(self, request: Request, tables: dict[str, str]) -> list[str]:
+        """Send the table, even if it is then refused. Return the options that do not apply to it."""
+        keywords = _for_check(request)
+        # A large table takes seconds to read, and most settings have no bearing on that.
+        if self._table is None or self._table[0] != (request.data, request.tables, keywords):
+            self._table = (request.data, request.tables, keywords), _read_table(request.data.name, tables, keywords)
+        view, check, refusal = self._table[1]
+        idle = _idle(request, tables, check)
+        if request.step in ("read", "fit"):
+            self._emit("table", view | {"idle": idle})
+        if refusal:
+            raise refusal
+        return idle
 
-    def _fit(self, request: Request, se: str | None, extra: dict[str, Any]) -> Fit | Verdict:
-        """The last result is kept, since JAGS should not run again for a download."""
-        call = replace(request, options=request.options | extra, download=None)
+    def _fit(self, request: Request, options: dict[str, Any]) -> jara.Fit | jara.Verdict:
+        """The last result is kept, so that a download need not be fitted again."""
+        call = request.command, request.data, request.tables, options
         if self._last is None or self._last[0] != call:
             self._last = None
             self._report("Fitting", 0, 0)
-            function = getattr(jara, call.command)
-            self._last = call, function(call.data.name, se=se, progress=self._report, **call.options)
+            self._last = call, getattr(jara, request.command)(request.data.name, progress=self._report, **options)
         return self._last[1]
 
     def _report(self, label: str, done: int, total: int) -> None:
@@ -94,14 +120,38 @@ class Answerer:
         self._send({kind: json.loads(to_json(content))})
 
 
-def _beside(se: Path | None, data: Path) -> str | None:
-    if se is None:
-        return None
-    name = f"se_{se.name}" if se.name.casefold() == data.name.casefold() else se.name
-    shutil.copyfile(se, data.with_name(name))
+def _read_table(file: str, tables: dict[str, str], keywords: dict[str, Any]) -> _ReadTable:
+    reader, check, refusal = None, None, None
+    try:
+        given = CHECK.parse(keywords)
+        reader = AbundanceReader(file, tables.get("se"), given[AbundanceOptions], fewest_years=2)
+        check = check_opened(reader, given)
+    except jara.InputError as error:
+        refusal = error
+    return _ReadTable(table_view(file, reader, check), check, refusal)
+
+
+def _for_check(request: Request) -> dict[str, Any]:
+    """A half-typed setting is passed over here, so that the table stays in view beside the error."""
+    keywords = {name: value for name, value in request.options.items() if name in READING}
+    for name in request.options.keys() & CHECKED - READING:
+        with suppress(jara.InputError):
+            keywords[name] = OFFERED[request.command][name].checked(request.options[name])
+    if isinstance(keywords.get("generation_length"), str):
+        keywords["generation_length"] = estimate(keywords["generation_length"]).best
+    return keywords | {"assess": request.command == "assess"}
+
+
+def _idle(request: Request, tables: dict[str, str], check: jara.TableCheck | None) -> list[str]:
+    is_census = request.options.get("model") == "census"
+    has_two_counts = check is not None and are_two_counts(check.data, is_census)
+    idle = idle_options(request.command, request.options, has_two_counts=has_two_counts, **tables)
+    shares_trend = request.command == "assess" and is_census and request.options.get("sites") != "separate"
+    idle += MEANINGLESS if shares_trend else ()
+    return idle if request.options.get("mature_individuals") else [*idle, *OF_SMALL_POPULATIONS]
+
+
+def _beside(role: str, file: Path, data: Path) -> str:
+    name = f"{role}_{file.name}" if file.name.casefold() == data.name.casefold() else file.name
+    shutil.copyfile(file, data.with_name(name))
     return name
-
-
-def _picture(result: Fit | Verdict) -> str:
-    result.plot.overview().savefig(image := io.BytesIO(), format="png", pil_kwargs={"compress_level": 1})
-    return base64.b64encode(image.getvalue()).decode()

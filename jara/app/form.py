@@ -1,30 +1,20 @@
-"""The settings and examples that the page offers."""
+"""The controls and examples that the page is built from."""
 
+from importlib.resources import files
 from typing import Any, NamedTuple
 
+from jara.app.labels import TECHNICAL, heading_of, words_for
+from jara.app.messages import as_prose
+from jara.app.offered import COMMANDS, OFFERED, READING, TABLES, USUAL
 from jara.core import parsers
 from jara.core.options import Declaration
-from jara.tables.options import AbundanceOptions
-from jara.trend.options import COMMAND as FIT
-from jara.workflows.assess.options import COMMAND as ASSESS
-
-# The page sees to these itself, or they only make sense in a script.
-WITHHELD = ("jobs", "strict", "sensitivity", "quickmcmc", "do_ppc", "silent", "jagsdir")
-
-# No option that names a file is offered or accepted, so the browser cannot have one read.
-OFFERED: dict[str, dict[str, Declaration]] = {
-    command.name: {
-        entry.name: entry for entry in command.options if entry.parse is not parsers.path and entry.name not in WITHHELD
-    }
-    for command in (ASSESS, FIT)
-}
-READING = {entry.name for entry in AbundanceOptions.declarations()}
-
-ROLES = ("year", "value", "se", "site", "species", "population")
+from jara.redlist.categories import CATEGORY_NAMES
+from jara.redlist.criteria import CRITERIA
 
 
 class Example(NamedTuple):
     title: str
+    shows: str
     data: str
     options: dict[str, str]
     se: str | None = None
@@ -32,28 +22,74 @@ class Example(NamedTuple):
 
 EXAMPLES = {
     "blue-shark": Example(
-        "North Atlantic blue shark", "north_atlantic.csv", {"generation_length": "10", "min_observation_error": "0.25"}
+        "North Atlantic blue shark",
+        "One long series from a stock assessment, with a decline close to a threshold.",
+        "north_atlantic.csv",
+        {"generation_length": "10", "model": "relative", "min_observation_error": "0.25"},
     ),
-    "colonies": Example("Four colonies (simulated)", "colonies.csv", {"generation_length": "7", "model": "census"}),
-    "surveys": Example("Three surveys (simulated)", "surveys.csv", {"generation_length": "8.5"}, "surveys_se.csv"),
+    "colonies": Example(
+        "Four colonies (simulated)",
+        "Counts of separate sites, with gaps. Shows which site drives the change.",
+        "colonies.csv",
+        {"generation_length": "7", "model": "census"},
+    ),
+    "surveys": Example(
+        "Three surveys (simulated)",
+        "Indices in different units, with standard errors, joined into one trend.",
+        "surveys.csv",
+        {"generation_length": "8.5", "model": "relative"},
+        "surveys_se.csv",
+    ),
 }
 
 
 def describe_form() -> dict[str, Any]:
-    """Return what the page builds its form from, ready for JSON: columns' roles, examples and each command's fields."""
+    """Return what the page is built from, ready for JSON. ``fields`` has each command's controls, in order."""
     return {
-        "roles": ROLES,
-        "examples": {name: example.title for name, example in EXAMPLES.items()},
-        "fields": {command: list(map(_field, entries.values())) for command, entries in OFFERED.items()},
+        "categories": CATEGORY_NAMES,
+        "criteria": [
+            {"name": each.name, "words": each.words, "needs_size": each.needs_size} for each in CRITERIA.values()
+        ],
+        "examples": {name: _example_card(name, example) for name, example in EXAMPLES.items()},
+        "fields": {command: _fields(command) for command in COMMANDS},
     }
 
 
+def _example_card(name: str, example: Example) -> dict[str, Any]:
+    """The server itself loads no reader, and these files are plain: a column of years, and NA for a gap."""
+    lines = (files("jara.examples") / name.replace("-", "_") / example.data).read_text(encoding="utf-8").splitlines()
+    rows = [[None if cell == "NA" else float(cell) for cell in line.split(",")] for line in lines[1:]]
+    years, *series = zip(*rows, strict=True)
+    return {"title": example.title, "shows": example.shows, "years": years, "series": series}
+
+
+def _fields(command: str) -> list[dict[str, Any]]:
+    fields = [*map(_field, OFFERED[command].values()), *(_table_field(command, name) for name in TABLES[command])]
+    return sorted(fields, key=lambda field: TECHNICAL.index(field["heading"]) if field["heading"] in TECHNICAL else -1)
+
+
 def _field(entry: Declaration) -> dict[str, Any]:
+    words = words_for(entry.name)
+    choices = entry.parse.choices if isinstance(entry.parse, parsers.Choice) else ()
     return {
         "name": entry.name,
-        "heading": entry.heading,
-        "help": entry.help,
-        "default": entry.default if entry.is_switch else entry.default_text,
-        "kind": "switch" if entry.is_switch else "lines" if entry.repeatable else "text",
-        "choices": entry.parse.choices if isinstance(entry.parse, parsers.Choice) else None,
+        "label": words.label,
+        "heading": heading_of(entry),
+        "help": words.help or as_prose(entry.help),
+        "default": entry.default if entry.is_switch else USUAL.get(entry.name, entry.default_text),
+        "kind": "switch" if entry.is_switch else "lines" if entry.repeatable else "choice" if choices else "text",
+        "choices": [[choice, words.choices.get(choice, choice)] for choice in choices],
+        "reading": entry.name in READING,
+    }
+
+
+def _table_field(command: str, name: str) -> dict[str, Any]:
+    words = words_for(name)
+    return {
+        "name": name,
+        "label": words.label,
+        "heading": words.heading or words.label,
+        "help": words.help or as_prose(COMMANDS[command].files[name]),
+        "kind": "table",
+        "reading": name == "se",
     }

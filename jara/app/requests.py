@@ -4,42 +4,52 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from jara.app.form import OFFERED
+from jara.app.offered import OFFERED, TABLES
 from jara.app.shelf import Shelf
 from jara.core.errors import InputError
 
 Event = dict[str, Any]
 
-STEPS = ("read", "fit", "save")
+# Each does more than the one before: the table, its verdict, what would change that, and the files to download.
+STEPS = ("read", "fit", "vary", "save")
+NOT_UNDERSTOOD = "The page sent something that jara does not understand. Reload it."
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
     command: str
+    step: str
     data: Path
-    se: Path | None
+    tables: dict[str, Path]  # the further ones, such as "se"
     options: dict[str, Any]
-    fits: bool  # otherwise the table is only read
     download: tuple[str, Path] | None  # the key and folder of the results to save
 
+    @property
+    def needs_sensitivity(self) -> bool:
+        """That takes many fits, and changes no other number, so the verdict does not wait for it."""
+        return self.command == "assess" and self.step in ("vary", "save")
 
-def parse_request(content: object, tables: Shelf, downloads: Shelf) -> Request:
-    """Return the request in the page's JSON. Refuse any option that the page does not offer."""
-    if not (
-        isinstance(content, dict)
-        and content.get("command") in tuple(OFFERED)
-        and content.get("step") in STEPS
-        and isinstance(content.get("options"), dict)
-    ):
-        raise InputError("The page sent something that jara does not understand. Reload it.")
+
+def parse_request(content: dict[str, Any], tables: Shelf, downloads: Shelf) -> Request:
+    """Return the request in the page's JSON."""
+    command, options = offered_settings(content)
+    if content.get("step") not in STEPS:
+        raise InputError(NOT_UNDERSTOOD)
+    return Request(
+        command=command,
+        step=content["step"],
+        data=tables.find(content.get("data")),
+        tables={name: tables.find(content[name]) for name in TABLES[command] if content.get(name)},
+        options=options,
+        download=downloads.reserve("results") if content["step"] == "save" else None,
+    )
+
+
+def offered_settings(content: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """Return the command and options in the page's JSON. Refuse any option that the page does not offer."""
+    if content.get("command") not in tuple(OFFERED) or not isinstance(content.get("options"), dict):
+        raise InputError(NOT_UNDERSTOOD)
     for name in content["options"]:
         if name not in OFFERED[content["command"]]:
             raise InputError(f'The page cannot set "{name}". Use the command line for that.')
-    return Request(
-        command=content["command"],
-        data=tables.find(content.get("data")),
-        se=tables.find(content["se"]) if content.get("se") else None,
-        options=content["options"],
-        fits=content["step"] != "read",
-        download=downloads.reserve("results") if content["step"] == "save" else None,
-    )
+    return content["command"], content["options"]

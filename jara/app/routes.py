@@ -4,22 +4,33 @@ import json
 import shutil
 import tempfile
 from collections.abc import AsyncIterator
-from contextlib import aclosing, asynccontextmanager
+from contextlib import aclosing, asynccontextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from starlette.applications import Starlette
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import FileResponse, JSONResponse, Response, StreamingResponse
-from starlette.routing import Mount, Route
-from starlette.staticfiles import StaticFiles
+from starlette.responses import FileResponse, JSONResponse, PlainTextResponse, Response, StreamingResponse
+from starlette.routing import Route
 
 import jara
 from jara.app.form import EXAMPLES, describe_form
-from jara.app.requests import parse_request
+from jara.app.messages import error_view
+from jara.app.requests import NOT_UNDERSTOOD, parse_request
+from jara.app.saved import opened_settings, settings_text
 from jara.app.shelf import Shelf
 from jara.app.worker import Worker
 
 MOST_SETTINGS_BYTES = 1_000_000
+STATIC = {file.name: file for file in (Path(__file__).parent / "static").iterdir()}
+# The system's own list is not to be trusted: some Windows registries give .js as text/plain.
+TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".csv": "text/csv",
+    ".zip": "application/zip",
+}
 
 
 def build_app() -> Starlette:
@@ -30,7 +41,11 @@ def build_app() -> Starlette:
             Route("/examples/{name}", _example, methods=["POST"]),
             Route("/run", _run, methods=["POST"]),
             Route("/downloads/{key}/{name}", _download),
-            Mount("/", StaticFiles(directory=Path(__file__).parent / "static", html=True)),
+            Route("/life-history", _life_history, methods=["POST"]),
+            Route("/settings/save", _save_settings, methods=["POST"]),
+            Route("/settings/open", _open_settings, methods=["POST"]),
+            Route("/", _static),
+            Route("/{name}", _static),
         ],
         exception_handlers={jara.InputError: _refuse, ClientDisconnect: _refuse},
         lifespan=_lifespan,
@@ -41,15 +56,23 @@ def build_app() -> Starlette:
 async def _lifespan(app: Starlette) -> AsyncIterator[None]:
     with tempfile.TemporaryDirectory(prefix="jara-app-", ignore_cleanup_errors=True) as folder:
         app.state.tables, app.state.downloads = Shelf(Path(folder)), Shelf(Path(folder))
-        app.state.worker = Worker()
+        # A worker of its own has the sensitivity table, so that dropping that never delays the next verdict.
+        app.state.worker, app.state.slow_worker = Worker(is_eager=True), Worker(is_eager=False)
         try:
             yield
         finally:
-            app.state.worker.stop()
+            app.state.worker.close()
+            app.state.slow_worker.close()
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
-    return JSONResponse({"error": {"message": str(error)}}, 400)
+    return JSONResponse({"error": error_view(error)}, 400)
+
+
+async def _static(request: Request) -> Response:
+    if file := STATIC.get(request.path_params.get("name", "index.html")):
+        return FileResponse(file, media_type=TYPES[file.suffix])
+    return PlainTextResponse("Not Found", 404)
 
 
 async def _form(request: Request) -> Response:
@@ -77,18 +100,12 @@ async def _example(request: Request) -> Response:
 
 async def _run(request: Request) -> Response:
     """A line of JSON for each event. The run is cancelled when the browser stops listening."""
-    body, state = b"", request.app.state
-    async for piece in request.stream():
-        if len(body := body + piece) > MOST_SETTINGS_BYTES:
-            raise jara.InputError("The settings are too long.")
-    try:
-        content = json.loads(body)
-    except (ValueError, RecursionError):
-        content = None
-    job = parse_request(content, state.tables, state.downloads)
+    state = request.app.state
+    job = parse_request(await _json(request), state.tables, state.downloads)
+    worker = state.slow_worker if job.needs_sensitivity else state.worker
 
     async def lines() -> AsyncIterator[str]:
-        async with aclosing(state.worker.run(job)) as events:
+        async with aclosing(worker.run(job)) as events:
             async for event in events:
                 yield json.dumps(event) + "\n"
 
@@ -100,4 +117,32 @@ async def _download(request: Request) -> Response:
     file = {"report.html": folder / "report.html", "results.zip": folder.with_suffix(".zip")}.get(name)
     if file is None or not file.is_file():
         raise jara.InputError("There is no such download.")
-    return FileResponse(file, filename=name)
+    return FileResponse(file, filename=name, media_type=TYPES[file.suffix])
+
+
+async def _life_history(request: Request) -> Response:
+    return JSONResponse(jara.life_history(**await _json(request)).summary())
+
+
+async def _save_settings(request: Request) -> Response:
+    return PlainTextResponse(settings_text(await _json(request)))
+
+
+async def _open_settings(request: Request) -> Response:
+    return JSONResponse(opened_settings(request.query_params.get("name", "The file"), await _body(request)))
+
+
+async def _body(request: Request) -> bytes:
+    body = b""
+    async for piece in request.stream():
+        if len(body := body + piece) > MOST_SETTINGS_BYTES:
+            raise jara.InputError("The settings are too long.")
+    return body
+
+
+async def _json(request: Request) -> dict[str, Any]:
+    body = await _body(request)
+    with suppress(ValueError, RecursionError):
+        if isinstance(content := json.loads(body), dict):
+            return content
+    raise jara.InputError(NOT_UNDERSTOOD)

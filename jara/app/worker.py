@@ -1,8 +1,9 @@
-"""The process that fits. It stays loaded between requests, and a run is cancelled by ending it."""
+"""A process that fits. It stays loaded between requests, and a run is cancelled by ending it."""
 
 import threading
 from collections.abc import AsyncGenerator
 from contextlib import suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 
 import anyio
@@ -15,22 +16,23 @@ HEARTBEAT = 0.25  # seconds; a browser that has left shows only when something i
 
 
 class Worker:
-    _is_ready: bool
-
-    def __init__(self) -> None:
-        self._turn = anyio.Semaphore(1)
-        self._start()
+    def __init__(self, *, is_eager: bool) -> None:
+        """An eager worker loads all that it needs beforehand. Any other starts when it is first asked."""
+        self._turn, self._is_eager, self._is_ready = anyio.Semaphore(1), is_eager, False
+        self._process: workers.Worker | None = None
+        self._rest()
 
     async def run(self, request: Request) -> AsyncGenerator[Event, None]:
         """Yield the request's events, and an empty one at each heartbeat. Closing this early cancels the run."""
         async with self._turn:
             is_running = False
             try:
+                process = self._process or self._start()
                 # Nothing is sent before the worker is ready, so that a cancel never wastes its start-up.
                 while not self._is_ready:
                     self._is_ready = bool(await self._receive())
-                    yield {"progress": {"label": "Starting up. The first time, this takes about half a minute."}}
-                self._process.channel.send(request)
+                    yield {"progress": {"label": "Starting up. The first time, this takes about a minute."}}
+                process.channel.send(request)
                 is_running = True
                 while is_running:
                     event = await self._receive()
@@ -41,17 +43,25 @@ class Worker:
                 yield {"error": {"message": "The fit was stopped, most likely because memory ran out."}}
             finally:
                 if is_running:
-                    self.stop()
-                    self._start()
+                    self._rest()
 
-    def stop(self) -> None:
-        self._process.stop()
+    def close(self) -> None:
+        """End the process for good, and with it any run."""
+        self._is_eager = False
+        self._rest()
 
-    def _start(self) -> None:
-        self._process = workers.Worker(_serve, forked=False)
+    def _rest(self) -> None:
+        if self._process:
+            self._process.stop()
+        self._process, self._is_ready = None, False
+        if self._is_eager:
+            self._start()
+
+    def _start(self) -> workers.Worker:
+        self._process = workers.Worker(partial(_serve, self._is_eager), forked=False)
         self._events = SimpleQueue[Event | None]()
-        self._is_ready = False
         threading.Thread(target=_collect, args=(self._process.channel, self._events), daemon=True).start()
+        return self._process
 
     async def _receive(self) -> Event:
         """Return the next event, or an empty one after a heartbeat."""
@@ -72,10 +82,12 @@ def _collect(channel: Channel, events: SimpleQueue[Event | None]) -> None:
     events.put(None)
 
 
-def _serve(channel: Channel) -> None:
+def _serve(warms_up: bool, channel: Channel) -> None:
     from jara.app.answers import Answerer
 
     answerer = Answerer(channel.send)
+    if warms_up:
+        answerer.warm_up()
     channel.send({"ready": True})
     while True:
         answerer.answer(channel.receive())

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from jara.cli.file_names import FILE_NAME
-from jara.core import parsers
+from jara.cli.settings_file import HELP, with_saved_settings
+from jara.core import parsers, settings_file
 from jara.core.commands import FIRST, Command
 from jara.core.options import R_OUTPUT_ARGUMENTS, Declaration, flag, unknown_setting
 
@@ -58,6 +59,9 @@ def click_command(command: Command, run: Callable[..., None], extra: Sequence[Fl
         )
         for name, text in command.files.items()
     ]
+    if command.name in settings_file.COMMANDS:
+        files.append(Flag("--settings", type=FILE_NAME, metavar="FILE", help=HELP, heading="Saved settings"))
+        run = with_saved_settings(command, run)
     options = [each for entry in command.options for each in _flags(entry, command.heading(entry))]
     arguments = [click.Argument([name], name not in command.optional, type=FILE_NAME) for name in command.arguments]
     examples = "\n".join(f"Example: jara {command.name} {words}" for words in command.examples)

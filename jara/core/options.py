@@ -67,6 +67,13 @@ class Declaration:
         r_names = {self.r_name, self.r_name.replace(".", "_")} if self.r_name else set()
         return {self.name, *r_names}
 
+    def checked(self, value: object, key: str | None = None) -> Any:
+        """Return the value parsed, or refuse it under the name ``key`` that it was given by."""
+        try:
+            return self.parse(value)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{key or self.name} is {value!r}, but it must be {error}.") from None
+
 
 def option(
     default: Any,
@@ -113,10 +120,7 @@ class Options:
             entry = known[key]
             if value is None or (key != entry.name and isinstance(value, str) and value in ("NULL", "NA")):
                 continue
-            try:
-                parsed = entry.parse(value)
-            except (TypeError, ValueError) as error:
-                raise InputError(f"{key} is {value!r}, but it must be {error}.") from None
+            parsed = entry.checked(value, key)
             if values.setdefault(entry.name, parsed) != parsed:
                 raise InputError(f"{entry.name} and {entry.r_name} are the same setting. Give only one.")
         return values

@@ -59,10 +59,13 @@ class AbundanceReader:
     def __init__(self, source: Source, se: Source | None, options: AbundanceOptions, fewest_years: int) -> None:
         self.options, self.grid = options, open_grid(source, options)
         self._source, self._se, self._fewest_years = source, se, fewest_years
+        # Kept even if the table is then refused, for those who show how it was understood.
+        self.first_layout: Layout | None = None
 
     def read(self, options: AbundanceOptions, has_sites: bool) -> Understood:
         """``has_sites`` says that the series are sites or populations, and not indices of one population."""
         grid, layout = self.grid, open_layout(self.grid, options, has_sites=has_sites)
+        self.first_layout = self.first_layout or layout
         extractor, entries = Extractor(layout, options), layout.pick(options.series, "--series") or layout.entries
         series = _trim_if_picked(take_series(extractor, entries, options), layout, entries)
         if problem := find_problem(series, grid.source, self._fewest_years):

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from jara.core import parsers
-from jara.core.commands import Command
+from jara.core.commands import Command, Given
 from jara.core.display import Displayed, Part
 from jara.core.errors import InputError
 from jara.core.options import Options, option
@@ -68,9 +68,12 @@ def check(data: Source, *, se: Source | None = None, **settings: Any) -> TableCh
     Give the generation length, since whether a doubt changes the answer depends on it.
     """
     given = COMMAND.parse(settings)
-    options, window = given[AbundanceOptions], given[WindowOptions]
-    chosen = replace(Settings(), **given.checked(ScopeSettings))
-    reader = AbundanceReader(data, se, options, fewest_years=2)
+    return check_opened(AbundanceReader(data, se, given[AbundanceOptions], fewest_years=2), given)
+
+
+def check_opened(reader: AbundanceReader, given: Given) -> TableCheck:
+    """Return the same for a table that is already open."""
+    window, chosen = given[WindowOptions], replace(Settings(), **given.checked(ScopeSettings))
     try:
         found = questioned(reader, chosen, given.named, Assessed(window.assessment_year) if window.assess else None)
     except InputError as error:

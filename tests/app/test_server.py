@@ -1,4 +1,4 @@
-"""One test, so that one server does for all its parts."""
+"""The server, without a browser."""
 
 import json
 from urllib.parse import urlsplit
@@ -7,6 +7,7 @@ import httpx
 import psutil
 
 from jara.app.shelf import MOST_BYTES
+from tests.app.serving import serving
 
 
 def test_it_answers_only_its_own_page_and_reads_no_path(address, tmp_path):
@@ -38,11 +39,13 @@ def test_it_answers_only_its_own_page_and_reads_no_path(address, tmp_path):
         assert "/" not in uploaded["name"]
         request = {"command": "fit", "step": "read", "data": uploaded["key"], "options": {}}
         events = [json.loads(line) for line in client.post("/run", json=request).iter_lines()]
-        assert [event["table"]["series"] for event in events if "table" in event] == [[{"name": "n", "values": [5, 4]}]]
+        assert [each["y"] for event in events if "table" in event for each in event["table"]["series"]] == [[5, 4]]
         for change in (
             {"data": str(secret)},
             {"se": str(secret)},
             {"options": {"r_state": str(secret)}},
+            {"command": "assess", "options": {"subpopulations": str(secret)}},
+            {"options": {"jags_program": str(secret)}},
             {"command": "run"},
         ):
             assert client.post("/run", json=request | change).status_code == 400
@@ -50,3 +53,9 @@ def test_it_answers_only_its_own_page_and_reads_no_path(address, tmp_path):
         assert (
             "limit of 50 MB" in client.post("/tables", params={"name": "big.csv"}, content=bytes(MOST_BYTES + 1)).text
         )
+
+
+def test_scripts_have_their_type_whatever_the_system_says(tmp_path):
+    as_on_some_windows = "import mimetypes; mimetypes.add_type('text/plain', '.js')"
+    with serving(tmp_path, as_on_some_windows) as (address, _):
+        assert httpx.get(f"{address}main.js", trust_env=False).headers["content-type"].startswith("text/javascript")

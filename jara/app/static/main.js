@@ -1,133 +1,178 @@
-import { $, element } from "./dom.js";
-import { showError, showFigure, showProgress, showPrompt, showResult } from "./outcome.js";
-import * as reading from "./reading.js";
-import * as server from "./server.js";
-import * as settings from "./settings.js";
+// Which screen is shown, and what is asked of jara whenever that or a setting changes.
+import { showAnswers, showColumns } from "./columns.js";
+import { buildControls, focusOn, showControls } from "./controls.js";
+import { dropVariants, showDetails } from "./details.js";
+import { $, button, download } from "./dom.js";
+import { showDoubts } from "./doubts.js";
+import { offerFiles } from "./files.js";
+import { inUse, showSeries, speciesQuestion } from "./series.js";
+import { Lane } from "./server.js";
+import { ASKED, buildQuestions, noteCounted, showQuestions, unanswered } from "./species.js";
+import { field, request, settings, state } from "./state.js";
+import { current, showVerdict } from "./verdict.js";
+import { clearError, notify, showError } from "./words.js";
 
-const TYPING_PAUSE = 250;
-// Cancelling restarts the worker, so a run that is about to end is left to do so.
-const PATIENCE = 1500;
+const SCREENS = ["start", "table", "species", "verdict"];
+const NO_TABLE = { rows: 0, columns: [], series: [], questions: [], notes: [], left_out: [], idle: [] };
+const TYPING_PAUSE = 300;
 
-const files = { data: null, se: null };
-let running = Promise.resolve();
-let control = null;
-let latest = 0;
-let typing;
+const [fitting, saving] = [new Lane(), new Lane()];
+const busy = new Map();
+let [table, screen, builtFor, typing] = [NO_TABLE];
 
-function changed({ isTyping } = {}) {
+function showScreen() {
+  const wanted = location.hash.slice(1);
+  screen = state.files.data && SCREENS.includes(wanted) ? wanted : "start";
+  for (const name of SCREENS) $(`${name}-screen`).hidden = name !== screen;
+  for (const slot of $(`${screen}-screen`).querySelectorAll("[data-slot]")) slot.append($(slot.dataset.slot));
+  for (const link of $("steps").children) link.ariaCurrent = link.hash === `#${screen}` ? "step" : null;
+  $("steps").hidden = $("save-settings").hidden = !state.files.data;
+  $(`${screen}-screen`).querySelector("h1").focus();
+  scrollTo(0, 0);
+  clearError();
+  refresh();
+}
+
+function go(name) {
+  if (location.hash !== `#${name}`) history.pushState(null, "", `#${name}`);
+  notify();
+  showScreen();
+}
+
+function showSettings() {
+  if (builtFor !== state.command) {
+    builtFor = state.command;
+    buildQuestions();
+    buildControls(ASKED);
+  }
+  showQuestions(inUse(table).length);
+  showControls(table.idle);
+  showAnswers();
+}
+
+function showTable(view) {
+  table = view;
+  // A table that was refused has no years.
+  $("to-species").disabled = view !== NO_TABLE && !view.years;
+  showColumns(view);
+  showSeries(view);
+  // The choice of species changes all the rest, so it comes first.
+  const first = speciesQuestion(view);
+  showDoubts(view.questions.toSorted((one, other) => (other === first) - (one === first)));
+  showSettings();
+}
+
+function showResult(result) {
+  showVerdict(result);
+  showDetails(result);
+  noteCounted(result.view.summary);
+  showSettings();
+}
+
+// Without `progress`, the lane is at rest.
+function showBusy(lane, progress) {
+  if (progress) busy.set(lane, progress);
+  else busy.delete(lane);
+  const { label, done, total } = busy.get(fitting) ?? busy.get(saving) ?? {};
+  [$("busy").hidden, $("busy-label").textContent] = [!busy.size, label];
+  if (total) Object.assign($("progress"), { max: total, value: done });
+  else $("progress").removeAttribute("value");
+}
+
+function refresh({ isTyping } = {}) {
   clearTimeout(typing);
-  latest += 1;
-  $("result").classList.add("stale");
-  typing = setTimeout(run, isTyping ? TYPING_PAUSE : 0);
+  fitting.ignore();
+  dropVariants();
+  document.body.classList.toggle("stale", screen !== "start");
+  if (screen !== "start") return void (typing = setTimeout(run, isTyping ? TYPING_PAUSE : 0));
+  fitting.cancel();
+  showBusy(fitting);
 }
 
-async function run(download) {
-  const [turn, earlier] = [++latest, control];
-  const impatience = setTimeout(() => earlier?.abort(), PATIENCE);
-  await running;
-  clearTimeout(impatience);
-  if (turn === latest && files.data) running = follow(turn, download);
-}
-
-async function follow(turn, download) {
-  const isReady = settings.command() === "fit" || "generation_length" in settings.options;
-  const step = download ? "save" : isReady ? "fit" : "read";
-  const request = { step, command: settings.command(), data: files.data.key, se: files.se?.key, options: settings.given() };
-  const handlers = {
-    progress: showProgress,
-    table: (table) => (reading.showTable(table), isReady || showPrompt("Now enter the species' generation length.")),
-    result: showResult,
-    figure: showFigure,
-    download: (key) => element("a", { href: `downloads/${key}/${download}`, download }).click(),
-    error: refuse,
+function run() {
+  const lacking = () => screen === "verdict" && unanswered(inUse(table).length);
+  // What must be answered depends on the table, so that is read first.
+  const [asked, isFitting] = [settings(), screen === "verdict" && table !== NO_TABLE && !lacking()];
+  let hasFailed = false;
+  const fail = (error, ...buttons) => {
+    hasFailed = true;
+    showError(error, ...buttons);
+    showVerdict(null);
   };
-  control = new AbortController();
-  showProgress({ label: "Reading" });
-  $("busy").hidden = false;
-  try {
-    for await (const event of server.events(request, control.signal)) {
-      if (turn === latest) for (const [kind, content] of Object.entries(event)) handlers[kind]?.(content);
-    }
-  } catch (error) {
-    if (turn === latest && !control.signal.aborted) refuse(error);
-    else if (turn === latest && !download) showCancelled();
-  } finally {
-    $("busy").hidden = true;
-    control = null;
-  }
-}
-
-function showCancelled() {
-  showPrompt("Cancelled.");
-  $("again").hidden = false;
-  $("again").focus();
-}
-
-function refuse(error) {
-  showError(error, (keywords) => (settings.answer(keywords), changed()));
-  if (error.headings?.length && $("reading").hidden) {
-    reading.showTable({ columns: error.headings.map((heading) => ({ heading, role: "not known" })) });
-  }
-}
-
-function use(chosen) {
-  if (chosen.data) $("reading").hidden = true;
-  Object.assign(files, chosen);
-  $("chosen").hidden = !files.data;
-  $("se-chosen").hidden = !files.se;
-  $("data-name").textContent = files.data?.name;
-  $("se-name").textContent = files.se?.name;
-  changed();
-}
-
-async function take(file, role) {
-  try {
-    const uploaded = await server.upload(file);
-    // The same file again is most likely a corrected one.
-    const isOther = role === "data" && uploaded.name !== files.data?.name;
-    if (isOther && files.data) settings.forgetFile();
-    use({ [role]: uploaded, ...(isOther && files.data && { se: null }) });
-  } catch (error) {
-    refuse(error);
-  }
-}
-
-async function takeExample(name) {
-  const { data, se = null, options } = await server.loadExample(name);
-  settings.reset(options);
-  use({ data, se });
-}
-
-async function copyCommand() {
-  getSelection().selectAllChildren($("command"));
-  const copying = navigator.clipboard.writeText($("command").textContent);
-  $("copied").textContent = await copying.then(() => "Copied. Run it in the table's folder.", () => "Press Ctrl-C.");
-}
-
-const form = await server.loadForm();
-settings.start(form.fields, changed);
-reading.start(form.roles, changed);
-for (const [name, title] of Object.entries(form.examples)) {
-  $("examples").append(element("button", { type: "button", onclick: () => takeExample(name).catch(refuse) }, title));
-}
-for (const [id, role] of [["file", "data"], ["se-file", "se"]]) {
-  $(id).addEventListener("change", async () => {
-    if ($(id).files.length) await take($(id).files[0], role);
-    // So that choosing the same file again counts as a change.
-    $(id).value = "";
+  showBusy(fitting, { label: "Reading the table" });
+  fitting.run(request(isFitting ? "fit" : "read", asked), {
+    progress: (progress) => showBusy(fitting, progress),
+    table: showTable,
+    result: (view) => showResult({ view, settings: asked }),
+    error: (error) => fail(error, table === NO_TABLE && button("Choose the table", () => $("file").click())),
+    cancelled: () => (fail({ message: "Cancelled." }, button("Run again", () => refresh())), $("error").querySelector("button").focus()),
+    ended: () => {
+      if (!hasFailed && lacking()) fail(lacking());
+      if (!hasFailed && screen === "verdict" && !isFitting) return run();
+      if (!hasFailed) clearError();
+      showBusy(fitting);
+      document.body.classList.remove("stale");
+    },
   });
 }
-for (const kind of ["dragover", "dragleave", "drop"]) {
-  document.addEventListener(kind, (event) => {
-    event.preventDefault();
-    document.body.classList.toggle("dragging", kind === "dragover");
-    if (kind === "drop" && event.dataTransfer.files.length) take(event.dataTransfer.files[0], "data");
+
+// The file is made from the settings of the result in view, whatever has been typed since.
+function save(name) {
+  showBusy(saving, { label: "Preparing the download" });
+  saving.run(request("save", current.settings), {
+    download: (key) => download(`downloads/${key}/${name}`, name),
+    error: showError,
+    ended: () => showBusy(saving),
   });
 }
-for (const button of document.querySelectorAll("[data-download]")) {
-  button.addEventListener("click", () => $("result").classList.contains("stale") || run(button.dataset.download));
+
+async function copy(control) {
+  const [source, words] = [$(control.dataset.copy), (control.dataset.words ??= control.textContent)];
+  try {
+    await navigator.clipboard.writeText(source.textContent);
+    control.textContent = "Copied";
+  } catch {
+    focusOn(source);
+    getSelection().selectAllChildren(source);
+    control.textContent = "Now press Ctrl-C";
+  }
+  setTimeout(() => (control.textContent = words), 3000);
 }
-$("se-remove").addEventListener("click", () => use({ se: null }));
-$("cancel").addEventListener("click", () => control?.abort());
-$("again").addEventListener("click", () => changed());
-$("copy").addEventListener("click", copyCommand);
+
+function reveal(name) {
+  const home = field(name).reading ? "table" : screen === "table" ? "species" : screen;
+  if (home !== screen) go(home);
+  focusOn(document.getElementsByName(name)[0] ?? $(`set-${name}`));
+}
+
+function toVerdict() {
+  const lacking = unanswered(inUse(table).length);
+  if (!lacking) return go("verdict");
+  const { control } = lacking.parts[1];
+  reveal(control);
+  const [input] = document.getElementsByName(control);
+  input.setCustomValidity(lacking.parts.map((part) => part.text).join(""));
+  input.reportValidity();
+}
+
+document.addEventListener("settings", ({ detail }) => {
+  for (const input of $("plain").querySelectorAll("input")) input.setCustomValidity("");
+  showSettings();
+  if (!detail.isNewTable) return refresh(detail);
+  noteCounted();
+  showTable(NO_TABLE);
+  showVerdict(null);
+  go("table");
+});
+document.addEventListener("reveal", ({ detail }) => reveal(detail));
+addEventListener("hashchange", () => (notify(), showScreen()));
+$("to-species").onclick = () => go("species");
+$("to-verdict").onclick = toVerdict;
+$("plain").addEventListener("keydown", ({ key, target }) => key === "Enter" && screen === "species" && target.name && toVerdict());
+$("cancel").onclick = () => (busy.has(fitting) ? fitting : saving).cancel();
+for (const each of document.querySelectorAll("[data-download]")) each.onclick = () => save(each.dataset.download);
+for (const each of document.querySelectorAll("[data-copy]")) each.onclick = () => copy(each);
+offerFiles();
+showSettings();
+showVerdict(null);
+showScreen();

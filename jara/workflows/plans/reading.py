@@ -1,7 +1,6 @@
 """Read the TOML file that describes an assessment of several regions, or a study of several fits."""
 
 import os
-import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from jara.core.errors import InputError
 from jara.core.files import PathLike, safe_folder_name
 from jara.core.notes import Kind, Note, literal
 from jara.core.options import Options, declared, flag, idle_notes, split_options
+from jara.core.settings_file import load_toml
 from jara.core.wording import listing, readable
 from jara.tables.options import AbundanceOptions
 from jara.trend.settings import Settings
@@ -200,16 +200,9 @@ def prefixed_errors(place: str) -> Iterator[None]:
 
 def _load(file: Path) -> dict[str, Any]:
     try:
-        raw = file.read_bytes()
-        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return load_toml(file.read_bytes())
     except OSError as error:
         raise InputError(f"It cannot be read: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise InputError("It is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"It is not valid TOML: {error}. Text goes in quotes, and paths use forward slashes."
-        ) from None
 
 
 def _flattened(table: Mapping[str, Any]) -> dict[str, Any]:

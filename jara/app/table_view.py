@@ -1,0 +1,135 @@
+"""A table as the page shows it: its first rows, each column's role and plot, its series and the open questions."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import jara
+from jara.app.labels import ROLES
+from jara.app.messages import as_prose, for_page
+from jara.core.questions import Question
+from jara.tables.abundance import AbundanceReader
+from jara.tables.cells import as_text
+from jara.tables.checking import IGNORED, column_roles
+from jara.tables.meaning.extraction import Extractor
+from jara.tables.meaning.layouts import Layout
+from jara.tables.meaning.records import Records
+from jara.tables.meaning.roles import ROLES as KNOWN_ROLES
+from jara.tables.options import AbundanceOptions
+from jara.tables.series import MOST_SERIES
+
+FIRST_ROWS = 5
+# Small plots are sent for this many columns and series, each with at most this many points.
+MOST_PLOTS, MOST_POINTS = 500, 200
+MOST_SERIES_OF_A_READING = 12
+
+
+def table_view(file: str, reader: AbundanceReader | None, check: jara.TableCheck | None) -> dict[str, Any]:
+    """Return what the page shows of a file, as far as it was read.
+
+    ``reader`` is None if the file could not be opened, and ``check`` if it was refused.
+    """
+    view: dict[str, Any] = {"rows": 0, "columns": [], "series": [], "questions": [], "notes": [], "left_out": []}
+    if reader is not None:
+        options, roles = reader.options, None
+        if layout := reader.first_layout:
+            roles, view["series"] = column_roles(layout), _series(layout, options, check)
+        # With the columns that are left out, and with all the rows if the choice among them may be at fault.
+        whole = replace(options, column=(), ignore=(), where=() if roles is None else options.where)
+        with suppress(jara.InputError):
+            records = Records(reader.grid, whole)
+            view |= {"rows": len(records), "columns": _columns(records, roles)}
+    if check is not None:
+        view |= {
+            "years": check.data.index[[0, -1]],
+            "left_out": list(map(as_prose, check.left_out)),
+            "notes": [for_page(_without_name(file, note)) for note in check.warnings],
+            "questions": questions_view(check.questions),
+        }
+    return view | {"roles": {role: words for role, words in ROLES.items() if role in (*KNOWN_ROLES, IGNORED)}}
+
+
+def questions_view(questions: Iterable[Question]) -> list[dict[str, Any]]:
+    """Return each question with its readings: their words, the keywords that choose them, and what they give."""
+    return [
+        {
+            "text": question.title,
+            "readings": [
+                {
+                    "words": each.words,
+                    "keywords": each.keywords,
+                    "change": each.change,
+                    "category": each.category,
+                    "years": [] if each.data is None else each.data.index,
+                    "series": [] if each.data is None else each.data.T.to_numpy()[:MOST_SERIES_OF_A_READING],
+                    "trend": None if each.trend is None else _plot(each.trend.index.to_numpy(), each.trend.to_numpy()),
+                }
+                for each in question.readings
+            ],
+        }
+        for question in questions
+    ]
+
+
+def _without_name(file: str, note: str) -> str:
+    """The file's name stands above its notes."""
+    rest = note.removeprefix(f"{file}: ").removeprefix(f"{file}, ")
+    return note if rest == note else rest[:1].upper() + rest[1:]
+
+
+def _series(layout: Layout, options: AbundanceOptions, check: jara.TableCheck | None) -> list[dict[str, Any]]:
+    """Return all the series, so that one that is not in use can be chosen. Of too many for a fit, none is in use."""
+    used = layout.entries if len(layout.entries) <= MOST_SERIES else []
+    with suppress(jara.InputError):
+        used = layout.pick(options.series, "--series") or used
+    in_use = {
+        entry.name for entry in used if check is None or entry.name in check.data or entry.short_name in check.data
+    }
+    plots = {}
+    with suppress(jara.InputError):
+        extractor = Extractor(layout, options)
+        for entry in sorted(layout.entries, key=lambda entry: entry.name not in in_use)[:MOST_PLOTS]:
+            series = extractor.series(entry, entry.name)
+            plots[entry.name] = _plot(series.years, series.values)
+    return [
+        {"name": entry.name, "species": entry.owner.species, "used": entry.name in in_use, **plots.get(entry.name, {})}
+        for entry in layout.entries
+    ]
+
+
+def _columns(records: Records, roles: pd.DataFrame | None) -> list[dict[str, Any]]:
+    """A column that the reader does not list is one of the years across the top."""
+    known = {} if roles is None else {row["heading"]: row for row in roles.to_dict("records")}
+    years = None
+    for heading in (heading for heading in records.listed if known.get(heading, {}).get("role") == "year"):
+        with suppress(jara.InputError):
+            years = records.years(heading)
+    return [
+        {
+            "heading": heading,
+            "role": known.get(heading, {}).get("role", "unknown" if roles is None else "one year"),
+            "reason": as_prose(reason) if isinstance(reason := known.get(heading, {}).get("reason"), str) else "",
+            "cells": list(map(as_text, records.cells(heading)[:FIRST_ROWS])),
+            **(_content(records, heading, years) if position < MOST_PLOTS else {}),
+        }
+        for position, heading in enumerate(records.listed)
+    ]
+
+
+def _content(records: Records, heading: str, years: np.ndarray | None) -> dict[str, Any]:
+    """Return a column's numbers against the years, or else against its rows; for text, how many names it holds."""
+    try:
+        values = records.numbers(heading)
+    except jara.InputError:
+        return {"distinct": len(records.distinct(heading))}
+    return _plot(np.arange(len(values)) if years is None else years, values)
+
+
+def _plot(x: np.ndarray, y: np.ndarray) -> dict[str, np.ndarray]:
+    rows = np.flatnonzero(np.isfinite(y))
+    rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), MOST_POINTS)).astype(int)]
+    return {"x": x[rows], "y": y[rows]}
