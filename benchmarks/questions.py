@@ -7,6 +7,8 @@ import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
+from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -67,9 +69,9 @@ def count_questions() -> None:
             print(f"| {title} | {len(asked)} | {len(names)} | {len(names) / len(asked):.1%} | {'; '.join(names[:6])} |")
 
 
-def simulated_indices(columns: int, years: int = 30) -> pd.DataFrame:
+def simulated_indices(columns: int, seed: int, years: int = 30) -> pd.DataFrame:
     """Whole numbers with no errors, so that both the columns and the model are in doubt."""
-    random = np.random.default_rng(columns)
+    random = np.random.default_rng([columns, seed])
     logs = random.uniform(4, 9, columns) - 0.03 * np.arange(years)[:, None] + random.normal(0, 0.2, (years, columns))
     return pd.DataFrame(np.exp(logs).round(), pd.RangeIndex(1990, 1990 + years, name="year")).add_prefix("Index ")
 
@@ -77,9 +79,10 @@ def simulated_indices(columns: int, years: int = 30) -> pd.DataFrame:
 def time_screening() -> None:
     print("\n| Columns | Reading, s | With screening, s | Added, s | Added a column, ms |\n|---|---|---|---|---|")
     for columns in (1, 3, 6, 12, 50, 100, 200, 400):
-        table = simulated_indices(columns)
-        calls = partial(read_abundance, table, None, AbundanceOptions()), partial(jara.check, table, GL=8)
-        plain, screened = (min(_seconds(call) for _ in range(3)) for call in calls)
+        # A new table each time, since the reader remembers the columns that it has met.
+        tables = (simulated_indices(columns, seed) for seed in count())
+        calls = partial(read_abundance, se=None, options=AbundanceOptions()), partial(jara.check, GL=8)
+        plain, screened = (median(_seconds(partial(call, next(tables))) for _ in range(5)) for call in calls)
         added = screened - plain
         print(f"| {columns} | {plain:.3f} | {screened:.3f} | {added:.3f} | {1000 * added / columns:.1f} |")
 

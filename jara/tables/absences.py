@@ -9,9 +9,13 @@ import pandas as pd
 
 from jara.core.notes import Kind
 from jara.tables import vocabulary
-from jara.tables.cells import as_text, find_year, name_key
+from jara.tables.cells import as_text, find_year, key, name_key
 from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.options import AbundanceOptions
 from jara.tables.series import Series
+
+# Fewer visits than this with rows for two names may be slips.
+FEWEST_SHARED = 3
 
 
 def species_column(layout: Layout) -> str | None:
@@ -19,7 +23,22 @@ def species_column(layout: Layout) -> str | None:
     named = (
         each for each in (*layout.labels.columns, *layout.records.directed.filters) if vocabulary.names_species(each)
     )
-    return layout.labels.species or next(named, None)
+    return layout.labels.species or next(named, None) or _shared_by_sites(layout)
+
+
+def _shared_by_sites(layout: Layout) -> str | None:
+    """Under any heading, names of which the user chose one may be species, if the same sites have rows for others."""
+    records, year, options = layout.records, layout.year_column, layout.records.options
+    picks = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
+    chosen = [each for each in records.directed.filters if each in records.columns and layout.facts[each].distinct == 1]
+    chosen += [each for each in layout.labels.series if picks and picks & set(map(key, set(records.labels(each))))]
+    for column in chosen:
+        sites = [each for each in (*layout.labels.places, *layout.labels.series) if each != column]
+        if year and sites and column != year and not vocabulary.names_site(column):
+            rows = pd.DataFrame({each: records.directed.cells[each] for each in (column, year, *sites)})
+            if rows.drop_duplicates().duplicated([year, *sites]).sum() >= FEWEST_SHARED:
+                return column
+    return None
 
 
 def absent_years(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[np.ndarray]:

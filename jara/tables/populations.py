@@ -21,7 +21,7 @@ from jara.tables.meaning.extraction import Extractor
 from jara.tables.meaning.labels import describe_populations
 from jara.tables.meaning.layouts import Entry, Layout
 from jara.tables.options import AbundanceOptions
-from jara.tables.row_doubts import find_row_totals, split_doubts
+from jara.tables.row_doubts import find_row_totals, possible_total, split_doubts
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
 from jara.tables.standard_errors import ErrorTable
 from jara.tables.value_doubts import value_doubts
@@ -124,10 +124,9 @@ def take_populations(
 def _parts(layout: Layout, entries: list[Entry], series: list[Series]) -> list[Entry]:
     """Return one population's entries without their totals."""
     totals = find_row_totals(layout, entries, series)
-    for column, (total, _, _) in (each for each in totals if not each.found.is_sure):
-        text = '{source}: "{total}" may be the total of other rows, and was fitted beside them.'
-        condition, advice = quote(f"{column}!={total}"), "To leave it out, pass --where {condition}."
-        layout.records.note(Kind.DOUBT, text, advice=advice, total=total, condition=condition)
+    for each in totals:
+        if not each.found.is_sure:
+            layout.records.add_note(possible_total(layout.records.source, each.column, each.found.total))
     return without_totals(layout, entries, series, totals)[0]
 
 

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from jara.core.notes import Kind, Note
+from jara.core.shell import quote
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.absences import species_column
 from jara.tables.cells import key
 from jara.tables.doubts import Alternative, Doubt
 from jara.tables.meaning.candidates import MOST_ALONE
+from jara.tables.meaning.evidence import FEW, Proof, find_limits
 from jara.tables.meaning.layouts import Entry, Layout
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import Series
@@ -27,13 +30,18 @@ def find_row_totals(layout: Layout, entries: Sequence[Entry], series: Sequence[S
     totals = []
     for column, names in _open_labels(layout, entries).items():
         if len(set(names)) > 2:
-            parts = [
-                pd.DataFrame({"name": name, "column": entry.column or "", "year": each.years, "value": each.values})
-                for name, entry, each in zip(names, entries, series, strict=True)
-            ]
-            values = pd.concat(parts).groupby(["column", "year", "name"], sort=False)["value"].sum(min_count=1)
-            totals += [RowTotal(column, found) for found in find_sums(values.unstack()[list(dict.fromkeys(names))])]
+            totals += [RowTotal(column, found) for found in find_sums(_by_label(names, entries, series))]
     return totals
+
+
+def _by_label(names: Sequence[str], entries: Sequence[Entry], series: Sequence[Series]) -> pd.DataFrame:
+    """Return the values with a column for each of the entries' ``names``."""
+    parts = [
+        pd.DataFrame({"name": name, "column": entry.column or "", "year": each.years, "value": each.values})
+        for name, entry, each in zip(names, entries, series, strict=True)
+    ]
+    values = pd.concat(parts).groupby(["column", "year", "name"])["value"].sum(min_count=1)
+    return values.unstack()[list(dict.fromkeys(names))]
 
 
 def row_doubts(
@@ -45,9 +53,9 @@ def row_doubts(
         parts = Alternative(f'The parts, without their total "{total}"', {"where": [f"{column}!={total}"]})
         alone = Alternative(f'Only the total, "{total}"', {"where": [f"{column}={total}"]})
         every = _every(f'"{total}" is a series like the others', column, labels.get(column, []))
-        yield Doubt(
-            f'Is "{total}" the total of other rows?', *((parts, (alone,)) if is_sure else (every, (parts, alone)))
-        )
+        text = f'Is "{total}" the total of other rows?'
+        note = possible_total(records.source, column, total)
+        yield Doubt(text, parts, (alone,)) if is_sure else Doubt(text, every, (parts, alone), note)
     for column, names in labels.items():
         if len(distinct := list(dict.fromkeys(names))) < 2:
             continue
@@ -55,7 +63,9 @@ def row_doubts(
             Alternative(f'Only "{name}"', {"where": [f"{column}={name}"]}) for name in distinct[:MOST_ALONE]
         )
         is_open = column not in records.taken and not any(total.column == column for total in totals)
-        if column == species:
+        if column != species and (limits := _limits_doubt(column, names, entries, series, has_sites)):
+            yield limits
+        elif column == species:
             yield Doubt("Which species is to be assessed?", _every("All together", column, names), each_alone)
         elif is_open and not (
             has_sites or vocabulary.names_site(column) or all(each.se is not None for each in series)
@@ -63,6 +73,29 @@ def row_doubts(
             text = f'Is every "{column}" an index of the same population?'
             yield Doubt(text, _every("All are indices of it", column, names), each_alone)
     yield from split_doubts(layout, entries)
+
+
+def possible_total(source: str, column: str, total: str) -> Note:
+    text = '{source}: "{total}" may be the total of other rows, and was fitted beside them.'
+    condition, advice = quote(f"{column}!={total}"), "To leave it out, pass --where {condition}."
+    return Note(Kind.DOUBT, text, advice=advice, source=source, total=total, condition=condition)
+
+
+def _limits_doubt(
+    column: str, names: list[str], entries: Sequence[Entry], series: Sequence[Series], has_sites: bool
+) -> Doubt | None:
+    """An estimate and its limits may come as rows. They share a change, but would make it look too certain."""
+    if not 2 < len(set(names)) <= FEW:
+        return None
+    values = _by_label(names, entries, series)
+    found = next(find_limits(values, pd.DataFrame(1, values.columns, values.columns)), None)
+    if not found or (has_sites and found.proof is not Proof.SURE):
+        return None
+    rest = [name for name in values if name not in found.columns]
+    others = [_every(f"Only {quoted_list(rest)}", column, rest)]
+    others += [_every(f'Only "{name}"', column, [name]) for name in found.sources if rest[1:]]
+    text, as_read = f"Are {quoted_list(found.columns)} {found.reason}?", _every("Each is a series", column, names)
+    return Doubt(text, as_read, tuple(others), is_pressing=True)
 
 
 def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:

@@ -13,6 +13,8 @@ from jara.tables import vocabulary
 FEWEST_ROWS = 5
 # A rounded or separately estimated total stays this close to its parts, in four rows out of five.
 CLOSE = 0.03
+# One that takes in a few parts that are not listed stays this close to all the others.
+ROUGH = 0.1
 # Of up to this many possible parts, every set is tried. Of more, those in a run beside the total.
 MOST_COMBINED, LONGEST_RUN = 9, 40
 
@@ -47,9 +49,10 @@ def find_sums(values: pd.DataFrame) -> list[Sum]:
         misses = np.abs(parts @ sets.T - own)
         best = int(misses.sum(axis=0).argmin())
         is_close = np.mean(misses[:, [best]] <= CLOSE * own) >= 0.8
+        is_rough = is_all and np.mean(np.abs(parts.sum(axis=1) - own[:, 0]) <= ROUGH * own[:, 0]) >= 0.8
         is_all &= bool(sets[best].all())
         is_exact = is_close and _is_exact(own[:, 0], parts[:, sets[best]], is_all)
-        if is_exact or is_headed or (is_close and is_all and len(rows) >= FEWEST_ROWS):
+        if is_exact or is_headed or (is_rough and len(rows) >= FEWEST_ROWS):
             chosen = small[sets[best]] if is_close else small
             sums.append(Sum(names[total], tuple(names[each] for each in chosen), is_exact or (is_close and is_headed)))
             free[total] = False

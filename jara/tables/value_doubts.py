@@ -6,6 +6,7 @@ import numpy as np
 
 from jara.core.notes import Kind, Note
 from jara.core.wording import listing, quoted_list
+from jara.tables import vocabulary
 from jara.tables.absences import absent_years, species_column
 from jara.tables.cells import as_text
 from jara.tables.doubts import WHICH_COLUMNS, Alternative, Answer, Doubt
@@ -38,8 +39,13 @@ def value_doubts(
         others = (
             Alternative(each.words, _stating(each.columns, each.effort), each.is_remote) for each in choice.others
         )
-        yield Doubt(WHICH_COLUMNS, Alternative(words, _stating(kept)), tuple(others), is_pressing=choice.is_pressing)
-    if not options.absent and species_column(layout):
+        text, advice = "{source}: {suspects:list}.", "To leave a column out, name it with --ignore."
+        suspects = choice.suspects
+        note = Note(Kind.DOUBT, text, advice=advice, source=source, suspects=suspects) if suspects else None
+        yield Doubt(WHICH_COLUMNS, Alternative(words, _stating(kept)), tuple(others), note, choice.is_pressing)
+    # A compilation of studies shares no visits, whatever years its other species have.
+    is_compiled = layout.labels.identifier or (are_many and not any(map(vocabulary.names_site, layout.labels.columns)))
+    if not (options.absent or is_compiled) and species_column(layout):
         gaps = zip(series, absent_years(layout, entries, series), strict=True)
         if names := [each.name for each, years in gaps if years.size and not np.nansum(each.values % 1)]:
             text = "{source}: years with rows only for other species were taken as unobserved, in {series:names}."

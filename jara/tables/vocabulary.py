@@ -48,7 +48,8 @@ VISITS = frozenset(_keys("date day week month quarter visit round replicate rep 
 _SURROUNDINGS = frozenset(
     _keys(
         "temperature temperatur temperatura precip precipitation precipitación prcp rainfall snowfall sst salinity "
-        "humidity ndvi nao pdo enso tmax tmin tmean tavg chlorophyll niederschlag lluvia pluie neerslag"
+        "humidity ndvi nao pdo enso tmax tmin tmean tavg chlorophyll niederschlag lluvia pluie neerslag "
+        "latitude longitude"
     )
 )
 # These may be part of a name, as in Snow Hill, so they count only beside words that qualify a measure.
@@ -155,7 +156,7 @@ def headed_as(heading: str) -> Other | None:
         return Other.CODE
     # The last word decides, since a stock's name may come before it.
     measures = [word for word in ordered if word not in ("t", "kt", "mt", "tonnes", "tons", "kg", "age", "ages")]
-    return Other.FISHERY if measures and measures[-1] in _FISHERY and not names_stock(heading) else None
+    return None if _FISHERY.isdisjoint([key(heading), *measures[-1:]]) or names_stock(heading) else Other.FISHERY
 
 
 def names_abundance(heading: str) -> bool:

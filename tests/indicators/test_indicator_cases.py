@@ -109,3 +109,11 @@ def test_two_columns_of_ratios_are_a_question_and_a_dropped_stock_is_named():
     results = [jara.stocks(case("07"), **reading.keywords) for reading in readings]
     assert np.array_equal([100 * each.table["share"].iloc[-1] for each in results], [each.change for each in readings])
     assert 'Left out: the stock "Ashen skate North"' in str(results[1]) and not results[1].questions
+
+
+def test_populations_of_different_studies_are_not_taken_to_be_absent():
+    spans = {"Alpha una": 20, "Beta duo": 8}
+    parts = (table(value=noisy(0, years).round()).assign(species=name) for name, years in spans.items())
+    frame = pd.concat(parts)
+    assert not jara.lpi(frame, **ZSL).questions
+    assert jara.lpi(frame.assign(site="Reef"), **ZSL).questions[0].readings[1].flags == ["--absent", "zero"]

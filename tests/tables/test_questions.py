@@ -23,6 +23,7 @@ from tests.tools import noisy, table, warned
 EXAMPLES = ROOT / "jara" / "examples"
 QUICK = {"seed": 1, "iterations": 3000, "burn_in": 500, "chains": 2, "jobs": 1}
 FALLING, LEVEL = noisy(-0.07, 16).round(), noisy(0, 16, 400, seed=1).round()
+WIDTHS = noisy(0, 16, 1.5, seed=2)
 
 
 def as_flags(keywords):
@@ -40,6 +41,7 @@ INVENTED = {
     "species": stacked("species", Tern=FALLING, Gull=LEVEL),
     "unknown labels": stacked("q1", x=FALLING, y=LEVEL),
     "effort": table(seen=LEVEL, hours=(20 * np.exp(0.06 * np.arange(16))).round()),
+    "limits as rows": stacked("kind", x=FALLING, y=(FALLING / WIDTHS).round(), z=(FALLING * WIDTHS).round()),
     "rough total": stacked("site", A=3 * FALLING, B=LEVEL, Total=noisy(0.03, 16, 6000, 3).round()),
 }
 
@@ -65,6 +67,13 @@ def test_each_readings_flags_end_the_question_and_give_its_change(name, jara_com
                 .data.dropna(how="all")
                 .equals(reading.data.dropna(how="all"))
             )
+
+
+@pytest.mark.parametrize("choice", [{"where": "q2=Tern"}, {"series": "Tern"}])
+def test_absences_are_asked_about_under_any_headings(choice):
+    frame = pd.read_csv(case(11)).rename(columns={"site": "q1", "species": "q2"})
+    question = jara.check(frame, GL=3.6, model="census", **choice).questions[0]
+    assert (question.readings[1].flags, question.readings[1].category) == (["--absent", "zero"], "CR")
 
 
 def test_a_question_opens_every_form_of_the_result(jara_command, tmp_path):

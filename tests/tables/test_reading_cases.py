@@ -148,3 +148,16 @@ def test_what_the_values_prove_holds_in_a_wide_table():
     sites = list(frame)[1:]
     frame = frame.assign(x1=frame[sites].sum(axis=1), x2=frame["year"] - 1, x3=np.log(frame["s149"]).round(4))
     assert list(jara.check(frame, model="census").data) == sites
+
+
+def test_headings_that_are_lined_up_keep_their_spaces(read):
+    rows = "".join(f"{2001 + row}  {90 - row}  {row + 5}\n" for row in range(4))
+    assert list(read("Year  Main Stem  North Fork\n" + rows).values) == ["Main Stem", "North Fork"]
+
+
+@pytest.mark.parametrize("across", [True, False])
+def test_a_rough_total_that_changes_nothing_gets_a_note(across):
+    frame = table(a=noisy(-0.06, 15).round(), b=noisy(-0.06, 15, 600, 1).round())
+    frame["c"] = ((frame["a"] + frame["b"]) * np.random.default_rng(2).uniform(1.03, 1.09, 15)).round(-1)
+    found = jara.check(frame if across else frame.melt("year", var_name="site"), GL=5, model="census")
+    assert not found.questions and warned(found, '"c" may be the total of')

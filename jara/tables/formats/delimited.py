@@ -29,6 +29,7 @@ def split_rows(text: str, source: str) -> tuple[list[list[str]], str]:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _find_separator(text)
+    text = _quote_aligned(text) if separator == " " else text
     rows: list[list[str]] = []
     reader = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=True)
     lines_read = 0
@@ -44,6 +45,18 @@ def split_rows(text: str, source: str) -> tuple[list[list[str]], str]:
             "below, or the cell is far too long. Close or remove the mark."
         ) from None
     return rows, separator
+
+
+def _quote_aligned(text: str) -> str:
+    """Where wider gaps part a line into the usual number of cells, its single spaces lie within names."""
+    lines = text.splitlines()
+    widths = Counter(len(line.split()) for line in lines if any(map(is_number, line.split())))
+    width = min((count for count, often in widths.items() if often >= widths.total() / 4), default=0)
+    for position, line in enumerate(lines):
+        if len(line.split()) > width > 1 and '"' not in line:
+            cells = re.split(r"\s{2,}|\t", line.strip())
+            lines[position] = " ".join(f'"{cell}"' for cell in cells) if len(cells) == width else line
+    return "\n".join(lines)
 
 
 def _lines(text: str, separator: str) -> Iterable[str]:

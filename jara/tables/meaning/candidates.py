@@ -32,6 +32,7 @@ class Candidates:
     reasons: dict[str, str] = field(default_factory=dict)  # why it leaves out each other column
     others: list[Candidate] = field(default_factory=list)
     is_pressing: bool = False  # the values show that something is amiss, but not what
+    suspects: list[str] = field(default_factory=list)  # what may be amiss with columns that were kept
 
     def leave_out(self, columns: Collection[str], reason: str) -> bool:
         """Unless nothing would be left."""
@@ -188,7 +189,8 @@ def _unproven(found: Candidates, findings: Sequence[Finding], are_sites: bool) -
 
 def _totals(found: Candidates, sums: Sequence[Sum]) -> list[Candidate]:
     others = []
-    for total, parts, _ in sums[-2:]:
+    for total, parts, is_sure in sums[-2:]:
+        found.suspects += [] if is_sure else [f'"{total}" may be the total of {quoted_list(parts)}']
         rest = [name for name in found.likeliest if name not in (total, *parts)]
         others.append(Candidate(f'The total "{total}", without its parts', (*rest, total)))
         others.append(Candidate(f'The parts, without their total "{total}"', (*rest, *parts)))

@@ -28,6 +28,7 @@ class Choice:
     reasons: dict[str, str] = field(default_factory=dict)  # why each other column is not abundance
     others: tuple[Candidate, ...] = ()  # the plausible readings that were not chosen
     is_pressing: bool = False
+    suspects: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def choose(records: Records, facts: dict[str, Facts], scope: Scope, has_sites: b
             seen.add(identity)  # type: ignore[arg-type]
             others.append(each)
     reasons = every.reasons | found.reasons | unused
-    return Choice({column: errors.get(column) for column in chosen}, reasons, tuple(others), found.is_pressing)
+    with_errors = {column: errors.get(column) for column in chosen}
+    return Choice(with_errors, reasons, tuple(others), found.is_pressing, tuple(found.suspects))
 
 
 def _refuse_unusable(records: Records, scope: Scope, chosen: list[str]) -> None:

@@ -73,7 +73,10 @@ class Columns:
 
     def note(self, kind: Kind, template: str, /, *, advice: str = "", **facts: object) -> None:
         """Add a `Note`. The table's name is always among its facts, as ``source``."""
-        self._notes.append(Note(kind, template, advice=advice, **({"source": self.source} | facts)))
+        self.add_note(Note(kind, template, advice=advice, **({"source": self.source} | facts)))
+
+    def add_note(self, note: Note) -> None:
+        self._notes.append(note)
 
     def find(self, *aliases: str) -> str | None:
         """The column headed by the first alias that is there, whatever its case and punctuation."""

@@ -41,7 +41,7 @@ def find_evidence(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray) -
     for start in range(0, max(rest.shape[1] - RUN // 2, 1), RUN // 2):
         run = rest.iloc[:, start : start + RUN]
         together = run.diff().corr().fillna(0) if run.shape[1] > FEW else pd.DataFrame(1, run.columns, run.columns)
-        findings += [*_logarithms(run, together, groups), *_limits(run, together), *_multiples(run)]
+        findings += [*_logarithms(run, together, groups), *find_limits(run, together), *_multiples(run)]
     return list(dict.fromkeys(findings))
 
 
@@ -82,8 +82,8 @@ def _centred(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
     return values - (np.bincount(groups, values) / np.maximum(np.bincount(groups), 1))[groups]
 
 
-def _limits(run: pd.DataFrame, together: pd.DataFrame) -> Iterator[Finding]:
-    """Pairs that always bracket a third, the best proven first."""
+def find_limits(run: pd.DataFrame, together: pd.DataFrame) -> Iterator[Finding]:
+    """Pairs that always bracket a third, the best proven first. ``together`` correlates the columns' steps."""
     names, block, found = list(run), run.to_numpy(), []
     gaps = block[:, :, None] - block[:, None]
     below, closeness = (gaps < 0).any(axis=0) & ~(gaps > 0).any(axis=0), together.to_numpy()
@@ -129,7 +129,7 @@ def _bracket(rows: np.ndarray) -> Proof | None:
     slopes, correlations = turns[1] / turns[1, 1], turns[1] / np.sqrt(turns[1, 1] * turns.diagonal() + 1e-300)
     if np.abs(slopes - 1).max() < 0.3 and correlations.min() > 0.65:
         return Proof.PROBABLE
-    return Proof.POSSIBLE if slopes.min() > 0.6 else None
+    return Proof.POSSIBLE if slopes[[0, 2]].mean() > 0.6 else None
 
 
 def _roughness(values: np.ndarray) -> float:

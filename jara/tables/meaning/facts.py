@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from jara.tables import vocabulary
-from jara.tables.cells import as_text, find_year, holds_year
+from jara.tables.cells import CALENDAR_YEARS, Cell, as_text, find_year
 from jara.tables.meaning.records import Records
 from jara.tables.numerals import is_number
 
@@ -28,21 +29,25 @@ def gather_facts(records: Records) -> dict[str, Facts]:
 
 
 def holds_years(records: Records, column: str) -> bool:
-    tried = records.distinct(column)[:CELLS_TRIED]
-    return sum(map(holds_year, tried)) > len(tried) / 2
+    return _facts(records, column).holds_years
 
 
 def _facts(records: Records, column: str) -> Facts:
     cells = records.distinct(column)
-    tried = cells[:CELLS_TRIED]
-    years = [found[0] if (found := find_year(cell)) else None for cell in tried]
     is_text = bool(cells) and not any(map(is_number, cells))
+    return _facts_of(records.heading(column), tuple(cells[:CELLS_TRIED]), len(cells), is_text)
+
+
+# Every other reading of a table meets the same columns again.
+@lru_cache(maxsize=2048)
+def _facts_of(heading: str, tried: tuple[Cell, ...], distinct: int, is_text: bool) -> Facts:
+    years = [found[0] if (found := find_year(cell)) else None for cell in tried]
     meant = (_MEANT_AS_NUMBER.match(as_text(cell)) for cell, year in zip(tried, years, strict=True) if year is None)
     return Facts(
-        distinct=len(cells),
+        distinct=distinct,
         is_text=is_text,
         is_prose=is_text and sum(map(bool, meant)) <= len(tried) / 2,
-        holds_years=holds_years(records, column),
+        holds_years=sum(year in CALENDAR_YEARS for year in filter(None, years)) > len(tried) / 2,
         may_count_years=len(years) - years.count(None) > len(tried) / 2,
-        headed_as=vocabulary.headed_as(records.heading(column)),
+        headed_as=vocabulary.headed_as(heading),
     )

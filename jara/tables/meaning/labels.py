@@ -23,10 +23,11 @@ class Owner(NamedTuple):
     species: str
     identifier: str
     places: tuple[str, ...]
+    series_parts: tuple[str, ...]  # one from each column that names the series
 
     @property
     def names(self) -> tuple[str, ...]:
-        return self.population, self.series, self.species, self.identifier, *self.places
+        return self.population, self.series, self.species, self.identifier, *self.places, *self.series_parts
 
 
 def row_owners(records: Records, labels: Labels) -> list[Owner]:
@@ -74,8 +75,8 @@ def _owner(row: dict[str, str], labels: Labels) -> Owner:
         species = f"{genus} {species}"
     places = tuple(row[column] for column in labels.places if row[column])
     population = f"{species} {identifier}".strip() if identifier else ", ".join(filter(None, [species, *places]))
-    series = ", ".join(row[column] for column in labels.series if row[column])
-    return Owner(population, series, species, identifier, places)
+    parts = tuple(row[column] for column in labels.series)
+    return Owner(population, ", ".join(filter(None, parts)), species, identifier, places, parts)
 
 
 def _attribute_name(column: str, labels: Labels) -> str:

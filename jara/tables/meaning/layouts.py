@@ -44,6 +44,7 @@ class Entry:
     def kind_of(self, name: str) -> str:
         """Which part of this entry goes by a name."""
         parts = {"column": [self.column or ""], "series": [self.owner.series], "place": self.owner.places}
+        parts |= {f"series {position}": [part] for position, part in enumerate(self.owner.series_parts)}
         return next((kind for kind, own in parts.items() if key(name) in map(key, own)), "whole")
 
 
