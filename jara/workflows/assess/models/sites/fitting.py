@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib import import_module
 from time import perf_counter
 
 import numpy as np
@@ -34,6 +35,9 @@ class PreparedSites(PreparedModel):
         check_memory(self._values_per_draw, settings.chains * settings.draws)
 
     def fit(self, command: str, progress: Progress) -> ManySites:
+        if self._settings.engine == "fast":
+            # Its kernels are then compiled with the others: announced once, and not timed as sampling.
+            import_module("jara.engines.sites.fast")
         settings, engine_notes = self._settings, load_engine(self._settings, progress)
         versions = library_versions(settings.engine, settings.jags_program)
         provenance, started = Provenance(command, {}, versions), perf_counter()
