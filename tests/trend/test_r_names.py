@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import jara
-from tests.tools import FAST, exponential, fast_fit, flags, noisy, table, warned
+from tests.tools import EXACT, FAST, exponential, fast_fit, flags, noisy, table, warned
 
 
 @pytest.fixture(scope="module")
@@ -13,7 +13,8 @@ def fit():
     """B is a quarter of A, and has no observations in 2000–2002 and 2008."""
     data = table(A=exponential(-0.05, 12), B=exponential(-0.05, 12, 250))
     data.loc[[0, 1, 2, 8], "B"] = np.nan
-    return fast_fit(data, GL=6, process_error=0.001, min_observation_error=0.001, variance_weighting="fixed")
+    # Unless both are named, B is left out as A in other units.
+    return fast_fit(data, GL=6, column=["value=A", "value=B"], **EXACT)
 
 
 def test_dfidx_has_each_series_fitted_years_and_the_fits(fit):
