@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # Done once beforehand, so that no first command and no test process waits for it.
 COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.engines.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
 
-.PHONY: example install test test-page without-pyjags lint lowest parity benchmark studies docs screenshot
+.PHONY: example install test test-page without-pyjags lint lowest mutants parity benchmark studies docs screenshot
 
 example: install
 	$(BIN)/jara example blue-shark results/blue-shark
@@ -40,16 +40,22 @@ lowest: $(VENV)/.installed-dev
 	touch $(VENV)-lowest/.installed-dev
 	$(MAKE) test VENV=$(VENV)-lowest
 
+mutants: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet "mutmut>=3.10"
+	rm -rf mutants
+	OPENBLAS_NUM_THREADS=1 $(BIN)/mutmut run
+	$(BIN)/mutmut results --all true | $(BIN)/python benchmarks/mutants.py
+
 parity: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -m parity --ignore tests/engines --ignore tests/catch
 	$(BIN)/pytest -q -m parity tests/engines tests/catch -k full_length
 
 benchmark: $(VENV)/.installed-dev
 	$(COMPILE)
-	for name in engines commands jags_program waiting page batches official counts reader questions; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in engines commands jags_program waiting page censuses batches official counts reader questions; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
-	for name in skill forecasts sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in skill forecasts rate_windows sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 	$(BIN)/pytest -q -m parity tests/engines tests/catch -k "not full_length"
 
 docs: install

@@ -9,8 +9,9 @@ import zlib
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from measuring import PUBLIC, ROOT
+from measuring import ROOT
 from scipy import optimize, stats
+from scoring import LIVING_PLANET, long_series
 
 import jara
 from jara.drawing.canvas import canvas, dress
@@ -18,22 +19,11 @@ from jara.drawing.style import GREY, line_style, styled
 from jara.engines.fast import compile_kernels
 from jara.redlist.categories import classify
 from jara.redlist.rules import Rules
-from jara.tables.options import AbundanceOptions
-from jara.tables.populations import read_populations
 from jara.workflows.assess.rate_prior import TYPICAL
 
-TABLE = PUBLIC / "living_planet" / "LPI_LPR2016data_public.csv.zip"
 SETTINGS = {"generation_length": 8, "engine": "fast", "chains": 2, "iterations": 4000, "jobs": 1, "progress": False}
 METHODS = {"fit": None, "assess": "vague", "assess --rate-prior typical": "typical"}
 PARTS = {"first 12": slice(12), "last 12": slice(13, 25)}
-
-
-def long_series():
-    for population in read_populations(TABLE, AbundanceOptions()).populations:
-        if population.table is not None:
-            values = population.table.values.iloc[:25, 0].where(lambda own: own > 0)
-            if len(values) == 25 and values.count() >= 20 and values.iloc[[0, 11, 13, 24]].notna().all():
-                yield population.attributes["species"], values
 
 
 def trial(seed, species, values):
@@ -87,11 +77,11 @@ def draw_reliability(table):
     figure.savefig(ROOT / "docs" / "reliability.png")
 
 
-if not TABLE.is_file():
-    print(f"Skipped: this study needs the Living Planet Database, as {TABLE}.")
+if not LIVING_PLANET.is_file():
+    print(f"Skipped: this study needs the Living Planet Database, as {LIVING_PLANET}.")
     raise SystemExit
 compile_kernels()
-trials = Parallel(-1)(delayed(trial)(seed, *each) for seed, each in enumerate(long_series(), 1))
+trials = Parallel(-1)(delayed(trial)(seed, *each) for seed, each in enumerate(long_series(25, 20, [0, 11, 13, 24]), 1))
 table = pd.DataFrame([row for rows, _ in trials for row in rows])
 training = np.array([rates for _, rates in trials if rates is not None])
 print(f"{len(trials):,} populations; {len(training):,} are of the species that the prior is fitted to.")

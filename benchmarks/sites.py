@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from measuring import PUBLIC
+from scoring import crps
 
 import jara
 from jara.core.parallel import ordered_map
@@ -37,12 +38,6 @@ def outcome(rows):
     """The log change in the sum of the sites' means, from the first three years to the last three."""
     first, last = (rows[rows["year"].between(a, a + 2)].groupby("site")["value"].mean().sum() for a in (2001, 2019))
     return np.log(last / first)
-
-
-def crps(draws, truth):
-    """The continuous ranked probability score, from the sorted draws."""
-    ordered, count = np.sort(draws), len(draws)
-    return np.abs(ordered - truth).mean() - ordered @ (2 * np.arange(count) - count + 1) / count**2
 
 
 def trial(methods, numbered):

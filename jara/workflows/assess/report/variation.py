@@ -63,7 +63,7 @@ def draw_history(history: pd.DataFrame, parameters: RedListParameters, axes: Giv
         zorder=3,
         clip_on=False,
     )
-    dress(panel, "Year of the assessment", f"Change over the {parameters.span} years before (%)")
+    dress(panel, "Year", f"Change over the {parameters.span} years before (%)")
     first, last = history["year"].iloc[[0, -1]]
     panel.set_xlim(first - 1, last + max(1, 0.08 * (last - first)))
     category_lines(panel, parameters.rules(A2.name), high)
