@@ -82,7 +82,10 @@ def category_bands(panel: Axes, rules: Rules, high: float) -> None:
     """The same behind a change that runs across it."""
     for name, start, end in _spans(rules, high):
         panel.axvspan(start, end, color=CATEGORY_COLOURS[name], alpha=0.3, linewidth=0, zorder=0)
-        panel.text((start + end) / 2, 0.99, name, transform=panel.get_xaxis_transform(), ha="center", va="top", size=7)
+        # Beside a large rise, a band is too narrow for its name.
+        if end - start > 0.035 * (high + 100):
+            place = panel.get_xaxis_transform()
+            panel.text((start + end) / 2, 0.99, name, transform=place, ha="center", va="top", size=7)
 
 
 def _right_limit(changes: Floats) -> float:

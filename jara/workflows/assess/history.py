@@ -55,7 +55,8 @@ def listing_summary(record: AssessmentRecord) -> ListingSummary | None:
     elif ORDER.index(status) < ORDER.index(listed):
         text = f"It is listed as {listed}, and moves up without delay."
     elif allowed:
-        text = f"It has been below {listed} under A2 since {since}, so the five years have passed and it may move down."
+        when = f"at least {since}" if since == min(past) else since
+        text = f"It has been below {listed} under A2 since {when}, so the five years have passed and it may move down."
     elif allowed is None:
         text = f"It is listed as {listed}, and the data cannot show that it has been below that for five years."
     else:

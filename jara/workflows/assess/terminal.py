@@ -19,7 +19,9 @@ MOST_PARTS = 12
 def account(name: str, record: AssessmentRecord, sensitivity: pd.DataFrame | None, listing: str = "") -> list[Part]:
     """Return the blocks of text. ``listing`` is the sentence on the five-year rule."""
     verdict = record.categorisation
-    opening = f"{name}: {explanation.listed(verdict)}. {explanation.higher_future(verdict)} {listing}"
+    opening = " ".join(
+        filter(None, [f"{name}: {explanation.listed(verdict)}.", explanation.higher_future(verdict), listing])
+    )
     return [
         "",
         wrapped(opening),

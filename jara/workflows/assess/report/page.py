@@ -23,6 +23,7 @@ from jara.workflows.assess.report.tables import (
     spread_in_words,
     subpopulations_table,
 )
+from jara.workflows.assess.report.variation import LARGEST_SHOWN
 from jara.workflows.assess.words.explanation import reasons, remainder
 from jara.workflows.assess.words.methods import describe_rules
 
@@ -73,6 +74,7 @@ def verdict_page(
         tables.append(sensitivity_page_table(sensitivity, verdict))
     if len(shown.history) > 1:
         caption = f"What A2 gives for an assessment in each year, with all the data that there are now{spread}."
+        caption += " Points on the top edge are larger rises." * bool((shown.history["median"] > LARGEST_SHOWN).any())
         figures.append(PageFigure("history", caption, plot.history))
         tables.append(history_table(shown.history))
     if any(has_posterior(verdict, verdict.results[each.name]) for each in (A2, A3, A4)):

@@ -17,7 +17,7 @@ from jara.workflows.assess.models.base import FittedPopulation
 from jara.workflows.assess.models.two_counts import count_draws
 from jara.workflows.assess.options import VerdictOptions
 from jara.workflows.assess.scenario import Scenario
-from jara.workflows.assess.words.methods import patterns_in_words
+from jara.workflows.assess.words.methods import PATTERNS
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,10 @@ class Part:
         elif known.reduction:
             said.append(f"a reduction of {_from_to(known.reduction)}%")
         if known.pattern_before or known.pattern_after:
-            said.append(f"{patterns_in_words(self.options(taxon).patterns)} beyond its counts")
+            before, after = (PATTERNS[pattern] for pattern in self.options(taxon).patterns)
+            said.append(
+                f"{before} beyond its counts" if before == after else f"{before} before its counts and {after} after"
+            )
         if known.generation_length:
             said.append(f"a generation length of {known.generation_length:g} years")
         if known.size:
