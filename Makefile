@@ -24,7 +24,7 @@ test-page: $(VENV)/.installed-dev
 # As on Windows: neither pyjags nor anything that only it brings is installed, and the JAGS program is.
 without-pyjags: $(VENV)-program/.installed
 	$(VENV)-program/bin/python -c "import importlib.util as u; assert not u.find_spec('pyjags')"
-	JARA_NEEDS_JAGS=1 OPENBLAS_NUM_THREADS=1 $(VENV)-program/bin/pytest -q tests/engines/test_without_pyjags.py
+	JARA_NEEDS_JAGS=1 OPENBLAS_NUM_THREADS=1 $(VENV)-program/bin/pytest -q -m "" tests/engines/test_without_pyjags.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -8,6 +8,8 @@ from hypothesis import settings
 
 from jara.cli.main import main
 from jara.engines.jags.presence import find_program
+from tests.reused_workers import idle_chains as idle_chains
+from tests.reused_workers import reused_workers as reused_workers
 from tests.shared_chains import shared_chains as shared_chains
 
 ROOT = Path(__file__).parent.parent

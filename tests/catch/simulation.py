@@ -64,9 +64,8 @@ def simulate_survey(
     expected = means[year] * np.exp(random.normal(0, spread, stations))[station] * effort / effort.mean()
     catch = random.poisson(random.gamma(size, expected / size)) * (station >= absent * stations)
     regions = [f"Station {number + 1}" for number in station]
-    return pd.DataFrame({"year": 1985 + year, "region": regions, "catch": catch, "effort": effort})[
-        is_counted | is_complete
-    ]
+    table = pd.DataFrame({"year": 1985 + year, "region": regions, "catch": catch, "effort": effort})
+    return table if is_complete else table[is_counted]
 
 
 def tiger_shark_example() -> pd.DataFrame:

@@ -15,6 +15,7 @@ from tests.tools import SHORT, noisy, prepared, table
 DATA = table(Trawl=noisy(-0.03, 12))
 
 
+@pytest.mark.fresh_workers
 def test_draws_do_not_depend_on_jobs_or_the_progress_bar(monkeypatch):
     settings = SHORT | {"chains": 3, "generation_length": 4}
     alone = jara.fit(DATA, jobs=1, progress=False, **settings)

@@ -12,9 +12,14 @@ from tests.tools import SHORT, noisy, table, warned
 
 pytestmark = pytest.mark.usefixtures("without_pyjags")
 DATA = table(Trawl=noisy(-0.03, 12))
+# `make test` takes one run of each kind of model, and those with the most extreme numbers. The rest would only repeat
+# `make without-pyjags`, which runs them all.
+QUICK = {"relative_three_indices", "census_four_colonies", "mixed_median", "relative_crash", "fault_collapse_to_zero"}
 
 
-@pytest.mark.parametrize("name", FITS)
+@pytest.mark.parametrize(
+    "name", [name if name in QUICK else pytest.param(name, marks=pytest.mark.parity) for name in FITS]
+)
 def test_reference_runs_agree_within_1e_4(name, tmp_path):
     run_case(SIMULATED / name, as_r=True).save(tmp_path, figures=False, draws=False)
     files = sorted((SIMULATED / name / "r").glob("*.csv"))

@@ -1,6 +1,10 @@
-"""Long JAGS runs of the same model, compared within Monte Carlo error on everything an engine returns."""
+"""Long JAGS runs of the same model, compared within Monte Carlo error on everything an engine returns.
 
-from functools import cache
+`make test` compares with a record of JAGS's runs, and `make parity` with new runs 20 times as long.
+``python -m tests.engines.fast.test_against_jags`` rewrites the record, as a change to a case or to the model requires.
+"""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +17,7 @@ from jara.engines.r_stream import RStream
 from tests.engines.fast.checks import mean_and_error, remove
 from tests.engines.fast.models import build, simulated_logs
 
-pytest.importorskip("pyjags", reason="JAGS is not installed")
+RECORD = Path(__file__).parent / "jags_quantiles.npz"
 
 # Batch means follow Student's t, with at least 59 degrees of freedom here. Over the 2,000 or so comparisons, a
 # right sampler exceeds this on about one seed in a hundred.
@@ -52,43 +56,61 @@ def census_groups():
     return build(logs, "census", known=0.25**2, variance_group=np.arange(3), ceiling=1.5)
 
 
-@cache
-def jags_draws(case, iterations):
-    return run_jags(case(), iterations)
+CASES = [crash, time_block, ten_variances, fixed_errors, census, census_groups]
 
 
 def run_jags(model, iterations):
+    """Each output's three quantiles, the share of draws below each and its standard error: (3, 3, *its shape).
+
+    An output that never varies has an error of zero.
+    """
     schedule = Schedule(chains=3, adaptation=500, burn_in=iterations // 10, draws=5000, thin=iterations // 5000)
     (draws,) = trend.sample(model, [schedule], RStream.from_seed(1), jobs=1, progress=False)
-    return draws
+    found = {}
+    for name, values in draws.arrays().items():
+        cuts = np.quantile(values, [0.1, 0.5, 0.9], axis=(-2, -1))
+        share, error = mean_and_error(values < cuts[..., None, None], 20)
+        found[name] = np.stack([cuts, share, error * (not np.ptp(values) < 1e-9)])
+    return found
+
+
+def recorded(case):
+    with np.load(RECORD) as record:
+        return {key.split("/")[1]: record[key] for key in record if key.split("/")[0] == case.__name__}
 
 
 def largest_errors(model, reference):
     """For each output, the largest gap in standard errors between the engines' shares below three quantiles."""
     ours, largest = sample(model, chains=3, draws=5000, seed=1).arrays(), {}
-    for name, theirs in reference.arrays().items():
-        assert ours[name].shape == theirs.shape
-        if np.ptp(theirs) < 1e-9:
-            np.testing.assert_allclose(ours[name], theirs, atol=1e-12)
+    assert ours.keys() == reference.keys()
+    for name, (cuts, other, other_error) in reference.items():
+        assert ours[name].shape == (*cuts.shape[1:], 3, 5000)
+        if not other_error.any():
+            np.testing.assert_allclose(ours[name] - cuts[1, ..., None, None], 0, atol=1e-12)
             continue
-        cuts = np.quantile(np.concatenate([ours[name], theirs], axis=-1), [0.1, 0.5, 0.9], axis=(-2, -1), keepdims=True)
-        (mean, error), (other, other_error) = (mean_and_error(each < cuts, 20) for each in (ours[name], theirs))
+        mean, error = mean_and_error(ours[name] < cuts[..., None, None], 20)
         largest[name] = float(np.max(np.abs(mean - other) / np.hypot(error, other_error)))
     print(f"largest error {max(largest.values()):.1f}")
     return largest
 
 
-@pytest.mark.parametrize("iterations", [10_000, pytest.param(200_000, marks=pytest.mark.parity)])
-@pytest.mark.parametrize("case", [crash, time_block, ten_variances, fixed_errors, census, census_groups])
-def test_the_engines_agree(case, iterations):
-    errors = largest_errors(case(), jags_draws(case, iterations))
-    assert max(errors.values()) < LIMIT, errors
+@pytest.mark.parametrize("case", CASES)
+def test_the_engines_agree(case):
+    errors = largest_errors(case(), recorded(case))
+    assert all(error < LIMIT for error in errors.values()), errors
+
+
+@pytest.mark.parity
+@pytest.mark.parametrize("case", CASES)
+def test_the_engines_agree_in_longer_runs(case):
+    errors = largest_errors(case(), run_jags(case(), 200_000))
+    assert all(error < LIMIT for error in errors.values()), errors
 
 
 @pytest.mark.parametrize(("case", "fault"), [(crash, "truncation constant"), (crash, "bounds"), (census, "penalty")])
 def test_a_missing_term_is_caught(monkeypatch, case, fault):
     remove(monkeypatch, fault)
-    errors = largest_errors(case(), jags_draws(case, 10_000))
+    errors = largest_errors(case(), recorded(case))
     assert errors["process_error"] > LIMIT, errors
 
 
@@ -98,3 +120,8 @@ def test_the_engines_agree_on_the_crash_table(inputs):
     model = jara.fit(inputs / "crash.csv", **settings)._posterior.prepared.model
     errors = largest_errors(model, run_jags(model, 40_000))
     assert max(errors.values()) < LIMIT, errors
+
+
+if __name__ == "__main__":
+    runs = {case.__name__: run_jags(case(), 10_000) for case in CASES}
+    np.savez_compressed(RECORD, **{f"{case}/{name}": run[name] for case, run in runs.items() for name in run})
