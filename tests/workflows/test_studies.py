@@ -47,7 +47,7 @@ def test_fits_continue_one_r_stream_also_after_an_interruption(study, jara_comma
         return sample(*arguments, **keywords)
 
     monkeypatch.setattr(fitting, "fit_prepared", interrupted)
-    assert [jara_command("run", study, *words).exit_code for words in ([], [], ["--no-figures"])] == [130, 0, 0]
+    assert [jara_command("run", study, *words).exit_code for words in ([], ["--no-figures"], [])] == [130, 0, 0]
     assert fitted == ["all", "to 2018", "to 2018", "to 2017"]
     out = tmp_path / "run-results"
     for peel, name in enumerate(pd.read_csv(out / "fits.csv")["fit"]):
