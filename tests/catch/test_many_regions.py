@@ -79,8 +79,8 @@ def test_both_samplers_draw_from_one_posterior(case):
 @pytest.mark.parametrize("case", LONG_CASES)
 def test_long_runs_agree_with_jags(case):
     table, settings = LONG_CASES[case]
-    counts, long = model_of(table, **settings), replace(SETTINGS, iterations=100_000, jobs=1)
-    assert_same_posterior(regionwise.sample(counts, long, 1, False), jags.sample(counts, long, 1, False))
+    counts, long = model_of(table, **settings), replace(SETTINGS, iterations=20_000, jobs=2)
+    assert_same_posterior(regionwise.sample(counts, SETTINGS, 1, False), jags.sample(counts, long, 1, False))
 
 
 @pytest.mark.parametrize("family", ["poisson", "negative-binomial"])

@@ -9,6 +9,7 @@ import jara
 from tests.r_cases import SIMULATED
 from tests.tools import warned
 
+pytestmark = pytest.mark.usefixtures("shared_chains")
 CHAINS = {"ni": 700, "nb": 300, "nc": 2}
 HINDCAST = SIMULATED / "hindcast_saved" / "r"
 ENGINES = ["fast", pytest.param("jags", marks=pytest.mark.parity)]
