@@ -17,7 +17,7 @@ from tests.released import surface
 from tests.tools import fast_fit, noisy, table
 
 FUNCTIONS = [*DECLARED, "life-history"]
-ONLY_TYPED = {"out", "json", "no_figures", "no_draws", "formats", "quiet", "check"}
+ONLY_TYPED = {"out", "json", "no_figures", "no_draws", "formats", "quiet", "check", "settings"}
 
 
 @pytest.fixture(scope="module")

@@ -161,3 +161,16 @@ def test_a_rough_total_that_changes_nothing_gets_a_note(across):
     frame["c"] = ((frame["a"] + frame["b"]) * np.random.default_rng(2).uniform(1.03, 1.09, 15)).round(-1)
     found = jara.check(frame if across else frame.melt("year", var_name="site"), GL=5, model="census")
     assert not found.questions and warned(found, '"c" may be the total of')
+
+
+def test_a_table_of_nothing_but_effort_is_not_fitted_unsaid():
+    frame = table(effort=noisy(0.03, 10))
+    assert warned(jara.check(frame), "no column seems to hold abundance")
+    assert not jara.check(frame, column="value=effort").warnings
+
+
+def test_a_named_site_is_not_split_by_a_change_of_region():
+    frame = table(q1=["Reef"] * 8, region=["Old"] * 4 + ["New"] * 4, count=noisy(-0.1, 8).round())
+    assert jara.check(frame, column="site=q1").data.count().tolist() == [8]
+    namesakes = pd.concat([frame.assign(region=name) for name in ("North", "South")])
+    assert jara.check(namesakes, column="site=q1").data.count().tolist() == [8, 8]

@@ -127,6 +127,8 @@ def understand(
         scope = Scope(year, columns, picked, groups, rows, bool(labels.columns))
         choice = choose(records, facts, scope, has_sites, for_errors)
         _record_reasons(records, choice)
+        if not (picked or for_errors):
+            _note_last_resort(records, {column: facts[column] for column in choice.columns})
     parts = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     entries = _entries(records, dict(zip(numbering, parts, strict=True)), list(choice.columns) or [None])
     return Layout(records, facts, year, across, labels, owners, choice, entries)
@@ -140,6 +142,14 @@ def _record_reasons(records: Records, choice: Choice) -> None:
         left = [column for column in lost if choice.reasons[column] == reason]
         text, were = "{source}: {columns} {were} left out as {reason}.", "were" if left[1:] else "was"
         records.note(Kind.LEFT_OUT, text, columns=quoted_list(left, 50), were=were, reason=reason)
+
+
+def _note_last_resort(records: Records, chosen: dict[str, Facts]) -> None:
+    """Catches are often fitted on purpose. Effort and weather are chosen only where there is nothing else."""
+    if all(each.headed_as not in (None, vocabulary.Other.FISHERY) for each in chosen.values()):
+        text = "{source}: no column seems to hold abundance, so {columns:names} was fitted in spite of its heading."
+        advice = "If that is right, name it with --column value=HEADING."
+        records.note(Kind.DOUBT, text, advice=advice, columns=list(chosen))
 
 
 def _entries(records: Records, groups: dict[Owner, np.ndarray], columns: Sequence[str | None]) -> list[Entry]:

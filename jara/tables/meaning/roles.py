@@ -112,6 +112,8 @@ def find_labels(
     if labels.identifier is None or _repeats(records, years + labels.columns):
         labels.series = series[:1]
     labels.series = (stated := records.stated("site", "series")) or labels.series
+    if stated and years:
+        labels.places = [each for each in labels.places if not _only_splits(records, years, labels, each)]
     if labels.identifier is not None or stated:
         return labels
     if year_column is None and not labels.columns:
@@ -124,6 +126,14 @@ def find_labels(
         if tells_apart and not (years and _marks_visits(records, years, labels.columns, column)):
             labels.series.append(column)
     return labels
+
+
+def _only_splits(records: Records, years: list[str], labels: Labels, column: str) -> bool:
+    """Whether a guessed column would cut a named site's years in two. Namesakes in two regions share years."""
+    others = [each for each in labels.columns if each != column]
+    splits = _repeats(records, labels.columns) < _repeats(records, others)
+    tells_apart = _repeats(records, [*years, *labels.columns]) < _repeats(records, [*years, *others])
+    return splits and not tells_apart and column not in records.taken
 
 
 def names_visits(records: Records, column: str) -> bool:
