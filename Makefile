@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # Done once beforehand, so that no first command and no test process waits for it.
 COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.engines.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
 
-.PHONY: example install test test-page without-pyjags lint lowest mutants parity benchmark studies docs screenshot
+.PHONY: example install test test-page without-pyjags lint lowest mutants parity benchmark studies docs figures site screenshot
 
 example: install
 	$(BIN)/jara example blue-shark results/blue-shark
@@ -61,6 +61,14 @@ studies: $(VENV)/.installed-dev
 docs: install
 	$(BIN)/python docs/generate.py
 
+figures: install
+	PYTHONPATH=. $(BIN)/python docs/figures.py
+
+# Any warning fails it: a broken link or anchor, a missing picture, a page that the README's table leaves out.
+site: $(VENV)/.installed-site
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --keep-going --fresh-env --conf-dir docs --doctree-dir build/doctrees . site
+
 screenshot: $(VENV)/.installed-dev
 	PYTHONPATH=. $(BIN)/python docs/screenshot.py
 
@@ -76,6 +84,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-site: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[site]"
+	touch $@
 
 $(VENV)-program/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(@D)

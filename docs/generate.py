@@ -1,7 +1,8 @@
-"""Write the parts of the docs that come from the code: options.md, the package's stub and the README's figure."""
+"""Write what comes from the code: options.md, python.md and the package's stub."""
 
 import inspect
 import re
+import runpy
 import textwrap
 import types
 import typing
@@ -88,7 +89,11 @@ def _type(annotation) -> str:
     return f"{home}.{annotation.__name__}".removeprefix("builtins.")
 
 
-GENERATED = {DOCS / "options.md": options_page, DOCS.parent / "jara" / "__init__.pyi": stub}
+GENERATED = {
+    DOCS / "options.md": options_page,
+    DOCS / "python.md": runpy.run_path(str(DOCS / "python_page.py"))["python_page"],
+    DOCS.parent / "jara" / "__init__.pyi": stub,
+}
 
 
 def write_text_files() -> None:
@@ -98,6 +103,3 @@ def write_text_files() -> None:
 
 if __name__ == "__main__":
     write_text_files()
-    data = DOCS.parent / "jara" / "examples" / "blue_shark" / "north_atlantic.csv"
-    fit = jara.fit(data, generation_length=10, min_observation_error=0.25, seed=1, until_converged=True)
-    fit.plot.overview().savefig(DOCS / "overview.png")

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from jara.cli.main import main
-from jara.engines.jags.presence import find_program
+from jara.engines.jags import presence
 from tests.reused_workers import idle_chains as idle_chains
 from tests.reused_workers import reused_workers as reused_workers
 from tests.shared_chains import shared_chains as shared_chains
@@ -16,6 +16,19 @@ ROOT = Path(__file__).parent.parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def skip_where_pyjags_is_missing():
+    """There, a test that asks for it is skipped, unless it has hidden pyjags to test jara without it."""
+
+    def skip():
+        return sys.modules.get("pyjags", True) is not None and pytest.skip("needs pyjags")
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not presence.has_pyjags():
+            patch.setattr(presence, "has_pyjags", skip)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -35,7 +48,7 @@ def inputs():
 
 @pytest.fixture(scope="session")
 def jags_program():
-    if program := find_program():
+    if program := presence.find_program():
         return str(program)
     assert not os.environ.get("JARA_NEEDS_JAGS"), "the JAGS program is not installed"
     return pytest.skip("needs the JAGS program")

@@ -7,6 +7,7 @@ import tomllib
 import pytest
 from packaging.requirements import Requirement
 
+import jara
 from tests.conftest import ROOT
 from tests.tools import SHORT, flags
 
@@ -16,11 +17,12 @@ ALONE = ["--no-deps", "--no-build-isolation", "--no-index"]
 SCRIPT = "import sys, jara; assert jara.__file__.startswith(sys.argv.pop(1)); from jara.cli.main import main; main()"
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
 def test_an_installed_copy_fits_and_reports(source, tmp_path):
-    if source == "wheel":
-        subprocess.run([*PIP, "wheel", *ALONE, "--wheel-dir", tmp_path, ROOT], check=True)
-        package = next(tmp_path.glob("jara-*.whl"))
+    if source != "git":
+        build = [sys.executable, "-m", "hatchling", "build", "--target", source, "--directory", tmp_path]
+        subprocess.run(build, cwd=ROOT, check=True)
+        (package,) = tmp_path.glob(f"jara-{jara.__version__}*")
     elif (ROOT / ".git").exists():
         package = f"git+{ROOT.as_uri()}"
     else:

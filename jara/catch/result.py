@@ -99,10 +99,12 @@ class CountFit(Assessment):
 
     @property
     def period(self) -> tuple[int, int]:
+        """The two years that the change compares."""
         return self._prepared.start, int(self._prepared.model.years[-1])
 
     @cached_property
     def convergence(self) -> Convergence:
+        """How well the chains mixed: ``converged``, ``verdict``, ``table`` and ``probability_errors``."""
         return self._posterior.convergence(self._prepared.start, self.settings)
 
     @cached_property

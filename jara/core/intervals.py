@@ -18,7 +18,7 @@ Integers = NDArray[np.int64]
 
 @dataclass(frozen=True)
 class Interval:
-    """A posterior median with its interval."""
+    """A posterior ``median``, with the ``lower`` and ``upper`` end of its interval."""
 
     median: float
     lower: float
@@ -26,6 +26,7 @@ class Interval:
 
     @classmethod
     def of(cls, draws: Floats, credibility: float = 0.95, equal_tailed: bool = False) -> "Interval":
+        """Return the median of all ``draws``, with their highest-density or equal-tailed interval."""
         return cls(*map(float, summarise(draws.ravel(), Coverage(credibility, equal_tailed))))
 
 

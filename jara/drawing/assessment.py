@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jara.core.citations import GUIDELINES
 from jara.core.intervals import Floats
 from jara.core.notes import Kind
 from jara.diagnostics.convergence import CHANGE, Convergence
@@ -115,6 +116,7 @@ def assessment_page(
     figures: Sequence[PageFigure],
     tables: Sequence[PageTable],
     methods: str,
+    model_source: str,
 ) -> Page:
     """Return a report with a model's figures and tables between the categories and the convergence checks."""
     text, check_figures, check_tables = convergence_checks(convergence, risk)
@@ -130,4 +132,5 @@ def assessment_page(
         figures=[*figures, *check_figures],
         tables=[*tables, *check_tables],
         methods=methods,
+        cites=[model_source, GUIDELINES],
     )

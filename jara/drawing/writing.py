@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from jara.core.citations import to_cite
 from jara.core.errors import announce
 from jara.core.notes import Kind, Note
 from jara.core.processes import run_forked
@@ -42,6 +43,7 @@ def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | N
     html = _template().render(
         page=page,
         record=page.record,
+        works=to_cite(page.cites, page.record.versions),
         main=next(iter(shown), None),
         sections=_sections(page, shown[1:]),
         images=images,

@@ -53,12 +53,16 @@ COMMAND = Command(
 
 @dataclass(frozen=True)
 class LifeHistory(Displayed):
-    """Each is None where the traits do not give it."""
+    """What `jara.life_history` works out.
+
+    ``generation_length`` is in years, and ``r_max`` is a yearly rate. Each is None where the traits do not give it.
+    """
 
     generation_length: float | None
     r_max: float | None
 
     def summary(self) -> dict[str, Any]:
+        """Both values, by name."""
         return asdict(self)
 
     @property

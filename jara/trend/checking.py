@@ -44,8 +44,9 @@ COMMAND = Command(
 
 @dataclass(frozen=True, eq=False)
 class TableCheck(Displayed):
-    """``columns`` has each heading's role, and the reason if it is ignored. ``data`` holds the series by year.
+    """How a table is read, from `jara.check`.
 
+    ``columns`` has each heading's role, and the reason if it is ignored. ``data`` holds the series by year.
     ``questions`` are those that a fit would have. Each of their readings has the ``data`` that it would fit, and a
     quick estimate of the whole population's ``trend``.
     """

@@ -56,6 +56,7 @@ class Fit(Assessment):
     """A fitted trend. Get one from `jara.fit` or `jara.load`.
 
     ``posteriors``, ``trajectories``, ``fits``, ``estimates`` and ``goodness_of_fit`` are R-JARA's five tables.
+    ``settings``, ``seed`` and ``provenance`` hold what went in.
     """
 
     _WRITES = (
@@ -81,14 +82,17 @@ class Fit(Assessment):
 
     @property
     def generation_length(self) -> float:
+        """In years: the one given, or else the one taken from the table's span."""
         return self._posterior.prepared.generation_length
 
     @property
     def period(self) -> tuple[int, int]:
+        """The two years that the change compares."""
         return self._posterior.period
 
     @property
     def convergence(self) -> Convergence:
+        """How well the chains mixed: ``converged``, ``verdict``, ``table`` and ``probability_errors``."""
         return self._posterior.convergence
 
     @cached_property
@@ -108,10 +112,12 @@ class Fit(Assessment):
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
+        """The mean rates, process error and catchabilities, each with its interval."""
         return outputs.estimates(self._posterior)
 
     @cached_property
     def goodness_of_fit(self) -> pd.DataFrame:
+        """The number of observations, RMSE and DIC."""
         return outputs.goodness_of_fit(self._posterior)
 
     @property

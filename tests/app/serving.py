@@ -29,7 +29,7 @@ def serving(folder, prelude="", **options):
         try:
             yield re.search(r"http\S+", server.stdout.readline())[0], server
         finally:
-            server.send_signal(signal.SIGINT)
+            server.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
             try:
                 server.wait(30)
             finally:

@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import sys
 
 import httpx
 import psutil
@@ -9,6 +10,7 @@ import pytest
 
 from tests.app.serving import ENDLESS, launch, serving
 
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 AT_AN_IMPORT = """
 import sys
 sys.addaudithook(lambda event, facts: event == "import" and facts[0] == {!r} and signal.raise_signal(signal.SIGINT))

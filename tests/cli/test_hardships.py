@@ -1,7 +1,6 @@
 """Killed processes, tight limits and odd surroundings end in a result or a message, and leave nothing behind."""
 
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -14,6 +13,7 @@ import jara
 from tests.tools import CASES, FAST, fast_fit, flags, noisy, table, warned
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="signals, limits and file names as on Linux")
+resource = pytest.importorskip("resource")
 JARA = [sys.executable, "-m", "jara"]
 
 

@@ -5,10 +5,11 @@ from pathlib import Path
 import pytest
 
 import jara
+from jara.core import citations
 from jara.drawing.assessment import CAVEAT
 from jara.trend.methods import describe_methods
 from tests.r_cases import SIMULATED
-from tests.tools import FAST, fast_fit, noisy, table
+from tests.tools import FAST, SHORT, fast_fit, noisy, table
 
 HOSTILE = r"=<script>alert(1)</script> $\frac$ ../x"
 
@@ -19,6 +20,7 @@ def page_of(folder):
     assert "<script" not in source
     assert all(target.startswith(("data:", "#")) for target in re.findall(r'(?:src|href)="([^"]*)"', source))
     assert source.count("<img") >= 1
+    assert re.findall("<h2.*?>(.*?)</h2>", source)[-1] == "What to cite"
     return html.unescape(re.sub(r"<[^>]*>", "", source[source.index("<body>") :]))
 
 
@@ -39,7 +41,11 @@ def test_a_fit_s_report_in_order_and_redrawn_without_refitting(tmp_path, jara_co
         "random walk with drift",
         "jara fit TABLE.csv",
         "R-hat",
+        f"Red List, version {jara.__version__}",
+        citations.JARA,
+        citations.GUIDELINES,
     ]
+    assert citations.JAGS not in text
     assert [text.index(part) for part in parts] == sorted(text.index(part) for part in parts)
     assert [file.name for file in tmp_path.iterdir()] == ["saved"]
     source = Path("saved/report.html").read_text(encoding="utf-8")
@@ -108,3 +114,17 @@ def test_every_other_report_opens_with_its_result(make, figures, tmp_path):
 
 def index(data, **settings):
     return jara.lpi(data("indicators", "populations.csv"), jobs=1, **FAST | settings)
+
+
+@pytest.mark.parametrize(
+    ("years", "options", "works"),
+    [
+        (12, {"model": "census"}, [citations.JARA, citations.AGTREND, citations.GUIDELINES]),
+        (12, {"model": "relative", "engine": "jags"}, [citations.JARA, citations.GUIDELINES, citations.JAGS]),
+        (2, {"model": "census"}, [citations.GUIDELINES]),
+    ],
+)
+def test_a_verdict_cites_the_methods_that_it_used(years, options, works):
+    data = table(A=noisy(-0.05, years), B=noisy(-0.05, years, seed=1))
+    page = jara.assess(data, generation_length=3, sensitivity=False, **SHORT | options)._page()
+    assert citations.to_cite(page.cites, page.record.versions)[1:] == works

@@ -7,6 +7,7 @@ import pandas as pd
 from jara.catch import priors, scores
 from jara.catch.report.exhibits import Exhibits
 from jara.catch.report.plots import CountPlots
+from jara.core.citations import COUNT_MODEL
 from jara.diagnostics.convergence import Convergence
 from jara.drawing.assessment import CHANGE_CAPTION, assessment_page
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, Record
@@ -31,7 +32,9 @@ def count_page(
 ) -> Page:
     """Return the report. ``score`` is from `jara.catch.scores.total_score`."""
     figures = _figures(CountPlots(shown, convergence, risk), shown)
-    return assessment_page(name, record, convergence, risk, list(figures), list(_tables(shown, score)), methods)
+    return assessment_page(
+        name, record, convergence, risk, list(figures), list(_tables(shown, score)), methods, COUNT_MODEL
+    )
 
 
 def _figures(plot: CountPlots, shown: Exhibits) -> Iterator[PageFigure]:

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jara.core.citations import JARA, LIVING_PLANET_INDEX, OCEANIC_SHARKS
 from jara.core.errors import InputError
 from jara.core.wording import signed_percent
 from jara.drawing.canvas import MOST_PANELS, GivenAxes, canvas, dress, multiples
@@ -162,6 +163,7 @@ def lpi_page(
         figures=figures,
         tables=tables,
         methods=methods,
+        cites=[LIVING_PLANET_INDEX, *([] if is_zsl and not has_both_methods else [JARA, OCEANIC_SHARKS])],
     )
 
 

@@ -55,7 +55,10 @@ class LpiSummary(TypedDict):
 
 
 class LivingPlanetIndex(Result):
-    """``change`` is the total change of everything, in percent. In the tables, the group of everything is "all"."""
+    """The mean trend of many populations, from `jara.lpi`.
+
+    ``change`` is the total change of everything, in percent. In the tables, the group of everything is "all".
+    """
 
     _WRITES = ("lpi.csv", "changes.csv", "population_fits.csv", "jackknife.csv", "methods.csv", "lpi.nc")
 
@@ -121,6 +124,7 @@ class LivingPlanetIndex(Result):
 
     @property
     def plot(self) -> "LpiPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.indicators.lpi.report import LpiPlots
 
         return LpiPlots(self._groups, self._jackknife, self._trends, self._by_method)

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.ndimage import gaussian_filter
 
+from jara.core.citations import OCEANIC_SHARKS
 from jara.core.errors import InputError
 from jara.core.intervals import Floats
 from jara.drawing.canvas import GivenAxes, canvas, dress
@@ -108,4 +109,5 @@ def rfp_page(record: Record, plot: RfpPlots, table: pd.DataFrame, options: RfpOp
             f'by each draw of the Living Planet Index of "{options.group}", '
             f"and scaled to 1 in {table['year'][0]}."
         ),
+        cites=[OCEANIC_SHARKS],
     )

@@ -30,7 +30,10 @@ class RfpSummary(TypedDict):
 
 
 class FishingPressure(Result):
-    """``table`` has year, mean, median, lower and upper. ``last`` is the final year's, and the first year's is 1."""
+    """Catch over abundance, from `jara.rfp`.
+
+    ``table`` has year, mean, median, lower and upper. ``last`` is the final year's, and the first year's is 1.
+    """
 
     _WRITES = ("rfp.csv", "catch_index.csv", "effective_effort.csv")
 
@@ -59,6 +62,7 @@ class FishingPressure(Result):
 
     @property
     def plot(self) -> "RfpPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.indicators.rfp.report import RfpPlots
 
         return RfpPlots(self.table, self._catch, self._abundance, self._draws, self.effort)

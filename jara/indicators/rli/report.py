@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from jara.core.citations import RED_LIST_INDEX
 from jara.core.errors import InputError
 from jara.core.wording import listing
 from jara.drawing.canvas import MOST_PANELS, GivenAxes, canvas, dress, multiples
@@ -227,4 +228,5 @@ def rli_page(
             f"CR {options.possibly_extinct}, and RE, EW and EX 5. {aggregate if is_aggregate else plain}"
             f"{hindsight if options.retrospective else ''}"
         ),
+        cites=[RED_LIST_INDEX],
     )

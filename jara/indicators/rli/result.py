@@ -36,7 +36,11 @@ class RliSummary(TypedDict):
 
 
 class RedListIndex(Result):
-    """``table`` has group, year, rli, lower, upper and species. The group of everything is "all"."""
+    """The index of species' categories, from `jara.rli`.
+
+    ``table`` has group, year, rli, lower, upper and species. The group of everything is "all". ``map`` has a row for
+    each hexagon, or is None without ranges.
+    """
 
     _WRITES = ("rli.csv", "flows.csv", "threats.csv", "map.csv")
 
@@ -82,6 +86,7 @@ class RedListIndex(Result):
 
     @property
     def plot(self) -> "RliPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.indicators.rli.report import RliPlots
 
         return RliPlots(

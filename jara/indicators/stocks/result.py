@@ -33,7 +33,10 @@ class StockSummary(TypedDict):
 
 
 class StockStatus(Result):
-    """``ratios`` has each stock's B/Bmsy (biomass) and F/Fmsy (fishing), year by year."""
+    """Fish stocks against maximum sustainable yield, from `jara.stocks`.
+
+    ``ratios`` has each stock's B/Bmsy (biomass) and F/Fmsy (fishing), year by year.
+    """
 
     _WRITES = ("stocks.csv", "ratios.csv", "latest.csv")
 
@@ -65,6 +68,7 @@ class StockStatus(Result):
 
     @property
     def plot(self) -> "StockPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.indicators.stocks.report import StockPlots
 
         return StockPlots(self.table, self._states, self.ratios)

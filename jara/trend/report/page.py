@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from jara.core.citations import JARA
 from jara.diagnostics.convergence import Convergence
 from jara.drawing import writing
 from jara.drawing.assessment import assessment_page
@@ -34,7 +35,7 @@ def fit_page(
 ) -> Page:
     """Return a trend fit's report. Its figures are drawn only when it is written."""
     figures, tables = _figures(FitPlots(shown, convergence, risk), shown), _tables(shown, estimates, goodness)
-    return assessment_page(name, record, convergence, risk, list(figures), list(tables), methods)
+    return assessment_page(name, record, convergence, risk, list(figures), list(tables), methods, JARA)
 
 
 def write_fit_report(parts: tuple[Any, ...], folder: Path, formats: Sequence[str], jobs: int | None) -> None:

@@ -56,6 +56,7 @@ class Verdict(Categorised):
 
     ``status``, ``code`` and ``range`` are the verdict of all the criteria that count. ``change``, ``probabilities`` and
     ``period`` are those of the most threatened reduction among them. Two counts give no interval and no probabilities.
+    ``sensitivity`` is the table of results with one thing changed, or None if it was skipped.
     """
 
     _WRITES = (
@@ -95,6 +96,7 @@ class Verdict(Categorised):
 
     @property
     def period(self) -> tuple[int, int]:
+        """The two years that the change compares."""
         return self._categorisation.period
 
     @property
@@ -264,6 +266,7 @@ class Verdict(Categorised):
             lines=(self._sensitivity_line, self._listing_line),
             model_figures=self._fitted.figures(self.sites, self._risk),
             model_methods=self._fitted.methods(self._assessment.options),
+            model_sources=self._fitted.sources,
         )
 
     @property

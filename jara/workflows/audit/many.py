@@ -80,7 +80,11 @@ class AuditsSummary(TypedDict):
 
 
 class Audits(Result):
-    """``runs`` has a row for each run. One that could not be audited does not pass."""
+    """The audits of a folder of runs, from `jara.audit`.
+
+    ``runs`` has a row for each run, and ``checks`` one for each comparison. A run that could not be audited does not
+    pass.
+    """
 
     _WRITES = ("audit.csv", "runs.csv")
 
@@ -94,6 +98,7 @@ class Audits(Result):
 
     @property
     def passed(self) -> bool:
+        """Whether every run agrees with its refit."""
         return bool(self.runs["passed"].all())
 
     @property

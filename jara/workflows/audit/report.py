@@ -4,6 +4,7 @@ from functools import partial
 
 import pandas as pd
 
+from jara.core.citations import JARA
 from jara.core.intervals import Floats
 from jara.drawing.categories import changes_side_by_side
 from jara.drawing.page import Page, PageFigure, PageTable, Record
@@ -36,6 +37,7 @@ def audit_page(
             PageTable("Checks", checks, "Of many values compared, each row shows the one that agrees least."),
         ],
         methods=methods,
+        cites=[JARA],
     )
 
 
@@ -50,4 +52,5 @@ def audits_page(record: Record, runs: pd.DataFrame, failures: pd.DataFrame, diff
         tables=[*tables, PageTable("Checks that differ", failures)] if len(failures) else tables,
         methods="Each run was refitted as its version of JARA made it, and compared draw for draw where its seed was "
         "known, or else within Monte Carlo error. audit.csv has every check.",
+        cites=[JARA],
     )

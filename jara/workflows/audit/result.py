@@ -42,9 +42,10 @@ class AuditSummary(TypedDict):
 
 
 class Audit(Result):
-    """``refit`` repeats the reference, faults and all. ``corrected`` goes without those that changed the fit.
+    """One saved run set against its refit, from `jara.audit`.
 
-    ``version`` names the version of JARA that the reference was recognised as.
+    ``refit`` repeats the reference, faults and all. ``corrected`` goes without those that changed the fit. ``version``
+    names the version of JARA that the reference was recognised as.
     """
 
     _WRITES = ("audit.csv", "outcomes.csv")
@@ -59,6 +60,7 @@ class Audit(Result):
 
     @property
     def passed(self) -> bool:
+        """Whether the refit agrees with the reference in every check."""
         return self._comparison.passed
 
     @property

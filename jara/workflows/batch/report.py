@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jara.core.citations import GUIDELINES, JARA
 from jara.core.notes import Note
 from jara.drawing.assessment import CAVEAT
 from jara.drawing.canvas import GivenAxes, canvas, dress
@@ -79,4 +80,5 @@ def batch_page(
             f"{settings.draws:,} draws. Its seed came from the run's seed, {settings.seed}, and its name. "
             + (ASSESSED if "verdict" in results else describe_rules(settings))
         ),
+        cites=[JARA, GUIDELINES],
     )

@@ -34,7 +34,10 @@ class BatchSummary(TypedDict):
 
 
 class Batch(Result):
-    """``results`` has a row for each population. Its ``error`` says why one could not be fitted."""
+    """The assessments of many populations, from `jara.batch`.
+
+    ``results`` has a row for each population. Its ``error`` says why one could not be fitted.
+    """
 
     _WRITES = ("results.csv",)
 
@@ -63,6 +66,7 @@ class Batch(Result):
 
     @property
     def plot(self) -> "BatchPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.workflows.batch.report import BatchPlots
 
         return BatchPlots(self._fitted, self._statuses, self._settings)

@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jara.core.citations import JARA
 from jara.core.intervals import Band, Floats, Integers
 from jara.core.notes import Kind
 from jara.drawing.assessment import CAVEAT
@@ -76,4 +77,5 @@ def hindcast_page(name: str, record: Record, plot: HindcastPlots, peels: pd.Data
         ],
         tables=[PageTable("Bias and status at each peel", peels, "Changes and probabilities are percentages.")],
         methods=methods,
+        cites=[JARA],
     )

@@ -57,7 +57,10 @@ class HindcastSummary(TypedDict):
 
 
 class Hindcast(Result):
-    """``fit`` is the fit to all the data."""
+    """Refits without the last years, from `jara.hindcast`.
+
+    ``fit`` is the fit to all the data.
+    """
 
     _WRITES = ("retrospective.csv", "trajectories.csv")
 
@@ -105,6 +108,7 @@ class Hindcast(Result):
 
     @property
     def plot(self) -> "HindcastPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.workflows.hindcast.report import HindcastPlots
 
         posterior, last = self._fitted.posterior, self._last_year

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jara.core.citations import GUIDELINES, JARA
 from jara.core.files import safe_name
 from jara.core.intervals import Floats
 from jara.drawing.assessment import CAVEAT, ChangePlots
@@ -81,4 +82,5 @@ def pooled_page(
         figures=figures,
         tables=tables,
         methods="\n".join([pooling, *methods]),
+        cites=[JARA, GUIDELINES],
     )

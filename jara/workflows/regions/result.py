@@ -56,7 +56,11 @@ class PooledSummary(RiskSummary):
 
 
 class Pooled(Categorised):
-    """``change``, ``probabilities`` and ``status`` are the global ones. ``fits`` holds each region's own."""
+    """Regions pooled by R-JARA's rules, from `jara.run`.
+
+    ``change``, ``change_draws``, ``probabilities`` and ``status`` are the global ones. ``weights`` holds each region's
+    weight.
+    """
 
     _WRITES = ("regions.csv", "global_draws.csv", "comparison.csv", "regions/*/*")
 
@@ -93,6 +97,7 @@ class Pooled(Categorised):
 
     @property
     def plot(self) -> "PooledPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.workflows.regions.report import PooledPlots
 
         return PooledPlots([(name, draws, self._risks[name]) for name, draws in self._changes.items()], self._settings)

@@ -54,7 +54,11 @@ class PooledVerdictSummary(CategorisationSummary, ExplanationSummary):
 
 
 class PooledVerdict(Categorised):
-    """``status``, ``code``, ``range`` and ``criteria`` are the global ones. ``verdicts`` holds each region's own."""
+    """Regions pooled by the Red List's rules, from `jara.run` with ``assess=True``.
+
+    ``status``, ``code``, ``range``, ``period``, ``criteria``, ``change_draws`` and ``sensitivity`` are the global ones,
+    as in a `Verdict`. ``verdicts`` and ``weights`` hold each region's own.
+    """
 
     _WRITES = (
         "regions.csv",
@@ -118,6 +122,7 @@ class PooledVerdict(Categorised):
 
     @property
     def plot(self) -> "PooledPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.workflows.regions.report import PooledPlots
 
         return PooledPlots(

@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jara.core.citations import JARA
 from jara.drawing.canvas import GivenAxes, canvas, dress, multiples
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, GREY, INK, line_style, styled
@@ -64,4 +65,5 @@ def simulation_page(record: Record, plot: SimulationPlots, skill: pd.DataFrame, 
             f"autocorrelation {options.impact_autocorrelation:g}). Observations are log-normal with sd "
             f"{options.observation_error:g}. The true change is measured over the same window as the model's."
         ),
+        cites=[JARA],
     )

@@ -34,7 +34,11 @@ class SimulationSummary(TypedDict):
 
 
 class Simulation(Result):
-    """``data`` is ready for `jara.fit` or `jara.batch`. ``estimates`` has each true change beside each method's."""
+    """Populations with a known change, from `jara.simulate`.
+
+    ``data`` is ready for `jara.fit` or `jara.batch`, and ``truth`` has the sizes behind it. ``estimates`` has each true
+    change beside each method's.
+    """
 
     _WRITES = ("simulated.csv", "truth.csv", "estimates.csv", "skill.csv", "roc.csv")
 
@@ -82,6 +86,7 @@ class Simulation(Result):
 
     @property
     def plot(self) -> "SimulationPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.workflows.simulate.report import SimulationPlots
 
         return SimulationPlots(self.data, self.truth, self.skill, self.roc)

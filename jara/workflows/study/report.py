@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jara.core.citations import JARA
 from jara.core.files import safe_name
 from jara.core.intervals import Floats
 from jara.drawing.assessment import CAVEAT
@@ -65,6 +66,7 @@ def study_page(
             if table is not None
         ],
         methods="\n".join(["The fits were drawn in this order, from one random stream.", *methods]),
+        cites=[JARA],
     )
 
 

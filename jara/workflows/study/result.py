@@ -46,7 +46,10 @@ class StudySummary(TypedDict):
 
 
 class Study(Result):
-    """``fits`` holds each fit by name, and ``table`` has a row for each."""
+    """Several fits from one random stream, from `jara.run`.
+
+    ``fits`` holds each fit by name, and ``table`` has a row for each.
+    """
 
     _WRITES = ("fits.csv", "comparison.csv", "fits/*/*")
 
@@ -94,6 +97,7 @@ class Study(Result):
 
     @property
     def plot(self) -> "StudyPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.workflows.study.report import StudyPlots
 
         return StudyPlots(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from jara.core.citations import JARA
 from jara.core.notes import Note
 from jara.core.progress import Progress
 from jara.core.wording import plural
@@ -141,6 +142,11 @@ class FittedPopulation(ABC):
         """Return, by year, the share of the population whose change since the year before has data."""
         first, last = data_years(self.table)
         return pd.Series(1.0, range(first + 1, last + 1))
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The works to cite for the model."""
+        return () if self.convergence is None else (JARA,)
 
     @property
     def has_past(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from jara.core.citations import GUIDELINES
 from jara.core.notes import Kind
 from jara.diagnostics.convergence import Convergence
 from jara.drawing.assessment import convergence_checks
@@ -53,6 +54,7 @@ def verdict_page(
     lines: Sequence[str],
     model_figures: Sequence[PageFigure],
     model_methods: str,
+    model_sources: Sequence[str],
 ) -> Page:
     """Return the report. ``text`` is the paragraph, and ``lines`` are sentences for the opening, some perhaps empty."""
     verdict, convergence, sites, sensitivity = shown.categorisation, shown.convergence, shown.sites, shown.sensitivity
@@ -99,4 +101,5 @@ def verdict_page(
         figures=figures,
         tables=tables,
         methods=f"{model_methods}\n{describe_rules(verdict)}",
+        cites=[*model_sources, GUIDELINES],
     )

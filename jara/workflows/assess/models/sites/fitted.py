@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from jara.core.citations import AGTREND, JARA
 from jara.core.errors import InputError
 from jara.core.intervals import Band, Floats, Integers
 from jara.core.notes import Note
@@ -77,6 +78,10 @@ class ManySites(FittedPopulation):
 
     def sites(self, population: Trajectory, period: Period) -> pd.DataFrame:
         return self._breakdown.table(population, period)
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return JARA, AGTREND
 
     def methods(self, options: VerdictOptions) -> str:
         chains, draws = self.log_total.shape[1:]
