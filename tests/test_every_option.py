@@ -11,6 +11,7 @@ import pytest
 import jara
 from jara.cli.main import DECLARED
 from jara.core.files import to_json
+from jara.tables.abundance import AbundanceReader
 from tests.tools import noisy, table
 
 QUICK = {"engine": "fast", "iterations": 120, "burn_in": 20, "chains": 2, "seed": 1, "jobs": 1}
@@ -109,6 +110,24 @@ def folder(tmp_path_factory):
         jara.fit(folder / "wide.csv", **FIT).save(folder / "fit", figures=False)
         jara.lpi(folder / "long.csv", **QUICK).save(folder / "lpi", figures=False)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def tables_read_once(monkeypatch):
+    """Reading takes longer than these fits, so it is repeated only for other options of its own.
+
+    Questions are not asked: their rough changes follow the settings, and could hide that the fit does not.
+    """
+    read, known = AbundanceReader.read, {}
+
+    def read_once(reader, options, has_sites):
+        key = (reader.grid.source, repr(options), has_sites)
+        if key not in known:
+            known[key] = read(reader, options, has_sites)
+        return known[key]
+
+    monkeypatch.setattr(AbundanceReader, "read", read_once)
+    monkeypatch.setattr("jara.trend.reading.ask", lambda *arguments: ((), ()))
 
 
 def outcome(command, arguments, keywords):
