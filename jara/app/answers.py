@@ -124,7 +124,8 @@ def _read_table(file: str, tables: dict[str, str], keywords: dict[str, Any]) -> 
     reader, check, refusal = None, None, None
     try:
         given = CHECK.parse(keywords)
-        reader = AbundanceReader(file, tables.get("se"), given[AbundanceOptions], fewest_years=2)
+        fewest_years = 1 if "subpopulations" in tables else 2
+        reader = AbundanceReader(file, tables.get("se"), given[AbundanceOptions], fewest_years)
         check = check_opened(reader, given)
     except jara.InputError as error:
         refusal = error

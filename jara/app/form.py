@@ -11,6 +11,9 @@ from jara.core.options import Declaration
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.redlist.criteria import CRITERIA
 
+# Those that give a generation length.
+TRAITS = ("age_at_maturity", "maximum_age", "adult_mortality")
+
 
 class Example(NamedTuple):
     title: str
@@ -51,6 +54,7 @@ def describe_form() -> dict[str, Any]:
             {"name": each.name, "words": each.words, "needs_size": each.needs_size} for each in CRITERIA.values()
         ],
         "examples": {name: _example_card(name, example) for name, example in EXAMPLES.items()},
+        "traits": {name: words_for(name).label for name in TRAITS},
         "fields": {command: _fields(command) for command in COMMANDS},
     }
 

@@ -142,6 +142,9 @@ WORDS = {
     "se": Words("Table of standard errors", "On the log scale, laid out like the main table.", heading=READING),
     "se_sheet": Words("Sheet of standard errors"),
     "se_object": Words("R table of standard errors"),
+    "age_at_maturity": Words("Age at first breeding"),
+    "maximum_age": Words("Oldest breeding age"),
+    "adult_mortality": Words("Yearly adult mortality"),
     # Messages name these, though the page does not offer them.
     "jags_program": Words("JAGS program"),
     "jobs": Words("Number of cores"),

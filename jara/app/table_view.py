@@ -26,6 +26,7 @@ FIRST_ROWS = 5
 # Small plots are sent for this many columns and series, each with at most this many points.
 MOST_PLOTS, MOST_POINTS = 500, 200
 MOST_SERIES_OF_A_READING = 12
+NAMING = ("id", "site", "species", "population")
 
 
 def table_view(file: str, reader: AbundanceReader | None, check: jara.TableCheck | None) -> dict[str, Any]:
@@ -108,25 +109,26 @@ def _columns(records: Records, roles: pd.DataFrame | None) -> list[dict[str, Any
     for heading in (heading for heading in records.listed if known.get(heading, {}).get("role") == "year"):
         with suppress(jara.InputError):
             years = records.years(heading)
-    return [
-        {
+    columns = []
+    for position, heading in enumerate(records.listed):
+        found = known.get(heading, {"role": "unknown" if roles is None else "one year"})
+        column = {
             "heading": heading,
-            "role": known.get(heading, {}).get("role", "unknown" if roles is None else "one year"),
-            "reason": as_prose(reason) if isinstance(reason := known.get(heading, {}).get("reason"), str) else "",
+            "role": found["role"],
+            "reason": as_prose(reason) if isinstance(reason := found.get("reason"), str) else "",
             "cells": list(map(as_text, records.cells(heading)[:FIRST_ROWS])),
-            **(_content(records, heading, years) if position < MOST_PLOTS else {}),
         }
-        for position, heading in enumerate(records.listed)
-    ]
+        columns.append(column | (_content(records, heading, found["role"], years) if position < MOST_PLOTS else {}))
+    return columns
 
 
-def _content(records: Records, heading: str, years: np.ndarray | None) -> dict[str, Any]:
-    """Return a column's numbers against the years, or else against its rows; for text, how many names it holds."""
-    try:
-        values = records.numbers(heading)
-    except jara.InputError:
-        return {"distinct": len(records.distinct(heading))}
-    return _plot(np.arange(len(values)) if years is None else years, values)
+def _content(records: Records, heading: str, role: str, years: np.ndarray | None) -> dict[str, Any]:
+    """Return a column's numbers against the years, or else against its rows; for names, how many it holds."""
+    if role not in NAMING:
+        with suppress(jara.InputError):
+            values = records.numbers(heading)
+            return _plot(np.arange(len(values)) if years is None else years, values)
+    return {"distinct": len(records.distinct(heading))}
 
 
 def _plot(x: np.ndarray, y: np.ndarray) -> dict[str, np.ndarray]:

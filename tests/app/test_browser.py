@@ -53,6 +53,8 @@ def test_an_open_question_is_answered_and_the_download_and_the_command_give_what
     page.press('Only "nests"')
     assert page.text("#doubts") == "" and "canopy" in page.text("#left-out")
     page.press("Continue")
+    page.press("Get the verdict")
+    assert page.text("#error") == "First give the generation length."
     page.press("Work it out")
     page["#age_at_maturity"].send_keys("3")
     page["#maximum_age"].send_keys("13")
@@ -191,3 +193,11 @@ def test_of_thousands_of_series_a_part_is_shown_and_can_be_searched(page, tmp_pa
     page["#find-series"].send_keys("plot 1999")
     page.press("Use only the 1 found")
     assert "1 series" in page.text("#table-facts") and page["#to-species"].is_enabled()
+
+
+def test_the_check_of_a_screen_finds_faults(page):
+    page.driver.execute_script(
+        "const box = document.createElement('input'); box.style.cssText = 'min-width: 500px';"
+        "document.querySelector('main').append(box)"
+    )
+    assert {name for name, _ in page.faults()} == {"label", "too wide"}

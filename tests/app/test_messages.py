@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import jara
-from jara.app.form import describe_form
+from jara.app.form import TRAITS, describe_form
 from jara.app.labels import WORDS
 from jara.app.messages import as_prose, for_page
 from jara.app.offered import COMMANDS
@@ -58,5 +58,5 @@ def test_a_flag_becomes_its_control_and_users_text_stays(message, words, keyword
 
 def test_every_label_belongs_to_an_option_and_every_control_has_help():
     names = {entry.name for command in COMMANDS.values() for entry in command.options}
-    assert WORDS.keys() - names == {"se"}
+    assert WORDS.keys() - names == {"se", *TRAITS}
     assert all(field["help"] for fields in describe_form()["fields"].values() for field in fields)

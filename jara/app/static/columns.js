@@ -6,7 +6,7 @@ import { capital, listed, plural, valueInWords, whole } from "./words.js";
 
 const IGNORED = "ignored";
 const MOST_SHOWN = 40;
-const OTHER_ROLES = { "one year": "One year's values", unknown: "Not known", id: "Identifier" };
+const OTHER_ROLES = { "one year": "One year", unknown: "Not known", id: "Identifier" };
 
 export const matching = (items, name, search) => items.filter((each) => name(each).toLowerCase().includes(search.value.trim().toLowerCase()));
 
@@ -34,14 +34,20 @@ function showRows(view) {
 }
 
 function head(column, view, years) {
-  const { heading, role, reason, x, y, distinct } = column;
+  const { heading, role, reason } = column;
   const own = role in view.roles ? [] : [element("option", { selected: true, disabled: true }, OTHER_ROLES[role] ?? capital(role))];
   const options = Object.entries(view.roles).map(([value, words]) => element("option", { value, selected: value === role }, words));
   const onchange = ({ target }) => assign(heading, target.value, view.columns);
   const select = element("select", { "aria-label": `Role of ${heading}`, "data-key": heading, onchange }, own, options);
-  const span = role === "year" && x?.length && extent(x).join(" to ");
-  const glimpse = span || (y?.length ? spark([{ x, y }], years) : distinct ? plural(distinct, "different entry", "different entries") : y && "Empty");
-  return [element("b", {}, heading), element("div.glimpse", { title: reason }, glimpse), select];
+  return [element("b", {}, heading), element("div.glimpse", { title: reason }, glimpse(column, years)), select];
+}
+
+function glimpse({ role, x, y, distinct }, years) {
+  if (distinct) return plural(distinct, "different entry", "different entries");
+  if (!y?.length) return y && "Empty";
+  if (role === "year") return extent(x).join(" to ");
+  // Down one year's column are different series, and a line through them would look like a trend.
+  return spark([{ x, y, isCloud: role === "one year" }], years);
 }
 
 function assign(heading, role, columns) {

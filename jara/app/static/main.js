@@ -14,7 +14,7 @@ import { clearError, notify, showError } from "./words.js";
 
 const SCREENS = ["start", "table", "species", "verdict"];
 const NO_TABLE = { rows: 0, columns: [], series: [], questions: [], notes: [], left_out: [], idle: [] };
-const TYPING_PAUSE = 300;
+const TYPING_PAUSE = 200;
 
 const [fitting, saving] = [new Lane(), new Lane()];
 const busy = new Map();
@@ -148,15 +148,11 @@ function reveal(name) {
 function toVerdict() {
   const lacking = unanswered(inUse(table).length);
   if (!lacking) return go("verdict");
-  const { control } = lacking.parts[1];
-  reveal(control);
-  const [input] = document.getElementsByName(control);
-  input.setCustomValidity(lacking.parts.map((part) => part.text).join(""));
-  input.reportValidity();
+  showError(lacking);
+  reveal(lacking.parts[1].control);
 }
 
 document.addEventListener("settings", ({ detail }) => {
-  for (const input of $("plain").querySelectorAll("input")) input.setCustomValidity("");
   showSettings();
   if (!detail.isNewTable) return refresh(detail);
   noteCounted();

@@ -32,7 +32,8 @@ export function showSeries(view) {
   $("find-series").oninput = () => showTicks(offered, view.series);
   if ($("find-series").hidden) $("find-series").value = "";
   showTicks(offered, view.series);
-  const facts = [plural(view.rows, "row"), view.years && plural(used.length, "series", "series"), view.years?.join(" to ")];
+  const errors = state.files.se && `standard errors from ${state.files.se.name}`;
+  const facts = [plural(view.rows, "row"), view.years && plural(used.length, "series", "series"), view.years?.join(" to "), errors];
   refill($("table-facts"), element("b", {}, state.files.data.name), view.rows > 0 && ` · ${facts.filter(Boolean).join(" · ")}`);
   const more = used.length > MOST_AT_A_GLANCE && element("p.muted", {}, `and ${whole(used.length - MOST_AT_A_GLANCE)} more`);
   const shown = used.slice(0, MOST_AT_A_GLANCE);

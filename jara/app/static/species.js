@@ -16,7 +16,6 @@ const OF_ONE_SERIES = {
   relative: ["An index of their number", "Such as a catch rate, a density or a biomass."],
 };
 const FOR_C2 = ["largest_subpopulation", "extreme_fluctuations"];
-const TRAITS = { age_at_maturity: "Age at first breeding", maximum_age: "Oldest breeding age", adult_mortality: "Or yearly adult mortality" };
 
 // Usual criteria that the last verdict did not count, such as C1 with no data in its window. Ticking one insists on it.
 let passedOver = [];
@@ -83,7 +82,7 @@ function generationLength() {
 
 function fromTraits() {
   const outcome = element("div.buttons", { id: "worked-out", role: "status" });
-  const inputs = Object.keys(TRAITS).map((trait) => element("input", { id: trait, inputMode: "decimal", autocomplete: "off", oninput }));
+  const inputs = Object.keys(form.traits).map((trait) => element("input", { id: trait, inputMode: "decimal", autocomplete: "off", oninput }));
   let latest = 0;
   async function oninput() {
     const turn = ++latest;
@@ -93,8 +92,8 @@ function fromTraits() {
     const years = found.generation_length && String(+found.generation_length.toFixed(1));
     if (turn === latest) refill(outcome, years ? button(`Use ${years} years`, () => set({ generation_length: years })) : found.message);
   }
-  const help = "Halfway between the two ages, in years; or else the first age plus 1 ÷ mortality (0.1 for 10%).";
-  return [element("div.traits", {}, inputs.map((each) => element("label", {}, TRAITS[each.id], each))), element("small", {}, help), outcome];
+  const help = "Give the first age, and one of the other two. A generation is halfway between the ages, or the first age plus 1 ÷ mortality (0.1 for 10%).";
+  return [element("div.traits", {}, inputs.map((each) => element("label", {}, form.traits[each.id], each))), element("small", {}, help), outcome];
 }
 
 function criteria() {
@@ -121,7 +120,7 @@ function sizeAndYear() {
   return element(
     "div.pair",
     {},
-    question("mature_individuals", "How many mature individuals?", "If known. It adds criteria C and D.", { oninput }),
+    question("mature_individuals", "How many mature individuals?", "If known, as in 2400 or 2000-3000. It adds criteria C and D.", { oninput }),
     question("assessment_year", "In which year do you assess?", "If empty, the last year with data.", { inputMode: "numeric" }),
   );
 }
