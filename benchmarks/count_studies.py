@@ -1,6 +1,6 @@
 """The simulation studies of Brown and Roff, and the coverage of the count model's intervals.
 
-Run with ``python benchmarks/count_studies.py``, which prints the tables of docs/counts.md.
+Run with ``python benchmarks/count_studies.py``, which prints the tables behind docs/evidence.md.
 """
 
 import argparse
