@@ -9,7 +9,7 @@ from tests.app.serving import serving
 with tempfile.TemporaryDirectory() as folder, serving(folder) as (address, _), chromium() as driver:
     page = Page(driver, address, Path(folder))
     driver.execute_cdp_cmd("Emulation.setScrollbarsHidden", {"hidden": True})
-    page.resize(1280, 632, sharpness=1.5)
+    page.resize(1280, 608, sharpness=1.5)
     page.example("Four colonies")
     page.press("Verdict")
     page.type("assessment_year", "2024")
