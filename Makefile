@@ -4,12 +4,15 @@ BIN = $(VENV)/bin
 # Done once beforehand, so that no first command and no test process waits for it.
 COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.engines.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
 
-.PHONY: example install test test-page without-pyjags lint lowest mutants parity benchmark studies docs figures site screenshot
+.PHONY: example app install test test-page without-pyjags lint lowest mutants parity benchmark studies docs figures site screenshot
 
 example: install
 	$(BIN)/jara example blue-shark results/blue-shark
 	$(BIN)/jara fit results/blue-shark/north_atlantic.csv --name "North Atlantic blue shark" \
 		--generation-length 10 --min-observation-error 0.25 --seed 1 --until-converged --out results/north-atlantic
+
+app: install
+	$(BIN)/jara app
 
 install: $(VENV)/.installed
 

@@ -31,6 +31,8 @@ nitpicky = True
 
 html_theme = "furo"  # it loads no font or script from the web
 html_title = f"jara {release}"
+html_static_path = ["static"]
+html_css_files = ["site.css"]
 html_copy_source = False
 html_use_index = False
 html_show_search_summary = False  # a browser may not fetch the excerpts from disk

@@ -64,7 +64,7 @@ def _members(kind: type) -> dict[str, str]:
         documented = next((each for each in versions if each.__doc__), None)
         if documented is None:
             raise ValueError(f"{kind.__name__}.{name} is public, and needs a docstring.")
-        text = _prose(documented) + (f" They are {_figures(member)}." if name == "plot" else "")
+        text = _prose(documented) + (f" Methods: {_figures(member)}." if name == "plot" else "")
         found[name if is_property else _call(name, inspect.signature(member))] = text
     return found
 

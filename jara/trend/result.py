@@ -140,7 +140,10 @@ class Fit(Assessment):
         return views.windows(self._posterior)
 
     def state(self, *, reference_years: Iterable[int] | None = None) -> pd.DataFrame:
-        """The current and projected population relative to the reference years (the first three)."""
+        """The current and projected population relative to the reference years (the first three).
+
+        It also gives the chance that the projection ends below 1% of their mean.
+        """
         return views.state(self._posterior, reference_years)
 
     def simple_estimates(self) -> pd.DataFrame:
@@ -148,7 +151,10 @@ class Fit(Assessment):
         return views.simple_estimates(self._posterior)
 
     def runs_test(self) -> pd.DataFrame:
-        """For each series, whether its residuals change sign as often as chance would have them."""
+        """For each series, whether its residuals change sign as often as chance would have them.
+
+        This is the Wald-Wolfowitz test for too few changes. It needs three values.
+        """
         return checks.runs_test(self._posterior)
 
     def predictive_check(self) -> pd.DataFrame:
@@ -156,7 +162,7 @@ class Fit(Assessment):
         return checks.predictive_check(self._posterior, *self._discrepancies)
 
     def joint_index(self) -> pd.DataFrame:
-        """One index from all the series, with a mean trend of 1."""
+        """One index from all the series: the trend, with a mean of 1, times each year's mean residual."""
         return views.joint_index(self._posterior)
 
     def timeblock_effect(self) -> pd.DataFrame:

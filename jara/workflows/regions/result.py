@@ -58,8 +58,8 @@ class PooledSummary(RiskSummary):
 class Pooled(Categorised):
     """Regions pooled by R-JARA's rules, from `jara.run`.
 
-    ``change``, ``change_draws``, ``probabilities`` and ``status`` are the global ones. ``weights`` holds each region's
-    weight.
+    ``change``, ``change_draws``, ``probabilities`` and ``status`` are the global ones. ``fits`` and ``weights`` hold
+    each region's own.
     """
 
     _WRITES = ("regions.csv", "global_draws.csv", "comparison.csv", "regions/*/*")
