@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import jara
+from jara.workflows.assess.models.sites.jumps import jump_variance
 from tests.tools import CASES, FAST, SHORT, exponential, fast_fit, noisy, table, warned
 
 
@@ -53,6 +54,31 @@ def test_zeros_are_data():
     verdict = census("all_gone")
     assert verdict.status == "CR"
     assert verdict.change.median <= -99
+
+
+@pytest.mark.parametrize("unit", [1, 0.013])
+@pytest.mark.parametrize("ending", [[0], [0, 0, 0], [1, 1, 1], [10, 10, 10], [0, 0] + [np.nan] * 12])
+@pytest.mark.parametrize(("direction", "change"), [(1, -75), (-1, 300)])
+def test_a_colony_that_is_suddenly_lost_or_founded_is_not_taken_for_error(ending, direction, change, unit):
+    lost = [*noisy(0, 31 - len(ending), 3000, seed=1).round(), *ending][::direction]
+    verdict = census(table(Main=noisy(0, 31).round() * unit, Big=np.array(lost) * unit), iterations=3000)
+    assert np.log1p(verdict.change.median / 100) == pytest.approx(np.log1p(change / 100), abs=0.15)
+    assert warned(verdict, '"Big" went from')
+
+
+@pytest.mark.parametrize("counts", [[900, 0, 800, 700, 0], [900, 800, 700, 600, 9000], [5, 4, 6, 0, 0]])
+def test_a_colony_that_comes_and_goes_one_outlier_and_a_few_animals_make_no_jump(counts):
+    observed = np.array([counts]) + 0.5
+    assert not jump_variance(np.log(observed), 1 / observed).any()
+
+
+@pytest.mark.parametrize(("sites", "animals", "left"), [(30, 4, 0.13), (60, 1, 0.45), (30, 0.5, 3)])
+def test_sites_with_few_animals_each_give_the_change_in_their_total(sites, animals, left):
+    means = animals * left ** (np.arange(16) / 15)
+    counts = np.random.default_rng(0).poisson(means[:, None], (16, sites))
+    verdict = census(table(**{f"nest {site}": each for site, each in enumerate(counts.T)}), GL=5, iterations=3000)
+    assert verdict.change.lower < 100 * (left - 1) < verdict.change.upper
+    assert verdict.trajectory.query("not extrapolated")["median"].sum() == pytest.approx(counts.sum(), rel=0.05)
 
 
 def test_the_penguin_is_as_published(shared):

@@ -23,6 +23,7 @@ class Sites(NamedTuple):
 
     log_observed: Matrix  # 0 without a count
     known_variance: Matrix  # infinite without a count
+    jump_variance: Matrix
     counted_rows: IndexMatrix  # (sites, 2)
     error_factor: Vector
     departure_factor: Vector
@@ -44,6 +45,7 @@ def workspace(model: SitesModel) -> Sites:
     return Sites(
         np.ascontiguousarray(np.where(seen, model.log_observed, 0)),
         np.ascontiguousarray(np.where(seen, model.known_variance, np.inf)),
+        np.ascontiguousarray(model.jump_variance),
         model.counted_rows,
         model.variability,
         model.variability * model.has_departures,
@@ -137,8 +139,9 @@ def _filter(sites: Sites, site: int, step_variance: float, extra_variance: float
         if not 1e-200 < product < 1e200:
             product, logs = 1.0, logs + math.log(product)
         sites.filtered_variance[site, year] = variance
-        sites.smoother_gain[site, year] = variance / (variance + step_variance)
-        variance += step_variance
+        predicted = variance + step_variance + sites.jump_variance[site, year]
+        sites.smoother_gain[site, year] = variance / predicted
+        variance = predicted
     return logs + math.log(product)
 
 

@@ -24,6 +24,7 @@ KEPT_SITE_DRAWS, MOST_KEPT_VALUES = 2000, 6_000_000
 class SitesModel:
     log_observed: Floats  # (I, T); NaN where a site was not counted
     known_variance: Floats  # (I, T) the minimum error and each observation's own
+    jump_variance: Floats  # (I, T) added to that of the step out of each year; 0 but for a sudden, lasting change
     variability: Floats  # (I,) multiplies a site's departure variances and extra observation variance
     weight: Floats  # (I,) summing to 1; an uncounted site has the mean of the sites' drifts, by these weights
 

@@ -15,6 +15,7 @@ SEEN = np.array(
 DESIGN = SitesModel(
     log_observed=np.where(SEEN, 0.0, np.nan),
     known_variance=np.linspace(0.01, 0.06, SEEN.size).reshape(SEEN.shape),
+    jump_variance=np.outer([1, 0, 0, 0], np.arange(8) == 4) * 2.0,
     variability=np.array([0.6, 1, 3, 2.0]),
     weight=np.array([0.6, 0.3, 0.1, 0]),
 )
@@ -27,6 +28,7 @@ def simulated(random, scales=None):
     shared = random.normal(random.normal(0, SHARED_DRIFT_SPREAD), scales[0], len(years)).cumsum()
     drifts, counted = random.normal(0, scales[2] * spread), np.clip(years, *DESIGN.counted_rows.T[..., None])
     sizes = shared + random.normal(0, scales[1] * spread, SEEN.shape).cumsum(axis=1) + drifts * counted
+    sizes[:, 1:] += random.normal(0, np.sqrt(DESIGN.jump_variance[:, :-1])).cumsum(axis=1)
     sizes += DESIGN.weight @ drifts * (years - counted) + random.normal(5, 3, (len(SEEN), 1))
     observed = random.normal(sizes, np.sqrt(DESIGN.known_variance + (scales[3] * spread) ** 2))
     return replace(DESIGN, log_observed=np.where(SEEN, observed, np.nan)), scales, sizes
@@ -44,6 +46,7 @@ def test_the_marginal_likelihood_is_that_of_the_whole_covariance_matrix():
     def dense(shared, own, drifts, extra):
         covariance = shared**2 * earlier + SHARED_DRIFT_SPREAD**2 * np.outer(year, year)
         covariance += same * (1e6 + factor * (own**2 * earlier + drifts**2 * np.outer(year, year)))
+        covariance += same * (model.jump_variance.cumsum(axis=1) - model.jump_variance)[site[:, None], earlier]
         covariance += np.diag(model.known_variance[SEEN] + extra**2 * factor)
         values = model.log_observed[SEEN]
         return -(np.linalg.slogdet(covariance)[1] + values @ np.linalg.solve(covariance, values)) / 2

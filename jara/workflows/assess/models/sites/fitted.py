@@ -90,7 +90,8 @@ class ManySites(FittedPopulation):
         return (
             f"A Bayesian state-space model was fitted to {self.data_in_words}. Each site's log abundance is a level, "
             "a random walk with drift that all sites share, and a departure of its own, which varies more at small "
-            "sites. Before its first count and after its last, a site follows the shared trend. Observation error "
+            "sites. Before its first count and after its last, a site follows the shared trend. A lasting "
+            "tenfold change between two counts is a step of that site alone. Observation error "
             f"was log-normal, made up of a minimum of {least_error(self.settings):g}{errors}, the chance in a small "
             f"count and one estimated variance. Zeros are data. {sampler} ran {plural(chains, 'chain')} from seed "
             f"{self.settings.seed}, keeping {chains * draws:,} draws. The sites were summed, and each draw of the "

@@ -13,7 +13,7 @@ from jara.core.progress import Progress
 from jara.engines.memory import check_memory, fits_in_memory
 from jara.engines.model import Schedule
 from jara.engines.options import derived_seed
-from jara.engines.sites.model import SitesDraws
+from jara.engines.sites.model import SitesDraws, SitesModel
 from jara.results.provenance import Provenance, library_versions
 from jara.tables.series import AbundanceTable
 from jara.trend.sampling import load_engine
@@ -21,7 +21,7 @@ from jara.trend.settings import Settings
 from jara.trend.timeline import depletion_rows
 from jara.workflows.assess.models.base import PreparedModel
 from jara.workflows.assess.models.sites.fitted import ManySites, step_rows
-from jara.workflows.assess.models.sites.preparation import occupied, prepare_sites
+from jara.workflows.assess.models.sites.preparation import occupied, prepare_sites, small_counts
 
 
 class PreparedSites(PreparedModel):
@@ -45,8 +45,9 @@ class PreparedSites(PreparedModel):
         schedule = Schedule(
             chains=settings.chains, adaptation=half, burn_in=half, draws=settings.draws, thin=settings.thin
         )
+        model = self._refined(progress)
         while True:
-            draws = self._sample(schedule, progress)
+            draws = self._sample(model, schedule, progress)
             provenance.seconds["sampling"] = perf_counter() - started
             fitted = ManySites(
                 self.table, settings, provenance, draws.log_total, draws.scales, self._site_band(draws), engine_notes
@@ -56,18 +57,27 @@ class PreparedSites(PreparedModel):
                 provenance.seconds["summaries"] = perf_counter() - started - provenance.seconds["sampling"]
                 return fitted
 
-    def _sample(self, schedule: Schedule, progress: Progress) -> SitesDraws:
+    def _refined(self, progress: Progress) -> SitesModel:
+        """The model that either engine samples."""
+        if (counts := small_counts(self.table.values)) is None:
+            return self._model
+        from jara.engines.fast.kernels.compiler import compile_kernels
+        from jara.engines.sites.small_counts import with_poisson_counts
+
+        compile_kernels(quiet=not progress)
+        random = np.random.default_rng(derived_seed(self._settings.seed, "counts"))
+        return with_poisson_counts(self._model, counts, random)
+
+    def _sample(self, model: SitesModel, schedule: Schedule, progress: Progress) -> SitesDraws:
         seed, jobs = derived_seed(self._settings.seed, "sites"), self._settings.cores
         if self._settings.engine == "jags":
             from jara.engines.sites import jags
 
             program = self._settings.jags_program
-            return jags.sample(self._model, schedule, seed=seed, jobs=jobs, progress=progress, jags_program=program)
+            return jags.sample(model, schedule, seed=seed, jobs=jobs, progress=progress, jags_program=program)
         from jara.engines.sites import fast
 
-        return fast.sample(
-            self._model, chains=schedule.chains, draws=schedule.draws, seed=seed, jobs=jobs, progress=progress
-        )
+        return fast.sample(model, chains=schedule.chains, draws=schedule.draws, seed=seed, jobs=jobs, progress=progress)
 
     def _site_band(self, draws: SitesDraws) -> Band:
         """(years, sites) of every site in the table. Those with only zeros stay at zero."""

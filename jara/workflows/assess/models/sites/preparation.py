@@ -11,10 +11,13 @@ from jara.core.wording import listing
 from jara.engines.sites.model import SitesModel
 from jara.tables.series import AbundanceTable
 from jara.trend.settings import Settings
+from jara.workflows.assess.models.sites.jumps import jump_notes, jump_variance
 
 USUAL_LEAST_ERROR = 0.1
 # A table is of counts if this share of its values are whole. The rest are averages, or stand-ins such as 0.1.
 WHOLE_SHARE = 0.9
+# Above this mean count, the half in ln(count + 0.5) is under 2% of the total, and not worth the time to refine.
+SMALL_COUNT = 25
 # Of a zero among values that are not counts, on the log scale: that of a count of zero.
 ZERO_VARIANCE = 2.0
 # A site's variances are multiplied by its size over the typical size, to this power and within these limits.
@@ -50,27 +53,48 @@ def prepare_sites(table: AbundanceTable, settings: Settings) -> tuple[SitesModel
     model = SitesModel(
         log_observed=log_observed,
         known_variance=variance + least_error(settings) ** 2,
+        jump_variance=jump_variance(log_observed, variance),
         variability=np.clip((size / typical) ** SIZE_POWER, *VARIABILITY_LIMITS),
         weight=size * years_counted / (size @ years_counted),
     )
-    return model, [*_idle_settings(settings), *notes, *_thin_sites(table.values)]
+    return model, [
+        *_idle_settings(settings),
+        *notes,
+        *jump_notes(values, model.jump_variance),
+        *_thin_sites(table.values),
+    ]
+
+
+def small_counts(values: pd.DataFrame) -> Floats | None:
+    """Return the `occupied` sites' counts, as (sites, years), if in some year they hold few animals each."""
+    counts = occupied(values)
+    observed, mean_counts = counts.to_numpy(dtype=float).T, counts.interpolate(limit_direction="both").mean(axis=1)
+    return observed if _are_counts(observed) and mean_counts.min() < SMALL_COUNT else None
+
+
+def _are_counts(observed: Floats) -> bool:
+    present = observed[observed > 0]
+    return bool(np.mean(present == np.round(present)) >= WHOLE_SHARE)
 
 
 def _logarithms(values: pd.DataFrame) -> tuple[Floats, Floats, list[Note]]:
     """Return log values and each one's own variance, as (sites, years)."""
     observed = values.to_numpy(dtype=float).T
-    present = observed[observed > 0]
-    if np.mean(present == np.round(present)) >= WHOLE_SHARE:
+    if _are_counts(observed):
         # The usual normal approximation to a Poisson count's logarithm.
         return np.log(observed + 0.5), 1 / (observed + 0.5), []
     is_zero = observed == 0
-    halves = np.nanmin(np.where(observed > 0, observed, np.nan), axis=1, keepdims=True) / 2
+    # Zeros that open or close a site's counts are no low year, but a colony not yet founded or gone.
+    is_inner = (
+        np.maximum.accumulate(observed > 0, axis=1) & np.maximum.accumulate(observed[:, ::-1] > 0, axis=1)[:, ::-1]
+    )
+    stand_ins = np.nanmin(np.where(observed > 0, observed, np.nan), axis=1, keepdims=True) / np.where(is_inner, 2, 100)
     text = (
         "The values are not whole counts, so {zeros:count of zero} at {sites:all names} stood for half that site's "
-        "smallest value, with a wide error."
+        "smallest value, or a hundredth at either end of its counts, with a wide error."
     )
     note = Note(Kind.CHANGED_DATA, text, zeros=is_zero.sum(), sites=list(values.columns[is_zero.any(axis=1)]))
-    return np.log(np.where(is_zero, halves, observed)), ZERO_VARIANCE * is_zero, [note] if is_zero.any() else []
+    return np.log(np.where(is_zero, stand_ins, observed)), ZERO_VARIANCE * is_zero, [note] if is_zero.any() else []
 
 
 def _thin_sites(values: pd.DataFrame) -> list[Note]:
