@@ -41,7 +41,7 @@ def signed_percent(value: float, decimals: int = 1) -> str:
     """Return a change such as "−54.7%". A rise from zero is infinite, and has no percentage."""
     if value == math.inf:
         return "up from zero"
-    text = f"{value:+.2g}" if abs(value) >= 1e7 else f"{value:+,.{decimals}f}"
+    text = f"{value:+.2g}" if abs(value) >= 1e7 else f"{value:+z,.{decimals}f}"
     return text.replace("-", "−") + "%"
 
 

@@ -27,7 +27,6 @@ HEADINGS = {
 }
 UNITS = {"percent", "pct", "years", "yrs", "in"}
 UNKNOWN: Range = (0, 100)
-REMAINDER = {"rest", "therest", "remainder", "theremainder"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +54,10 @@ def read_subpopulations(source: Source) -> tuple[list[Subpopulation], list[Note]
     )
     reductions, shares = (_percentages(records, columns.get(key)) for key in ("reduction", "share"))
     lengths, sizes = (_ranges(records, columns.get(key)) for key in ("generation_length", "size"))
+    if any(sizes):
+        text = "{source}: {column:quoted} is taken as the size three generations ago, at the start of the window."
+        advice = "For a size in any other year, enter it in the table of counts."
+        records.notes.append(Note(Kind.ASSUMED, text, advice=advice, source=records.source, column=columns["size"]))
     rows = []
     for row, name in enumerate(names):
         length = lengths[row]
@@ -68,7 +71,7 @@ def read_subpopulations(source: Source) -> tuple[list[Subpopulation], list[Note]
                 name=name,
                 pattern_before=before[row] or both[row],
                 pattern_after=after[row] or both[row],
-                reduction=reductions[row] or (UNKNOWN if name_key(name) in REMAINDER else None),
+                reduction=reductions[row],
                 generation_length=None if length is None else sum(length) / 2,
                 size=sizes[row],
                 share=shares[row],
@@ -144,6 +147,13 @@ def _percentages(records: Records, column: str | None) -> list[Range | None]:
     # One cell may be a spreadsheet's 0.6 and the next a text such as "40-70%".
     bare = [row for row, cell in enumerate(records.cells(column)) if stated[row] and "%" not in str(cell)]
     ends = [end for row in bare for end in stated[row] or ()]
+    fractions = [row for row in bare if 0 < max(stated[row] or ()) < 1]
+    # Shares that add up to the whole are percentages, however small one is.
+    if fractions and max(ends) > 1 and abs(sum(ends) / 2 - 100) > 1:
+        raise InputError(
+            f"{records.where(fractions[0], column)} is under 1, and other cells are over it. A spreadsheet keeps 90% "
+            "as 0.9, so this could be either. Write 90 for 90%, or the text 0.9% for that."
+        )
     if not ends or not 0 < max(ends) <= 1 or (max(ends) == 1 and len(set(ends)) == 1 and len(records) > 1):
         return ranges
     records.note(Kind.READING, "{source}: {column:quoted} was read as fractions, so 0.5 is 50%.", column=column)

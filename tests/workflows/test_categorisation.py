@@ -77,6 +77,7 @@ def test_the_criterion_whose_probabilities_are_shown_is_one_that_decides():
 def test_a_regional_adjustment_moves_the_status_and_the_range():
     verdict = categorised([90, 60, 60, 40], regional_adjustment=-1)
     assert (verdict.status_met, verdict.status, verdict.range, verdict.code) == ("EN", "VU", "EN–NT", "VU° A2b")
+    assert categorised([60], 60, regional_adjustment=1).higher_uncounted == []
 
 
 def test_arithmetic_has_no_probabilities_and_exact_numbers_have_no_interval():

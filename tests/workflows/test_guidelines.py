@@ -102,6 +102,13 @@ def test_each_subpopulation_has_three_of_its_own_generations(worked):
     summary, _ = worked(counts, "name,generation_length\nB,10\n")
     sizes = [(round(row["start"]), round(row["end"])) for row in summary["subpopulations"]]
     assert sizes == [(4000, 2000), (8000, 2000), (12_000, 4000)]
+    assert [row["start_year"] for row in summary["subpopulations"]] == [1971, 1941, 1941]
+
+
+@pytest.mark.parametrize(("rest", "reduction"), [("Rest,50,,", 55), ("Rest,50,,flat", 30), ("Rest,50,20,", 40)])
+def test_the_rest_is_unknown_only_where_nothing_is_said_of_it(rest, reduction, worked):
+    summary, _ = worked(None, f"name,share,reduction,pattern\nA,50,60,\n{rest}\n")
+    assert summary["change"]["median"] == pytest.approx(-reduction)
 
 
 @pytest.fixture
@@ -121,7 +128,7 @@ def test_modelled_and_stated_subpopulations_combine_draw_by_draw(parts, tmp_path
     assert np.quantile(verdict.change_draws, [0.25, 0.5, 0.75]) == pytest.approx([-52, -50, -48], abs=1)
     assert verdict.subpopulations["name"].tolist() == ["B", "C", "A", "Overall"]
     assert verdict.sensitivity.set_index("variant")["median"]['Without "C"'] == pytest.approx(-45, abs=1)
-    assert 'For "C", it assumes a reduction of 50 to 90% and a starting size of 2,000.' in verdict.text
+    assert 'For "C", it assumes a reduction of 50 to 90%; a starting size of 2,000.' in verdict.text
     assert jara.load(verdict.save(tmp_path / "out", figures=False)).summary() == verdict.summary()
 
 
@@ -134,6 +141,8 @@ def test_modelled_and_stated_subpopulations_combine_draw_by_draw(parts, tmp_path
         ("name,reduction\nEast,50\n", {}, '"East" cannot be weighed'),
         ("name,reduction\nNorth,50\n", {}, "counts that give another"),
         ("name,reduction,size\nEast,120,50\n", {}, "100"),
+        ("name,reduction,size\nEast,0.9,50\nWest,40-70,50\n", {}, "keeps 90% as 0.9"),
+        (None, {"mature_individuals": "0-1,000"}, "best value"),
         ("name,pattern_after\nNorth,level\n", {}, "exponential"),
         ("name,reducton\nNorth,5\n", {}, 'Did you mean "reduction"'),
         ("name,size\nNorth,5\nnorth,6\n", {}, "twice"),
@@ -166,6 +175,8 @@ def test_a_size_of_zero_is_valid_and_a_large_one_contradicts_none_left():
     assert assess("all_gone", GL=3, mature_individuals=0).code == "CR D"
     with pytest.raises(jara.InputError, match="Every count since"):
         assess("all_gone", GL=3, mature_individuals=500)
+    assert warned(assess("all_gone", GL=10, mature_individuals=500), "the size given is 500")
+    assert warned(assess("growth", GL=3, mature_individuals=0), "Possibly Extinct")
 
 
 def test_an_old_crash_is_not_carried_forward():
@@ -200,6 +211,7 @@ def test_a_linear_past_that_reaches_zero_has_words_in_place_of_a_percentage(tmp_
     verdict = assess("growth", GL=10, pattern="linear")
     assert verdict.status == "LC" and "has no percentage" in verdict.text
     saved = verdict.save(tmp_path)
+    pd.testing.assert_frame_equal(jara.load(saved).history, verdict.history)
     for name in ("report.html", "summary.json", "criteria.csv"):
         text = (saved / name).read_text("utf-8").split("data:")[0]
         assert "e+3" not in text and "Infinity" not in text
@@ -239,6 +251,20 @@ def test_the_five_year_rule(last_fall, listed_as, may_move, words):
     assert endangered.tolist() == list(range(last_fall - 1, min(last_fall + 6, 2025) + 1))
     assert verdict.summary()["five_year_rule"]["may_move"] is may_move
     assert words in verdict.text
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [({"criteria": "A1"}, "cannot show"), ({"mature_individuals": 260}, "holds for C1 and D too")],
+)
+def test_the_five_year_rule_is_left_open_for_criteria_without_a_past(settings, words):
+    rule = assess("growth", GL=3, listed_as="EN", **settings).summary()["five_year_rule"]
+    assert rule["may_move"] is None and words in rule["text"]
+
+
+def test_no_variant_counts_a_criterion_that_was_left_out():
+    verdict = assess(table(A=noisy(-0.07)), GL=5, criteria="D", mature_individuals=5000, sensitivity=True)
+    assert set(verdict.sensitivity["status"]) == {"LC"}
 
 
 def test_the_past_categories_are_what_the_red_list_index_takes(jara_command):

@@ -113,6 +113,7 @@ def test_assess_takes_a_weighted_mean_with_each_regions_own_generation(run, tmp_
     north, south = NORTH + "weight = 3\ngeneration_length = 3.4\n", SOUTH + "weight = 1\n"
     result = run(SETTINGS, north, south, assess=True)
     assert [verdict.period for verdict in result.verdicts.values()] == [(2011, 2021), (2000, 2021)]
+    assert [row["period"] for row in result.summary()["regions"]] == ["2011–2021", "2000–2021"]
     assert np.quantile(result.change_draws, [0.1, 0.9]) == pytest.approx([75 * (0.4**0.5 - 1)] * 2, abs=0.7)
     rows = pd.read_csv(result.save(tmp_path / "out", figures=False) / "sensitivity.csv").set_index("variant")
     assert rows["median"]['Without "South"'] == pytest.approx(100 * (0.4**0.5 - 1), abs=0.3)

@@ -136,8 +136,8 @@ class DecliningAndExposed(SmallAndDeclining):
     def requirement(self, category: str, parameters: RedListParameters) -> str:
         rank = ORDER.index(category)
         return (
-            f"fewer than {SMALL[rank]:,} mature individuals and a continuing decline, with no subpopulation over "
-            f"{LARGEST_SUBPOPULATION[rank]:,}, {SHARE_IN_ONE[rank]}% in one, or extreme fluctuations"
+            f"fewer than {SMALL[rank]:,} mature individuals and a continuing decline, with either every subpopulation "
+            f"at most {LARGEST_SUBPOPULATION[rank]:,}, or {SHARE_IN_ONE[rank]}% in one, or extreme fluctuations"
         )
 
     def _clauses(self, rank: int, parameters: RedListParameters) -> str:

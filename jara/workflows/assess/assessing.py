@@ -1,37 +1,24 @@
 """`jara.assess`: from a table to a verdict."""
 
 from dataclasses import asdict, replace
-from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-import pandas as pd
-
-from jara.core.errors import InputError, announce
+from jara.core.errors import announce
 from jara.core.notes import Kind, Note
 from jara.core.progress import Progress
 from jara.core.shell import command_line
-from jara.core.wording import readable
 from jara.results.output import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
-from jara.tables.series import AbundanceTable
-from jara.tables.subpopulations import read_subpopulations
-from jara.trend.reading import read_table
-from jara.trend.screening import Assessed
 from jara.workflows.assess.history import with_history
 from jara.workflows.assess.option_values import estimate, lacks_best
 from jara.workflows.assess.options import COMMAND, AssessOptions, AssessSettings
 from jara.workflows.assess.preparation import AssessmentInput, prepare_assessment
+from jara.workflows.assess.reading import read_tables
 from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.result import Verdict
 from jara.workflows.assess.sensitivity import sensitivity_table
-
-AS_SITES = Note(
-    Kind.ASSUMED,
-    "With subpopulations, the series are taken as counts of separate sites.",
-    advice="If they are indices, pass --model relative.",
-)
 
 
 @COMMAND.function
@@ -48,18 +35,11 @@ def assess(
         verdict.save("results")
     """
     given = COMMAND.parse(settings)
-    options, chosen, reading = given[AssessOptions], given[AssessSettings].with_seed(), given[AbundanceOptions]
-    subpopulations, notes = read_subpopulations(options.subpopulations) if options.subpopulations else ([], [])
-    if subpopulations and data is not None and "model" not in given.named:
-        chosen, notes = replace(chosen, model="census"), [*notes, AS_SITES]
-    with_length = replace(chosen, generation_length=options.generations.best)
-    if data is not None:
-        fewest_years, window = 1 if subpopulations else 2, Assessed(options.assessment_year)
-        table = read_table(data, se, reading, with_length, fewest_years, named=given.named, assessed=window)
-    elif subpopulations:
-        table = AbundanceTable(readable(Path(str(options.subpopulations)).stem), pd.DataFrame(index=pd.RangeIndex(0)))
-    else:
-        raise InputError("There is nothing to assess. Give a table of abundance, as in: jara assess counts.csv")
+    options, reading = given[AssessOptions], given[AbundanceOptions]
+    table, subpopulations, unseeded, notes = read_tables(data, se, given)
+    with_length = unseeded.with_seed()
+    # The command has the generation length among the options, with its range.
+    chosen = replace(with_length, generation_length=None)
     prepared = prepare_assessment(table, with_length, options, [*_middles_taken(options), *notes], subpopulations)
     model = prepared.model
     idle = given.notes(has_two_counts=model.is_arithmetic, has_ranges=model.has_ranges, model=chosen.model)

@@ -85,12 +85,16 @@ class Categorisation:
 
     @property
     def status(self) -> str:
-        return adjusted(self.status_met, self.options.regional_adjustment)
+        return self.listed_status(self.status_met)
+
+    def listed_status(self, met: str) -> str:
+        """Return the category that one which is met becomes, after any regional adjustment."""
+        return adjusted(met, self.options.regional_adjustment)
 
     @property
     def range(self) -> str | None:
         """Such as "CR–VU". None for arithmetic on exact numbers."""
-        worst, mildest = (adjusted(end, self.options.regional_adjustment) for end in overall_range(self.counted))
+        worst, mildest = map(self.listed_status, overall_range(self.counted))
         return self._range((worst, mildest))
 
     @property
@@ -117,8 +121,8 @@ class Categorisation:
     @property
     def higher_uncounted(self) -> list[CriterionResult]:
         """The criteria that would raise the verdict, if they counted."""
-        rank = ORDER.index(self.status_met)
-        return [each for each in self.results.values() if ORDER.index(each.status) < rank]
+        rank = ORDER.index(self.status)
+        return [each for each in self.results.values() if ORDER.index(self.listed_status(each.status)) < rank]
 
     @cached_property
     def continuing_decline_probability(self) -> float:

@@ -6,8 +6,9 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from jara.redlist.criteria import adjusted
+from jara.core.wording import listing
 from jara.redlist.criteria.base import ORDER
+from jara.redlist.criteria.reduction import A2
 from jara.redlist.history import WAIT, five_year_rule, past_results
 from jara.redlist.trajectory import Trajectory
 from jara.workflows.assess.categorisation import Categorisation
@@ -19,7 +20,7 @@ LEAST_DATA = 0.5
 
 class ListingSummary(TypedDict):
     listed_as: str
-    may_move: bool | None  # None where the data are too short to tell
+    may_move: bool | None  # None where the data are too short, or criteria besides A2 count
     lower_since: int | None
     text: str
 
@@ -47,24 +48,29 @@ def listing_summary(record: AssessmentRecord) -> ListingSummary | None:
     """Return what the five-year rule says of a move from --listed-as, if that was given."""
     if (listed := record.options.listed_as) is None:
         return None
-    status, year, steps = record.categorisation.status, record.parameters.year, record.options.regional_adjustment
-    past = {row.year: adjusted(row.status, steps) for row in history_of(record).itertuples()}
-    allowed, since = five_year_rule(listed, status, year, past)
-    if status == listed:
+    verdict = record.categorisation
+    past = {row.year: verdict.listed_status(row.status) for row in history_of(record).itertuples()}
+    if A2.name not in verdict.counted_names:
+        past = {}
+    allowed, since = five_year_rule(listed, verdict.status, record.parameters.year, past)
+    others = [name for name in verdict.counted_names if name != A2.name]
+    below = f"below {listed} under A2" + " and the regional adjustment" * bool(record.options.regional_adjustment)
+    if verdict.status == listed:
         text = f"It is listed as {listed}, and stays there."
-    elif ORDER.index(status) < ORDER.index(listed):
+    elif since is None:
         text = f"It is listed as {listed}, and moves up without delay."
-    elif allowed:
-        when = f"at least {since}" if since == min(past) else since
-        text = f"It has been below {listed} under A2 since {when}, so the five years have passed and it may move down."
     elif allowed is None:
-        text = f"It is listed as {listed}, and the data cannot show that it has been below that for five years."
-    else:
-        assert since is not None
+        text = f"It is listed as {listed}. A move down needs five years below that, which this analysis cannot show."
+    elif not allowed:
         text = (
-            f"It has been below {listed} under A2 only since {since}, so the five years have not passed "
+            f"But it has been {below} only since {since}, so the five years have not passed "
             f"and it stays {listed} until {since + WAIT}."
         )
+    else:
+        text = f"It has been {below} since {'at least ' * (since == min(past))}{since}, so the five years have passed"
+        # Only A2 is worked out for past years.
+        text += f". It may move down if that holds for {listing(others)} too." if others else " and it may move down."
+        allowed = None if others else True
     return {"listed_as": listed, "may_move": allowed, "lower_since": since, "text": text}
 
 

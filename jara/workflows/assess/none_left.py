@@ -38,18 +38,22 @@ def with_none_left(parameters: RedListParameters, options: VerdictOptions, gone:
     return replace(parameters, none_left=True)
 
 
-def none_left_doubts(values: pd.DataFrame, gone: int | None, year: int) -> list[Note]:
-    """Return the pointer to Possibly Extinct, and a warning if zeros have been followed by animals before."""
-    if gone is None or gone > year:
-        return []
-    text = (
-        "Every series is at zero from {year}, so none are taken to be left. Consider the tag Possibly Extinct, "
-        "which needs evidence on surveys and threats."
-    )
-    notes = [Note(Kind.DOUBT, text, year=gone)]
-    counted = values.dropna(how="all")
-    is_empty = counted.sum(axis=1) == 0
-    if earlier := list(counted.index[is_empty & (~is_empty).cummax() & (~is_empty)[::-1].cummax()[::-1]]):
+def earlier_zeros(values: pd.DataFrame) -> list[int]:
+    """Return the years in which every series was counted and none were found, between years with finds."""
+    is_empty, has_finds = (values == 0).all(axis=1), (values > 0).any(axis=1)
+    return list(values.index[is_empty & has_finds.cummax() & has_finds[::-1].cummax()[::-1]])
+
+
+def none_left_doubts(values: pd.DataFrame, gone: int | None, parameters: RedListParameters) -> list[Note]:
+    """Return the pointer to Possibly Extinct, and a warning for whatever speaks against it."""
+    size, tag = parameters.size, "Consider the tag Possibly Extinct, which needs evidence on surveys and threats."
+    if gone is None or gone > parameters.year:
+        return [Note(Kind.DOUBT, f"The size given is zero. {tag}")] if size and size.high == 0 else []
+    notes = [Note(Kind.DOUBT, "Every series is at zero from {year}, so none are taken to be left. " + tag, year=gone)]
+    if size and size.best >= VERY_SMALL[0]:
+        text = "The counts end in zeros, but the size given is {size:,.0f}. If they live elsewhere, this is too severe."
+        notes.append(Note(Kind.DOUBT, text, size=size.best))
+    if earlier := earlier_zeros(values):
         text = "None were counted in {years:years} either, and some were found later. The last zero may be chance."
         notes.append(Note(Kind.DOUBT, text, advice="To see the trend without it, pass --end-year.", years=earlier))
     return notes

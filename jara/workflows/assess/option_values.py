@@ -17,7 +17,8 @@ def estimate(value: float | str) -> Estimate:
     found = re.fullmatch(rf"{figure}(?:[-–]{figure}(?:,{figure})?)?", str(value))
     low, high = (float(found[1]), float(found[2] or found[1])) if found else (-1, -1)
     best = float(found[3]) if found and found[3] else (low + high) / 2
-    if not 0 <= low <= best <= high < 1e15:
+    # In 0-1,000 the comma marks thousands.
+    if not 0 <= low <= best <= high < 1e15 or re.search(r",\s*0\d", str(value)):
         raise ValueError("a number like 2400 or 7.5, or a range with its best value inside, such as 9.8-13.6,11.5")
     return Estimate(low, high, best)
 

@@ -235,7 +235,7 @@ SWITCHED = {entry.name: Need("without --assess", lambda run: run.assess) for ent
 }
 # All that the arithmetic of two counts takes from the model's settings.
 _ARITHMETIC = ("generation_length", "model", "name", "start_year", "end_year", "jobs")
-_MODELLED = Need("with two counts, where no model is fitted", lambda run: not run.has_two_counts)
+_MODELLED = Need("with two counts or fewer, where no model is fitted", lambda run: not run.has_two_counts)
 _UNSURE = Need("with two exact counts", lambda run: not run.has_two_counts or run.has_ranges)
 
 COMMAND = Command(

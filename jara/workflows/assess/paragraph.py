@@ -6,6 +6,7 @@ from jara.core.wording import listing
 from jara.redlist.criteria.base import ORDER, VULNERABLE
 from jara.redlist.criteria.small import SmallAndDeclining
 from jara.workflows.assess.models.selection import left_out_words
+from jara.workflows.assess.none_left import earlier_zeros
 from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.words import explanation
 from jara.workflows.assess.words.doubts import points_to_data_deficient, swings
@@ -37,7 +38,7 @@ def _evidence(record: AssessmentRecord, data: str) -> list[str]:
 
 def _assumed(record: AssessmentRecord) -> list[str]:
     verdict, stated = record.categorisation, record.assumptions
-    if record.options.change == "trend":
+    if record.options.change == "trend" and record.population.gone_year is None:
         return [
             "The population is taken to fluctuate, so this is the trend of all the years, applied to that period.",
             *stated,
@@ -60,6 +61,8 @@ def _findings(record: AssessmentRecord) -> list[str]:
     main, gone = verdict.main, record.population.gone_year
     if gone is not None and gone <= verdict.parameters.year:
         sentences.append(f"Every series is at zero from {gone}, so the tag Possibly Extinct should be considered.")
+        if earlier_zeros(record.fitted.table.values):
+            sentences.append("Earlier zeros were followed by finds, so the last may be chance.")
     elif not verdict.is_arithmetic:
         category = ORDER[min(ORDER.index(main.status), VULNERABLE)]
         needed, chance = main.criterion.requirement(category, verdict.parameters), main.chance_of(category)
@@ -69,7 +72,7 @@ def _findings(record: AssessmentRecord) -> list[str]:
             "The population has repeatedly risen and fallen by about as much, so this may be part of a cycle."
         )
     others = [each for each in verdict.counted if each is not main and each.period and each.status != "LC"]
-    sentences += [f"Under {each.name} the findings are {explanation.facts(verdict, each)}." for each in others]
+    sentences += [f"{each.name} gives {each.status}, from {explanation.facts(verdict, each)}." for each in others]
     if record.options.size and not any(isinstance(each.criterion, SmallAndDeclining) for each in others):
         sentences.append(f"The population holds {explanation.size_text(verdict)}.")
     return sentences
@@ -80,10 +83,11 @@ def _conclusion(record: AssessmentRecord) -> list[str]:
     uncounted = [name for name in verdict.results if name not in verdict.counted_names and name != "A1"]
     return [
         f"This supports a listing as {explanation.listed(verdict)}.",
+        explanation.risk_tolerance(verdict),
         explanation.regional_adjustment(verdict),
         "So wide a range points to Data Deficient, unless other evidence narrows it."
         * points_to_data_deficient(verdict),
         explanation.higher_future(verdict),
         f"Criteria {listing(verdict.not_assessed)} were not assessed"
-        + (f", and {listing(uncounted)} did not count." if uncounted else "."),
+        + (f", and {listing(uncounted)} {'were' if uncounted[1:] else 'was'} not counted." if uncounted else "."),
     ]

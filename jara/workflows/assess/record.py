@@ -90,7 +90,7 @@ class AssessmentRecord:
 
     @property
     def category_doubts(self) -> list[Note]:
-        gone = none_left_doubts(self.fitted.table.values, self.population.gone_year, self.parameters.year)
+        gone = none_left_doubts(self.fitted.table.values, self.population.gone_year, self.parameters)
         return [*gone, *category_doubts(self.categorisation, is_partly_stated=bool(self.assumptions))]
 
     @property

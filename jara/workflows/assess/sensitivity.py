@@ -133,6 +133,6 @@ def _outcome_of_fit(record: AssessmentRecord, variant: Variant) -> Row:
     rules = {"criterion": verdict.main.name, "interval": "highest-density", "census_total": "discounted"}
     settings = _for_refit(settings, variant, projection_rate=settings.projection_rate or "all", **rules)
     posterior = fit_prepared(table, prepare(table, settings), settings).posterior
-    others = [each.status for each in verdict.counted if each is not verdict.main]
-    status = adjusted(min([posterior.risk.status, *others], key=ORDER.index), record.options.regional_adjustment)
+    statuses = [posterior.risk.status if each is verdict.main else each.status for each in verdict.counted]
+    status = verdict.listed_status(min(statuses, key=ORDER.index))
     return {**asdict(posterior.risk.change), "status": status, "converged": posterior.convergence.converged}

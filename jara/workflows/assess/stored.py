@@ -17,6 +17,9 @@ from jara.workflows.assess.options import AssessOptions
 from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.sensitivity import as_table
 
+# JSON has no infinity, which stands for a rise from zero.
+INFINITE, FINITE = [-np.inf, np.inf], [-1e300, 1e300]
+
 
 def store(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Store:
     """Return the assessment as labelled arrays, from which `restore` rebuilds it."""
@@ -28,9 +31,9 @@ def store(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Store:
     details = {
         "options": asdict(record.options),
         "terms": asdict(record.parameters),
-        "sensitivity": as_rows(sensitivity),
-        "subpopulations": as_rows(record.subpopulations),
-        "history": as_rows(record.history),
+        "sensitivity": _stored_rows(sensitivity),
+        "subpopulations": _stored_rows(record.subpopulations),
+        "history": _stored_rows(record.history),
         "data_cover": list(record.data_cover.items()),
         "gone_year": population.gone_year,
         "notes": record.notes,
@@ -52,7 +55,6 @@ def restore(arrays: Arrays, details: Details) -> tuple[AssessmentRecord, pd.Data
     }
     fitted, options = restore_model(arrays, details), AssessOptions(**tuples(assessment["options"]))
     parameters, cover = RedListParameters(**terms), assessment["data_cover"]  # type: ignore[arg-type]
-    parts = _from_rows(assessment["subpopulations"])
     record = AssessmentRecord(
         fitted=fitted,
         options=options,
@@ -60,11 +62,11 @@ def restore(arrays: Arrays, details: Details) -> tuple[AssessmentRecord, pd.Data
         population=Trajectory(int(arrays["assessed_year"][0]), draws.reshape(len(draws), -1), assessment["gone_year"]),
         notes=stored_notes(assessment["notes"]),
         data_cover=pd.Series(dict(cover)) if cover else fitted.data_cover(fitted.scenario(parameters, options)),
-        # JSON has no infinity, which stands for a rise from zero.
-        subpopulations=None if parts is None else parts.fillna(dict.fromkeys(parts.filter(like="reduction"), -np.inf)),
+        subpopulations=_from_rows(assessment["subpopulations"]),
         history=_from_rows(assessment["history"]),
     )
-    return record, None if assessment["sensitivity"] is None else as_table(assessment["sensitivity"])
+    variants = assessment["sensitivity"]
+    return record, None if variants is None else as_table(variants).replace(FINITE, INFINITE)
 
 
 def as_rows(table: pd.DataFrame | None) -> list[Row] | None:
@@ -72,5 +74,9 @@ def as_rows(table: pd.DataFrame | None) -> list[Row] | None:
     return None if table is None else table.to_dict("records")
 
 
+def _stored_rows(table: pd.DataFrame | None) -> list[Row] | None:
+    return None if table is None else as_rows(table.replace(INFINITE, FINITE))
+
+
 def _from_rows(rows: list[Row] | None) -> pd.DataFrame | None:
-    return None if rows is None else pd.DataFrame(rows).fillna(np.nan).infer_objects()
+    return None if rows is None else pd.DataFrame(rows).fillna(np.nan).infer_objects().replace(FINITE, INFINITE)

@@ -8,6 +8,7 @@ import pandas as pd
 from jara.core.display import Part
 from jara.core.wording import signed_percent
 from jara.redlist.criteria.base import ORDER
+from jara.workflows.assess.models.guidelines_table import IN_PERCENT, size_in_words
 from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.sensitivity import moved_variants
 from jara.workflows.assess.words import explanation
@@ -26,7 +27,7 @@ def account(name: str, record: AssessmentRecord, sensitivity: pd.DataFrame | Non
         "",
         wrapped(opening),
         "",
-        _section("Why", [*explanation.reasons(verdict), *_parts(record.subpopulations)]),
+        _section("Why", [*explanation.reasons(verdict), *_parts(record)]),
         _section("How sure", _sureness(record)),
         _section("What would change it", _changes(record, sensitivity)),
         "",
@@ -60,16 +61,13 @@ def _section(title: str, lines: Iterable[str]) -> str:
     return "\n".join([title, *(wrapped(line, "  ", "    ") for line in lines if line)])
 
 
-def _parts(table: pd.DataFrame | None) -> list[str]:
-    if table is None:
+def _parts(record: AssessmentRecord) -> list[str]:
+    if (table := record.subpopulations) is None:
         return []
-    shown = table if len(table) <= MOST_PARTS else table.iloc[-1:]
-
-    def size(value: float) -> str:
-        return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
+    shown, unit = table if len(table) <= MOST_PARTS else table.iloc[-1:], "%" * (record.fitted.units == IN_PERCENT)
     return [
-        f"{row.name}: {size(row.start)} to {size(row.end)}, {signed_percent(0 - row.reduction)}"
+        f"{row.name}: from {size_in_words(row.start)}{unit} to {size_in_words(row.end)}{unit}, a change of "
+        f"{signed_percent(0 - row.reduction)}"
         for row in shown.itertuples()
     ]
 
@@ -96,7 +94,7 @@ def _changes(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Sequ
     for each in verdict.higher_uncounted:
         names = ",".join(sorted([*verdict.counted_names, each.name]))
         change = "" if each.change is None else f", with its {signed_percent(each.change.median, 0)}"
-        lines.append(f"{each.status}: counting {each.name}{change} (--criteria {names}).")
+        lines.append(f"{verdict.listed_status(each.status)}: counting {each.name}{change} (--criteria {names}).")
     if sensitivity is None:
         return [*lines, "The sensitivity analysis was skipped."]
     moved = moved_variants(sensitivity)

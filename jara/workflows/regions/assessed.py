@@ -99,9 +99,7 @@ def _whole_taxon(
     )
     table = AbundanceTable(plan.name, pd.concat(counts, axis=1).sort_index(), left_out=left_out)
     whole = Subpopulations(table, overall, first.fitted.provenance, parts)
-    parameters = red_list_parameters(
-        options, first.parameters.year, length, first.parameters.credibility, whole.data_years
-    )
+    parameters = red_list_parameters(options, first.parameters.year, length, overall.credibility, whole.data_years)
     return AssessmentRecord.of(whole, AssessOptions(**asdict(options), generation_length=length), parameters)
 
 

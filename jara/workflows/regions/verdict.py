@@ -94,7 +94,9 @@ class PooledVerdict(Categorised):
         self._changes = {name: each.change(*self.period) for name, each in parts.items()} | {GLOBAL: self.change_draws}
         sizes = {name: float(median(each.at(self.period[0]))) for name, each in parts.items()}
         self.weights = {name: size / (sum(sizes.values()) or np.nan) for name, size in sizes.items()}
-        self._questions = [each.about(region) for region, own in self.verdicts.items() for each in own.questions]
+        self._questions = [
+            each.about(region) for region, verdict in self.verdicts.items() for each in verdict.questions
+        ]
         chains = {name: each.convergence for name, each in records.items() if each.convergence}
         self._not_converged = [name for name, each in chains.items() if not each.converged]
 
@@ -104,7 +106,7 @@ class PooledVerdict(Categorised):
 
     @property
     def regions(self) -> pd.DataFrame:
-        """The median change over ``period``, the probabilities and the status of each region, then of "Global"."""
+        """The median change, its probabilities and its category in each region, then in "Global"; C and D aside."""
         return self._details.reindex(columns=COLUMNS)
 
     @property
@@ -163,12 +165,20 @@ class PooledVerdict(Categorised):
     @property
     def _details(self) -> pd.DataFrame:
         weights = self.weights | {GLOBAL: 1.0}
-        shares = {name: each.categorisation.data_share(self.period) for name, each in self._records.items()}
-        period = "{}–{}".format(*self.period)
+        main = self._categorisation.main.name
+        # A region with its own generation length has its own window.
+        periods = {
+            name: each.categorisation.results[main].period or self.period
+            for name, each in self._records.items()
+            if each.parameters.span != self._categorisation.parameters.span
+        }
+        shares = {
+            name: each.categorisation.data_share(periods.get(name, self.period)) for name, each in self._records.items()
+        }
         return pd.DataFrame(
             {"region": name, "weight": weights[name]}
             | risk_row(risk)
-            | {"period": period, "data_share": shares.get(name)}
+            | {"period": "{}–{}".format(*periods.get(name, self.period)), "data_share": shares.get(name)}
             for name, risk in self._risks.items()
         )
 

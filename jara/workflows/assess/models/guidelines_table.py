@@ -16,6 +16,8 @@ from jara.redlist.trajectory import Trajectory
 from jara.tables.series import AbundanceTable
 
 OVERALL = "Overall"
+# The units where only shares are known.
+IN_PERCENT = "Percent of the total at the start"
 
 
 class Summand(NamedTuple):
@@ -58,6 +60,11 @@ def guidelines_table(parts: Sequence[Summand], parameters: RedListParameters) ->
         }
 
     return pd.DataFrame([*(row(*part) for part in parts), row(OVERALL, "", total)])
+
+
+def size_in_words(size: float) -> str:
+    """Return whole animals, or three digits of a small size. What a reduction of 100% leaves is 0."""
+    return f"{size:,.0f}" if size >= 100 or size < 1e-5 else f"{size:.3g}"
 
 
 def counts_in_words(table: AbundanceTable) -> str:

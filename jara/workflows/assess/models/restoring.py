@@ -13,13 +13,13 @@ from jara.workflows.assess.models.two_counts import TwoCounts
 
 
 def restore_model(arrays: Arrays, details: Details) -> FittedPopulation:
-    """Rebuild a fitted model from what its `FittedPopulation.store` gave."""
+    """Rebuild a fitted model from what its `FittedPopulation.store` gave. Each since format 2 names its "kind"."""
     if "model" in details:
         return JaraTrend(stored.restore(arrays, details))
     table, settings = stored.restore_table(arrays, details), Settings(**tuples(details["settings"]))
     provenance = Provenance(**details["provenance"])
-    if "parts" in details:
+    if details.get("kind") == "subpopulations":
         return Subpopulations(table, settings, provenance, restore_parts(table, arrays, details, restore_model))
-    if "log_total" in arrays:
+    if details.get("kind") == "sites":
         return ManySites.restore(table, settings, provenance, arrays)
     return TwoCounts(table, settings, provenance)

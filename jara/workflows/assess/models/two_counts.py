@@ -58,9 +58,7 @@ class PreparedTwoCounts(PreparedModel):
                 f"{quoted_list(lone)} has one count, and the others two. Add its other count, or leave it out"
                 + (", or give its reduction or a flat pattern in --subpopulations." if has_sites else ".")
             )
-        if zeros := [
-            name for name in values if values[name].dropna().iloc[-1] == 0 and "exponential" in options.patterns
-        ]:
+        if zeros := _straight_to_zero(values, options):
             text = "No constant rate reaches zero, so {series:names} followed a straight line."
             self.notes += (Note(Kind.ASSUMED, text, series=zeros),)
 
@@ -98,6 +96,10 @@ class TwoCounts(FittedPopulation):
         ranges = " Ranges give the least and the greatest reduction that they allow." * self.table.has_ranges
         return f"Each series' two counts were joined, and continued as {patterns_in_words(options.patterns)}.{ranges}"
 
+    def assumptions(self, scenario: Scenario) -> list[str]:
+        zeros = _straight_to_zero(self.table.values, scenario.options)
+        return [f"For {quoted_list(zeros)}, which fell to zero, it assumes a straight line."] if zeros else []
+
     def store(self) -> Store:
         return store_input(self.table, self.settings, self.provenance)
 
@@ -113,10 +115,20 @@ class TwoCounts(FittedPopulation):
             Summand(
                 name,
                 counts_in_words(only(self.table, [name])),
-                Trajectory(int(years[0]), _through_counts(name, counts, years, scenario.options.patterns)),
+                Trajectory(
+                    int(years[0]),
+                    _through_counts(name, counts, years, scenario.options.patterns),
+                    None if counts[max(counts)].any() else max(counts),
+                ),
             )
             for name, counts in (series if self.has_sites else _joint_index(series)).items()
         ]
+
+
+def _straight_to_zero(values: pd.DataFrame, options: VerdictOptions) -> list[str]:
+    """The series that fall to zero, where a constant rate was asked for."""
+    fallen = [name for name in values if values[name].any() and values[name].dropna().iloc[-1] == 0]
+    return fallen if "exponential" in options.patterns else []
 
 
 def _joint_index(series: dict[str, Counts]) -> dict[str, Counts]:

@@ -8,6 +8,7 @@ import pandas as pd
 from jara.core.wording import signed_percent, year_ranges
 from jara.drawing.page import DIAGNOSTICS, PageTable
 from jara.workflows.assess.categorisation import Categorisation
+from jara.workflows.assess.models.guidelines_table import size_in_words
 from jara.workflows.assess.words.explanation import remainder
 
 
@@ -37,9 +38,6 @@ def sensitivity_page_table(sensitivity: pd.DataFrame, verdict: Categorisation) -
 def subpopulations_table(table: pd.DataFrame, is_exact: bool) -> PageTable:
     """Return the Guidelines' table, to be read."""
 
-    def size(value: float) -> str:
-        return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
     def reduction(row: pd.Series) -> str:
         best, low, high = (signed_percent(row[f"reduction{end}"]).removeprefix("+") for end in ("", "_lower", "_upper"))
         if row["reduction"] == -np.inf:
@@ -50,15 +48,16 @@ def subpopulations_table(table: pd.DataFrame, is_exact: bool) -> PageTable:
         {
             "Subpopulation": table["name"],
             "Counts": table["counts"],
-            f"Size in {table['start_year'].iloc[0]}": table["start"].map(size),
-            f"Size in {table['end_year'].iloc[0]}": table["end"].map(size),
+            "Window": [f"{row.start_year}–{row.end_year}" for row in table.itertuples()],
+            "Size at start": table["start"].map(size_in_words),
+            "Size at end": table["end"].map(size_in_words),
             "Weight": table["share"].map("{:.1f}%".format, na_action="ignore"),
             "Reduction": table.apply(reduction, axis=1),
         }
     )
     caption = (
         "The overall reduction is the mean of the others, weighted by size at the start. A negative reduction is a "
-        "rise. A subpopulation with its own generation length has its own three generations."
+        "rise. Where only shares are known, sizes are percentages of the total at the start."
     )
     return PageTable("Subpopulations", shown, caption)
 
@@ -72,7 +71,7 @@ def history_table(history: pd.DataFrame) -> PageTable:
     return PageTable(
         "The category in past years",
         table,
-        "Each year's window is at least half within the data. history.csv has every year.",
+        "Each year's window is at least half within the data, and a year with none left is CR. history.csv has every year.",
     )
 
 

@@ -3,7 +3,8 @@
 from jara.core.notes import Kind, Note
 from jara.redlist.criteria import overall_range
 from jara.redlist.criteria.base import ORDER
-from jara.redlist.criteria.small import C1
+from jara.redlist.criteria.reduction import A1, A2
+from jara.redlist.criteria.small import C1, SmallAndDeclining
 from jara.redlist.fluctuations import swings_like_the_change
 from jara.workflows.assess.categorisation import Categorisation
 
@@ -22,7 +23,13 @@ def category_doubts(verdict: Categorisation, is_partly_stated: bool = False) -> 
         text = "The data cover {share:.0%} of {period[0]} to {period[1]}. The rest is {how}."
         how = "extrapolated or stated" if is_partly_stated else "extrapolated"
         notes.append(Note(Kind.DOUBT, text, share=share, period=verdict.period, how=how))
-    return [*notes, *_close_calls(verdict), *_c1_without_data(verdict), *_swings(verdict)]
+    return [
+        *notes,
+        *_close_calls(verdict),
+        *_c1_without_data(verdict),
+        *_ceased_yet_continuing(verdict),
+        *_swings(verdict),
+    ]
 
 
 def points_to_data_deficient(verdict: Categorisation) -> bool:
@@ -54,6 +61,17 @@ def _c1_without_data(verdict: Categorisation) -> list[Note]:
         return []
     text = "C1 does not count, since its decline may not be inferred and its window has no data."
     return [Note(Kind.DOUBT, text, advice="If you can project that decline, name C1 in --criteria.")]
+
+
+def _ceased_yet_continuing(verdict: Categorisation) -> list[Note]:
+    declining = [
+        each for each in verdict.counted if isinstance(each.criterion, SmallAndDeclining) and each.status != "LC"
+    ]
+    text = (
+        "A1 is for causes that have ceased, but {criteria:list} found a continuing decline. Check whether A2 applies."
+    )
+    is_contradictory = declining and A1.name in verdict.counted_names and A2.name not in verdict.counted_names
+    return [Note(Kind.DOUBT, text, criteria=[each.name for each in declining])] if is_contradictory else []
 
 
 def _swings(verdict: Categorisation) -> list[Note]:

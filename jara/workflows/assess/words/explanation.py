@@ -4,11 +4,12 @@ from typing import TypedDict
 
 from jara.core.wording import listing, signed_percent
 from jara.redlist.categories import CATEGORY_NAMES
+from jara.redlist.criteria import overall_range
 from jara.redlist.criteria.base import ORDER, VULNERABLE, CriterionResult
 from jara.redlist.criteria.reduction import A3, A4
-from jara.redlist.criteria.small import SmallAndDeclining
+from jara.redlist.criteria.small import C2, SmallAndDeclining
 from jara.workflows.assess.categorisation import Categorisation
-from jara.workflows.assess.option_values import lacks_best
+from jara.workflows.assess.option_values import estimate, lacks_best
 
 
 class ExplanationSummary(TypedDict):
@@ -42,7 +43,7 @@ def higher_future(verdict: Categorisation) -> str:
     higher = [each for each in verdict.higher_uncounted if each.criterion in (A3, A4)]
     if not higher:
         return ""
-    gives = listing(f"{each.name} would give {each.status}" for each in higher)
+    gives = listing(f"{each.name} would give {verdict.listed_status(each.status)}" for each in higher)
     return f"If the trend goes on, {gives}; {'they are' if higher[1:] else 'it is'} not counted."
 
 
@@ -55,7 +56,19 @@ def reasons(verdict: Categorisation) -> list[str]:
         lines.append(f"{listing(each.name for each in others)} {'give' if others[1:] else 'gives'} LC.")
         if any(isinstance(each.criterion, SmallAndDeclining) for each in others):
             lines[-1] += f" For C, there is {_continuing(verdict)}."
-    return [*lines, *filter(None, [regional_adjustment(verdict)])]
+        worst = overall_range(verdict.counted)[0]
+        if not verdict.is_exact and worst not in (each.range[0] for each in met):
+            lines[-1] += (
+                f" {listing(each.name for each in others if each.range[0] == worst)} could plausibly give {worst}."
+            )
+    return [*lines, *filter(None, [risk_tolerance(verdict), regional_adjustment(verdict)])]
+
+
+def risk_tolerance(verdict: Categorisation) -> str:
+    """Return a sentence, or nothing if the median decides."""
+    if (tolerance := verdict.parameters.risk_tolerance) == 0.5:
+        return ""
+    return f"With a risk tolerance of {tolerance:g}, a category is met once it is {100 * tolerance:g}% likely."
 
 
 def regional_adjustment(verdict: Categorisation) -> str:
@@ -72,6 +85,10 @@ def facts(verdict: Categorisation, result: CriterionResult) -> str:
     parts += [change_text(verdict, result)] if result.period else []
     if isinstance(result.criterion, SmallAndDeclining):
         parts.append(_continuing(verdict))
+    if result.criterion is C2:
+        largest = verdict.options.largest_subpopulation
+        parts += [] if largest is None else [f"{_as_given(largest)} in the largest subpopulation"]
+        parts += ["extreme fluctuations"] * verdict.parameters.extreme_fluctuations
     return "; ".join(parts)
 
 
@@ -94,14 +111,17 @@ def change_text(verdict: Categorisation, result: CriterionResult) -> str:
 
 
 def size_text(verdict: Categorisation) -> str:
-    """Return the size as the assessor gave it, with no best value of our making."""
-    size = verdict.parameters.size
-    if size is None or verdict.parameters.size_is_implied:
+    """Return a phrase such as "2,000 (900 to 3,000) mature individuals"."""
+    if (given := verdict.options.mature_individuals) is None:
         return f"no individuals were counted from {verdict.population.gone_year} on"
+    return f"{_as_given(given)} mature individuals"
+
+
+def _as_given(value: float | str) -> str:
+    """With no best value of our making."""
+    size = estimate(value)
     spread = f"{size.low:,.0f} to {size.high:,.0f}"
-    if lacks_best(verdict.options.mature_individuals):
-        return f"{spread} mature individuals"
-    return f"{size.best:,.0f}{f' ({spread})' if size.low < size.high else ''} mature individuals"
+    return spread if lacks_best(value) else f"{size.best:,.0f}{f' ({spread})' if size.low < size.high else ''}"
 
 
 def certainty(verdict: Categorisation) -> str:
@@ -149,4 +169,4 @@ def _continuing(verdict: Categorisation) -> str:
         by_data = f"{'a' if chance >= 50 else 'no'} fall over the last generation"
     if stated is None:
         return by_data
-    return f"a decline stated {'to continue' if stated else 'to have ceased'}, with {by_data}"
+    return f"the assessor's view that the decline {'continues' if stated else 'has ceased'}, beside {by_data}"

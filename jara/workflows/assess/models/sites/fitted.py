@@ -109,7 +109,7 @@ class ManySites(FittedPopulation):
             "sites": {f"site_{name}": (("year", "site"), each) for name, each in self.site_band._asdict().items()},
         }
         labels = {"year": values.index.tolist(), "site": list(map(str, values)), "scale": list(SCALES)}
-        return Store("sites", groups, {**given.coordinates, **labels}, given.details)
+        return Store("sites", groups, {**given.coordinates, **labels}, given.details | {"kind": "sites"})
 
     @classmethod
     def restore(cls, table: AbundanceTable, settings: Settings, provenance: Provenance, arrays: Arrays) -> "ManySites":

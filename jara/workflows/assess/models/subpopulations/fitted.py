@@ -12,6 +12,7 @@ from jara.core.wording import plural, quoted_list, scope
 from jara.diagnostics.convergence import CHANGE, Convergence
 from jara.drawing.page import PageFigure
 from jara.redlist.categories import Risk
+from jara.redlist.criteria.reduction import A3, A4
 from jara.redlist.subpopulations import Share, starting_sizes
 from jara.redlist.trajectory import Period, Trajectory
 from jara.results.provenance import Provenance
@@ -21,7 +22,7 @@ from jara.trend.settings import Settings
 from jara.trend.stored import store_input
 from jara.workflows.assess.models import variants
 from jara.workflows.assess.models.base import FittedPopulation, Refit, Variant, data_years, total_counts
-from jara.workflows.assess.models.guidelines_table import Summand, counts_in_words, guidelines_table, summed
+from jara.workflows.assess.models.guidelines_table import IN_PERCENT, Summand, counts_in_words, guidelines_table, summed
 from jara.workflows.assess.models.selection import left_out_words
 from jara.workflows.assess.models.subpopulations.parts import Part
 from jara.workflows.assess.models.subpopulations.stored import with_parts
@@ -67,7 +68,9 @@ class Subpopulations(FittedPopulation):
         return summands
 
     def subpopulations(self, scenario: Scenario) -> pd.DataFrame:
-        return guidelines_table(self.summands(scenario), scenario.parameters)
+        table = guidelines_table(self.summands(scenario), scenario.parameters)
+        table.loc[table.index[:-1], "start_year"] = [part.window_start(scenario.parameters) for part in self.parts]
+        return table
 
     def data_cover(self, scenario: Scenario) -> pd.Series:
         years, start = self._years(scenario), scenario.parameters.year - scenario.parameters.span
@@ -76,7 +79,13 @@ class Subpopulations(FittedPopulation):
         return pd.Series(np.average(covers, axis=0, weights=weights if weights.any() else None), years)
 
     def assumptions(self, scenario: Scenario) -> list[str]:
-        return list(filter(None, (part.assumption(scenario.options) for part in self.parts)))
+        sentences = [part.assumption(scenario) for part in self.parts]
+        goes_on = any(
+            part.known.reduction and part.options(scenario.options).patterns[1] != "flat" for part in self.parts
+        )
+        if goes_on and {A3.name, A4.name} & set(scenario.options.criteria or ()):
+            sentences.append("The stated reductions are taken to go on in the future.")
+        return list(filter(None, sentences))
 
     @property
     def data_years(self) -> Period | None:
@@ -89,7 +98,7 @@ class Subpopulations(FittedPopulation):
 
     @property
     def units(self) -> str:
-        return "Population size" if any(part.has_size for part in self.parts) else "Percent of the starting size"
+        return "Population size" if any(part.has_size for part in self.parts) else IN_PERCENT
 
     @property
     def data_in_words(self) -> str:
@@ -133,9 +142,10 @@ class Subpopulations(FittedPopulation):
         notes = []
         for part in self.parts:
             if part.model and part.shape:
-                own, (start, end) = part.scenario(scenario, np.array(period))
+                its_scenario, (start, end) = part.scenario(scenario, np.array(period))
                 notes += [
-                    note.about(part.name) for note in part.model.doubts(part.model.population(own), (start, end), own)
+                    note.about(part.name)
+                    for note in part.model.doubts(part.model.population(its_scenario), (start, end), its_scenario)
                 ]
         return notes
 
@@ -181,8 +191,10 @@ def _joint_convergence(parts: Sequence[Part]) -> Convergence | None:
     each = {part.name: part.model.convergence for part in parts if part.model and part.model.convergence}
     if not each:
         return None
-    chains, length = np.min([own.chains[CHANGE].shape for own in each.values()], axis=0)
-    named = {f"{name} of {part}": draws for part, own in each.items() for name, draws in own.chains.items()}
+    chains, length = np.min([convergence.chains[CHANGE].shape for convergence in each.values()], axis=0)
+    named = {
+        f"{name} of {part}": draws for part, convergence in each.items() for name, draws in convergence.chains.items()
+    }
     first = next(iter(each.values()))
     named[CHANGE] = first.chains[CHANGE]
     return replace(first, chains={name: draws[:chains, :length] for name, draws in named.items()})

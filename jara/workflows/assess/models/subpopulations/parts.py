@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from jara.core.intervals import Floats, Integers
-from jara.core.wording import listing, quoted
+from jara.core.wording import quoted
 from jara.diagnostics.convergence import CHANGE
+from jara.redlist.parameters import RedListParameters
 from jara.redlist.subpopulations import LEAST_LEFT, own_years, stated_course
 from jara.redlist.trajectory import Trajectory
 from jara.redlist.windows import red_list_span
@@ -74,7 +75,11 @@ class Part:
         """Of its posterior, as (chains, draws). None unless it was sampled."""
         return self.model.convergence.chains[CHANGE].shape if self.model and self.model.convergence else None
 
-    def assumption(self, taxon: VerdictOptions) -> str:
+    def window_start(self, taxon: RedListParameters) -> int:
+        """Return the year that is three of its own generations before the present."""
+        return taxon.year - (red_list_span(length) if (length := self.known.generation_length) else taxon.span)
+
+    def assumption(self, taxon: Scenario) -> str:
         """Return the sentence that says what the assessor stated of it, or nothing."""
         known, said = self.known, []
         if known.reduction == UNKNOWN:
@@ -82,17 +87,20 @@ class Part:
         elif known.reduction:
             said.append(f"a reduction of {_from_to(known.reduction)}%")
         if known.pattern_before or known.pattern_after:
-            before, after = (PATTERNS[pattern] for pattern in self.options(taxon).patterns)
+            before, after = (PATTERNS[pattern] for pattern in self.options(taxon.options).patterns)
             said.append(
                 f"{before} beyond its counts" if before == after else f"{before} before its counts and {after} after"
             )
         if known.generation_length:
-            said.append(f"a generation length of {known.generation_length:g} years")
+            start = self.window_start(taxon.parameters)
+            said.append(
+                f"a generation length of {known.generation_length:g} years, so that its window opens in {start}"
+            )
         if known.size:
             said.append(f"a starting size of {_from_to(known.size)}")
         if known.share:
-            said.append(f"{_from_to(known.share)}% of the total at the start")
-        return f"For {quoted(self.name)}, it assumes {listing(said, None)}." if said else ""
+            said.append(f"a share of {_from_to(known.share)}% at the start")
+        return f"For {quoted(self.name)}, it assumes {'; '.join(said)}." if said else ""
 
     def _stated(self, scenario: Scenario, years: Integers) -> Floats:
         reductions = scenario.within(f"the reduction of {self.name}", *self.known.reduction or (0, 0))

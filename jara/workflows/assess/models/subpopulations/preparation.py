@@ -23,9 +23,13 @@ from jara.workflows.assess.models.subpopulations.parts import Part
 from jara.workflows.assess.models.two_counts import NO_MODEL
 from jara.workflows.assess.options import VerdictOptions
 
-ARITHMETIC = Note(Kind.DOUBT, "No subpopulation has over two counts, so this is arithmetic, with no probabilities.")
+ARITHMETIC = Note(
+    Kind.DOUBT, "No subpopulation has three counts for a model. This is arithmetic, with no probabilities."
+)
 # In points of share, for each row: three shares of 33% are meant as the whole.
 ROUNDING = 0.5
+# A row with such a name, no counts and no numbers of its own has an unknown reduction.
+REMAINDER = {"rest", "therest", "remainder", "theremainder"}
 
 
 class PreparedSubpopulations(PreparedModel):
@@ -69,7 +73,7 @@ def _matched(table: AbundanceTable, rows: Sequence[Subpopulation], has_sites: bo
     unnamed = {name_key(name): name for name in values}
     for row in rows:
         if (series := unnamed.pop(name_key(row.name), None)) is None:
-            _check_stated(row, list(values))
+            row = _stated(row, list(values))
         elif not has_sites and values.shape[1] > 1:
             raise InputError(
                 f"{quoted(row.name)} is one of several indices of one population, so it cannot be a subpopulation. "
@@ -87,11 +91,13 @@ def _matched(table: AbundanceTable, rows: Sequence[Subpopulation], has_sites: bo
     return parts + [Part(Subpopulation(name=name), only(table, series), has_sites) for name, series in groups.items()]
 
 
-def _check_stated(row: Subpopulation, series: Sequence[str]) -> None:
-    """A row without counts must bring numbers of its own."""
+def _stated(row: Subpopulation, series: Sequence[str]) -> Subpopulation:
+    """A row without counts must bring numbers of its own, or be the remainder."""
     is_flat = row.pattern_before == row.pattern_after == "flat"
     if row.reduction or (is_flat and (row.size or row.share)):
-        return
+        return row
+    if name_key(row.name) in REMAINDER:
+        return replace(row, reduction=UNKNOWN)
     sites = f" The table has {quoted_list(series)}.{suggestion(row.name, series)}" if series else ""
     raise InputError(
         f"The subpopulation {quoted(row.name)} matches no site, and has no reduction of its own.{sites} "
@@ -132,5 +138,5 @@ def _prepared(part: Part, settings: Settings, options: VerdictOptions) -> Prepar
         raise InputError(
             f"{quoted(part.name)} has a reduction in --subpopulations, and counts that give another. Keep one."
         )
-    own = replace(settings, seed=derived_seed(settings.seed, part.name))
-    return prepare_model(replace(part.counts, name=quoted(part.name)), own, part.options(options))
+    seeded = replace(settings, seed=derived_seed(settings.seed, part.name))
+    return prepare_model(replace(part.counts, name=quoted(part.name)), seeded, part.options(options))
