@@ -59,7 +59,7 @@ def _chances(result: jara.Fit | jara.Verdict, summary: Mapping[str, Any]) -> dic
 
 
 def _of_verdict(verdict: jara.Verdict, settings: Mapping[str, Any]) -> dict[str, Any]:
-    shown = verdict._exhibits  # noqa: SLF001 (the page draws what the report does, but in the browser)
+    shown = verdict.__exhibits__()
     # The trajectory also has the years of the other criteria.
     years = [*verdict.period, *shown.trajectory["year"][~shown.trajectory["extrapolated"]]]
     table = shown.trajectory[shown.trajectory["year"].between(min(years), max(years))]

@@ -45,6 +45,11 @@ def signed_percent(value: float, decimals: int = 1) -> str:
     return text.replace("-", "−") + "%"
 
 
+def size_in_words(size: float) -> str:
+    """Return whole animals, or three digits of a small size. What a reduction of 100% leaves is 0."""
+    return f"{size:,.0f}" if size >= 100 or size < 1e-5 else f"{size:.3g}"
+
+
 def readable(text: str) -> str:
     """A file's name in an older encoding reaches Python with stand-ins for its bytes, which nothing can write."""
     return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)

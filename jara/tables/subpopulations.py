@@ -57,7 +57,7 @@ def read_subpopulations(source: Source) -> tuple[list[Subpopulation], list[Note]
     if any(sizes):
         text = "{source}: {column:quoted} is taken as the size three generations ago, at the start of the window."
         advice = "For a size in any other year, enter it in the table of counts."
-        records.notes.append(Note(Kind.ASSUMED, text, advice=advice, source=records.source, column=columns["size"]))
+        records.note(Kind.ASSUMED, text, advice=advice, column=columns["size"])
     rows = []
     for row, name in enumerate(names):
         length = lengths[row]

@@ -244,8 +244,8 @@ def test_the_future_cannot_be_observed():
     [
         ("A1", "EN", "a reduction of at least 70%"),
         ("C1", "EN", "fewer than 2,500 mature individuals and a continuing decline of at least 20% in 10 years"),
-        ("C2", "CR", "fewer than 250 mature individuals and a continuing decline, with either every subpopulation at most 50, "
-         "or 90% in one, or extreme fluctuations"),
+        ("C2", "CR", "fewer than 250 mature individuals and a continuing decline, "
+         "with either every subpopulation at most 50, or 90% in one, or extreme fluctuations"),
         ("D", "VU", "fewer than 1,000 mature individuals"),
     ],
 )  # fmt: skip

@@ -156,7 +156,7 @@ class Verdict(Categorised):
         """The figures, such as ``verdict.plot.overview()``."""
         from jara.workflows.assess.report.plots import VerdictPlots
 
-        return VerdictPlots(self._exhibits)
+        return VerdictPlots(self.__exhibits__())
 
     def to_arviz(self) -> Any:
         """The labelled draws and data of fit.nc, for ArviZ."""
@@ -261,7 +261,7 @@ class Verdict(Categorised):
         return verdict_page(
             name=self.name,
             record=self._record,
-            shown=self._exhibits,
+            shown=self.__exhibits__(),
             text=self.text,
             lines=(self._sensitivity_line, self._listing_line),
             model_figures=self._fitted.figures(self.sites, self._risk),
@@ -269,8 +269,8 @@ class Verdict(Categorised):
             model_sources=self._fitted.sources,
         )
 
-    @property
-    def _exhibits(self) -> VerdictExhibits:
+    def __exhibits__(self) -> VerdictExhibits:
+        """Return what the figures are drawn from. Like `__output__`, this is for jara's own use: the page draws it."""
         return VerdictExhibits(
             categorisation=self._categorisation,
             convergence=self.convergence,

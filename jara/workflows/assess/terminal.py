@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from jara.core.display import Part
-from jara.core.wording import signed_percent
+from jara.core.wording import signed_percent, size_in_words
 from jara.redlist.criteria.base import ORDER
-from jara.workflows.assess.models.guidelines_table import IN_PERCENT, size_in_words
+from jara.workflows.assess.models.guidelines_table import IN_PERCENT
 from jara.workflows.assess.record import AssessmentRecord
 from jara.workflows.assess.sensitivity import moved_variants
 from jara.workflows.assess.words import explanation

@@ -62,11 +62,6 @@ def guidelines_table(parts: Sequence[Summand], parameters: RedListParameters) ->
     return pd.DataFrame([*(row(*part) for part in parts), row(OVERALL, "", total)])
 
 
-def size_in_words(size: float) -> str:
-    """Return whole animals, or three digits of a small size. What a reduction of 100% leaves is 0."""
-    return f"{size:,.0f}" if size >= 100 or size < 1e-5 else f"{size:.3g}"
-
-
 def counts_in_words(table: AbundanceTable) -> str:
     """Return "10,000 in 1975 and 7,000 in 1995", or for more counts their number and years."""
     counted = table.values.dropna(how="all")

@@ -5,10 +5,9 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from jara.core.wording import signed_percent, year_ranges
+from jara.core.wording import signed_percent, size_in_words, year_ranges
 from jara.drawing.page import DIAGNOSTICS, PageTable
 from jara.workflows.assess.categorisation import Categorisation
-from jara.workflows.assess.models.guidelines_table import size_in_words
 from jara.workflows.assess.words.explanation import remainder
 
 
@@ -71,7 +70,8 @@ def history_table(history: pd.DataFrame) -> PageTable:
     return PageTable(
         "The category in past years",
         table,
-        "Each year's window is at least half within the data, and a year with none left is CR. history.csv has every year.",
+        "Each year's window is at least half within the data, and a year with none left is CR. "
+        "history.csv has every year.",
     )
 
 
