@@ -19,6 +19,7 @@ from jara.core.wording import listing, plural, quoted, quoted_list, signed_perce
 class Kind(Enum):
     READING = auto()  # how a file was understood
     CHANGED_DATA = auto()  # a value was replaced, merged or rescaled
+    MIDPOINT = auto()  # a range was replaced by its middle, which is untrue of arithmetic on the ranges
     LEFT_OUT = auto()  # data that could not be used
     AS_ASKED = auto()  # data that the user chose to leave out
     ASSUMED = auto()  # a choice made for the user

@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 
 DEPENDS = "The answer depends on how the table is read."
 MOST_SHOWN = 3
-ROUGH = "These changes are quick estimates. Pass the flags of the right reading to end the question."
+ESTIMATES = (
+    "These changes are rough estimates, made to compare the readings: even the one as read can be far from the result."
+)
+ROUGH = f"{ESTIMATES} Pass the flags of the right reading to end the question."
 
 
 class ReadingSummary(TypedDict):
@@ -119,4 +122,4 @@ def question_lines(questions: Sequence[Question], opening: str) -> list[str]:
 
 def question_prose(questions: Sequence[Question], answer: str = "") -> str:
     """Return the sentences that open a paragraph about the result, with a space after them; else nothing."""
-    return " ".join([provisional(answer), *(each.sentence for each in questions), ""]) if questions else ""
+    return " ".join([provisional(answer), *(each.sentence for each in questions), ESTIMATES, ""]) if questions else ""

@@ -16,6 +16,8 @@ from jara.tables.series import Series
 
 # Fewer visits than this with rows for two names may be slips.
 FEWEST_SHARED = 3
+# A site with no row in fewer of the last years than this may only be late with its counts.
+FEWEST_MISSED = 3
 
 
 def species_column(layout: Layout) -> str | None:
@@ -24,6 +26,12 @@ def species_column(layout: Layout) -> str | None:
         each for each in (*layout.labels.columns, *layout.records.directed.filters) if vocabulary.names_species(each)
     )
     return layout.labels.species or next(named, None) or _shared_by_sites(layout)
+
+
+def has_other_species(layout: Layout) -> bool:
+    """Whether the file names more than one, whichever rows were chosen."""
+    column = species_column(layout)
+    return column is not None and len(pd.unique(layout.records.directed.cells[column])) > 1
 
 
 def _shared_by_sites(layout: Layout) -> str | None:
@@ -42,11 +50,11 @@ def _shared_by_sites(layout: Layout) -> str | None:
 
 
 def absent_years(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[np.ndarray]:
-    """Return those years for each series. Without a column of species, they are the table's years that it lacks."""
+    """Return those years for each series. In a table of one species, they are the table's years that it lacks."""
     if layout.year_column is None:
         return [np.array([], dtype=int)] * len(series)
     records, labels, species = layout.records, layout.labels, species_column(layout)
-    places = [column for column in (*labels.places, *labels.series) if species and column != species]
+    places = [column for column in (*labels.places, *labels.series) if column != species] * has_other_species(layout)
     kept, visits = records.directed.kept(but_for=species), defaultdict[tuple[str, ...], set[int]](set)
     rows = pd.DataFrame({column: records.directed.cells[column][kept] for column in (layout.year_column, *places)})
     for cell, *site in rows.drop_duplicates().itertuples(index=False):
@@ -57,6 +65,21 @@ def absent_years(layout: Layout, entries: Sequence[Entry], series: Sequence[Seri
         np.array(sorted(visits[site].difference(each.years.tolist())), dtype=int)
         for site, each in zip(sites, series, strict=True)
     ]
+
+
+def stopped_sites(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[str]:
+    """Return the sites whose rows end early, if the table may list only what was seen.
+
+    A table with zeros would have them there too. In one with many other gaps, an early end is no surprise.
+    """
+    if not all(each.years.size for each in series) or any(
+        ((each.values == 0) | (each.values % 1 > 0)).any() for each in series
+    ):
+        return []
+    gaps = absent_years(layout, entries, series)
+    late = [int((years > each.years.max()).sum()) for each, years in zip(series, gaps, strict=True)]
+    stopped = [each.name for each, count in zip(series, late, strict=True) if count >= FEWEST_MISSED]
+    return stopped if 2 * sum(late) >= sum(map(len, gaps)) else []
 
 
 def with_zeros(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[Series]:

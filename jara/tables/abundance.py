@@ -9,6 +9,7 @@ import numpy as np
 from jara.core.errors import InputError
 from jara.core.notes import Kind
 from jara.tables.absences import with_zeros
+from jara.tables.breaks import note_renamed
 from jara.tables.doubts import Doubt
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
@@ -73,6 +74,8 @@ class AbundanceReader:
         totals = find_row_totals(layout, entries, series)
         entries, series = without_totals(layout, entries, series, totals)
         _note_mixture(layout, entries)
+        if has_sites:
+            note_renamed(layout, series)
         description = layout.description
         if errors := open_errors(self._source, grid, layout, self._se, options):
             series = errors.attach(series)

@@ -12,6 +12,7 @@ from jara.core.notes import Kind, Note
 from jara.core.shell import quote
 from jara.tables import vocabulary
 from jara.tables.abundance import left_out, open_errors, open_layout, take_series, without_totals
+from jara.tables.breaks import method_doubts
 from jara.tables.cells import key
 from jara.tables.doubts import Doubt
 from jara.tables.formats.grid import Grid
@@ -97,7 +98,7 @@ def take_populations(
     if unclear and any(len(entries) > 1 for entries in members.values()):
         records.note(
             Kind.ASSUMED,
-            "{source}: series that differ only in {columns:names} are fitted together, as indices of one population.",
+            "{source}: series that differ only in {columns:names} are fitted together, as one population.",
             advice="If they are separate populations, pass --column {assignment}.",
             columns=unclear,
             assignment=quote(f"population={unclear[0]}"),
@@ -117,6 +118,7 @@ def take_populations(
     def doubts() -> Iterator[Doubt]:
         yield from value_doubts(layout, picked, [taken[entry.name] for entry in picked], options, are_many=True)
         yield from split_doubts(layout, picked)
+        yield from method_doubts(layout, picked, [taken[entry.name] for entry in picked], may_split=False)
 
     return PopulationTable(populations, notes, grid.source, description, left_out(layout, picked, ()), doubts)
 

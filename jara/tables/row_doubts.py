@@ -10,6 +10,7 @@ from jara.core.shell import quote
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.absences import species_column
+from jara.tables.breaks import method_doubts, stop_doubts
 from jara.tables.cells import key
 from jara.tables.doubts import Alternative, Doubt
 from jara.tables.meaning.candidates import MOST_ALONE
@@ -73,6 +74,9 @@ def row_doubts(
             text = f'Is every "{column}" an index of the same population?'
             yield Doubt(text, _every("All are indices of it", column, names), each_alone)
     yield from split_doubts(layout, entries)
+    yield from method_doubts(layout, entries, series, may_split=not has_sites)
+    if has_sites:
+        yield from stop_doubts(layout, entries, series)
 
 
 def possible_total(source: str, column: str, total: str) -> Note:

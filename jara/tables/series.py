@@ -128,7 +128,8 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
                 verb=verb,
             )
         )
-    if absent := np.setdiff1d(index, listed).tolist():
+    # Nobody takes two or three widely spaced counts for a yearly series.
+    if (absent := np.setdiff1d(index, listed).tolist()) and (len(listed) > 3 or len(absent) < len(listed)):
         notes.append(
             Note(
                 Kind.ASSUMED,

@@ -7,7 +7,7 @@ import numpy as np
 from jara.core.notes import Kind, Note
 from jara.core.wording import listing, quoted_list
 from jara.tables import vocabulary
-from jara.tables.absences import absent_years, species_column
+from jara.tables.absences import absent_years, has_other_species
 from jara.tables.cells import as_text
 from jara.tables.doubts import WHICH_COLUMNS, Alternative, Answer, Doubt
 from jara.tables.meaning.layouts import Entry, Layout
@@ -45,7 +45,7 @@ def value_doubts(
         yield Doubt(WHICH_COLUMNS, Alternative(words, _stating(kept)), tuple(others), note, choice.is_pressing)
     # A compilation of studies shares no visits, whatever years its other species have.
     is_compiled = layout.labels.identifier or (are_many and not any(map(vocabulary.names_site, layout.labels.columns)))
-    if not (options.absent or is_compiled) and species_column(layout):
+    if not (options.absent or is_compiled) and has_other_species(layout):
         gaps = zip(series, absent_years(layout, entries, series), strict=True)
         if names := [each.name for each, years in gaps if years.size and not np.nansum(each.values % 1)]:
             text = "{source}: years with rows only for other species were taken as unobserved, in {series:names}."

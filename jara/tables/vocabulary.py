@@ -57,7 +57,7 @@ _WEATHER = frozenset(_keys("temp rain snow wind ice depth flow discharge elevati
 _EFFORT = frozenset(
     _keys(
         "effort hours nights days hooks visits observers sites plots transects samples hauls tows routes route "
-        "ntows nhauls nsites nroutes samplesize trapnights"
+        "ntows nhauls nsites nroutes samplesize trapnights sets trips distance surveyed searched walked driven flown fished"
     )
 )
 _FISHERY = frozenset(
@@ -69,7 +69,8 @@ _FISHERY = frozenset(
 _QUALIFIERS = frozenset(
     _keys(
         "annual yearly winter spring summer autumn fall mean ave avg average total max min sum air water sea river "
-        "speed cover extent anomaly anom trap survey search fishing n no num number of in mm cm m km c f deg index nb"
+        "speed cover extent anomaly anom trap survey search fishing n no num number of in mm cm m km c f deg index nb "
+        "area km2 ha"
     )
 )
 # Nothing is counted or weighed in these. After a number, as in Over 40 cm, they name a class of animals.
@@ -89,6 +90,7 @@ _RATES = frozenset(_keys("cpue lpue per rate density index relative mean estimat
 _SITES = frozenset(_keys("site colony station plot transect location area island lake river stream creek roost route"))
 _SAMPLES = frozenset(_keys("set haul tow trap net line sample event cast shot cruise"))
 _CLASSES = frozenset(_keys("observer observers initials counter surveyor recorder sex age stage class"))
+_METHODS = frozenset(_keys("unit units method methods methodology protocol technique gear vessel platform"))
 _SPECIES_WORDS = frozenset(
     _keys("species spp sp taxon binomial latin scientific sci valid vernacular common espèce especie soort artname")
 )
@@ -166,6 +168,17 @@ def names_abundance(heading: str) -> bool:
 def names_stock(heading: str) -> bool:
     """The same, with words that mark the abundance only beside a column known to be something else."""
     return names_abundance(heading) or not _STOCK.isdisjoint([key(heading), *heading_words(heading)])
+
+
+def names_only_stock(heading: str) -> bool:
+    """Whether a heading such as "Estimate" or "Breeding pairs" says what was counted, and not where. N may be north."""
+    measures = {*ABUNDANCE, *_STOCK, *_keys("breeding occupied mature size of no total")}
+    return names_stock(heading) and key(heading) != "n" and set(heading_words(heading)) <= measures
+
+
+def names_method(heading: str) -> bool:
+    """Whether a heading is of how, or in what units, the animals were counted."""
+    return not _METHODS.isdisjoint(heading_words(heading))
 
 
 def names_rate(heading: str) -> bool:

@@ -1,7 +1,7 @@
 """Stage 4: the ways in which the columns beside the years could be abundance, the likeliest first."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 import numpy as np
@@ -15,7 +15,7 @@ from jara.tables.sums import Sum, find_sums, rounding
 from jara.tables.vocabulary import Other
 
 # Each is read again to be screened, so there is a limit.
-MOST_ALONE = 12
+MOST_ALONE, MOST_DIVIDED = 12, 3
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Candidates:
     others: list[Candidate] = field(default_factory=list)
     is_pressing: bool = False  # the values show that something is amiss, but not what
     suspects: list[str] = field(default_factory=list)  # what may be amiss with columns that were kept
+    totals: set[str] = field(default_factory=set)  # that were left out for their parts
+    bracketed: set[str] = field(default_factory=set)  # whose limits are in the table
 
     def leave_out(self, columns: Collection[str], reason: str) -> bool:
         """Unless nothing would be left."""
@@ -58,6 +60,7 @@ def find_candidates(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray,
     found = Candidates(list(values))
     aside = {name: kind for name, kind in setting.headed_as.items() if name in values and name not in setting.picked}
     findings = find_evidence(values, years, groups)
+    found.bracketed = {each.sources[0] for each in findings if each.proof is Proof.SURE and each.columns[1:]}
     # A total brackets nothing, and a part may well keep step with it. So sums come before what is only likely.
     first = [each for each in findings if each.proof is Proof.SURE or not (each.sources or each.proof is Proof.PRODUCT)]
     unproven = _by_evidence(found, first, values, setting, aside)
@@ -80,7 +83,7 @@ def find_candidates(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray,
         *_totals(found, sums),
         *_spare(found, spare, values, setting),
     ]
-    found.others += _among(found.likeliest, values, setting)
+    found.others += _among(found, values, setting)
     if setting.is_long or not setting.has_sites:
         # The values show that these follow from other columns, but any of them may be the one that was meant.
         related = [name for each in unproven if each.proof is Proof.PRODUCT for name in each.columns]
@@ -107,6 +110,9 @@ def _by_evidence(
     unproven, is_whole = [], ~(values % 1 > 0).any()
     for each in findings:
         (first, *_), members = each.columns, {*each.columns, *each.sources}
+        if each.proof is Proof.LIKELY and each.sources and {*each.sources} <= found.totals:
+            # Such as the total as a percentage of its first year.
+            found.leave_out({*each.columns}.difference(setting.picked), each.reason)
         if members - {*found.likeliest, *(values if each.proof is Proof.PRODUCT else ())}:
             continue
         if each.proof is Proof.PRODUCT:
@@ -146,8 +152,8 @@ def _by_sum(found: Candidates, each: Sum, values: pd.DataFrame, setting: Setting
     is_named = setting.is_long and _sole_value(found.likeliest, setting) == [each.total]
     if (is_longer or (is_named and len(found.likeliest) > len(each.parts) + 1)) and not setting.picked:
         found.leave_out(each.parts, f'parts of the total "{each.total}"')
-    else:
-        found.leave_out([each.total], f"the sum of {quoted_list(each.parts)}")
+    elif found.leave_out([each.total], f"the sum of {quoted_list(each.parts)}"):
+        found.totals.add(each.total)
 
 
 def _sole_value(columns: list[str], setting: Setting) -> list[str]:
@@ -204,7 +210,7 @@ def _spare(found: Candidates, spare: list[str], values: pd.DataFrame, setting: S
     for name in spare[:MOST_ALONE]:
         kind = setting.headed_as.get(name)
         if kind is Other.EFFORT and not setting.has_sites and not any(map(vocabulary.names_rate, kept)):
-            others.append(Candidate(f'{quoted_list(kept)} for each unit of "{name}"', kept, effort=name))
+            others += _per_unit(kept, name)
         if kind is Other.CODE or (is_marked and kind in (Other.SURROUNDINGS, Other.EFFORT)):
             continue
         if setting.is_long or not setting.has_sites:
@@ -214,18 +220,39 @@ def _spare(found: Candidates, spare: list[str], values: pd.DataFrame, setting: S
     return others
 
 
-def _among(kept: list[str], values: pd.DataFrame, setting: Setting) -> list[Candidate]:
+def _per_unit(columns: tuple[str, ...], effort: str) -> list[Candidate]:
+    """The columns together and, if they are few, each by itself."""
+    sets = [columns, *((name,) for name in columns if len(columns) <= MOST_DIVIDED)]
+    return [Candidate(f'{quoted_list(each)} for each unit of "{effort}"', each, effort) for each in sets]
+
+
+def _among(found: Candidates, values: pd.DataFrame, setting: Setting) -> list[Candidate]:
     """Several columns that were kept may not all be abundance. Those with standard errors are."""
-    if len(kept) < 2 or set(kept) <= set(setting.with_errors):
+    if len(kept := found.likeliest) < 2 or set(kept) <= set(setting.with_errors):
         return []
     counts = values[kept].count()
     whole = tuple(name for name in kept if (values[name] % 1 > 0).sum() <= counts[name] / 2)
+    measures = list(filter(vocabulary.names_only_stock, kept))
     if setting.has_sites and not setting.is_long:
-        return [Candidate("Only the columns of whole numbers", whole)] if 2 * len(whole) >= len(kept) else []
+        # A column that is headed as a measure, or alone has limits or errors, is unlikely to be one site among others.
+        estimates = [name for name in kept if name in setting.with_errors or name in found.bracketed]
+        unlike = [*measures, *(estimates if len(estimates) == 1 else [])]
+        others = [Candidate(f'Only "{name}"', (name,)) for name in unlike]
+        if len(kept) > len(whole) >= len(kept) / 2:
+            odd = quoted_list([name for name in kept if name not in whole])
+            found.suspects.append(f"{odd} may be no count, since the other columns hold whole numbers")
+            others.append(Candidate("Only the columns of whole numbers", whole))
+        return others
     # A short index says little by itself.
     long = sorted(counts.index[counts >= counts.max() / 3], key=lambda name: not vocabulary.names_stock(name))
     alone = [Candidate(f'Only "{name}"', (name,)) for name in long[:MOST_ALONE]]
     but_one = [[name for name in kept if name != odd] for odd in kept] if 2 < len(kept) <= MOST_ALONE / 2 else []
-    return alone + [
-        Candidate(f'All but "{odd}"', tuple(rest), is_remote=True) for odd, rest in zip(kept, but_one, strict=False)
-    ]
+    # Beside a plain count, a column under any other heading may be the effort.
+    tallies = tuple(name for name in measures if name in whole and not vocabulary.names_rate(name))
+    efforts = [name for name in kept if tallies and len(kept) <= MOST_DIVIDED and not vocabulary.names_stock(name)]
+    rates = [replace(each, is_remote=True) for name in efforts for each in _per_unit(tallies, name)]
+    return (
+        alone
+        + rates
+        + [Candidate(f'All but "{odd}"', tuple(rest), is_remote=True) for odd, rest in zip(kept, but_one, strict=False)]
+    )

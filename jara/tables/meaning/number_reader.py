@@ -93,7 +93,7 @@ class NumberReader:
         values[unread] = [np.mean(self.ranges.get(cell, np.nan)) for cell in cells[unread]]
         if (ranges := unread[~np.isnan(values[unread])]).size:
             self._records.note(
-                Kind.CHANGED_DATA,
+                Kind.MIDPOINT,
                 "{source}: {ranges:count of range} became the midpoint, so {example} is {midpoint}.",
                 ranges=int(np.isin(codes, ranges).sum()),
                 example=as_text(cells[ranges[0]]),

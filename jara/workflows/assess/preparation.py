@@ -67,7 +67,8 @@ def prepare_assessment(
     parameters = red_list_parameters(options, year, length, credibility, years)
     if not subpopulations:
         with_none_left(parameters, options, gone_year(model.table.values))
-    return AssessmentInput(model, settings, options, parameters, (*model.notes, *about_year))
+    told = [note for note in model.notes if not (model.is_arithmetic and note.kind is Kind.MIDPOINT)]
+    return AssessmentInput(model, settings, options, parameters, (*told, *about_year))
 
 
 def assessment_year(options: VerdictOptions, years: Period | None) -> tuple[int, list[Note]]:
