@@ -50,25 +50,6 @@ def assessments(out):
         yield f"`jara assess` on {words[0].stem}, with sensitivity and report", f"{seconds:.1f} s", "< 8 s"
 
 
-def censuses(out):
-    """Whole assessments, with the sensitivity table and the report."""
-    tables = {"The 2023 penguin counts": PUBLIC / "penguin_2024" / "Afr_penguin_2023_JARAinput.csv"}
-    for sites, years in ((125, 50), (500, 25), (500, 50), (125, 100), (125, 200)):
-        random, file = np.random.default_rng(1), out / f"{sites}x{years}.csv"
-        steps = random.normal(-0.02, 0.05, (years, 1)) + random.normal(0, 0.08, (years, sites))
-        counts = random.poisson(np.exp(random.normal(6, 1.5, sites) + steps.cumsum(axis=0))).astype(float)
-        counts[random.random(counts.shape) < 0.3] = np.nan
-        pd.DataFrame(counts, pd.RangeIndex(2021 - years, 2021, name="year")).add_prefix("site ").to_csv(file)
-        tables[f"{sites} simulated sites by {years} years"] = file
-    for name, file in tables.items():
-        if file.exists():
-            folder = out / file.stem
-            run = measure("assess", file, "--model", "census", "--GL", 10, "--seed", 1, out=folder, watch_memory=True)
-            megabytes = sum(each.stat().st_size for each in folder.rglob("*")) / 1e6
-            figures = f"{run.seconds:.1f} s, of which sampling {run.summary['seconds']['sampling']:.1f} s"
-            yield f"`jara assess`: {name}", f"{figures}; {run.gigabytes:.2f} GB; {megabytes:.0f} MB of results", ""
-
-
 def large_fits(out):
     for sites, target in ((73, "< 1 GB"), (500, "runs, or is refused at once")):
         random = np.random.default_rng(1)
@@ -85,6 +66,5 @@ with tempfile.TemporaryDirectory() as scratch:
         *start_up(folder / "fit"),
         *first_use(folder),
         *assessments(folder / "assess"),
-        *censuses(folder),
         *large_fits(folder),
     )

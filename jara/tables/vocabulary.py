@@ -57,7 +57,8 @@ _WEATHER = frozenset(_keys("temp rain snow wind ice depth flow discharge elevati
 _EFFORT = frozenset(
     _keys(
         "effort hours nights days hooks visits observers sites plots transects samples hauls tows routes route "
-        "ntows nhauls nsites nroutes samplesize trapnights sets trips distance surveyed searched walked driven flown fished"
+        "ntows nhauls nsites nroutes samplesize trapnights sets trips distance "
+        "surveyed searched walked driven flown fished"
     )
 )
 _FISHERY = frozenset(
