@@ -27,11 +27,14 @@ def with_empty_sets(
     Rows for other species show which sets there were. Without them, each set is taken to have been fished every year.
     """
     units = [each for each in records.columns if each not in columns.values() and vocabulary.names_sample(each)]
-    own = listed.assign(**_unit_labels(records, units))
+    listed_sets = listed.assign(**_unit_labels(records, units))
     if species := chosen_species(records):
-        empty, how = _of_other_species(grid, records, columns, species, units, own), "that caught only other species"
+        empty, how = (
+            _of_other_species(grid, records, columns, species, units, listed_sets),
+            "that caught only other species",
+        )
     else:
-        empty, how = _of_every_year(own), "that other years have, each with its usual effort"
+        empty, how = _of_every_year(listed_sets), "that other years have, each with its usual effort"
     if len(empty := empty[empty["region"].isin(rows["region"]) & empty["gear"].isin(rows["gear"])]):
         text = "{source}: a catch of zero was added for {count:count of set} {how}."
         records.note(Kind.CHANGED_DATA, text, count=len(empty), how=how)
@@ -44,29 +47,35 @@ def _unit_labels(records: Records, units: list[str]) -> dict[str, list[str]]:
     return {f"unit {column}": [name_key(text or "") for text in records.text(column)] for column in units}
 
 
-def _of_every_year(own: pd.DataFrame) -> pd.DataFrame:
+def _of_every_year(listed_sets: pd.DataFrame) -> pd.DataFrame:
     # Dates and running numbers name a set of one year only.
-    units = [name for name in own if name.startswith("unit ") and own.groupby(name)["year"].nunique().median() > 1]
-    strata = own.groupby([*STRATUM, *units], sort=False)
-    sets = own.groupby([strata.ngroup().to_numpy(), own["year"].to_numpy()]).size().unstack(fill_value=0)
+    units = [
+        name
+        for name in listed_sets
+        if name.startswith("unit ") and listed_sets.groupby(name)["year"].nunique().median() > 1
+    ]
+    strata = listed_sets.groupby([*STRATUM, *units], sort=False)
+    sets = (
+        listed_sets.groupby([strata.ngroup().to_numpy(), listed_sets["year"].to_numpy()]).size().unstack(fill_value=0)
+    )
     lacking = sets.rsub(sets.max(axis=1), axis=0).stack()
     stratum, year = (lacking.index.repeat(lacking).get_level_values(level) for level in (0, 1))
     return strata["effort"].median().reset_index().iloc[stratum].assign(year=year).query("effort > 0")
 
 
 def _of_other_species(
-    grid: Grid, records: Records, columns: dict[str, str], species: str, units: list[str], own: pd.DataFrame
+    grid: Grid, records: Records, columns: dict[str, str], species: str, units: list[str], listed_sets: pd.DataFrame
 ) -> pd.DataFrame:
     others = tuple(text for text in records.options.where if key(Condition.of(text).heading) != key(species))
     whole = Records(grid, replace(records.options, where=others), list(columns), records.roles)
     every = pd.DataFrame({"year": whole.years(columns["year"]), "effort": whole.amounts(columns["effort"])})
     for role in STRATUM:
-        usual = {name_key(name): name for name in own[role].dropna().unique()}
-        names = whole.labels(columns[role]) if role in columns else [own[role].iloc[0]] * len(whole)
+        usual = {name_key(name): name for name in listed_sets[role].dropna().unique()}
+        names = whole.labels(columns[role]) if role in columns else [listed_sets[role].iloc[0]] * len(whole)
         every[role] = [usual.get(name_key(name), name) for name in names]
     every = every.assign(**_unit_labels(whole, units)).query("effort > 0")
     # Sets that nothing tells apart are at least as many as the rows of any one species.
     sample, kinds = list(every), pd.Series(whole.directed.cells[species][whole.directed.kept()], name="species")
     sets = every.join(kinds.astype(str)).value_counts(sort=False).groupby(sample).max()
-    lacking = sets - own.value_counts(sample).reindex(sets.index, fill_value=0)
+    lacking = sets - listed_sets.value_counts(sample).reindex(sets.index, fill_value=0)
     return lacking.index.repeat(lacking.clip(lower=0)).to_frame(index=False)

@@ -45,8 +45,8 @@ class RStream:
     @property
     def state(self) -> list[int]:
         """As R's ``.Random.seed``."""
-        own = self._generator.state["state"]
-        return [DEFAULT_KIND, int(own["pos"]), *own["key"].tolist()]
+        twister = self._generator.state["state"]
+        return [DEFAULT_KIND, int(twister["pos"]), *twister["key"].tolist()]
 
     def uniform(self, low: float = 0.0, high: float = 1.0) -> float:
         # R never returns an exact zero.

@@ -37,9 +37,13 @@ def has_other_species(layout: Layout) -> bool:
 def _shared_by_sites(layout: Layout) -> str | None:
     """Under any heading, names of which the user chose one may be species, if the same sites have rows for others."""
     records, year, options = layout.records, layout.year_column, layout.records.options
-    picks = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
+    chosen_series = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
     chosen = [each for each in records.directed.filters if each in records.columns and layout.facts[each].distinct == 1]
-    chosen += [each for each in layout.labels.series if picks and picks & set(map(key, set(records.labels(each))))]
+    chosen += [
+        each
+        for each in layout.labels.series
+        if chosen_series and chosen_series & set(map(key, set(records.labels(each))))
+    ]
     for column in chosen:
         sites = [each for each in (*layout.labels.places, *layout.labels.series) if each != column]
         if year and sites and column != year and not vocabulary.names_site(column):

@@ -60,10 +60,10 @@ class Directed:
                 self._ignore(list(compress(years, ~wanted)))
             else:
                 self.unmet["--where", text] = condition.heading
-        for column, own in conditions.items():
-            for each in (each for each in own if each.sign in ("=", "!=")):
+        for column, on_column in conditions.items():
+            for each in (each for each in on_column if each.sign in ("=", "!=")):
                 self._check_present(column, each, options.decimal)
-            self.filters[column], self.unclear[column] = meeting(self.cells[column], own, options.decimal)
+            self.filters[column], self.unclear[column] = meeting(self.cells[column], on_column, options.decimal)
             if not self.kept().any():
                 present = quoted_list(map(as_text, pd.unique(self.cells[column][self.kept(column)])))
                 asked = listing(self.conditions)

@@ -94,8 +94,8 @@ def differ(one: Screened, other: Screened) -> bool:
 
 def answered(options: Group, answer: Answer) -> Group:
     """Return the options with their part of an answer added."""
-    own = {name: value for name, value in _keywords(answer, options).items() if hasattr(options, name)}
-    return replace(options, **options.checked(own))
+    keywords = {name: value for name, value in _keywords(answer, options).items() if hasattr(options, name)}
+    return replace(options, **options.checked(keywords))
 
 
 def _keywords(answer: Answer, given: Options) -> dict[str, Any]:

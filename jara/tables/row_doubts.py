@@ -131,15 +131,15 @@ def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
 def _open_labels(layout: Layout, entries: Sequence[Entry]) -> dict[str, list[str]]:
     """Each entry's label in each column, less the columns in which the user has chosen rows."""
     records, options = layout.records, layout.records.options
-    picks = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
-    if all(key(entry.name) in picks for entry in entries):
+    chosen_series = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
+    if all(key(entry.name) in chosen_series for entry in entries):
         return {}
     labels = {column: records.labels(column) for column in layout.labels.columns if column != layout.labels.genus}
-    own = {column: [names[entry.rows[0]] for entry in entries] for column, names in labels.items()}
+    entry_labels = {column: [names[entry.rows[0]] for entry in entries] for column, names in labels.items()}
     return {
         column: names
-        for column, names in own.items()
-        if column not in records.directed.filters and not set(map(key, names)) <= picks
+        for column, names in entry_labels.items()
+        if column not in records.directed.filters and not set(map(key, names)) <= chosen_series
     }
 
 

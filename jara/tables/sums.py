@@ -45,13 +45,13 @@ def find_sums(values: pd.DataFrame) -> list[Sum]:
         if len(small) < 2 or not len(rows):
             continue
         sets, is_all = _sets(small, total), len(small) == free.sum() - 1
-        parts, own = np.nan_to_num(rows[:, small]), rows[:, [total]]
-        misses = np.abs(parts @ sets.T - own)
+        parts, totals = np.nan_to_num(rows[:, small]), rows[:, [total]]
+        misses = np.abs(parts @ sets.T - totals)
         best = int(misses.sum(axis=0).argmin())
-        is_close = np.mean(misses[:, [best]] <= CLOSE * own) >= 0.8
-        is_rough = is_all and np.mean(np.abs(parts.sum(axis=1) - own[:, 0]) <= ROUGH * own[:, 0]) >= 0.8
+        is_close = np.mean(misses[:, [best]] <= CLOSE * totals) >= 0.8
+        is_rough = is_all and np.mean(np.abs(parts.sum(axis=1) - totals[:, 0]) <= ROUGH * totals[:, 0]) >= 0.8
         is_all &= bool(sets[best].all())
-        is_exact = is_close and _is_exact(own[:, 0], parts[:, sets[best]], is_all)
+        is_exact = is_close and _is_exact(totals[:, 0], parts[:, sets[best]], is_all)
         if is_exact or is_headed or (is_rough and len(rows) >= FEWEST_ROWS):
             chosen = small[sets[best]] if is_close else small
             sums.append(Sum(names[total], tuple(names[each] for each in chosen), is_exact or (is_close and is_headed)))

@@ -224,11 +224,11 @@ def limit_side(heading: str) -> int:
 
 def name_limits(low: str, mid: str, high: str) -> bool:
     """Whether two headings are of the limits of a third. Lower and Upper may be reaches of a river, beside Middle."""
-    own = set(heading_words(mid))
+    mid_words = set(heading_words(mid))
     return (
         (limit_side(low), limit_side(high)) == (-1, 1)
-        and not (_letters(low) | _letters(high)) - _LOWER - _UPPER - _FILLERS - own
-        and own.isdisjoint({"middle", "mid", "central"})
+        and not (_letters(low) | _letters(high)) - _LOWER - _UPPER - _FILLERS - mid_words
+        and mid_words.isdisjoint({"middle", "mid", "central"})
         and not _quantile_side(mid)
     )
 

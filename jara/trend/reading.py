@@ -39,9 +39,9 @@ def questioned(
         return KINDS[model].has_sites or settings.as_r
 
     def screened(answer: Answer) -> Screened:
-        own = replace(settings, model=str(answer.get("model", settings.model)))
-        read = reader.read(answered(reader.options, answer), has_sites(own.model)) if answer else found
-        return screen(read.table, own, assessed)
+        its_settings = replace(settings, model=str(answer.get("model", settings.model)))
+        read = reader.read(answered(reader.options, answer), has_sites(its_settings.model)) if answer else found
+        return screen(read.table, its_settings, assessed)
 
     found = reader.read(reader.options, has_sites(settings.model))
     table, doubts = found.table, found.doubts(reader.options, has_sites(settings.model))

@@ -100,11 +100,13 @@ def test_resampling_gives_each_site_the_posterior_of_the_typical_prior():
     rates = {"A": -0.08, "B": 0.02, "C": 0.15}
     data = table(**{name: exponential(rate, 11) for name, rate in rates.items()})
     posterior = fast_fit(data, model="census", **EXACT | {"process_error": 0.15, "iterations": 42_000})._posterior
-    picks, _ = resample(
+    positions, _ = resample(
         posterior.mean_log_rates, posterior.draws.process_error.ravel(), TYPICAL, np.random.default_rng(1)
     )
     grid = np.linspace(-1, 1, 20_001)
-    for rate, draws in zip(rates.values(), np.take_along_axis(posterior.mean_log_rates[0], picks, axis=1), strict=True):
+    for rate, draws in zip(
+        rates.values(), np.take_along_axis(posterior.mean_log_rates[0], positions, axis=1), strict=True
+    ):
         density = np.exp(TYPICAL.log_density(grid) - (grid - rate) ** 2 / (2 * 0.15**2 / 10))
         assert draws.mean() == pytest.approx(grid @ density / density.sum(), abs=0.004)
 

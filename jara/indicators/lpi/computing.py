@@ -35,8 +35,8 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
     design = design_index(data, weights, options, reading, notes)
 
     def screen(answer: Answer) -> Screened:
-        own = design_index(data, weights, options, answered(reading, answer), []) if answer else design
-        return Screened(quick_change(own))
+        as_read = design_index(data, weights, options, answered(reading, answer), []) if answer else design
+        return Screened(quick_change(as_read))
 
     questions, unasked = ask(design.doubts(), screen, reading)
     announce(notes := [*notes, *unasked])

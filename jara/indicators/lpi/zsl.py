@@ -37,8 +37,8 @@ def zsl_indices(
         for population in design.populations:
             trends = [trend for each in population.series if (trend := _trend(each, chain_only))]
             changes[population.name] = [_yearly(each, design.years) for each in trends]
-            own = tuple(dict.fromkeys(note for each in trends for note in each.notes))
-            outcomes[population.name] = replace(trends[0], notes=own) if trends else TOO_FEW
+            series_notes = tuple(dict.fromkeys(note for each in trends for note in each.notes))
+            outcomes[population.name] = replace(trends[0], notes=series_notes) if trends else TOO_FEW
             advance(1)
 
     def indices(members: dict[str, list[str]]) -> dict[str, Index]:

@@ -81,8 +81,8 @@ def rfp(
     middle = np.median(abundance, axis=1) if estimate is None else estimate
 
     def screen(answer: Answer) -> Screened:
-        own = catch_index(read_catches(open_tables(catch, effort, answered(read, answer))[0], []), [])
-        pressure = (own.reindex(years) / middle[rows]).loc[lambda each: each > 0]
+        catches_as_read = catch_index(read_catches(open_tables(catch, effort, answered(read, answer))[0], []), [])
+        pressure = (catches_as_read.reindex(years) / middle[rows]).loc[lambda each: each > 0]
         if len(pressure) < 2:
             raise InputError("That catch and the index have too few years in common.")
         return Screened(100 * (pressure.iloc[-1] / pressure.iloc[0] - 1))

@@ -75,8 +75,8 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
 def _ask(data: Source, assessments: Assessments, read: ReadOptions, options: RliOptions) -> tuple[Question, ...]:
     def screen(answer: Answer) -> Screened:
         """The index of each species' first and last known categories."""
-        own = read_assessments(data, answered(read, answer), []) if answer else assessments
-        weights = indices.weights_of(filled(own.categories), options).dropna()
+        as_read = read_assessments(data, answered(read, answer), []) if answer else assessments
+        weights = indices.weights_of(filled(as_read.categories), options).dropna()
         if weights.empty:
             raise InputError("Every species is Data Deficient.")
         first, last = (red_list_index(weights.iloc[:, end].to_numpy()) for end in (0, -1))

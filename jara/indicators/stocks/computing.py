@@ -23,8 +23,8 @@ def stocks(data: Source, *, choices: Source | None = None, **settings: Any) -> S
     table = read_stocks(data, choices, options, read, notes)
 
     def screen(answer: Answer) -> Screened:
-        own = read_stocks(data, choices, options, answered(read, answer), []) if answer else table
-        last = own.ratios.dropna(subset="biomass").groupby(STOCK)["biomass"].last()
+        as_read = read_stocks(data, choices, options, answered(read, answer), []) if answer else table
+        last = as_read.ratios.dropna(subset="biomass").groupby(STOCK)["biomass"].last()
         share = float((last >= 1).groupby(level="species").mean().mean())
         return Screened(100 * share, result=f"{share:.0%} at or above MSY")
 

@@ -109,14 +109,14 @@ def _why_not(records: Records, facts: Facts, year_column: str, column: str) -> s
     """A reason that holds even where no other column can be the abundance."""
     heading = records.heading(column)
     if facts.holds_years and vocabulary.names_years(heading):
-        years, own = read_years(records, year_column), read_years(records, column)
-        if key(heading) == key(year_column) and (years != own).any():
+        years, other_years = read_years(records, year_column), read_years(records, column)
+        if key(heading) == key(year_column) and (years != other_years).any():
             raise InputError(
                 f'{records.source} has different years in "{year_column}" and "{column}". '
                 "Put all the series beside one column of years."
             )
         # Counts of "First year birds" may look like years too.
-        is_close = (np.abs(years - own) <= 1)[(years != NO_YEAR) & (own != NO_YEAR)].all()
+        is_close = (np.abs(years - other_years) <= 1)[(years != NO_YEAR) & (other_years != NO_YEAR)].all()
         if is_close or key(heading) in vocabulary.YEAR or words(column)[-1] == "year":
             return "another column of years"
     if records.columns[:2] == (column, year_column) and records.columns[2:]:

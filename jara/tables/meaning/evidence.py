@@ -36,7 +36,7 @@ class Finding(NamedTuple):
 
 def find_evidence(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray) -> list[Finding]:
     """``values`` has a column for each candidate, and ``groups`` numbers each row's series."""
-    findings = [found for name, own in values.items() if (found := _by_itself(str(name), own.to_numpy(), years))]
+    findings = [found for name, column in values.items() if (found := _by_itself(str(name), column.to_numpy(), years))]
     rest = values.drop(columns=[found.columns[0] for found in findings if found.reason == CONSTANT])
     for start in range(0, max(rest.shape[1] - RUN // 2, 1), RUN // 2):
         run = rest.iloc[:, start : start + RUN]
@@ -67,8 +67,8 @@ def _logarithms(run: pd.DataFrame, together: pd.DataFrame, groups: np.ndarray) -
     for name in run.columns[run.abs().max() <= 50]:
         for other in run.columns[(together[name] > 0.4) & (run.columns != name)]:
             both = (run[name].notna() & (run[other] > 0)).to_numpy()
-            own, theirs, among = run[name].to_numpy()[both], run[other].to_numpy()[both], groups[both]
-            if len(own) < FEWEST_ROWS or not ((logs := _centred(own, among)).any() and _centred(theirs, among).any()):
+            ours, theirs, among = run[name].to_numpy()[both], run[other].to_numpy()[both], groups[both]
+            if len(ours) < FEWEST_ROWS or not ((logs := _centred(ours, among)).any() and _centred(theirs, among).any()):
                 continue
             shapes = [_centred(np.log(theirs + offset), among) for offset in (0, 1)]
             misfit = min(np.std(logs - shape / math.log(base)) for base in (math.e, 10, 2) for shape in shapes)
@@ -121,9 +121,9 @@ def _bracket(rows: np.ndarray) -> Proof | None:
     if np.abs(halves).max() > 0.5 * np.median(widths.sum(axis=0)):
         return None
     # Medians, since one odd year that all three share proves little.
-    own, *sides = np.median(np.abs(np.diff([logs[1], *widths], 2)), axis=1)
-    if max(sides) < 0.35 * own:
-        return Proof.LIKELY if logs.shape[1] >= 3 * FEWEST_ROWS or max(sides) < 0.1 * own else Proof.PROBABLE
+    roughness, *sides = np.median(np.abs(np.diff([logs[1], *widths], 2)), axis=1)
+    if max(sides) < 0.35 * roughness:
+        return Proof.LIKELY if logs.shape[1] >= 3 * FEWEST_ROWS or max(sides) < 0.1 * roughness else Proof.PROBABLE
     # Limits follow each turn in full. Other series would follow only the part that is not sampling error.
     turns = np.cov(np.diff(logs, 2))
     slopes, correlations = turns[1] / turns[1, 1], turns[1] / np.sqrt(turns[1, 1] * turns.diagonal() + 1e-300)
@@ -139,7 +139,7 @@ def _roughness(values: np.ndarray) -> float:
 def _multiples(run: pd.DataFrame) -> Iterator[Finding]:
     """Columns that are another in other units, or the product of two others, to within their rounding."""
     names, block = [*run, ""], run.where(run > 0).assign(**{"": 1.0}).to_numpy()
-    logs, slack = np.log(block), 5e-4 + np.array([rounding(own) for own in block.T[:-1]] + [0]) / block / 2
+    logs, slack = np.log(block), 5e-4 + np.array([rounding(column) for column in block.T[:-1]] + [0]) / block / 2
     # A few rows rule out nearly every triple. The last column, of ones, makes a copy a product too.
     rows = np.argsort(np.isnan(logs).sum(axis=1), kind="stable")[: FEWEST_ROWS + 2]
     steps, room = (logs[rows[1:]] - logs[rows[:-1]]).T, (slack[rows[1:]] + slack[rows[:-1]]).T
@@ -150,12 +150,12 @@ def _multiples(run: pd.DataFrame) -> Iterator[Finding]:
     for whole, pair in np.argwhere(fits & is_varied[:-1, None]):
         three = [whole, first[pair], second[pair]]
         given = np.isfinite(logs[:, three]).all(axis=1)
-        own, allowed = logs[given][:, three].T, slack[given][:, three].sum(axis=1)
-        misfit = own[0] - own[1] - own[2]
+        trio, allowed = logs[given][:, three].T, slack[given][:, three].sum(axis=1)
+        misfit = trio[0] - trio[1] - trio[2]
         if len(set(three)) < 3 or len(misfit) < FEWEST_ROWS + 2 or (misfit - allowed).max() > (misfit + allowed).min():
             continue
         # Smooth curves are multiples of each other without being copies.
-        if sorted(map(_roughness, own))[1] < 8 * np.median(allowed):
+        if sorted(map(_roughness, trio))[1] < 8 * np.median(allowed):
             continue
         members = tuple(filter(None, (names[position] for position in three)))
         if len(members) == 3:

@@ -35,7 +35,9 @@ class Extractor:
             self._effort = np.where(amounts > 0, amounts, np.nan)
             text = '{source}: each value was divided by its "{effort}", and left out where there is none.'
             records.note(Kind.CHANGED_DATA, text, effort=effort)
-        self._natural = {errors for own, errors in self._errors.items() if errors and self._is_natural(own, errors)}
+        self._natural = {
+            errors for column, errors in self._errors.items() if errors and self._is_natural(column, errors)
+        }
         for column, errors in self._errors.items():
             if errors in self._natural:
                 text = '{source}: "{errors}" was taken as the standard errors of "{column}" in its own units, so each '

@@ -45,7 +45,7 @@ class Entry:
         """Which part of this entry goes by a name."""
         parts = {"column": [self.column or ""], "series": [self.owner.series], "place": self.owner.places}
         parts |= {f"series {position}": [part] for position, part in enumerate(self.owner.series_parts)}
-        return next((kind for kind, own in parts.items() if key(name) in map(key, own)), "whole")
+        return next((kind for kind, names in parts.items() if key(name) in map(key, names)), "whole")
 
 
 @dataclass(frozen=True)
@@ -98,13 +98,13 @@ class Layout:
 
 def understand(
     records: Records,
-    picks: Sequence[str] = (),
+    chosen_series: Sequence[str] = (),
     places: tuple[str, ...] = (),
     *,
     has_sites: bool = False,
     for_errors: bool = False,
 ) -> Layout:
-    """``picks`` are the names given to --series, and ``places`` further columns that part populations.
+    """``chosen_series`` are the names given to --series, and ``places`` further columns that part populations.
 
     With ``has_sites``, columns are sites or populations, and not indices of one population.
     """
@@ -115,7 +115,7 @@ def understand(
     labels = find_labels(records, facts, year, free, places)
     owners, numbering = row_owners(records, labels), dict[Owner, int]()
     groups = np.array([numbering.setdefault(owner, len(numbering)) for owner in owners])
-    choice, wanted = Choice(), set(map(key, picks))
+    choice, wanted = Choice(), set(map(key, chosen_series))
     if year:
         named = records.stated("value", "se")
         columns = [each for each in records.columns if each in named or (each in free and each not in labels.columns)]
@@ -158,13 +158,19 @@ def _entries(records: Records, groups: dict[Owner, np.ndarray], columns: Sequenc
         for column in columns:
             has_better_name = owner.series or (owner.population and key(column or "") in vocabulary.VALUE)
             is_named_by_column = len(columns) > 1 or (len(groups) == 1 and not has_better_name)
-            own = " ".join(filter(None, [owner.series, column if is_named_by_column else None]))
-            parts.append((owner, rows, column, own))
-    uses = Counter(own for *_, own in parts)
+            short_name = " ".join(filter(None, [owner.series, column if is_named_by_column else None]))
+            parts.append((owner, rows, column, short_name))
+    uses = Counter(short_name for *_, short_name in parts)
     entries: dict[str, Entry] = {}
-    for owner, rows, column, own in parts:
-        name = own if own and uses[own] == 1 else ", ".join(filter(None, [owner.population, own])) or "unnamed"
+    for owner, rows, column, short_name in parts:
+        name = (
+            short_name
+            if short_name and uses[short_name] == 1
+            else ", ".join(filter(None, [owner.population, short_name])) or "unnamed"
+        )
         while name in entries:
-            name = own = f"{name} (again)"
-        entries[name] = Entry(name, own or name, owner.population or name, owner, rows, column, records.group(column))
+            name = short_name = f"{name} (again)"
+        entries[name] = Entry(
+            name, short_name or name, owner.population or name, owner, rows, column, records.group(column)
+        )
     return list(entries.values())

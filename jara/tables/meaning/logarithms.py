@@ -40,7 +40,7 @@ def log_bases(layout: Layout, options: AbundanceOptions, values: dict[str, np.nd
                 records.note(Kind.READING, text, advice=advice, column=column)
                 bases |= {entry.name: base for entry in layout.entries if entry.column == column}
     for base in dict.fromkeys(bases.values()):
-        names = [name for name, own in bases.items() if own == base]
+        names = [name for name, its_base in bases.items() if its_base == base]
         scale = "natural logarithms" if base == math.e else f"logarithms to base {base:g}"
         text = "{series:names} {were} converted from {scale}."
         records.note(Kind.CHANGED_DATA, text, series=names, were="were" if names[1:] else "was", scale=scale)
@@ -73,13 +73,17 @@ def _headed_base(source: str, heading: str, values: np.ndarray, is_alone: bool) 
 def note_likely_logarithms(records: Records, series: Sequence[Series]) -> None:
     """A true index can look the same, so this is only a warning, and only if nearly every series agrees."""
     observed = {each.name: each.values[np.argsort(each.years)] for each in series}
-    long = {name: own[~np.isnan(own)] for name, own in observed.items() if (~np.isnan(own)).sum() >= FEWEST_VALUES}
+    long = {
+        name: values[~np.isnan(values)]
+        for name, values in observed.items()
+        if (~np.isnan(values)).sum() >= FEWEST_VALUES
+    }
     signs = {
         "stay near 2, as base-10 logarithms of an index around 100 do": (_is_near_two, "10"),
         "are small and vary very little, as logarithms of counts do": (_is_compressed, "e or 10"),
     }
     for text, (test, base) in signs.items():
-        alike = [name for name, own in long.items() if _could_be_logarithms(own, 16) and test(own)]
+        alike = [name for name, values in long.items() if _could_be_logarithms(values, 16) and test(values)]
         if alike and len(alike) >= 0.7 * len(long):
             records.note(
                 Kind.DOUBT,

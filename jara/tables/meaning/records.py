@@ -29,8 +29,8 @@ def read_further(
     source: Source, options: ReadOptions, expected: Collection[str], roles: Collection[str] = ()
 ) -> "Records":
     """Open a table that goes with the main one. It follows the options whose columns it has."""
-    own = options.for_further_table()
-    return Records(open_grid(source, own), own, expected, roles)
+    further_options = options.for_further_table()
+    return Records(open_grid(source, further_options), further_options, expected, roles)
 
 
 def refuse_unmet(*tables: "Records | None") -> None:

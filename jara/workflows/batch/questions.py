@@ -41,9 +41,11 @@ class Questioner:
         return questions, [doubt.note for doubt in doubts if doubt.note and doubt.text not in asked]
 
     def _ask(self, doubts: Sequence[Doubt], job: PopulationJob) -> tuple[Question, ...]:
-        own = [doubt for doubt in doubts if any(self._changes(job.population, each.answer) for each in doubt.others)]
+        relevant = [
+            doubt for doubt in doubts if any(self._changes(job.population, each.answer) for each in doubt.others)
+        ]
         if len(job.population.series) >= FEWEST_SITES:
-            own = with_census(job.table, own, job.settings, self._named)
+            relevant = with_census(job.table, relevant, job.settings, self._named)
         traits = Settings.checked({"generation_length": job.population.attributes.get("generation_length")})
 
         def screened(answer: Answer) -> Screened:
@@ -53,7 +55,7 @@ class Questioner:
             found = screen(replace(job, population=population).table, settings, self._assessed)
             return found._replace(data=None, trend=None)
 
-        return ask(own, screened, self._options)[0]
+        return ask(relevant, screened, self._options)[0]
 
     def _under(self, population: Population, answer: Answer) -> Population | None:
         if (options := answered(self._options, answer)) == self._options:
