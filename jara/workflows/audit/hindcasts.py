@@ -17,7 +17,7 @@ def peels(saved: dict[str, Any]) -> list[int]:
 
 
 def peel_file(saved: dict[str, Any], folder: Path, peel: int) -> Path:
-    """Where R-JARA saves that peel's saved_fit fit, if it is asked to."""
+    """Where R-JARA saves that peel's own fit, if it is asked to."""
     return folder / f"{np.asarray(saved['assessment']).item()}_{peel}_jara.rdata"
 
 
