@@ -1,5 +1,6 @@
 """Read and check a table of catch and effort."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from jara.core.questions import Question
 from jara.core.shell import quote
 from jara.core.wording import plural, quoted_list
 from jara.tables import vocabulary
-from jara.tables.cells import name_key
+from jara.tables.cells import key, name_key
 from jara.tables.formats.grid import Grid
 from jara.tables.meaning.records import Records, refuse_unmet
 from jara.tables.meaning.roles import year_by_values
@@ -51,6 +52,7 @@ def read_catches(grid: Grid, options: SurveyOptions) -> CatchTable:
     refuse_unmet(records)
     found = {role: records.role(role, *aliases) for role, aliases in HEADINGS.items()}
     found["year"] = found["year"] or year_by_values(records)
+    found["effort"] = found["effort"] or _effort_by_heading(records, found.values())
     for role in ("year", "catch", "effort"):
         found[role] = found[role] or records.require(role, *HEADINGS[role])
     columns = {role: column for role, column in found.items() if column}
@@ -90,6 +92,15 @@ def read_catches(grid: Grid, options: SurveyOptions) -> CatchTable:
         rows = with_empty_sets(grid, records, columns, samples, rows)
     rows, omitted = rows.astype({"catch": "int64"}), records.left_out(unused)
     return CatchTable(records.name, records.source, rows, records.notes, omitted, records, columns)
+
+
+def _effort_by_heading(records: Records, used: Collection[str | None]) -> str | None:
+    """The column headed such as Hooks or Trap nights, if there is just one. Route, by itself, numbers the routes."""
+    efforts = [each for each in records.columns if vocabulary.headed_as(each) is vocabulary.Other.EFFORT]
+    if len(efforts) != 1 or efforts[0] in used or key(efforts[0]) == "route":
+        return None
+    records.note(Kind.ASSUMED, '{source}: "{column}" was taken as the effort.', column=efforts[0])
+    return efforts[0]
 
 
 def _without_totals(records: Records, rows: pd.DataFrame) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from jara.tables.doubts import Alternative, Doubt
 from jara.tables.meaning.candidates import MOST_ALONE
 from jara.tables.meaning.evidence import FEW, Proof, find_limits
 from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.meaning.roles import unused_site_codes
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import Series
 from jara.tables.sums import Sum, find_sums
@@ -74,6 +75,7 @@ def row_doubts(
             text = f'Is every "{column}" an index of the same population?'
             yield Doubt(text, _every("All are indices of it", column, names), each_alone)
     yield from split_doubts(layout, entries)
+    yield from _merger_doubts(layout, has_sites)
     yield from method_doubts(layout, entries, series, may_split=not has_sites)
     if has_sites:
         yield from stop_doubts(layout, entries, series)
@@ -126,6 +128,19 @@ def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
         return
     text = f'Does each "{last}" make a series of its own?'
     yield Doubt(text, Alternative(f"A series for each {quoted_list(series)}", as_read), tuple(others))
+
+
+def _merger_doubts(layout: Layout, has_sites: bool) -> Iterator[Doubt]:
+    """--repeats is for the visits of a year, but would combine numbered sites too."""
+    for column in unused_site_codes(layout.records, layout.facts, layout.year_column, layout.labels)[:1]:
+        apart = {"column": [f"series={each}" for each in (*layout.labels.series, column)]}
+        yield Doubt(
+            f'Does each "{column}" make a series of its own?',
+            Alternative("Their rows are combined", {"ignore": [column]}),
+            (Alternative(f'A series for each "{column}"', apart),),
+            # The largest or the mean of several sites is not their total.
+            is_pressing=has_sites and layout.records.options.repeats != "sum",
+        )
 
 
 def _open_labels(layout: Layout, entries: Sequence[Entry]) -> dict[str, list[str]]:

@@ -1,17 +1,19 @@
-"""Other ways to read a table's values: other columns, absences as zeros, placeholders, and errors in other units."""
+"""Other ways to read a table's values: other columns, absences, placeholders, the decimal mark, the errors' scale."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from jara.core.notes import Kind, Note
-from jara.core.wording import listing, quoted_list
+from jara.core.wording import listing, quoted_list, year_ranges
 from jara.tables import vocabulary
 from jara.tables.absences import absent_years, has_other_species
 from jara.tables.cells import as_text
 from jara.tables.doubts import WHICH_COLUMNS, Alternative, Answer, Doubt
 from jara.tables.meaning.layouts import Entry, Layout
 from jara.tables.meaning.records import Records
+from jara.tables.numerals import parse_number
 from jara.tables.options import NO_PLACEHOLDERS, AbundanceOptions
 from jara.tables.series import Series
 from jara.tables.sums import FEWEST_ROWS
@@ -19,6 +21,8 @@ from jara.tables.sums import FEWEST_ROWS
 # How many times smaller a placeholder is than every true value, and how many times larger one such as 9999 is.
 FAR_BELOW, FAR_ABOVE = 500, 10
 MOST_MARKS = 5
+# So many do not all vanish for a year and come back.
+MANY_ANIMALS = 100
 
 
 def value_doubts(
@@ -56,6 +60,9 @@ def value_doubts(
                 Note(Kind.ASSUMED, text, advice="If they are zeros, pass --absent zero.", source=source, series=names),
             )
     yield from placeholder_doubts(series, layout.records, are_many)
+    if not are_many:
+        yield from _empty_year_doubts(series, layout.records)
+    yield from _decimal_doubts(layout.records)
     if not options.se_scale and (following := [each for each in series if _error_follows(each)]):
         as_logs = np.nanmedian(np.concatenate([each.se for each in following]))
         in_units = as_logs / np.nanmedian(np.concatenate([each.values for each in following]))
@@ -82,6 +89,35 @@ def placeholder_doubts(series: Sequence[Series], records: Records, are_many: boo
                 Kind.DOUBT, text, advice="If it is a placeholder, name it with --missing.", source=source, marks=marks
             ),
         )
+
+
+def _empty_year_doubts(series: Sequence[Series], records: Records) -> Iterator[Doubt]:
+    """A year without a survey is often filled with zeros, at every site at once."""
+    values = pd.concat([pd.Series(each.values, each.years) for each in series], axis=1).sort_index()
+    totals = values.sum(axis=1, min_count=1).dropna()
+    found = totals.where(totals > 0)
+    years = totals.index[(totals == 0) & (found.ffill() >= MANY_ANIMALS) & (found.bfill() >= MANY_ANIMALS)]
+    if years.empty or NO_PLACEHOLDERS in records.options.missing:
+        return
+    text = "{source}: every value in {years:years} is zero, between years with many. That was taken as true."
+    advice = "If nobody counted then, leave those cells blank."
+    # --missing would take any true zeros with them.
+    has_other_zeros = (values.drop(index=years) == 0).any(axis=None)
+    yield Doubt(
+        f"Every value in {year_ranges(years)} is zero. Did nobody count then?",
+        Alternative("None were there", {"missing": [NO_PLACEHOLDERS]}),
+        () if has_other_zeros else (Alternative("Zero stands for a missing value", {"missing": ["0"]}),),
+        Note(Kind.DOUBT, text, advice=advice, source=records.source, years=list(years)),
+    )
+
+
+def _decimal_doubts(records: Records) -> Iterator[Doubt]:
+    if cell := records.number_reader.guessed_point:
+        as_read, other = (
+            Alternative(f"It is {as_text(parse_number(cell, mark) or 0.0)}", {"decimal": mark})
+            for mark in ("point", "comma")
+        )
+        yield Doubt(f'Which number is "{cell}"?', as_read, (other,))
 
 
 def _stating(columns: Sequence[str], effort: str | None = None) -> Answer:

@@ -71,7 +71,7 @@ _QUALIFIERS = frozenset(
     _keys(
         "annual yearly winter spring summer autumn fall mean ave avg average total max min sum air water sea river "
         "speed cover extent anomaly anom trap survey search fishing n no num number of in mm cm m km c f deg index nb "
-        "area km2 ha"
+        "area km2 ha mph kph knots beaufort"
     )
 )
 # Nothing is counted or weighed in these. After a number, as in Over 40 cm, they name a class of animals.

@@ -84,3 +84,13 @@ def test_a_total_of_the_regions_is_left_out(catches, quick):
     total = catches.groupby(["year", "gear"], as_index=False)[["catch", "effort"]].sum().assign(region="Coast")
     fit = quick(pd.concat([catches, total]))
     assert len(fit.data) == len(catches) and 'the total "Coast"' in fit.summary()["scope"]
+
+
+def test_effort_is_found_under_a_heading_of_its_own_only_if_there_is_just_one(jara_command):
+    frame = pd.DataFrame({"year": range(2001, 2007), "catch": [9, 7, 0, 4, 3, 1], "Trap nights": [60, 42, 68] * 2})
+    frame.to_csv("one.csv", index=False)
+    assert (
+        json.loads(jara_command("counts", "one.csv", "--check", "--json").stdout)["columns"]["effort"] == "Trap nights"
+    )
+    frame.assign(Hours=5).to_csv("two.csv", index=False)
+    assert "--column effort=" in jara_command("counts", "two.csv", "--check").stderr

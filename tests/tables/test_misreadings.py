@@ -244,3 +244,17 @@ def test_the_public_tables_raise_no_new_doubt(shared):
         )
     )
     assert [word for word in FALSE_ALARMS if word in notes] == []
+
+
+def test_blocks_side_by_side_are_not_given_one_anothers_years(read, refusal):
+    text = "Spring year,Spring,Autumn year,Autumn\n" + "".join(
+        f"{2000 + n},{50 - n * n},{2008 + n},{9 + n % 3}\n" for n in range(6)
+    )
+    assert 'different years in "Spring year" and "Autumn year"' in refusal(text)
+    assert read(text, series="Spring").values.index[0] == 2000
+    assert read(text, column=["year=Autumn year", "value=Autumn"]).values.index[0] == 2008
+
+
+def test_a_code_with_one_year_in_it_is_not_the_years(read):
+    table = read("assessid,tsyear,biomass\nWG-2023,2001,50\nWG-2023,2002,44\nWG-2023,2003,30\n")
+    assert table.values["biomass"].to_dict() == {2001: 50, 2002: 44, 2003: 30}

@@ -42,6 +42,7 @@ INVENTED = {
     "unknown labels": stacked("q1", x=FALLING, y=LEVEL),
     "effort": table(seen=LEVEL, hours=(20 * np.exp(0.06 * np.arange(16))).round()),
     "limits as rows": stacked("kind", x=FALLING, y=(FALLING / WIDTHS).round(), z=(FALLING * WIDTHS).round()),
+    "no survey": table(a=np.where(np.arange(16) == 14, 0, LEVEL)),
     "rough total": stacked("site", A=3 * FALLING, B=LEVEL, Total=noisy(0.03, 16, 6000, 3).round()),
 }
 
@@ -74,6 +75,39 @@ def test_absences_are_asked_about_under_any_headings(choice):
     frame = pd.read_csv(case(11)).rename(columns={"site": "q1", "species": "q2"})
     question = jara.check(frame, GL=3.6, model="census", **choice).questions[0]
     assert (question.readings[1].flags, question.readings[1].category) == (["--absent", "zero"], "CR")
+
+
+def test_a_year_of_zeros_at_every_site_is_only_warned_of_beside_true_zeros():
+    is_missed = np.arange(16) == 14
+    frame = table(a=np.where(is_missed, 0, LEVEL), b=np.where(np.arange(16) > 8, 0, 9))
+    found = jara.check(frame, GL=5, model="census")
+    assert not found.questions and warned(found, f"every value in {frame['year'][14]} is zero")
+    few = jara.check(table(a=np.where(is_missed, 0, LEVEL // 50)), GL=5)
+    assert not few.questions and not warned(few, "every value")
+
+
+def test_a_guessed_decimal_mark_is_asked_about_only_if_it_changes_the_answer(saved):
+    def checked(pairs, **answer):
+        rows = (f"{2001 + row},{each:_.0f}\n".replace("_", ".") for row, each in enumerate(pairs))
+        return jara.check(saved("year,pairs\n" + "".join(rows)), GL=5, **answer)
+
+    (question,) = checked(pairs := 2 * FALLING).questions
+    assert [(each.flags[1], each.category) for each in question.readings] == [("point", "LC"), ("comma", "EN")]
+    answered = checked(pairs, **question.readings[1].keywords)
+    assert answered.data["pairs"].tolist() == list(pairs) and not answered.questions
+    assert not checked(20 * FALLING).questions
+
+
+def test_numbered_sites_are_not_combined_as_visits_unasked():
+    leks = pd.concat([table(count=each).assign(**{"Lek ID": code}) for code, each in ((101, FALLING), (102, LEVEL))])
+    visits = pd.concat([leks, leks.assign(count=leks["count"] - 3)])
+    with pytest.raises(jara.InputError, match="series=Lek ID"):
+        jara.check(visits, GL=5, model="census")
+    given = {"GL": 5, "model": "census", "repeats": "max"}
+    (question,) = jara.check(visits, **given).questions
+    combined, apart = (jara.check(visits, **given | each.keywords) for each in question.readings)
+    assert apart.data.sum(axis=1).tolist() == list(FALLING + LEVEL)
+    assert not combined.questions and not apart.questions
 
 
 def test_a_question_opens_every_form_of_the_result(jara_command, tmp_path):

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from jara.tables.vocabulary import Other
 # What this many rows prove, more would too.
 MOST_ROWS = 600
 TRAIT = "the same throughout each series"
+OTHER_YEARS = "another column of years"
 _MEASURES = ("", "mean", *vocabulary.ABUNDANCE, *vocabulary.VALUE)
 
 
@@ -81,6 +83,7 @@ def choose(records: Records, facts: dict[str, Facts], scope: Scope, has_sites: b
         found = find_candidates(values, read_years(records, scope.year)[rows], scope.groups[rows], setting)
     chosen = [column for column in every.likeliest if column not in found.reasons]
     _refuse_unusable(records, scope, chosen)
+    _refuse_other_years(records, scope, reasons, [each for each in chosen if each in picked] or chosen)
     unused = {error: "the errors of a column that was left out" for each, error in errors.items() if each not in chosen}
     seen, others = {(frozenset(found.likeliest), None)}, []
     for each in [] if picked else found.others:
@@ -105,20 +108,40 @@ def _refuse_unusable(records: Records, scope: Scope, chosen: list[str]) -> None:
         )
 
 
+def _refuse_other_years(records: Records, scope: Scope, reasons: dict[str, str], used: list[str]) -> None:
+    """Blocks may stand side by side, each with its own years. Its values must not be given those of another."""
+    starts = [column for column in records.columns if column == scope.year or reasons.get(column) == OTHER_YEARS]
+    places = [*map(records.columns.index, starts), len(records.columns)]
+    blocks = {
+        start: records.columns[first + 1 : end] for start, (first, end) in zip(starts, pairwise(places), strict=True)
+    }
+    for start, block in blocks.items():
+        if start != scope.year and blocks[scope.year] and set(block) & set(used):
+            ours, theirs = read_years(records, scope.year), read_years(records, start)
+            listed = theirs != NO_YEAR
+            # A year of birth or of publication comes many times.
+            if len(set(theirs[listed])) == listed.sum() and (np.abs(ours - theirs)[listed] > 1).any():
+                raise _different_years(records, scope.year, start)
+
+
+def _different_years(records: Records, year_column: str, other: str) -> InputError:
+    return InputError(
+        f'{records.source} has different years in "{year_column}" and "{other}". '
+        "Put all the series beside one column of years."
+    )
+
+
 def _why_not(records: Records, facts: Facts, year_column: str, column: str) -> str | None:
     """A reason that holds even where no other column can be the abundance."""
     heading = records.heading(column)
     if facts.holds_years and vocabulary.names_years(heading):
         years, other_years = read_years(records, year_column), read_years(records, column)
         if key(heading) == key(year_column) and (years != other_years).any():
-            raise InputError(
-                f'{records.source} has different years in "{year_column}" and "{column}". '
-                "Put all the series beside one column of years."
-            )
+            raise _different_years(records, year_column, column)
         # Counts of "First year birds" may look like years too.
         is_close = (np.abs(years - other_years) <= 1)[(years != NO_YEAR) & (other_years != NO_YEAR)].all()
         if is_close or key(heading) in vocabulary.YEAR or words(column)[-1] == "year":
-            return "another column of years"
+            return OTHER_YEARS
     if records.columns[:2] == (column, year_column) and records.columns[2:]:
         texts = list(map(as_text, records.cells(column)))
         if any(texts == [str(start + row) for row in range(len(texts))] for start in (0, 1)):

@@ -20,6 +20,8 @@ class NumberReader:
         self.decimal = options.decimal
         self.ranges: dict[Cell, tuple[float, float]] = {}
         """The ends of each cell that `read` took as a range."""
+        self.guessed_point: str | None = None
+        """A cell such as 1.234 whose point was taken as decimal, though no cell showed that."""
 
     def read(self, columns: Sequence[str], *, midpoints: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """Values by row and column, and a mask of the cells that are neither a number nor missing.
@@ -121,6 +123,8 @@ class NumberReader:
         is_plain_csv = self._separator == "," and (evidence.has_ungrouped_thousands or not evidence.has_hundreds)
         if grouped or not (shown or is_plain_csv):
             other = "comma" if decimal == "point" else "point"
+            if not (shown or grouped):
+                self.guessed_point = example
             records.note(
                 Kind.ASSUMED,
                 '{place}: "{example}" was read as {reading}, as were others like it.',

@@ -66,11 +66,14 @@ def year_by_values(records: Records, likely: list[str] | None = None) -> str | N
     """The column whose cells hold years, whatever its heading, if that is plain. ``likely`` are all such columns."""
     if likely is None:
         likely = [column for column in records.columns if column not in records.taken and holds_years(records, column)]
+    years = {column: tuple((find_year(cell) or [0])[0] for cell in records.cells(column)) for column in likely}
+    # A code such as WG-2023 is the same in every row.
+    likely = [column for column in likely if len(set(years[column])) > 1] or likely
     # Counts may look like years. Dates cannot be counts, and several columns may give the same years.
     dates = [column for column in likely if not any(map(is_number, records.distinct(column)))]
     headed = [column for column in likely if vocabulary.names_years(column)]
     best = headed[:1] or (likely[:1] if likely[:1] == [records.columns[0]] else dates or likely)
-    if len({tuple((find_year(cell) or [0])[0] for cell in records.cells(column)) for column in best}) != 1:
+    if len({years[column] for column in best}) != 1:
         return None
     text = '{source}: no column is headed "Year", so "{column}" was taken as the years.'
     records.note(Kind.ASSUMED, text, column=best[0])
@@ -126,6 +129,22 @@ def find_labels(
         if tells_apart and not (years and _marks_visits(records, years, labels.columns, column)):
             labels.series.append(column)
     return labels
+
+
+def unused_site_codes(records: Records, facts: dict[str, Facts], year_column: str | None, labels: Labels) -> list[str]:
+    """Return the columns such as "Lek ID" that label nothing, though their numbers tell apart the rows of a year."""
+    if year_column is None or records.stated("site", "series"):
+        return []
+    used = [year_column, *labels.columns]
+    return [
+        column
+        for column in records.columns
+        if facts[column].headed_as is vocabulary.Other.CODE
+        and column not in {*used, *records.taken}
+        and not vocabulary.names_occasion(column)
+        and _repeats(records, [*used, column]) < _repeats(records, used)
+        and not _marks_visits(records, [year_column], labels.columns, column)
+    ]
 
 
 def _only_splits(records: Records, years: list[str], labels: Labels, column: str) -> bool:

@@ -11,7 +11,7 @@ from jara.core.wording import plural
 from jara.tables.cells import as_text
 from jara.tables.meaning.layouts import Layout
 from jara.tables.meaning.records import Records
-from jara.tables.meaning.roles import names_visits
+from jara.tables.meaning.roles import names_visits, unused_site_codes
 from jara.tables.series import Series
 
 ANSWERS = {
@@ -59,6 +59,7 @@ def question(layout: Layout, rows: tuple[int, int], repeats: int) -> tuple[str, 
         if column not in used and records.cells(column)[rows[0]] != records.cells(column)[rows[1]]
     ]
     differing.sort(key=lambda column: (not names_visits(records, column), not facts[column].is_text))
+    differing = unused_site_codes(records, facts, layout.year_column, layout.labels) or differing
     more = f" That happens {plural(repeats, 'time')}." if repeats > 1 else ""
     combine = "pass --repeats max, --repeats mean or --repeats sum"
     if not differing:
