@@ -26,7 +26,7 @@ def texts(value: Any) -> tuple[str, ...]:
 
 
 def path(value: Any) -> str:
-    if not isinstance(value, str | os.PathLike):
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
         raise ValueError("the path of a file")
     return os.fspath(value)
 

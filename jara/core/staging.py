@@ -13,6 +13,7 @@ from pathlib import Path
 
 from jara.core.errors import InputError
 from jara.core.files import PathLike
+from jara.core.wording import shortened
 
 
 def check_folder(folder: PathLike) -> None:
@@ -24,12 +25,17 @@ def check_folder(folder: PathLike) -> None:
         raise InputError(f"Results cannot go into {folder}: {nearest} is a file. Choose another --out.")
     # Only a write tells: os.access does not see a Windows folder's permissions, nor a full disk.
     trial = nearest / _scratch_name()
+    trouble = f"{nearest} cannot be written to"
     try:
         trial.mkdir()
         (trial / "trial").write_bytes(b"trial")
+        # The system may refuse a name too, as Windows does one with a colon.
+        for position, name in enumerate(path.relative_to(nearest).parts):
+            trouble = f'no folder can be called "{shortened(name)}"'
+            (trial / str(position) / name).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"Results cannot go into {folder}: {nearest} cannot be written to ({error.strerror}). Choose another --out."
+            f"Results cannot go into {folder}: {trouble} ({error.strerror}). Choose another --out."
         ) from None
     finally:
         shutil.rmtree(trial, ignore_errors=True)

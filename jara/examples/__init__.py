@@ -22,7 +22,7 @@ EXAMPLES = {
     "african-penguin": Example("A published study of 16 fits, to run on its authors' data.", "run", "study.toml"),
     "surveys": Example("Three simulated indices of one population.", "fit", "surveys.csv", "--generation-length 8.5"),
     "colonies": Example(
-        "A simulated census of four colonies.", "fit", "colonies.csv", "--model census --generation-length 7"
+        "A simulated census of four colonies.", "assess", "colonies.csv", "--model census --generation-length 7"
     ),
     "red-list": Example("Red List categories of 31 oceanic sharks and rays.", "rli", "oceanic_sharks.csv"),
     "indicators": Example(

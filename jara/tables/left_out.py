@@ -7,6 +7,13 @@ from jara.core.wording import quoted_list, year_ranges
 
 # A database's thousands of other series would bury the result.
 MOST_NAMED = 30
+# The rows of a file that hold no observations, from the top down.
+ASIDES = (
+    "a title above the header",
+    "units, descriptions or a second header",
+    "a comment, a subtotal or a repeat of the header",
+    "totals or notes below the table",
+)
 
 
 @dataclass
@@ -23,6 +30,11 @@ class LeftOut:
     @property
     def phrases(self) -> tuple[str, ...]:
         return (*named("the column", list(self.columns)), *self.rows)
+
+
+def without_asides(phrases: Iterable[str]) -> list[str]:
+    """Return the `LeftOut.phrases` that mean something to a reader who does not have the file."""
+    return [phrase for phrase in phrases if not phrase.endswith(tuple(f"({aside})" for aside in ASIDES))]
 
 
 def named(noun: str, names: list[str]) -> list[str]:

@@ -115,6 +115,13 @@ def test_trying_a_folder_leaves_nothing_in_it(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_name_that_the_system_refuses_is_found_before_any_work(tmp_path):
+    with pytest.raises(jara.InputError, match="no folder can be called"):
+        check_folder(tmp_path / "new" / ("x" * 300) / "results")
+    check_folder(tmp_path / "new" / ".." / ".." / tmp_path.name / "results")
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_only_file_names_are_expanded(jara_command, tmp_path, monkeypatch):
     Path("data [1]").mkdir()
     Path("data [1]/stocks.csv").write_text("species,year,B/Bmsy\n$OUT,2000,1.2\n$OUT,2001,*\nB,2000,1\n")

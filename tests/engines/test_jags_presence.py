@@ -13,6 +13,7 @@ from tests.tools import SHORT, noisy, table
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the made-up programs are scripts")
 FOLDER_VARIABLES = ("JAGS_HOME", "PROGRAMW6432", "PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA")
+WITHOUT_MODULES = "print('Welcome to JAGS 4.3.1\\nLoading module: glm: file not found\\nModules:', flush=True)"
 
 
 @pytest.fixture(autouse=True)
@@ -60,6 +61,21 @@ def test_the_path_comes_before_the_usual_folders_and_the_current_folder_is_never
     assert program(tmp_path / "path" / "jags4") == chosen_program("jags4")
 
 
+def test_a_bare_name_is_found_on_the_path_beside_a_folder_of_that_name(tmp_path, monkeypatch):
+    (tmp_path / "data" / "jags").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "data")
+    assert program(tmp_path / "path" / "jags") == chosen_program("jags")
+    with pytest.raises(jara.InputError, match="must be the path of a file"):
+        jara.fit(table(A=noisy(0)), jags_program="", **SHORT)
+
+
+@pytest.mark.usefixtures("windows")
+def test_on_windows_a_bare_name_needs_no_ending(tmp_path, monkeypatch):
+    terminal = install(tmp_path / "JAGS")
+    monkeypatch.setenv("PATH", str(terminal.parent))
+    assert chosen_program("jags") == chosen_program("jags-terminal") == terminal
+
+
 def test_pyjags_stays_the_default(tmp_path, monkeypatch):
     installed = program(tmp_path / "path" / "jags")
     monkeypatch.setattr(presence, "has_pyjags", lambda: True)
@@ -102,6 +118,7 @@ def test_a_version_whose_draws_are_not_checked_draws_a_warning(version, is_check
         (lambda path: path.mkdir(), "There is no JAGS program at"),
         (lambda path: path.write_text("year,count"), "cannot be run: Permission denied"),
         (lambda path: program(path, "sys.exit('libjags is missing')"), "does not answer as JAGS.*libjags is missing"),
+        (lambda path: program(path, WITHOUT_MODULES), "cannot load its own modules.*file not found"),
         (lambda path: program(path, "time.sleep(600)"), "does not answer as JAGS.*said nothing"),
     ],
 )

@@ -151,6 +151,12 @@ def test_jags_errors_are_made_plain(old, new, error, cause, jags_program, tmp_pa
     assert "Deleting model" not in str(raised.value)
 
 
+def test_an_empty_model_file_is_not_blamed_on_the_data(jags_program, tmp_path):
+    (file := tmp_path / "JARA.jags").touch()
+    with pytest.raises(jara.InputError, match="not a model that JAGS can run"):
+        jara.fit(DATA, model_file=file, jags_program=jags_program, **SHORT)
+
+
 def test_an_error_while_sampling_is_raised(jags_program):
     with open_chains(1, 1, False, jags_program) as chains:
         chains.compile("model { scale ~ dnorm(1, 1)  x ~ dnorm(0, scale) }", {}, [SEED | {"scale": 1}])

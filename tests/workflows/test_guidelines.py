@@ -309,3 +309,11 @@ def test_the_sis_file_separates_a1_from_a2_and_escapes_names(criteria, answer, t
     causes = [f"PopulationReductionPast{name}.value" for name in ("Reversible", "Understood", "Ceased")]
     assert fields[[*causes, "MaxSubpopulationSize.range"]].tolist() == [answer] * 3 + ["100-300,200"]
     assert "&lt;b&gt;Empty" in narrative and "<b>" not in narrative
+
+
+def test_the_paragraph_names_data_that_were_left_out_but_not_the_files_title(tmp_path):
+    rows = "".join(f"{2001 + row},{count:.0f}\n" for row, count in enumerate(noisy(-0.05)))
+    (path := tmp_path / "terns.csv").write_text(f"Terns of the bay\n\nYear,Pairs\n{rows}")
+    verdict = assess(path, generation_length=5, start_year=2003)
+    assert "Left out of the analysis: 2001–2002." in verdict.text
+    assert "a title above the header" in verdict.summary()["scope"]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from jara.core.errors import FitError, InputError, JaraError
 
-_MODEL_FAULTS = ("parsing", "syntax error", "Compilation error", "Unknown variable", "Unable to resolve")
+_MODEL_FAULTS = ("parsing", "syntax error", "Compilation error", "Unknown variable", "Unable to resolve", "Nothing to")
 
 _ADVICE = {
     "isigma2": "the process error. Try a larger --min-observation-error, or fix it with --process-error",

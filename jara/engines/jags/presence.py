@@ -67,8 +67,10 @@ def chosen_program(named: str | None) -> Path | None:
     if named is None:
         return None if has_pyjags() else find_program()
     path = Path(os.path.expanduser(named)).absolute()  # noqa: PTH111
-    if not path.exists():
-        path = next(filter(None, (_file(folder / named) for folder in _path_folders())), path)
+    if not (_file(path) or _program_in(path)):
+        endings = ("", ".exe", ".bat") if sys.platform == "win32" else ("",)
+        on_path = (_file(folder / f"{named}{ending}") for folder in _path_folders() for ending in endings)
+        path = next(filter(None, on_path), path)
     # A batch file would go through a shell, and this one only starts the program beside it.
     program = _program_in(path.parent) if path.suffix.lower() == ".bat" else _file(path) or _program_in(path)
     if program is None:

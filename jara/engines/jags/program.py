@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jara.core.errors import InputError
 from jara.core.intervals import Floats
 from jara.core.workers import scratch_folder
 from jara.engines.jags.files import r_dump, read_coda
@@ -50,7 +52,13 @@ class ProgramChain:
         def dump(values: Mapping[str, ArrayLike], wanted: Sequence[str]) -> str:
             return r_dump({name: value for name, value in values.items() if name in wanted and np.size(value)})
 
-        self._command(*(f"load {module}" for module in MODULES))
+        try:
+            self._command(*(f"load {module}" for module in MODULES))
+        except JagsError as error:
+            raise InputError(
+                "The JAGS program cannot load its own modules. Install it again, name another with --jags-program, "
+                f'or use --engine fast. JAGS said: "{error}"'
+            ) from None
         self._read_in("model", code)
         if given := dump(data, variables):
             self._read_in("data", given)
@@ -82,7 +90,9 @@ class ProgramChain:
         for name in names:
             self._command(f"coda {name}")
             samples |= read_coda(index, chain, self._iterations // self._thin)
-            chain.unlink()
+            # On Windows a virus scanner may hold it. The next variable then overwrites it.
+            with suppress(OSError):
+                chain.unlink()
         self._command(*(f"monitor clear {name}" for name in self._monitored))
         return samples
 

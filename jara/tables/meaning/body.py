@@ -14,6 +14,7 @@ from jara.tables import vocabulary
 from jara.tables.cells import Cell, as_text, find_year, holds_year, is_calendar_year, is_missing, key, words
 from jara.tables.formats.grid import Grid, Row, column_letters
 from jara.tables.formats.trim import read_trim, trim_note
+from jara.tables.left_out import ASIDES
 from jara.tables.meaning.header import DESCRIPTIONS, Header, filled, find_header, name_columns
 from jara.tables.numerals import is_number
 
@@ -58,12 +59,7 @@ def cut_body(grid: Grid, expected: Collection[str]) -> Body:
     units, rows = [*units, *rows[:start]], rows[start:]
     end = _end_of_data(rows, names, year)
     within = {number: row for number, row in rows[:end] if row == first or _is_aside(row, year)}
-    asides = {
-        "a title above the header": above,
-        "units, descriptions or a second header": units,
-        "a comment, a subtotal or a repeat of the header": list(within.items()),
-        "totals or notes below the table": rows[end:],
-    }
+    asides = dict(zip(ASIDES, (above, units, list(within.items()), rows[end:]), strict=True))
     if not (rows := [each for each in rows[:end] if each[0] not in within]):
         raise InputError(f"{grid.source} has a header ({quoted_list(filter(None, names))}) but no rows of data.")
     if _lacks_row_name_heading(names, rows):

@@ -6,6 +6,7 @@ from typing import Any
 
 from jara.core.errors import announce
 from jara.core.notes import Kind, Note
+from jara.core.options import flag
 from jara.core.progress import Progress
 from jara.core.shell import command_line
 from jara.results.output import announce_doubts
@@ -69,12 +70,12 @@ def assess_prepared(prepared: AssessmentInput, command: str = "", progress: Prog
 
 
 def _middles_taken(options: AssessOptions) -> list[Note]:
-    text = "{name} is a range with no best value, so its middle, {middle:g}, decides."
+    text = " is a range with no best value, so its middle, {middle:g}, decides."
     ranges = {
         name: getattr(options, name) for name in ("generation_length", "mature_individuals", "largest_subpopulation")
     }
     return [
-        Note(Kind.ASSUMED, text, name=name, middle=estimate(value).best)
+        Note(Kind.ASSUMED, flag(name) + text, middle=estimate(value).best)
         for name, value in ranges.items()
         if lacks_best(value)
     ]

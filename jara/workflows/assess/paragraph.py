@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from jara.core.wording import listing
 from jara.redlist.criteria.base import ORDER, VULNERABLE
 from jara.redlist.criteria.small import SmallAndDeclining
+from jara.tables.left_out import without_asides
 from jara.workflows.assess.models.selection import left_out_words
 from jara.workflows.assess.none_left import earlier_zeros
 from jara.workflows.assess.record import AssessmentRecord
@@ -20,7 +21,7 @@ def population_text(record: AssessmentRecord, data: str, closing: Sequence[str])
 
 
 def _evidence(record: AssessmentRecord, data: str) -> list[str]:
-    verdict, left_out = record.categorisation, left_out_words(record.fitted.table)
+    verdict, left_out = record.categorisation, without_asides(left_out_words(record.fitted.table))
     method = (
         "the arithmetic of the Red List Guidelines" if verdict.is_arithmetic else "a Bayesian state-space model (JARA)"
     )
