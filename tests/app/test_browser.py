@@ -76,6 +76,25 @@ def test_an_open_question_is_answered_and_the_download_and_the_command_give_what
     assert "--" not in page.text("main")
 
 
+def test_a_life_history_is_enough_for_a_verdict_and_does_not_pass_to_the_next_table(page, tmp_path):
+    for name in ("rays.csv", "lings.csv"):
+        table(n=noisy(-0.05)).to_csv(name, index=False)
+    page.upload(tmp_path / "rays.csv")
+    page.press("Continue")
+    page.press("Work it out")
+    page["#age_at_maturity"].send_keys("5")
+    page["#maximum_age"].send_keys("15")
+    page.control("Use 10 years")
+    page.press("Get the verdict")
+    assert "generation length of 10 years" in page.text("#paragraph")
+
+    page.upload(tmp_path / "lings.csv")
+    page.press("Continue")
+    page.press("Get the verdict")
+    assert page.text("#error") == "First give the generation length."
+    assert page["#age_at_maturity"].get_property("value") == ""
+
+
 def test_a_census_shows_its_sites_and_is_compared_with_a_pinned_result_by_keyboard_alone(page):
     page.tab_to("Four colonies", Keys.ENTER)
     page.until(lambda: page.text("#table-facts"))

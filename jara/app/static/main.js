@@ -7,7 +7,7 @@ import { showDoubts } from "./doubts.js";
 import { offerFiles } from "./files.js";
 import { inUse, showSeries, speciesQuestion } from "./series.js";
 import { Lane } from "./server.js";
-import { ASKED, buildQuestions, noteCounted, showQuestions, unanswered } from "./species.js";
+import { ASKED, buildQuestions, noteCounted, showQuestions, unanswered, useWorkedOut } from "./species.js";
 import { field, request, settings, state } from "./state.js";
 import { current, showVerdict } from "./verdict.js";
 import { clearError, notify, showError } from "./words.js";
@@ -146,6 +146,7 @@ function reveal(name) {
 }
 
 function toVerdict() {
+  useWorkedOut();
   const lacking = unanswered(inUse(table).length);
   if (!lacking) return go("verdict");
   showError(lacking);
@@ -156,6 +157,8 @@ document.addEventListener("settings", ({ detail }) => {
   showSettings();
   if (!detail.isNewTable) return refresh(detail);
   noteCounted();
+  // A life history is in no setting, and must not pass to another species.
+  buildQuestions();
   showTable(NO_TABLE);
   showVerdict(null);
   go("table");

@@ -41,6 +41,11 @@ export function noteCounted(summary) {
   passedOver = Object.keys(summary?.criteria ?? {}).filter((name) => !summary.criteria[name].counts);
 }
 
+// Whoever gave a life history and no generation length means the one that follows from it.
+export function useWorkedOut() {
+  if (!given().generation_length) $("worked-out").querySelector("button")?.click();
+}
+
 export function buildQuestions() {
   refill($("plain"), kindOfData(), generationLength(), field("criteria") && [criteria(), sizeAndYear()]);
 }
