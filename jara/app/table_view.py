@@ -12,7 +12,7 @@ import jara
 from jara.app.labels import ROLES
 from jara.app.messages import as_prose, for_page
 from jara.core.questions import Question
-from jara.tables.abundance import AbundanceReader
+from jara.tables.abundance import AbundanceReader, take_series
 from jara.tables.cells import as_text
 from jara.tables.checking import IGNORED, column_roles
 from jara.tables.meaning.extraction import Extractor
@@ -92,10 +92,9 @@ def _series(layout: Layout, options: AbundanceOptions, check: jara.TableCheck | 
     }
     plots = {}
     with suppress(jara.InputError):
-        extractor = Extractor(layout, options)
-        for entry in sorted(layout.entries, key=lambda entry: entry.name not in in_use)[:MOST_PLOTS]:
-            series = extractor.series(entry, entry.name)
-            plots[entry.name] = _plot(series.years, series.values)
+        plotted = sorted(layout.entries, key=lambda entry: entry.name not in in_use)[:MOST_PLOTS]
+        for series in take_series(Extractor(layout, options), plotted, options):
+            plots[series.name] = _plot(series.years, series.values)
     return [
         {"name": entry.name, "species": entry.owner.species, "used": entry.name in in_use, **plots.get(entry.name, {})}
         for entry in layout.entries
@@ -118,7 +117,11 @@ def _columns(records: Records, roles: pd.DataFrame | None) -> list[dict[str, Any
             "reason": as_prose(reason) if isinstance(reason := found.get("reason"), str) else "",
             "cells": list(map(as_text, records.cells(heading)[:FIRST_ROWS])),
         }
-        columns.append(column | (_content(records, heading, found["role"], years) if position < MOST_PLOTS else {}))
+        content = _content(records, heading, found["role"], years) if position < MOST_PLOTS else {}
+        # The reader takes an empty column for a series, and then leaves it out.
+        if found["role"] == "value" and "y" in content and not content["y"].size:
+            column["role"] = IGNORED
+        columns.append(column | content)
     return columns
 
 
@@ -133,5 +136,6 @@ def _content(records: Records, heading: str, role: str, years: np.ndarray | None
 
 def _plot(x: np.ndarray, y: np.ndarray) -> dict[str, np.ndarray]:
     rows = np.flatnonzero(np.isfinite(y))
+    rows = rows[np.argsort(x[rows], kind="stable")]
     rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), MOST_POINTS)).astype(int)]
     return {"x": x[rows], "y": y[rows]}

@@ -95,6 +95,20 @@ def test_a_life_history_is_enough_for_a_verdict_and_does_not_pass_to_the_next_ta
     assert page["#age_at_maturity"].get_property("value") == ""
 
 
+def test_an_empty_column_is_shown_as_left_out(page, tmp_path):
+    table(n=noisy(-0.05)).assign(Parameter=None).to_csv("rays.csv", index=False)
+    page.upload(tmp_path / "rays.csv")
+    assert Select(page["[aria-label='Role of Parameter']"]).first_selected_option.text == "Left out"
+
+
+def test_one_species_of_several_is_shown_as_it_will_be_fitted(page):
+    page.upload(CASES / "11_absent_rows_are_zeros.csv")
+    Select(page["#species-name"]).select_by_visible_text("Tern")
+    page.settle()
+    page.press("It was absent")
+    assert "366 in 2009, 0 in 2020" in page.text("#series")
+
+
 def test_a_census_shows_its_sites_and_is_compared_with_a_pinned_result_by_keyboard_alone(page):
     page.tab_to("Four colonies", Keys.ENTER)
     page.until(lambda: page.text("#table-facts"))
