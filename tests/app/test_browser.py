@@ -107,6 +107,14 @@ def test_one_species_of_several_is_shown_as_it_will_be_fitted(page):
     page.settle()
     page.press("It was absent")
     assert "366 in 2009, 0 in 2020" in page.text("#series")
+    Select(page["[aria-label='Role of site']"]).select_by_visible_text("Population")
+    page.settle()
+    assert "Series to use: Tern" in page.text("#answers")
+    page.press("Continue")
+    page.tick("[name=model][value=census]")
+    page.type("generation_length", "3.6")
+    page.press("Get the verdict")
+    assert page.text("#verdict-title") == "The verdict for Tern in 11_absent_rows_are_zeros"
 
 
 def test_a_census_shows_its_sites_and_is_compared_with_a_pinned_result_by_keyboard_alone(page):

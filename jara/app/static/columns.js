@@ -37,7 +37,7 @@ function head(column, view, years) {
   const { heading, role, reason } = column;
   const own = role in view.roles ? [] : [element("option", { selected: true, disabled: true }, OTHER_ROLES[role] ?? capital(role))];
   const options = Object.entries(view.roles).map(([value, words]) => element("option", { value, selected: value === role }, words));
-  const onchange = ({ target }) => assign(heading, target.value, view.columns);
+  const onchange = ({ target }) => assign(heading, target.value, view);
   const select = element("select", { "aria-label": `Role of ${heading}`, "data-key": heading, onchange }, own, options);
   return [element("b", {}, heading), element("div.glimpse", { title: reason }, glimpse(column, years)), select];
 }
@@ -50,15 +50,18 @@ function glimpse({ role, x, y, distinct }, years) {
   return spark([{ x, y, isCloud: role === "one year" }], years);
 }
 
-function assign(heading, role, columns) {
-  const { column = [], ignore = [] } = state.options;
+function assign(heading, role, { columns, series: all }) {
+  const { column = [], ignore = [], series = [] } = state.options;
   const parts = (line) => [line.slice(0, line.indexOf("=")), line.slice(line.indexOf("=") + 1)];
   const others = column.filter((line) => parts(line)[1] !== heading && (parts(line)[0] !== role || ["site", "se"].includes(role)));
   // Naming one column of values leaves out all the others, so those that are values now are named with it.
   const named = columns.filter((each) => each.heading === heading || (role === "value" && each.role === role));
   const own = role === IGNORED ? [] : named.map((each) => `${role}=${each.heading}`);
   const ignored = ignore.filter((name) => name !== heading);
-  set({ column: [...others, ...own], ignore: role === IGNORED ? [...ignored, heading] : ignored, series: [] });
+  // A new role may rename the series, but a species keeps its name unless its own column changes.
+  const renamesSpecies = [role, columns.find((each) => each.heading === heading).role].some((each) => ["species", "genus"].includes(each));
+  const kept = renamesSpecies ? [] : series.filter((name) => all.some((each) => each.species === name));
+  set({ column: [...others, ...own], ignore: role === IGNORED ? [...ignored, heading] : ignored, series: kept });
 }
 
 // A question goes once it is answered, so this is where an answer can be seen and taken back.

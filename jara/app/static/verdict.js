@@ -10,6 +10,11 @@ export let current = null;
 
 const codeOf = (summary) => summary.code ?? `${summary.status} under ${summary.criterion}`;
 
+// A file's name does not say which of its species was chosen.
+function subject({ view: { summary }, settings: { options } }) {
+  return !options.name && options.series?.length === 1 ? `${options.series[0]} in ${summary.name}` : summary.name;
+}
+
 export function showVerdict(result) {
   current = result;
   const { pinned } = state;
@@ -23,7 +28,7 @@ export function showVerdict(result) {
   refill($("verdicts"), cards);
   $("verdicts").classList.toggle("comparing", shown.length > 1);
   $("verdict-screen").classList.toggle("no-result", !result);
-  $("verdict-title").textContent = result ? `The verdict for ${result.view.summary.name}` : "The verdict";
+  $("verdict-title").textContent = result ? `The verdict for ${subject(result)}` : "The verdict";
   $("pin").textContent = isPinned ? "Unpin" : pinned ? "Pin this one instead" : "Pin to compare";
   $("pin").onclick = () => pin(isPinned ? null : result);
   const { summary } = result?.view ?? {};
