@@ -48,6 +48,7 @@ def test_an_open_question_is_answered_and_the_download_and_the_command_give_what
     page.upload(tmp_path / "terns.csv")
     assert page.text("#doubts h2") == "Which columns hold the abundance?"
     assert len(page.texts(".reading")) == len(page.texts(".reading .spark")) == 3
+    assert page.texts(".reading .chip") == []
     assert page.faults() == []
 
     page.press('Only "nests"')
@@ -213,6 +214,7 @@ def test_names_that_hold_html_stay_text(page, tmp_path):
     page.press("Continue")
     page.tick("[name=model][value=census]")
     page.type("generation_length", "8")
+    assert page.texts(".reading .chip")
     page.press("Name and years")
     page.type("name", MARKUP)
     page.press("Get the verdict")
