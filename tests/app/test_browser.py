@@ -48,7 +48,6 @@ def test_an_open_question_is_answered_and_the_download_and_the_command_give_what
     page.upload(tmp_path / "terns.csv")
     assert page.text("#doubts h2") == "Which columns hold the abundance?"
     assert len(page.texts(".reading")) == len(page.texts(".reading .spark")) == 3
-    assert page.texts(".reading .chip") == []
     assert page.faults() == []
 
     page.press('Only "nests"')
@@ -79,7 +78,7 @@ def test_an_open_question_is_answered_and_the_download_and_the_command_give_what
 
 def test_a_life_history_is_enough_for_a_verdict_and_does_not_pass_to_the_next_table(page, tmp_path):
     for name in ("rays.csv", "lings.csv"):
-        table(n=noisy(-0.05)).to_csv(name, index=False)
+        table(n=noisy(-0.05)).to_csv(tmp_path / name, index=False)
     page.upload(tmp_path / "rays.csv")
     page.press("Continue")
     page.press("Work it out")
@@ -97,15 +96,23 @@ def test_a_life_history_is_enough_for_a_verdict_and_does_not_pass_to_the_next_ta
 
 
 def test_an_empty_column_is_shown_as_left_out(page, tmp_path):
-    table(n=noisy(-0.05)).assign(Parameter=None).to_csv("rays.csv", index=False)
+    table(n=noisy(-0.05)).assign(Parameter=None).to_csv(tmp_path / "rays.csv", index=False)
     page.upload(tmp_path / "rays.csv")
     assert Select(page["[aria-label='Role of Parameter']"]).first_selected_option.text == "Left out"
 
 
-def test_one_species_of_several_is_shown_as_it_will_be_fitted(page):
-    page.upload(CASES / "11_absent_rows_are_zeros.csv")
+def test_one_species_of_several_is_shown_as_it_will_be_fitted(page, tmp_path):
+    rows = [(year, "Ash", "Tern", 2375 - year) for year in range(2009, 2014)]
+    rows += [(year, *each, 50 + year % 7) for year in range(2009, 2021) for each in (("Elm", "Tern"), ("Ash", "Gull"))]
+    pd.DataFrame(rows, columns=["year", "site", "species", "count"]).to_csv(tmp_path / "birds.csv", index=False)
+    page.upload(tmp_path / "birds.csv")
     Select(page["#species-name"]).select_by_visible_text("Tern")
     page.settle()
+    assert page.texts(".reading") and not page.texts(".reading .chip")
+    page.press("Continue")
+    page.type("generation_length", "3.6")
+    assert page.texts(".reading .chip") == ["LC", "CR"]
+    page.press("Table")
     page.press("It was absent")
     assert "366 in 2009, 0 in 2020" in page.text("#series")
     Select(page["[aria-label='Role of site']"]).select_by_visible_text("Population")
@@ -113,9 +120,8 @@ def test_one_species_of_several_is_shown_as_it_will_be_fitted(page):
     assert "Series to use: Tern" in page.text("#answers")
     page.press("Continue")
     page.tick("[name=model][value=census]")
-    page.type("generation_length", "3.6")
     page.press("Get the verdict")
-    assert page.text("#verdict-title") == "The verdict for Tern in 11_absent_rows_are_zeros"
+    assert page.text("#verdict-title") == "The verdict for Tern in birds"
 
 
 def test_a_census_shows_its_sites_and_is_compared_with_a_pinned_result_by_keyboard_alone(page):
@@ -214,7 +220,6 @@ def test_names_that_hold_html_stay_text(page, tmp_path):
     page.press("Continue")
     page.tick("[name=model][value=census]")
     page.type("generation_length", "8")
-    assert page.texts(".reading .chip")
     page.press("Name and years")
     page.type("name", MARKUP)
     page.press("Get the verdict")
