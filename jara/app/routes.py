@@ -121,7 +121,8 @@ async def _download(request: Request) -> Response:
 
 
 async def _life_history(request: Request) -> Response:
-    return JSONResponse(jara.life_history(**await _json(request)).summary())
+    # The page says that it goes halfway. Left unsaid, that would be a warning in the terminal.
+    return JSONResponse(jara.life_history(**{"z": 0.5} | await _json(request)).summary())
 
 
 async def _save_settings(request: Request) -> Response:

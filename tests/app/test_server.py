@@ -1,6 +1,7 @@
 """The server, without a browser."""
 
 import json
+import subprocess
 from urllib.parse import urlsplit
 
 import httpx
@@ -53,6 +54,13 @@ def test_it_answers_only_its_own_page_and_reads_no_path(address, tmp_path):
         assert (
             "limit of 50 MB" in client.post("/tables", params={"name": "big.csv"}, content=bytes(MOST_BYTES + 1)).text
         )
+
+
+def test_a_life_history_leaves_no_warning_in_the_terminal(tmp_path):
+    with serving(tmp_path, stderr=subprocess.STDOUT) as (address, server):
+        found = httpx.post(f"{address}life-history", json={"age_at_maturity": 5, "maximum_age": 15}, trust_env=False)
+        server.terminate()
+        assert (found.json()["generation_length"], server.stdout.read().count("Warning")) == (10, 0)
 
 
 def test_scripts_have_their_type_whatever_the_system_says(tmp_path):

@@ -97,7 +97,7 @@ function fromTraits() {
     const years = found.generation_length && String(+found.generation_length.toFixed(1));
     if (turn === latest) refill(outcome, years ? button(`Use ${years} years`, () => set({ generation_length: years })) : found.message);
   }
-  const help = "Give the first age, and one of the other two. A generation is halfway between the ages, or the first age plus 1 ÷ mortality (0.1 for 10%).";
+  const help = "Give the first age, and one of the other two. A generation is halfway between the ages (often too long: in mammals it is about 0.29 of the way), or the first age plus 1 ÷ mortality (0.1 for 10%).";
   return [element("div.traits", {}, inputs.map((each) => element("label", {}, form.traits[each.id], each))), element("small", {}, help), outcome];
 }
 
