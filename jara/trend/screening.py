@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jara.core.errors import InputError
+from jara.core.intervals import Floats
 from jara.redlist.categories import category_of
 from jara.redlist.rules import Rules
 from jara.redlist.windows import LONGEST_FUTURE, choose_windows, red_list_span
@@ -24,6 +25,7 @@ class Assessed:
     """Says that the change is measured as `jara.assess` measures A2, up to ``year`` or else the last count."""
 
     year: int | None = None
+    sites_share_trend: bool = True
 
 
 def screen(table: AbundanceTable, settings: Settings, assessed: Assessed | None = None) -> Screened:
@@ -40,6 +42,8 @@ def screen(table: AbundanceTable, settings: Settings, assessed: Assessed | None 
     if table.se is not None:
         known += np.nan_to_num(table.se.loc[values.index, values.columns].to_numpy(float)) ** 2
     levels, rates = (smooth_sites if kind.has_sites else smooth_indices)(logs, known)
+    if kind.counts_individuals and assessed and assessed.sites_share_trend:
+        levels, rates = _total_of_sites(levels, logs, known)
 
     def population(rows: np.ndarray) -> np.ndarray:
         """Beyond the data, each trend goes on at its mean rate."""
@@ -59,3 +63,13 @@ def screen(table: AbundanceTable, settings: Settings, assessed: Assessed | None 
     change = float(100 * ((finishes / starts).min() - 1))
     trend = pd.Series(population(np.arange(len(years))), values.index, name="trend")
     return Screened(change, category_of(change, rules), values, trend)
+
+
+def _total_of_sites(levels: Floats, logs: Floats, known: Floats) -> tuple[Floats, Floats]:
+    """Return the log total as (years, 1), and its mean rate. Outside its counts, a site follows the shared trend."""
+    shared, seen = smooth_indices(logs, known)[0][:, 0], ~np.isnan(logs)
+    rows = np.arange(len(logs))[:, None]
+    nearest = np.clip(rows, seen.argmax(axis=0), len(logs) - 1 - seen[::-1].argmax(axis=0))
+    filled = np.take_along_axis(levels, nearest, axis=0) + shared[rows] - shared[nearest]
+    total = np.logaddexp.reduce(filled, axis=1, keepdims=True)
+    return total, (total[-1] - total[0]) / (len(total) - 1)

@@ -18,7 +18,7 @@ from jara.trend.screening import Assessed, screen
 from jara.trend.settings import Settings
 from tests.conftest import ROOT
 from tests.tables.test_reading_cases import case, options
-from tests.tools import noisy, table, warned
+from tests.tools import CASES, noisy, table, warned
 
 EXAMPLES = ROOT / "jara" / "examples"
 QUICK = {"seed": 1, "iterations": 3000, "burn_in": 500, "chains": 2, "jobs": 1}
@@ -108,6 +108,13 @@ def test_numbered_sites_are_not_combined_as_visits_unasked():
     combined, apart = (jara.check(visits, **given | each.keywords) for each in question.readings)
     assert apart.data.sum(axis=1).tolist() == list(FALLING + LEVEL)
     assert not combined.questions and not apart.questions
+
+
+@pytest.mark.parametrize(("name", "length"), [("late_large_site", 7), ("islet_falls", 10), ("islet_counted_twice", 10)])
+def test_the_quick_estimate_of_a_census_follows_the_model_that_assess_uses(name, length):
+    verdict = jara.assess(CASES / "assess" / f"{name}.csv", GL=length, model="census", sensitivity=False, **QUICK)
+    quick = screen(AbundanceTable("", verdict.data), Settings(generation_length=length, model="census"), Assessed())
+    assert quick.change == pytest.approx(verdict.change.median, abs=10)
 
 
 def test_a_question_opens_every_form_of_the_result(jara_command, tmp_path):

@@ -44,6 +44,6 @@ def read_tables(data: Source | None, se: Source | None, given: Given) -> Tables:
         return Tables(counts, subpopulations, settings, notes)
     if subpopulations and "model" not in given.named:
         settings, notes = replace(settings, model="census"), [*notes, AS_SITES]
-    fewest_years, window = 1 if subpopulations else 2, Assessed(options.assessment_year)
+    fewest_years, window = 1 if subpopulations else 2, Assessed(options.assessment_year, options.sites == "shared")
     counts = read_table(data, se, given[AbundanceOptions], settings, fewest_years, named=given.named, assessed=window)
     return Tables(counts, subpopulations, settings, notes)

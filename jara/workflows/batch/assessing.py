@@ -77,7 +77,7 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
         notes += _early_ends(table, last, "--end-year")
     runs_to = None if chosen.end_year is None else min(chosen.end_year, last)
     jobs = [PopulationJob(population, chosen, runs_to=runs_to) for population in table.populations]
-    window = None if verdict is None else Assessed(verdict.get("assessment_year"))
+    window = None if verdict is None else Assessed(verdict.get("assessment_year"), verdict.get("sites") != "separate")
     questions, unasked = Questioner(read, reading, given.named, window).ask_each(list(table.doubts()), jobs)
     announce(notes := [*notes, *unasked])
     rows = [{"error": job.population.problem} if job.population.problem else record.find(job) for job in jobs]

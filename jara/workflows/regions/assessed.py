@@ -114,7 +114,7 @@ def _prepare_regions(
     options = replace(options, criteria=counted or None, **of_the_taxon)
     for region, data in regions:
         with prefixed_errors(f'Region "{region.name}"'):
-            window = Assessed(options.assessment_year)
+            window = Assessed(options.assessment_year, options.sites == "shared")
             tables[region.name] = read_table(
                 data, region.se, region.reading, settings[region.name], named=region.named, assessed=window
             )
