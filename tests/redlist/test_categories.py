@@ -53,3 +53,8 @@ def test_the_interval_is_the_narrowest_that_holds_its_share(draws, credibility):
     interval, ordered, inside = Interval.of(draws, credibility), np.sort(draws), int(len(draws) * credibility)
     assert interval.median == np.median(draws)
     assert interval.upper - interval.lower == min(ordered[inside:] - ordered[: len(draws) - inside])
+
+
+def test_half_is_enough_for_least_concern_and_no_change_is_no_decline():
+    risk = assess(np.array([0.0, 0.5, -40, -60]), Rules())
+    assert (risk.status, risk.decline_probability) == ("LC", 50)

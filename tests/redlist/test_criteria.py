@@ -255,3 +255,10 @@ def test_each_criterion_says_what_it_needs(name, category, words):
 
 def test_an_estimate_is_written_as_iucn_writes_it():
     assert [str(Estimate(9.8, 13.6, 11.5)), str(Estimate(2e6, 2e6, 2e6))] == ["9.8-13.6,11.5", "2000000"]
+
+
+def test_c2_shows_the_last_generations_change_and_c1s_range_takes_in_both_tails():
+    sizes = {"size": Estimate(2000, 2000, 2000), "largest_subpopulation": Estimate(200, 200, 200)}
+    results = apply_criteria(fallen(*[0] * 10, *[15] * 80, *[30] * 10), replace(PARAMETERS, **sizes))
+    assert (results["C2"].period, results["C2"].change.median) == ((2015, 2020), pytest.approx(-15))
+    assert (results["C1"].status, results["C1"].range) == ("VU", ("EN", "LC"))

@@ -27,3 +27,7 @@ def test_each_past_year_has_its_own_window():
 def test_a_taxon_listed_as_endangered_moves_up_at_once_and_down_after_five_years(status, earlier, expected):
     past = dict(zip(range(2019, 0, -1), earlier.split()[::-1], strict=False))
     assert five_year_rule("EN", status, 2020, past) == expected
+
+
+def test_one_higher_year_in_the_data_shows_that_five_years_have_not_passed():
+    assert five_year_rule("EN", "VU", 2020, {2018: "EN", 2019: "VU"}) == (False, 2019)

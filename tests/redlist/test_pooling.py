@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jara.redlist.pooling import pool_by_area, pool_by_population
+from jara.redlist.pooling import pool_by_area, pool_by_population, unknown_change
 
 
 @given(st.lists(st.floats(0.01, 50), min_size=1, max_size=8), st.integers(20, 500))
@@ -21,3 +21,13 @@ def test_by_population_is_the_change_of_the_total():
         [np.full(9, -80.0), np.full(5, 20.0)], [np.full(9, 300.0), 100], np.random.default_rng(0)
     )
     assert pooled.tolist() == pytest.approx([-55] * 5)
+
+
+def test_pooling_by_population_uses_each_draw_once():
+    changes = np.arange(-99.0, 1)
+    assert sorted(pool_by_population([changes], [1.0], np.random.default_rng(0))) == changes.tolist()
+
+
+def test_an_unknown_change_is_any_decline_equally():
+    quantiles = np.quantile(unknown_change(20_000, np.random.default_rng(0)), [0, 0.25, 0.75, 1])
+    assert quantiles == pytest.approx([-100, -75, -25, 0], abs=1.5)

@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -57,3 +59,11 @@ def test_a4_reports_every_window_and_assesses_the_worst():
     assert windows["start_year"].tolist() == list(range(2015, 2029))
     assert fit.period in [(2018, 2033), (2019, 2034)]
     assert fit.change.median == windows["median"].min() == windows.loc[windows["worst"], "median"].item()
+
+
+@pytest.mark.parametrize("order", list(permutations([10.0, 20, 90])))
+def test_r_jara_takes_the_median_of_three_years_and_the_red_list_their_mean(order):
+    population = np.array([100, 100, 100, 100, *order, 1, 1])[:, None]
+    (r_jara,) = choose_windows(6, 5 / 3, "A2", "jara")
+    assert r_jara.change(population) == pytest.approx(-80)
+    assert Window(r_jara.start, r_jara.end).change(population) == pytest.approx(-60)

@@ -74,3 +74,9 @@ def test_the_years_that_give_the_rate(length, choice, steps):
 def test_a_rate_needs_years_within_the_data(year):
     with pytest.raises(InputError, match="from 1980 to 2019"):
         recent_steps((1980, 2020), 5, year)
+
+
+def test_the_future_goes_on_from_the_last_year_of_the_data():
+    logs = np.log([400.0, 100, 30])[:, None, None]
+    population = extrapolate(2000, logs, course("flat", 0), course("flat", 0), (1999, 2003), seed=0)
+    assert population.draws[:, 0] == pytest.approx([400, 400, 100, 30, 30])
