@@ -79,4 +79,7 @@ def _stored_rows(table: pd.DataFrame | None) -> list[Row] | None:
 
 
 def _from_rows(rows: list[Row] | None) -> pd.DataFrame | None:
-    return None if rows is None else pd.DataFrame(rows).fillna(np.nan).infer_objects().replace(FINITE, INFINITE)
+    if rows is None:
+        return None
+    filled = [{name: np.nan if value is None else value for name, value in row.items()} for row in rows]
+    return pd.DataFrame(filled).replace(FINITE, INFINITE)
