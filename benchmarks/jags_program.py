@@ -9,7 +9,7 @@ from measuring import EXAMPLES, PUBLIC, measure, print_table
 
 from jara.engines.jags.presence import find_program
 
-ROUNDS = 3
+ROUNDS = 7
 
 folder = PUBLIC / "jara_examples"
 if folder.is_dir():

@@ -61,7 +61,10 @@ class Chains:
 
         The variables in ``unread`` are monitored too, which decides how JAGS spends random numbers, but not returned.
         """
-        steps = [("monitor", [*names, *unread], thin), *_turns("update", draws * thin), ("collect", list(names))]
+        steps = [("monitor", [*names, *unread], thin), *_turns("update", draws * thin)]
+        # The program is slow to write its draws as text, so the chains take turns at that too.
+        steps += [("read", name) for name in names if self.rounds_draws]
+        steps.append(("collect", list(names)))
         chains = self._run("Sampling", [steps] * len(self._chains))
         return {name: np.ascontiguousarray(np.stack([chain.pop(name) for chain in chains], axis=-2)) for name in names}
 

@@ -36,6 +36,7 @@ class ProgramChain:
             self._scratch.cleanup()
             raise
         self._monitored: Sequence[str] = ()
+        self._samples: dict[str, Floats] = {}
         self._thin = 1
         self._iterations = 0  # since the monitors were set
 
@@ -83,18 +84,19 @@ class ProgramChain:
         self._command(*(f"monitor {name}, thin({thin:d})" for name in names))
         self._monitored, self._thin, self._iterations = names, thin, 0
 
-    def collect(self, names: Sequence[str]) -> dict[str, Floats]:
-        samples: dict[str, Floats] = {}
+    def read(self, name: str) -> None:
+        """One variable at a time takes less disk and memory."""
         index, chain = self._folder / "CODAindex.txt", self._folder / "CODAchain1.txt"
-        # A variable at a time, which takes less disk and memory.
-        for name in names:
-            self._command(f"coda {name}")
-            samples |= read_coda(index, chain, self._iterations // self._thin)
-            # On Windows a virus scanner may hold it. The next variable then overwrites it.
-            with suppress(OSError):
-                chain.unlink()
+        self._command(f"coda {name}")
+        self._samples |= read_coda(index, chain, self._iterations // self._thin)
+        # On Windows a virus scanner may hold it. The next variable then overwrites it.
+        with suppress(OSError):
+            chain.unlink()
+
+    def collect(self, names: Sequence[str]) -> dict[str, Floats]:
+        """Hand over what `read` has gathered."""
         self._command(*(f"monitor clear {name}" for name in self._monitored))
-        return samples
+        return {name: self._samples.pop(name) for name in names}
 
     def _read_in(self, kind: str, text: str) -> None:
         (self._folder / f"{kind}.txt").write_bytes(text.encode())
