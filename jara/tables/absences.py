@@ -30,7 +30,10 @@ def species_column(layout: Layout) -> str | None:
 
 def has_other_species(layout: Layout) -> bool:
     """Whether the file names more than one, whichever rows were chosen."""
-    column = species_column(layout)
+    return _names_several(layout, species_column(layout))
+
+
+def _names_several(layout: Layout, column: str | None) -> bool:
     return column is not None and len(pd.unique(layout.records.directed.cells[column])) > 1
 
 
@@ -58,7 +61,8 @@ def absent_years(layout: Layout, entries: Sequence[Entry], series: Sequence[Seri
     if layout.year_column is None:
         return [np.array([], dtype=int)] * len(series)
     records, labels, species = layout.records, layout.labels, species_column(layout)
-    places = [column for column in (*labels.places, *labels.series) if column != species] * has_other_species(layout)
+    site_labels = (*labels.places, *labels.series) if _names_several(layout, species) else ()
+    places = [column for column in site_labels if column != species]
     kept, visits = records.directed.kept(but_for=species), defaultdict[tuple[str, ...], set[int]](set)
     rows = pd.DataFrame({column: records.directed.cells[column][kept] for column in (layout.year_column, *places)})
     for cell, *site in rows.drop_duplicates().itertuples(index=False):

@@ -52,8 +52,7 @@ def method_doubts(
         conditions = {name: f"{column}={name}" for name in dict.fromkeys(records.labels(column))}
         others = [Alternative(f'Only "{name}"', {"where": [each]}) for name, each in conditions.items()]
         if may_split:
-            roles = [f"series={each}" for each in (*layout.labels.series, column)]
-            others.insert(0, Alternative(f'A series for each "{column}"', {"column": roles}))
+            others.insert(0, Alternative(f'A series for each "{column}"', {"column": layout.labels.split_by(column)}))
         text = '{source}: "{column}" changes within {series:names}, whose values were taken as comparable.'
         advice = "If they are not, keep one kind with --where."
         yield Doubt(

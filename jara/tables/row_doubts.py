@@ -106,8 +106,8 @@ def _limits_doubt(
 
 def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
     """A column that was not headed as a name of series may tell apart only visits, observers or classes of animals."""
-    records, series = layout.records, layout.labels.series
-    columns = [each for each in _open_labels(layout, entries) if each != species_column(layout)]
+    records, series, species = layout.records, layout.labels.series, species_column(layout)
+    columns = [each for each in _open_labels(layout, entries) if each != species]
     guessed = [
         each for each in columns if each in series and each not in records.taken and layout.facts[each].distinct > 1
     ]
@@ -133,7 +133,7 @@ def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
 def _merger_doubts(layout: Layout, has_sites: bool) -> Iterator[Doubt]:
     """--repeats is for the visits of a year, but would combine numbered sites too."""
     for column in unused_site_codes(layout.records, layout.facts, layout.year_column, layout.labels)[:1]:
-        apart = {"column": [f"series={each}" for each in (*layout.labels.series, column)]}
+        apart = {"column": layout.labels.split_by(column)}
         yield Doubt(
             f'Does each "{column}" make a series of its own?',
             Alternative("Their rows are combined", {"ignore": [column]}),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats
+from jara.engines.sites.model import first_and_last_counts
 from jara.redlist.categories import category_of
 from jara.redlist.rules import Rules
 from jara.redlist.windows import LONGEST_FUTURE, choose_windows, red_list_span
@@ -67,9 +68,10 @@ def screen(table: AbundanceTable, settings: Settings, assessed: Assessed | None 
 
 def _total_of_sites(levels: Floats, logs: Floats, known: Floats) -> tuple[Floats, Floats]:
     """Return the log total as (years, 1), and its mean rate. Outside its counts, a site follows the shared trend."""
-    shared, seen = smooth_indices(logs, known)[0][:, 0], ~np.isnan(logs)
+    shared = smooth_indices(logs, known)[0][:, 0]
     rows = np.arange(len(logs))[:, None]
-    nearest = np.clip(rows, seen.argmax(axis=0), len(logs) - 1 - seen[::-1].argmax(axis=0))
+    first, last = first_and_last_counts(logs.T).T
+    nearest = np.clip(rows, first, last)
     filled = np.take_along_axis(levels, nearest, axis=0) + shared[rows] - shared[nearest]
     total = np.logaddexp.reduce(filled, axis=1, keepdims=True)
     return total, (total[-1] - total[0]) / (len(total) - 1)

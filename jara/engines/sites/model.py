@@ -31,8 +31,7 @@ class SitesModel:
     @cached_property
     def counted_rows(self) -> Integers:
         """(I, 2) each site's first and last count."""
-        seen = ~np.isnan(self.log_observed)
-        return np.column_stack([seen.argmax(axis=1), seen.shape[1] - 1 - seen[:, ::-1].argmax(axis=1)])
+        return first_and_last_counts(self.log_observed)
 
     @property
     def has_departures(self) -> bool:
@@ -49,6 +48,12 @@ class SitesDraws:
     log_total: Floats  # (T, chain, draw) the sum of the sites
     scales: Floats  # (4, chain, draw) as in SCALES
     log_sites: Floats  # (I, T, kept draws), thinned from all the chains
+
+
+def first_and_last_counts(observed: Floats) -> Integers:
+    """Return, as (I, 2), the rows of each site's first and last count. ``observed`` is (I, T), NaN where uncounted."""
+    seen = ~np.isnan(observed)
+    return np.column_stack([seen.argmax(axis=1), seen.shape[1] - 1 - seen[:, ::-1].argmax(axis=1)])
 
 
 def log_prior(scales: Floats) -> Floats:

@@ -33,6 +33,10 @@ class Labels:
     def columns(self) -> list[str]:
         return [*filter(None, [self.identifier, self.genus, self.species]), *self.places, *self.series]
 
+    def split_by(self, column: str) -> list[str]:
+        """Return the --column values that split the series by one more column. Those found must be stated too."""
+        return [f"series={each}" for each in (*self.series, column)]
+
 
 def find_year_column(records: Records, facts: dict[str, Facts]) -> str | None:
     """The column of years, or None if the years run across the top."""

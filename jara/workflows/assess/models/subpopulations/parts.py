@@ -46,11 +46,14 @@ class Part:
         usual = taxon.patterns
         return replace(taxon, pattern_before=before or usual[0], pattern_after=after or usual[1], change="ends")
 
+    def parameters(self, taxon: RedListParameters) -> RedListParameters:
+        """Return the taxon's parameters with this part's generation length, if it has its own."""
+        length = self.known.generation_length
+        return replace(taxon, generation_length=length, span=red_list_span(length)) if length else taxon
+
     def scenario(self, taxon: Scenario, years: Integers) -> tuple[Scenario, Integers]:
         """Return this part's own scenario, and its years that stand for the taxon's ``years``."""
-        parameters = taxon.parameters
-        if length := self.known.generation_length:
-            parameters = replace(parameters, generation_length=length, span=red_list_span(length))
+        parameters = self.parameters(taxon.parameters)
         matching = own_years(years, taxon.parameters, parameters)
         span = int(matching[0]), int(matching[-1])
         return replace(taxon, year_range=span, parameters=parameters, options=self.options(taxon.options)), matching
@@ -77,7 +80,7 @@ class Part:
 
     def window_start(self, taxon: RedListParameters) -> int:
         """Return the year that is three of its own generations before the present."""
-        return taxon.year - (red_list_span(length) if (length := self.known.generation_length) else taxon.span)
+        return taxon.year - self.parameters(taxon).span
 
     def assumption(self, taxon: Scenario) -> str:
         """Return the sentence that says what the assessor stated of it, or nothing."""
