@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 # Done once beforehand, so that no first command and no test process waits for it.
-COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.engines.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
+COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.assessment.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
 
 .PHONY: example app install test test-page without-pyjags lint lowest mutants parity benchmark studies docs figures site screenshot
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from measuring import EXAMPLES, PUBLIC, measure, print_table
 
-from jara.engines.sites.fast import sample
+from jara.assessment.sites.fast import sample
+from jara.assessment.sites.preparation import prepare_sites
 from jara.tables.series import AbundanceTable
-from jara.trend.settings import Settings
-from jara.workflows.assess.models.sites.preparation import prepare_sites
+from jara.trend.options import Settings
 
 PENGUIN = PUBLIC / "penguin_2024" / "Afr_penguin_2023_JARAinput.csv"
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import jara
-from jara.catch import priors
+from jara.catch.model import DISPERSION_RATE, process_rate, size_of
 from tests.catch.simulation import random_walk, simulate_catches
 
 GROWTH = {"Slow": 1.01, "Medium": 1.34, "Fast": 1.66}
@@ -56,8 +56,8 @@ def coverage(random: np.random.Generator, replicates: int) -> Records:
     r_max = 0.24
     for row, _ in product(("Drawn from the priors", "Falling by 2.5% a year"), range(10 * replicates)):
         if row == "Drawn from the priors":
-            walk = random_walk(random, 30, random.exponential(1 / priors.process_rate(r_max)))
-            size = float(priors.size_of(random.exponential(1 / priors.DISPERSION_RATE)))
+            walk = random_walk(random, 30, random.exponential(1 / process_rate(r_max)))
+            size = float(size_of(random.exponential(1 / DISPERSION_RATE)))
         else:
             walk, size = random_walk(random, 30, 0.08, math.log(0.975)), 2.0
         result = fit(simulate_catches(random, 5 * walk, size, regions=4, gears=2), random, r_max, "negative-binomial")

@@ -14,12 +14,12 @@ from scipy import optimize, stats
 from scoring import LIVING_PLANET, long_series
 
 import jara
+from jara.assessment.extrapolation import TYPICAL
 from jara.drawing.canvas import canvas, dress
 from jara.drawing.style import GREY, line_style, styled
 from jara.engines.fast import compile_kernels
 from jara.redlist.categories import classify
 from jara.redlist.rules import Rules
-from jara.workflows.assess.rate_prior import TYPICAL
 
 SETTINGS = {"generation_length": 8, "engine": "fast", "chains": 2, "iterations": 4000, "jobs": 1, "progress": False}
 METHODS = {"fit": None, "assess": "vague", "assess --rate-prior typical": "typical"}

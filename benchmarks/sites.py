@@ -13,9 +13,9 @@ from measuring import PUBLIC
 from scoring import crps
 
 import jara
+from jara.assessment.sites.fast import compile_kernels
 from jara.core.parallel import ordered_map
-from jara.core.processes import usable_cores
-from jara.engines.sites.fast import compile_kernels
+from jara.core.workers import usable_cores
 from jara.redlist.categories import classify
 from jara.redlist.rules import Rules
 

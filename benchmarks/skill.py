@@ -7,9 +7,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import jara
-from jara.redlist.categories import classify
+from jara.redlist.categories import area_under, classify, is_threatened, roc_curve
 from jara.redlist.rules import Rules
-from jara.redlist.skill import area_under, is_threatened, roc_curve
 
 FITS = {"generation_length": 8, "chains": 2, "iterations": 4000}
 

@@ -7,23 +7,23 @@ from os import PathLike
 from pandas import DataFrame
 from pathlib import Path
 from typing import Any
-from jara.workflows.assess.result import Verdict as Verdict
+from jara.assessment.verdict import Verdict as Verdict
 from jara.trend.result import Fit as Fit
-from jara.workflows.hindcast.result import Hindcast as Hindcast
-from jara.workflows.regions.result import Pooled as Pooled
-from jara.workflows.regions.verdict import PooledVerdict as PooledVerdict
-from jara.workflows.study.result import Study as Study
+from jara.workflows.hindcast.peeling import Hindcast as Hindcast
+from jara.workflows.run.regions import Pooled as Pooled
+from jara.workflows.run.pooled_verdict import PooledVerdict as PooledVerdict
+from jara.workflows.run.study import Study as Study
 from jara.workflows.audit.result import Audit as Audit
-from jara.workflows.audit.many import Audits as Audits
-from jara.workflows.batch.result import Batch as Batch
+from jara.workflows.audit.result import Audits as Audits
+from jara.workflows.batch.assessing import Batch as Batch
 from jara.catch.result import CountFit as CountFit
 from jara.indicators.lpi.result import LivingPlanetIndex as LivingPlanetIndex
-from jara.indicators.rfp.result import FishingPressure as FishingPressure
-from jara.indicators.rli.result import RedListIndex as RedListIndex
-from jara.indicators.stocks.result import StockStatus as StockStatus
-from jara.workflows.simulate.result import Simulation as Simulation
+from jara.indicators.rfp.computing import FishingPressure as FishingPressure
+from jara.indicators.rli.computing import RedListIndex as RedListIndex
+from jara.indicators.stocks.computing import StockStatus as StockStatus
+from jara.workflows.simulate.simulating import Simulation as Simulation
 from jara.redlist.life_history import LifeHistory as LifeHistory
-from jara.trend.checking import TableCheck as TableCheck
+from jara.trend.table_check import TableCheck as TableCheck
 from jara.core.intervals import Interval as Interval
 from jara.core.errors import JaraError as JaraError
 from jara.core.errors import InputError as InputError
@@ -719,7 +719,7 @@ def run(
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
-) -> Pooled | PooledVerdict | Study:
+) -> PooledVerdict | Pooled | Study:
     """Assess and pool the regions of a TOML file, or run its fits in order. The options below override the file's.
 
     A study notes each finished fit in the file ``journal``, if given, and goes on from there when it is run again.
@@ -944,7 +944,7 @@ def audit(
     se_sheet: str | None = None,
     se_object: str | None = None,
     **settings: Any
-) -> Audits | Audit:
+) -> Audit | Audits:
     """Refit a run that any version of JARA saved, a folder of R's CSV files (which needs ``data``), or one of ours.
 
     With R's ``seed`` and chain lengths the comparison is draw for draw; otherwise it is within Monte Carlo

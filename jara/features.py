@@ -10,9 +10,7 @@ class Feature(NamedTuple):
 
 
 COMMANDS = {
-    "assess": Feature(
-        "jara.workflows.assess.assessing", ("Verdict",), "Make a new assessment, by the Red List's own rules."
-    ),
+    "assess": Feature("jara.assessment.assessing", ("Verdict",), "Make a new assessment, by the Red List's own rules."),
     "fit": Feature("jara.trend.fitting", ("Fit",), "Assess one population's change over three generations."),
     "hindcast": Feature(
         "jara.workflows.hindcast.peeling", ("Hindcast",), "Refit without the last years, to look for bias."
@@ -42,8 +40,8 @@ COMMANDS = {
 
 OTHER_NAMES = {
     "jara.redlist.life_history": ("life_history", "LifeHistory"),
-    "jara.workflows.saved.reopening": ("load", "report"),
-    "jara.trend.checking": ("check", "TableCheck"),
+    "jara.workflows.reopening": ("load", "report"),
+    "jara.trend.table_check": ("check", "TableCheck"),
     "jara.examples": ("example",),
     "jara.core.intervals": ("Interval",),
     "jara.core.errors": ("JaraError", "InputError", "FitError", "NotConvergedError", "JaraWarning"),

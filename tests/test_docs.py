@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 import jara
-from jara.core import citations
+from jara.core import wording
 from tests.conftest import ROOT
 from tests.doc_examples import BLOCK, run_examples
 
@@ -59,7 +59,7 @@ def test_examples_run(page, length, shared_chains, monkeypatch, tmp_path):
 
 def test_the_bibliography_has_every_work_that_is_cited():
     entries = (ROOT / "docs" / "bibliography.md").read_text("utf-8")
-    works = [text for name, text in vars(citations).items() if name.isupper()]
+    works = [text for name, text in vars(wording).items() if name.isupper()]
     assert works and [work for work in works if work not in entries] == []
     text = plain(" ".join(page.read_text("utf-8") for page in PAGES if page.name != "bibliography.md"))
     cited = set(re.findall(r"([A-Z][a-z]+) (?:et al\.|and [A-Z][a-z]+) \(?(\d{4})", text))
@@ -70,7 +70,7 @@ def test_the_citation_file_names_this_version():
     lines = (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
     title = next(line for line in lines if line.startswith("title: ")).removeprefix("title: ").strip('"')
     assert f"version: {jara.__version__}" in lines
-    assert title in citations.to_cite([], {"jara": jara.__version__})[0]
+    assert title in wording.to_cite([], {"jara": jara.__version__})[0]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -8,8 +8,8 @@ import pandas as pd
 import jara
 from jara.tables.abundance import read_abundance
 from jara.tables.options import AbundanceOptions
+from jara.trend.options import Settings
 from jara.trend.preparation import prepare
-from jara.trend.settings import Settings
 
 CASES = Path(__file__).parent / "cases"
 SHORT = {"iterations": 700, "burn_in": 300, "chains": 2, "seed": 1}

@@ -12,20 +12,17 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import jara
+from jara.app.controls import OFFERED, READING_OPTIONS, USUAL, idle_options
 from jara.app.messages import error_view
-from jara.app.offered import OFFERED, READING, USUAL, idle_options
 from jara.app.requests import Event, Request
-from jara.app.table_view import table_view
-from jara.app.verdict_view import variants_view, verdict_view
+from jara.app.views import table_view, variants_view, verdict_view
+from jara.assessment.models.two_counts import are_two_counts
+from jara.assessment.options import SmallPopulationOptions, estimate
+from jara.assessment.sites.preparation import MEANINGLESS
 from jara.core.files import to_json
 from jara.tables.abundance import AbundanceReader
 from jara.tables.options import AbundanceOptions
-from jara.trend.checking import COMMAND as CHECK
-from jara.trend.checking import check_opened
-from jara.workflows.assess.models.sites.preparation import MEANINGLESS
-from jara.workflows.assess.models.two_counts import are_two_counts
-from jara.workflows.assess.option_values import estimate
-from jara.workflows.assess.options import SmallPopulationOptions
+from jara.trend.table_check import CHECK, check_opened
 
 CHECKED = {entry.name for entry in CHECK.options}
 OF_SMALL_POPULATIONS = [entry.name for entry in SmallPopulationOptions.declarations()]
@@ -134,8 +131,8 @@ def _read_table(file: str, tables: dict[str, str], keywords: dict[str, Any]) -> 
 
 def _for_check(request: Request) -> dict[str, Any]:
     """A half-typed setting is passed over here, so that the table stays in view beside the error."""
-    keywords = {name: value for name, value in request.options.items() if name in READING}
-    for name in request.options.keys() & CHECKED - READING:
+    keywords = {name: value for name, value in request.options.items() if name in READING_OPTIONS}
+    for name in request.options.keys() & CHECKED - READING_OPTIONS:
         with suppress(jara.InputError):
             keywords[name] = OFFERED[request.command][name].checked(request.options[name])
     if isinstance(keywords.get("generation_length"), str):

@@ -1,15 +1,19 @@
-"""The controls and examples that the page is built from."""
+"""The controls and examples that the page is built from, and its settings as a file."""
 
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from jara.app.labels import TECHNICAL, heading_of, words_for
+from jara.app.controls import COMMANDS, OFFERED, READING_OPTIONS, TABLES, TECHNICAL, USUAL, heading_of, words_for
 from jara.app.messages import as_prose
-from jara.app.offered import COMMANDS, OFFERED, READING, TABLES, USUAL
+from jara.app.requests import offered_settings
 from jara.core import parsers
+from jara.core.commands import SavedSettings, load_toml, read_settings, write_settings
+from jara.core.errors import InputError
 from jara.core.options import Declaration
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.redlist.criteria import CRITERIA
+
+# --- The controls and examples that the page is built from.
 
 # Those that give a generation length.
 TRAITS = ("age_at_maturity", "maximum_age", "adult_mortality")
@@ -83,7 +87,7 @@ def _field(entry: Declaration) -> dict[str, Any]:
         "default": entry.default if entry.is_switch else USUAL.get(entry.name, entry.default_text),
         "kind": "switch" if entry.is_switch else "lines" if entry.repeatable else "choice" if choices else "text",
         "choices": [[choice, words.choices.get(choice, choice)] for choice in choices],
-        "reading": entry.name in READING,
+        "reading": entry.name in READING_OPTIONS,
     }
 
 
@@ -96,4 +100,32 @@ def _table_field(command: str, name: str) -> dict[str, Any]:
         "help": words.help or as_prose(COMMANDS[command].files[name]),
         "kind": "table",
         "reading": name == "se",
+    }
+
+
+# --- The page's side of a settings file.
+
+
+def settings_text(content: dict[str, Any]) -> str:
+    """Return the file for the settings in the page's JSON, with the page's own defaults spelt out."""
+    command, options = offered_settings(content)
+    files = {name: str(content[name]) for name in TABLES[command] if content.get(name)}
+    return write_settings(SavedSettings(USUAL | options, files), COMMANDS[command])
+
+
+def opened_settings(name: str, raw: bytes) -> dict[str, Any]:
+    """Return a file's command and options, the further ``tables`` that it names, and what the page ``left`` out."""
+    try:
+        content = load_toml(raw)
+        command = "fit" if content.get("command") == "fit" else "assess"
+        options, files = read_settings(content, COMMANDS[command])
+    except InputError as error:
+        raise InputError(f'"{name}" cannot be opened as settings. {error}') from None
+    return {
+        "command": command,
+        "options": {
+            key: value for key, value in options.items() if key in OFFERED[command] and USUAL.get(key) != value
+        },
+        "tables": {key: file for key, file in files.items() if key in TABLES[command]},
+        "left": [key for key in (*options, *files) if key not in (*OFFERED[command], *TABLES[command])],
     }

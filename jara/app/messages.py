@@ -7,10 +7,9 @@ import re
 import shlex
 from typing import Any, NotRequired, TypedDict
 
-from jara.app.labels import words_for
-from jara.app.offered import COMMANDS, OFFERED, TABLES
+from jara.app.controls import COMMANDS, OFFERED, TABLES, words_for
 from jara.core.options import Declaration
-from jara.redlist.life_history import COMMAND as LIFE_HISTORY
+from jara.redlist.life_history import LIFE_HISTORY
 
 
 class Part(TypedDict):

@@ -5,17 +5,16 @@ from importlib import metadata
 from time import perf_counter
 from typing import Any
 
-from jara.catch.options import COMMAND
+from jara.catch.options import COMMAND, CountSettings
 from jara.catch.preparation import prepare
 from jara.catch.reading import read_table
 from jara.catch.result import CountFit
 from jara.catch.sampling import sample
 from jara.catch.sensitivity import choose_subsets, sensitivity_table
-from jara.catch.settings import CountSettings
+from jara.core.commands import command_line
 from jara.core.errors import announce
-from jara.core.shell import command_line
-from jara.results.output import announce_doubts
-from jara.results.provenance import Provenance, library_versions
+from jara.results.model_fit import Provenance, library_versions
+from jara.results.saving import announce_doubts
 from jara.tables.formats.sources import Source
 from jara.tables.options import SurveyOptions
 

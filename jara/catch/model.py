@@ -1,10 +1,6 @@
-"""The count model: its data and its densities. Draws run along the last axis.
+"""The count model: its priors, its data and its densities. Draws run along the last axis."""
 
-The coefficients are the log level of each year, the effect of each gear but the first, and, where there
-are several regions, the effect of each. The scales are the process error, the regions' spread and the
-dispersion, as far as the model has them.
-"""
-
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,8 +9,68 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from jara.catch import priors
 from jara.core.intervals import Floats, Integers
+
+# --- The priors of the count model. Densities are of the logarithm of a scale, up to a constant.
+
+TAIL = 0.025
+BROAD_VARIANCE = 100.0
+VAGUE_RATE = 1e-5
+DISPERSION_RATE = 7.0
+
+# Beyond this size a negative binomial is a Poisson, and its density starts to lose digits.
+LARGEST_SIZE = 1e8
+
+# The dispersion √(2 (log θ − digamma θ)) has no inverse in closed form. θ times its square only
+# creeps from 1 to 2, so that is what both engines interpolate.
+_SIZES = np.geomspace(1e4, 1e-3, 200)
+DISPERSIONS = np.sqrt(2 * (np.log(_SIZES) - special.digamma(_SIZES)))
+SIZE_FACTORS = _SIZES * DISPERSIONS**2
+
+
+def size_of(dispersion: Floats) -> Floats:
+    """The negative binomial's θ."""
+    return np.minimum(np.interp(dispersion, DISPERSIONS, SIZE_FACTORS) / dispersion**2, LARGEST_SIZE)
+
+
+def process_rate(limit: float) -> float:
+    """The rate of the exponential prior under which P(σ > limit) is TAIL."""
+    return -math.log(TAIL) / limit
+
+
+def process_density(scale: Floats, limit: float | None) -> Floats:
+    """Return the log prior density of log σ: exponential in σ, or vague without a ``limit``."""
+    return vague_density(scale) if limit is None else exponential_density(scale, process_rate(limit))
+
+
+def exponential_density(scale: Floats, rate: float) -> Floats:
+    """Return the log density of log(scale), where scale ~ Exponential(rate)."""
+    return np.log(scale) - rate * scale
+
+
+def vague_density(scale: Floats) -> Floats:
+    """Return the log density of log(scale), where 1 / scale² ~ Gamma(1, VAGUE_RATE)."""
+    return -2 * np.log(scale) - VAGUE_RATE / scale**2
+
+
+def process_curve(scale: Floats, limit: float | None) -> Floats:
+    """The prior density of the process error itself, which integrates to 1."""
+    constant = 2 * VAGUE_RATE if limit is None else process_rate(limit)
+    return constant * np.exp(process_density(scale, limit)) / scale
+
+
+def typical_step(limit: float | None) -> float:
+    """The median size of a year's change in log abundance, under the prior alone."""
+    shares = (np.arange(200) + 0.5) / 200
+    scales = np.sqrt(VAGUE_RATE / -np.log(shares)) if limit is None else -np.log(shares) / process_rate(limit)
+    return float(np.median(np.outer(scales, special.ndtri((1 + shares) / 2))))
+
+
+# --- The count model: its data and its densities. Draws run along the last axis.
+#
+#     The coefficients are the log level of each year, the effect of each gear but the first, and, where there are
+#     several regions, the effect of each. The scales are the process error, the regions' spread and the dispersion, as
+#     far as the model has them.
 
 Scales = Mapping[str, Floats]
 
@@ -89,16 +145,16 @@ class CountModel:
         """Return the terms of `log_posterior`, (draws,), that involve neither the catches nor the dispersion."""
         level, gear, region = self.split(coefficients)
         total = _normal(level[1:] - level[:-1], scales["process_error"])
-        total += priors.process_density(scales["process_error"], self.limit)
-        total -= (level[0] ** 2 + (gear**2).sum(axis=0)) / (2 * priors.BROAD_VARIANCE)
+        total += process_density(scales["process_error"], self.limit)
+        total -= (level[0] ** 2 + (gear**2).sum(axis=0)) / (2 * BROAD_VARIANCE)
         if len(region):
-            total += _normal(region, scales["region_spread"]) + priors.vague_density(scales["region_spread"])
+            total += _normal(region, scales["region_spread"]) + vague_density(scales["region_spread"])
         return total
 
     def log_posterior(self, coefficients: Floats, scales: Scales) -> Floats:
         """Return the log density, (draws,), of the coefficients and the scales' logarithms, up to a constant."""
         total = self.log_prior(coefficients, scales)
-        size = priors.size_of(scales["dispersion"]) if "dispersion" in scales else None
+        size = size_of(scales["dispersion"]) if "dispersion" in scales else None
         for rows, log_means in self._log_means_in_blocks(coefficients):
             total += self.catch[rows] @ log_means
             means = np.exp(log_means, out=log_means)
@@ -113,8 +169,8 @@ class CountModel:
     def dispersion_terms(self, dispersion: Floats) -> Floats:
         """Return the terms of `log_posterior`, (draws,), that depend on the dispersion alone."""
         catches, repeats = self._distinct_catches
-        prior = priors.exponential_density(dispersion, priors.DISPERSION_RATE)
-        return prior + repeats @ _rising(catches[:, None], priors.size_of(dispersion))
+        prior = exponential_density(dispersion, DISPERSION_RATE)
+        return prior + repeats @ _rising(catches[:, None], size_of(dispersion))
 
     def gradient(self, coefficients: Floats, scales: Scales) -> Floats:
         """Return the gradient of `log_posterior` in the coefficients, as (coefficients, draws)."""
@@ -126,8 +182,8 @@ class CountModel:
         pull = (level[1:] - level[:-1]) / scales["process_error"] ** 2
         by_level[:-1] += pull
         by_level[1:] -= pull
-        by_level[0] -= level[0] / priors.BROAD_VARIANCE
-        by_gear -= gear / priors.BROAD_VARIANCE
+        by_level[0] -= level[0] / BROAD_VARIANCE
+        by_gear -= gear / BROAD_VARIANCE
         by_region -= region / scales.get("region_spread", 1.0) ** 2
         return gradient
 
@@ -148,7 +204,7 @@ class CountModel:
         shared = catch * log_means - special.gammaln(catch + 1)
         if self.family == "poisson":
             return shared - np.exp(log_means)
-        size, (catches, positions) = priors.size_of(scales["dispersion"]), np.unique_inverse(catch[:, 0])
+        size, (catches, positions) = size_of(scales["dispersion"]), np.unique_inverse(catch[:, 0])
         rising = _rising(catches[:, None], size)[positions]
         return shared + rising - (catch + size) * np.log1p(np.exp(log_means) / size)
 
@@ -171,7 +227,7 @@ class CountModel:
 def inverse_size(scales: Scales) -> Floats:
     """1 / θ, which is 0 for Poisson counts."""
     if "dispersion" in scales:
-        return 1 / priors.size_of(scales["dispersion"])
+        return 1 / size_of(scales["dispersion"])
     return np.zeros_like(scales["process_error"])
 
 

@@ -1,14 +1,22 @@
-"""The draws of a count model, whichever engine made them."""
+"""The draws of a count model, their predictive scores, and warnings about them."""
 
+import math
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+from scipy import special
 
-from jara.catch import priors
-from jara.catch.model import CountModel, Scales
-from jara.catch.settings import CountSettings
+from jara.catch.model import CountModel, Scales, typical_step
+from jara.catch.options import CountSettings
+from jara.core.errors import Kind, Note
 from jara.core.intervals import Floats
-from jara.diagnostics.convergence import CHANGE, Convergence
+from jara.core.wording import plural
+from jara.engines.convergence import CHANGE, Convergence
+
+# --- The draws of a count model, whichever engine made them.
 
 # A normal approximation that is accepted less often than this may lead the sampler past part of the posterior.
 POOR_ACCEPTANCE = 0.25
@@ -44,7 +52,7 @@ class Posterior:
 
     def echoes_prior(self, start: int) -> bool:
         """Whether the data have neither moved the change nor narrowed it much."""
-        typical = priors.typical_step(self.model.limit) * np.sqrt(self.model.years[-1] - start)
+        typical = typical_step(self.model.limit) * np.sqrt(self.model.years[-1] - start)
         lower, middle, upper = np.percentile(self._log_change(start), [25, 50, 75])
         return bool(abs(middle) < typical / 2 and (upper - lower) / 2 > 0.75 * typical)
 
@@ -58,3 +66,98 @@ class Posterior:
 
     def _log_change(self, start: int) -> Floats:
         return self.level[-1] - self.level[start - self.model.years[0]]
+
+
+# --- Leave-one-out predictive scores, by Pareto-smoothed importance sampling.
+
+# Enough for a Pareto shape of up to 0.7 to be trusted (Vehtari et al. 2024).
+ENOUGH_DRAWS = 2200
+LARGEST_SHAPE = 0.7
+ROWS_AT_ONCE = 50
+# Smoothing takes longer than the fit, and weights that keep this share of the draws effective need none.
+EVEN = 0.8
+
+
+def leave_one_out(posterior: Posterior) -> pd.DataFrame:
+    """Return the model's rows with ``elpd`` and ``pareto_k``, by PSIS-LOO (Vehtari et al. 2017).
+
+    ``elpd`` is the log probability of a row's catch given all the others, and ``pareto_k`` the shape behind it.
+    """
+
+    def thinned(draws: Floats) -> Floats:
+        flat = draws.reshape(*draws.shape[:-2], -1)
+        return np.ascontiguousarray(flat[..., :: max(flat.shape[-1] // ENOUGH_DRAWS, 1)])
+
+    model, coefficients = posterior.model, thinned(posterior.coefficients)
+    scales = {name: thinned(draws) for name, draws in posterior.scales.items()}
+    parts = []
+    for first in range(0, len(model.rows), ROWS_AT_ONCE):
+        likelihoods = model.log_likelihoods(coefficients, scales, slice(first, first + ROWS_AT_ONCE))
+        parts.append(_scores(likelihoods))
+    scores, shapes = np.concatenate(parts, axis=1)
+    return model.rows.reset_index(drop=True).assign(elpd=scores, pareto_k=shapes)
+
+
+def total_score(rows: pd.DataFrame) -> dict[str, float]:
+    """Return the sum of `leave_one_out`'s scores, its standard error, and the number of unreliable rows."""
+    return {
+        "elpd_loo": float(rows["elpd"].sum()),
+        "elpd_se": float(rows["elpd"].std() * math.sqrt(len(rows))),
+        "unreliable_rows": int((rows["pareto_k"] > LARGEST_SHAPE).sum()),
+    }
+
+
+def _scores(likelihoods: Floats) -> tuple[Floats, Floats]:
+    weights = np.exp(likelihoods.min(axis=1, keepdims=True) - likelihoods)
+    scores = likelihoods.min(axis=1) - np.log(weights.mean(axis=1))
+    shapes = np.full(len(scores), np.nan)
+    uneven = weights.mean(axis=1) ** 2 < EVEN * (weights**2).mean(axis=1)
+    if uneven.any():
+        from arviz_stats.base import array_stats
+
+        # Whatever ArviZ would warn of shows in the shapes.
+        with warnings.catch_warnings(action="ignore"):
+            log_weights, found = array_stats.psislw(likelihoods[uneven])
+        scores[uneven] = special.logsumexp(log_weights + likelihoods[uneven], axis=1)
+        shapes[uneven] = np.where(np.isnan(found), np.inf, found)
+    return scores, shapes
+
+
+# --- Warnings about a count fit that may have converged and still mislead.
+
+# Poisson counts scatter about their fit with a Pearson statistic of 1 a row, or less.
+OVERDISPERSED = 1.5
+
+
+def doubts(
+    posterior: Posterior, start: int, settings: CountSettings, sensitivity: pd.DataFrame | None
+) -> Iterator[Note]:
+    """Yield a note for each way in which the change since the year ``start`` may mislead, convergence aside."""
+    if posterior.is_poorly_approximated:
+        yield Note(
+            Kind.DOUBT,
+            "The fast engine's approximation is poor: {accepted:.0%} of its draws were accepted, and the aim is "
+            "{aim:.0%}. Further Metropolis steps correct it, but may miss part of the posterior.",
+            advice="Confirm the result with --engine jags.",
+            accepted=posterior.acceptance,
+            aim=POOR_ACCEPTANCE,
+        )
+    if posterior.echoes_prior(start):
+        yield Note(
+            Kind.DOUBT,
+            "The change is hardly different from what the {prior} prior expects without any data. "
+            "That prior favours no change, so a status of LC is weak evidence that the population is stable.",
+            prior=settings.chosen_prior,
+        )
+    if settings.family == "poisson":
+        pearson = np.mean((posterior.model.catch - posterior.fitted) ** 2 / posterior.fitted)
+        if pearson > OVERDISPERSED:
+            text = (
+                "The catches have {ratio:.1f} times the variance that a Poisson allows, "
+                "so the intervals are too narrow."
+            )
+            yield Note(Kind.DOUBT, text, advice="Use --family negative-binomial.", ratio=pearson)
+    if sensitivity is not None and (remarks := sensitivity["remark"][lambda remark: remark != ""]).size:
+        counted = " ".join(f"{remark} ({plural(count, 'fit')})" for remark, count in remarks.value_counts().items())
+        text = "Some fits of the sensitivity analysis carry a remark in its table: {remarks}"
+        yield Note(Kind.DOUBT, text, remarks=counted)

@@ -8,14 +8,13 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from jara.catch.model import CountModel
-from jara.catch.settings import CountSettings
+from jara.catch.options import CountSettings
 from jara.catch.table import CatchTable, informative_rows, select_regions
-from jara.core.errors import InputError
-from jara.core.notes import Kind, Note
+from jara.core.errors import InputError, Kind, Note
 from jara.core.questions import Question
-from jara.engines.memory import check_memory
+from jara.engines.model import check_memory
 from jara.redlist.windows import SHORTEST_SPAN, three_generations
-from jara.tables.left_out import named
+from jara.tables.layout.header import named
 from jara.tables.series import MOST_SERIES, MOST_YEARS
 
 

@@ -1,4 +1,4 @@
-"""The result of a catch-and-effort fit."""
+"""The result of a catch-and-effort fit, and its place in fit.nc."""
 
 from dataclasses import asdict
 from functools import cached_property
@@ -8,27 +8,135 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from jara.catch import priors, scores
-from jara.catch.doubts import doubts
-from jara.catch.methods import describe_methods
-from jara.catch.posterior import Posterior
+from jara.catch.model import TAIL, VAGUE_RATE, CountModel, size_of
+from jara.catch.options import CountSettings
+from jara.catch.posterior import POOR_ACCEPTANCE, Posterior, doubts, leave_one_out, total_score
 from jara.catch.preparation import Prepared
-from jara.catch.report.exhibits import Exhibits
-from jara.catch.sensitivity import GAM
-from jara.catch.settings import CountSettings
-from jara.catch.stored import store
-from jara.core.display import Part
+from jara.catch.sensitivity import GAM, as_table
+from jara.core.display import Block
+from jara.core.errors import stored_notes
 from jara.core.files import Row
 from jara.core.intervals import Interval, summarise
+from jara.core.questions import stored_questions, summaries
 from jara.core.wording import listing, plural, scope, signed_percent
-from jara.diagnostics.convergence import Convergence, convergence_notes
-from jara.results.assessment import Assessment, AssessmentSummary
-from jara.results.provenance import Provenance
-from jara.results.storage import Store
+from jara.engines.convergence import Convergence, convergence_notes
+from jara.redlist.rules import describe_rules
+from jara.results.model_fit import Assessment, AssessmentSummary, Provenance
+from jara.results.storage import Arrays, Details, Groups, Store, tuples
 
 if TYPE_CHECKING:
-    from jara.catch.report.plots import CountPlots
+    from jara.catch.report import CountPlots, Exhibits
     from jara.drawing.page import Page
+
+
+# --- A catch-and-effort fit in fit.nc.
+
+SAMPLE = ("chain", "draw")
+# In the order of the model's coefficients. The first gear has no effect, and neither has a lone region.
+BLOCKS = {"level": "year", "gear_effect": "other_gear", "region_effect": "region"}
+
+Parts = tuple[Prepared, Posterior, CountSettings, pd.DataFrame | None, Provenance]
+
+
+def store(
+    prepared: Prepared,
+    posterior: Posterior,
+    settings: CountSettings,
+    sensitivity: pd.DataFrame | None,
+    provenance: Provenance,
+) -> Store:
+    """Return the fit as labelled arrays, from which `restore` rebuilds it."""
+    model, change = prepared.model, posterior.change(prepared.start)
+    blocks = zip(BLOCKS.items(), model.split(posterior.coefficients), strict=True)
+    groups: Groups = {
+        "posterior": {name: ((axis, *SAMPLE), values) for (name, axis), values in blocks if len(values)}
+        | {name: (SAMPLE, values) for name, values in {**posterior.scales, "change": change}.items()},
+        "observed_data": {"catch": (("row",), model.rows["catch"].to_numpy())},
+        "constant_data": {"effort": (("row",), model.rows["effort"].to_numpy())}
+        | {f"{name}_position": (("row",), values) for name, values in model.positions.items()},
+    }
+    details = {
+        "name": prepared.name,
+        "start": prepared.start,
+        "notes": prepared.notes,
+        "left_out": prepared.left_out,
+        "questions": summaries(prepared.questions),
+        "limit": model.limit,
+        "regions": model.regions,
+        "gears": model.gears,
+        "acceptance": posterior.acceptance,
+        "is_regionwise": posterior.is_regionwise,
+        "sensitivity": None if sensitivity is None else sensitivity.to_dict("records"),
+        "settings": asdict(settings),
+        "provenance": asdict(provenance),
+    }
+    coordinates = {"year": model.years.tolist(), "other_gear": model.gears[1:], "region": model.regions}
+    return Store("counts", groups, coordinates, details)
+
+
+def restore(arrays: Arrays, details: Details) -> Parts:
+    """Return the arguments of `CountFit`."""
+    settings = CountSettings(**tuples(details["settings"]))
+    labels = {"year": arrays["year"], "region": details["regions"], "gear": details["gears"]}
+    rows = pd.DataFrame(
+        {name: np.asarray(values)[arrays[f"{name}_position"]] for name, values in labels.items()}
+        | {name: arrays[name] for name in ("catch", "effort")}
+    )
+    model = CountModel(rows, arrays["year"], details["limit"], settings.family)
+    posterior = Posterior(
+        model,
+        np.concatenate([arrays[name] for name in BLOCKS if name in arrays]),
+        {name: arrays[name] for name in model.scale_names},
+        details["acceptance"],
+        details.get("is_regionwise", False),
+    )
+    notes, questions = stored_notes(details["notes"]), stored_questions(details.get("questions", ()))
+    prepared = Prepared(details["name"], model, details["start"], notes, tuple(details["left_out"]), questions)
+    sensitivity = None if details["sensitivity"] is None else as_table(details["sensitivity"])
+    return prepared, posterior, settings, sensitivity, Provenance(**details["provenance"])
+
+
+# --- The result of a catch-and-effort fit.
+
+# --- A methods paragraph, written from the settings that a fit really had.
+
+
+def describe_methods(posterior: Posterior, settings: CountSettings, period: tuple[int, int]) -> str:
+    """Return one paragraph on the model, the sampler and the Red List rules."""
+    return f"{_model(posterior.model, settings, period)} {_sampling(posterior, settings)} {describe_rules(settings)}"
+
+
+def _model(model: CountModel, settings: CountSettings, period: tuple[int, int]) -> str:
+    effects = ["log effort as an offset"]
+    if len(model.gears) > 1:
+        effects.append(f"fixed effects of {len(model.gears)} gears")
+    if len(model.regions) > 1:
+        effects.append(f"random effects of {len(model.regions)} regions")
+    prior = (
+        f"its precision was Gamma(1, {VAGUE_RATE:g})"
+        if model.limit is None
+        else f"its standard deviation was exponential, with a {TAIL:.1%} chance of exceeding {model.limit:.3g}"
+    )
+    length = settings.generation_length
+    return (
+        f"The model of Brown and Roff was fitted to {len(model.rows):,} catches from {model.years[0]} to "
+        f"{model.years[-1]}. They were {'Poisson' if model.family == 'poisson' else 'negative-binomial'}, with "
+        f"{listing(effects)}. Log abundance followed a random walk without drift. Under the {settings.chosen_prior} "
+        f"prior, {prior}. The change compares abundance in {period[1]} with {period[0]}"
+        + ("." if length is None else f", for a generation length of {length:g} years.")
+    )
+
+
+def _sampling(posterior: Posterior, settings: CountSettings) -> str:
+    total = f"{plural(settings.chains, 'chain')} from seed {settings.seed}, keeping {posterior.level[0].size:,} draws"
+    if posterior.acceptance is None:
+        return f"JAGS ran {total}, after {settings.burn_in:,} warm-up iterations and thinned by {settings.thin}."
+    approximation = "a Laplace approximation" + (" of each region in turn" if posterior.is_regionwise else "")
+    return (
+        f"jara's fast sampler ran {total}. It corrects {approximation} by Metropolis steps, which accepted "
+        f"{posterior.acceptance:.0%} of the approximation's draws "
+        f"(100% is exact, and under {POOR_ACCEPTANCE:.0%} is poor)."
+    )
 
 
 class PriorSummary(TypedDict):
@@ -125,7 +233,7 @@ class CountFit(Assessment):
         model, scales = self._prepared.model, self._posterior.scales
         _, gears, regions = map(np.exp, model.split(self._posterior.coefficients))
         draws = {name.replace("_", " "): values for name, values in scales.items()}
-        draws |= {"size": priors.size_of(scales["dispersion"])} if "dispersion" in scales else {}
+        draws |= {"size": size_of(scales["dispersion"])} if "dispersion" in scales else {}
         for kind, names, effects in (("gear", model.gears[1:], gears), ("region", model.regions, regions)):
             draws |= {f"{kind}: {name}": values for name, values in zip(names, effects, strict=False)}
         return pd.DataFrame(
@@ -136,7 +244,7 @@ class CountFit(Assessment):
     @property
     def plot(self) -> "CountPlots":
         """The figures, such as ``fit.plot.overview()``."""
-        from jara.catch.report.plots import CountPlots
+        from jara.catch.report import CountPlots
 
         return CountPlots(self._exhibits, self.convergence, self._risk)
 
@@ -146,7 +254,7 @@ class CountFit(Assessment):
         Of two fits to the same rows, the one with the higher sum predicts better. ``pareto_k`` is NaN for
         a row with so little influence that its importance weights needed no smoothing.
         """
-        return scores.leave_one_out(self._posterior)
+        return leave_one_out(self._posterior)
 
     def summary(self) -> CountSummary:
         model, acceptance = self._prepared.model, self._posterior.acceptance
@@ -168,7 +276,7 @@ class CountFit(Assessment):
         return summary
 
     @property
-    def _account(self) -> list[Part]:
+    def _account(self) -> list[Block]:
         if self.sensitivity is None:
             return super()._account
         refits = self.sensitivity[self.sensitivity["method"] != GAM].dropna(subset="median")
@@ -194,7 +302,9 @@ class CountFit(Assessment):
         return store(self._prepared, self._posterior, self.settings, self.sensitivity, self.provenance)
 
     @property
-    def _exhibits(self) -> Exhibits:
+    def _exhibits(self) -> "Exhibits":
+        from jara.catch.report import Exhibits
+
         model = self._prepared.model
         return Exhibits(
             settings=self.settings,
@@ -211,8 +321,8 @@ class CountFit(Assessment):
         )
 
     def _page(self) -> "Page":
-        from jara.catch.report.page import count_page
+        from jara.catch.report import count_page
 
-        score = scores.total_score(self.leave_one_out())
+        score = total_score(self.leave_one_out())
         methods = describe_methods(self._posterior, self.settings, self.period)
         return count_page(self.name, self._record, self._exhibits, self.convergence, self._risk, score, methods)

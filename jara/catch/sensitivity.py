@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from jara.catch.model import CountModel
-from jara.catch.posterior import Posterior
+from jara.catch.options import CountSettings, split_subset
+from jara.catch.posterior import Posterior, leave_one_out, total_score
 from jara.catch.preparation import Prepared
 from jara.catch.sampling import sample
-from jara.catch.scores import leave_one_out, total_score
-from jara.catch.settings import CountSettings, split_subset
 from jara.catch.table import informative_rows, select_regions
 from jara.core.errors import FitError, InputError
 from jara.core.files import Row
-from jara.core.progress import progress_bar
+from jara.core.parallel import progress_bar
 from jara.core.wording import listing
 from jara.redlist.categories import assess, category_of
 

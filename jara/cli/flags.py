@@ -1,16 +1,72 @@
-"""A command's declaration as click's arguments and flags, with the help under headings."""
+"""A command's declaration as click's arguments and flags, with its help and its settings file."""
 
+import glob
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from inspect import cleandoc
+from pathlib import Path
 from typing import Any
 
 import click
 
-from jara.cli.file_names import FILE_NAME
-from jara.cli.settings_file import HELP, with_saved_settings
-from jara.core import parsers, settings_file
-from jara.core.commands import FIRST, Command
+from jara.core import parsers
+from jara.core.commands import COMMANDS, FIRST, Command, load_toml, read_settings
+from jara.core.errors import InputError
 from jara.core.options import R_OUTPUT_ARGUMENTS, Declaration, flag, unknown_setting
+from jara.core.wording import quoted_list
+
+# --- Expand a file's name as a Unix shell would have, since Windows' shells leave that to the program.
+
+
+class FileName(click.types.StringParamType):
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        """Return the name with ~, variables and wildcards filled in, unless a file has that very name."""
+        if sys.platform != "win32" or os.path.lexists(value):
+            return value
+        name = os.path.expandvars(os.path.expanduser(value))  # noqa: PTH111 (Path's own fails on ~$book.xlsx)
+        # Brackets are ordinary in Windows' names, where * and ? cannot occur.
+        matches = sorted(glob.glob(name.replace("[", "[[]"), recursive=True))  # noqa: PTH207
+        if len(matches) > 1:
+            self.fail(f"{value} matches {quoted_list(matches)}. Name one.", param, ctx)
+        return matches[0] if matches else name
+
+
+FILE_NAME = FileName()
+
+
+# --- The flag --settings.
+
+HELP = "Take settings from this file, as saved on the page of jara app. Flags overrule it."
+
+
+def with_saved_settings(command: Command, run: Callable[..., None]) -> Callable[..., None]:
+    """Return ``run`` with one more keyword, ``settings``: a file whose settings lie under those that were typed."""
+
+    def run_with(settings: str | None, **typed: Any) -> None:
+        run(**(typed if settings is None else _merged(command, Path(settings), typed)))
+
+    return run_with
+
+
+def _merged(command: Command, file: Path, typed: dict[str, Any]) -> dict[str, Any]:
+    try:
+        options, files = read_settings(load_toml(file.read_bytes()), command)
+    except OSError as error:
+        raise InputError(f"{file} cannot be read: {error.strerror}.") from None
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    merged = typed | {name: str(file.parent / path) for name, path in files.items() if typed.get(name) is None}
+    for entry in (each for each in command.options if each.name in options):
+        if entry.repeatable:
+            # The flags that answer an open question are to be added to the earlier ones.
+            merged[entry.name] = (*options[entry.name], *typed.get(entry.name, ()))
+        elif not entry.spellings & typed.keys():
+            merged[entry.name] = options[entry.name]
+    return merged
+
+
+# --- A command's declaration as click's arguments and flags, with the help under headings.
 
 OUTPUT = "Output"
 
@@ -59,7 +115,7 @@ def click_command(command: Command, run: Callable[..., None], extra: Sequence[Fl
         )
         for name, text in command.files.items()
     ]
-    if command.name in settings_file.COMMANDS:
+    if command.name in COMMANDS:
         files.append(Flag("--settings", type=FILE_NAME, metavar="FILE", help=HELP, heading="Saved settings"))
         run = with_saved_settings(command, run)
     options = [each for entry in command.options for each in _flags(entry, command.heading(entry))]

@@ -26,8 +26,6 @@ COMMANDS = {
     "report": "Redraw the figures and report of a saved fit.",
     "example": "Write out a packaged example to try.",
 }
-# These do more, or less, than save a result. Each is the ``command`` in the module of its name.
-SPECIAL = {"fit", *COMMANDS.keys() - DECLARED}
 
 
 class Commands(click.Group):
@@ -40,8 +38,10 @@ class Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        from jara.cli.commands import SPECIAL
+
         if name in SPECIAL:
-            return import_module("jara.cli." + name.replace("-", "_")).command
+            return SPECIAL[name]
         return saving_command(import_module(DECLARED[name]).COMMAND) if name in DECLARED else None
 
     def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:

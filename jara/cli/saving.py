@@ -10,15 +10,12 @@ from typing import Any
 import click
 
 import jara
-from jara.cli.file_names import FILE_NAME
-from jara.cli.flags import Flag, click_command
+from jara.cli.flags import FILE_NAME, Flag, click_command
 from jara.core.commands import FIRST, Command
 from jara.core.errors import NotConvergedError
-from jara.core.files import to_json
-from jara.core.staging import check_folder
+from jara.core.files import check_folder, to_json
 from jara.engines.options import Sampling
-from jara.results.output import output_of
-from jara.results.saving import checked_formats, save_output, spare_results
+from jara.results.saving import checked_formats, output_of, save_output, spare_results
 
 FORMATS = Flag(
     "--formats",

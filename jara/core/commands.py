@@ -1,21 +1,27 @@
-"""Declare a command once; its flags, its help and its Python function's signature and docstring follow."""
+"""A command: its one declaration, a file of its settings, and its text for a shell."""
 
 import functools
 import inspect
+import json
 import operator
+import os
 import re
+import shlex
+import sys
 import textwrap
+import tomllib
 import types
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar, cast, get_args, get_origin
+from typing import Any, NamedTuple, TypeVar, cast, get_args, get_origin
 
 from jara.core import parsers
-from jara.core.files import PathLike
-from jara.core.inputs import note_input, recording_inputs
-from jara.core.notes import Note
-from jara.core.options import Declaration, Need, Options, declared, idle_notes, split_options
+from jara.core.errors import InputError, Note
+from jara.core.files import PathLike, note_input, recording_inputs
+from jara.core.options import Declaration, Need, Options, as_text, declared, flag, idle_notes, split_options
+
+# --- Declare a command once; its flags, its help and its Python function's signature and docstring follow.
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Group = TypeVar("Group", bound=Options)
@@ -135,3 +141,110 @@ def _accepted(kept: Any) -> Any:
         return kept
     sequence = types.GenericAlias(Sequence, parts[0])
     return sequence | parts[0] if parts[-1] is ... else sequence
+
+
+# --- A file of one command's settings, which the page and the command line both open.
+#
+#     command = "assess" generation_length = 10 ignore = ["Notes"]
+
+COMMANDS = ("assess", "fit")
+# Such files are passed round, and opening one must not run a program of its author's choosing.
+NEVER_IN_A_FILE = ("jags_program",)
+
+
+class SavedSettings(NamedTuple):
+    options: dict[str, Any]  # under our names: a switch's bool, a repeatable option's list of texts, or else text
+    files: dict[str, str]  # further inputs such as "se", as the file names them
+
+
+def load_toml(raw: bytes) -> dict[str, Any]:
+    """Return what a TOML file holds, also when Notepad has saved it."""
+    try:
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError("It is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"It is not valid TOML: {error}. Text goes in quotes, and paths use forward slashes."
+        ) from None
+
+
+def read_settings(content: Mapping[str, Any], command: Command) -> SavedSettings:
+    """Return the settings in a file's ``content``, each checked by itself."""
+    given = dict(content)
+    if (meant := given.pop("command", command.name)) != command.name:
+        raise InputError(f"These are settings for jara {meant}, and not for jara {command.name}.")
+    if refused := [name for name in NEVER_IN_A_FILE if name in given]:
+        raise InputError(f"A settings file cannot hold {refused[0]}. Remove that line.")
+    files = {name: str(given.pop(name)) for name in file_inputs(command) if name in given}
+    split_options(given, *command.groups, without=command.without)
+    options = {}
+    for entry in command.options:
+        for key in entry.spellings & given.keys():
+            if entry.name in options:
+                raise InputError(f"{entry.name} and {entry.r_name} are the same setting. Give only one.")
+            options[entry.name] = _as_typed(entry, given[key])
+    return SavedSettings(options, files)
+
+
+def write_settings(settings: SavedSettings, command: Command) -> str:
+    """Return the text of a file that `read_settings` turns into these settings again."""
+    values: dict[str, object] = {"command": command.name, **settings.files}
+    for entry in command.options:
+        if entry.name in settings.options:
+            typed, parsed = _as_typed(entry, settings.options[entry.name]), entry.checked(settings.options[entry.name])
+            values[entry.name] = json.loads(as_text(parsed)) if type(parsed) in (int, float) else typed
+    # JSON's strings, numbers and lists are TOML's too, but for one control character.
+    lines = [
+        f"{name} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", "\\u007f") for name, value in values.items()
+    ]
+    return "\n".join(
+        [f"# Open on the page of jara app, or with: jara {command.name} TABLE --settings FILE", *lines, ""]
+    )
+
+
+def file_inputs(command: Command) -> list[str]:
+    """Return the names of all that the command reads from a file, besides its table."""
+    return [*command.files, *(entry.name for entry in command.options if entry.parse is parsers.path)]
+
+
+def _as_typed(entry: Declaration, value: object) -> bool | str | list[str]:
+    parsed = entry.checked(value)
+    if entry.is_switch:
+        return bool(parsed)
+    return list(map(as_text, parsed)) if entry.repeatable else as_text(value)
+
+
+# --- Commands as the user's own shell would take them.
+
+
+def quote(word: str) -> str:
+    if sys.platform != "win32":
+        # The bytes of a name in an older encoding can only be written as escapes.
+        return re.sub("[\udc80-\udcff]", lambda byte: rf"'$'\x{ord(byte[0]) - 0xDC00:x}''", shlex.quote(word))
+    if re.fullmatch(r"[\w.:/\\+=-]+", word):
+        return word
+    # Both cmd and PowerShell know double quotes. Backslashes are special only before one.
+    escaped = re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""')
+    return f'"{escaped}"'
+
+
+def join(words: Iterable[str]) -> str:
+    return " ".join(map(quote, words))
+
+
+def command_line(command: str, inputs: Iterable[object], *settings: Options | Iterable[str], **tables: object) -> str:
+    """The command that repeats a run. ``settings`` are groups or their flags; ``tables`` are given by a flag, or None.
+
+    An input that is not a path, such as a DataFrame, shows as a placeholder.
+    """
+
+    def word(source: object, placeholder: str) -> str:
+        return os.fspath(source) if isinstance(source, str | os.PathLike) else f"{placeholder.upper()}.csv"
+
+    words = [word(source, "table") for source in inputs]
+    for name, source in tables.items():
+        words += [] if source is None else [flag(name), word(source, name)]
+    for group in settings:
+        words += group.flags() if isinstance(group, Options) else group
+    return join(["jara", command, *words])

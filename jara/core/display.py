@@ -13,7 +13,7 @@ from jara.core.wording import plural, readable
 if TYPE_CHECKING:
     import pandas as pd
 
-Part: TypeAlias = "str | pd.DataFrame"
+Block: TypeAlias = "str | pd.DataFrame"
 
 MOST_ROWS = 40
 # Our own signs that Windows' code pages lack.
@@ -27,7 +27,7 @@ _SPELT_OUT_IF_NEEDED = _SPELT_OUT | str.maketrans(
 class Displayed(ABC):
     @property
     @abstractmethod
-    def _account(self) -> list[Part]:
+    def _account(self) -> list[Block]:
         """The result in a few plain lines and tables."""
 
     @property
@@ -36,7 +36,7 @@ class Displayed(ABC):
         return ""
 
     @property
-    def _parts(self) -> list[Part]:
+    def _parts(self) -> list[Block]:
         return [self._scope, *self._account] if self._scope else self._account
 
     @property

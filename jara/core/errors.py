@@ -1,14 +1,116 @@
-"""The errors and warnings that users see."""
+"""Errors, warnings and notes: all that a user must be told."""
 
 import difflib
 import inspect
+import re
 import traceback
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from enum import Enum, auto
 from itertools import takewhile
+from string import Formatter
 from typing import Any
 
-from jara.core.notes import Note
+from jara.core.wording import listing, plural, quoted, quoted_list, signed_percent, year_ranges
+
+# --- What the user must be told, kept as a kind and facts until it is shown.
+#
+#     Note(Kind.LEFT_OUT, "Left out for having only zeros: {sites:all names}.", sites=["North", "South"])
+#
+#     Code chooses among notes by their ``kind``, never by their text. Users' text goes into the facts, never into a
+#     template, so nothing in it can be taken for a field or a flag.
+
+
+class Kind(Enum):
+    READING = auto()  # how a file was understood
+    CHANGED_DATA = auto()  # a value was replaced, merged or rescaled
+    MIDPOINT = auto()  # a range was replaced by its middle, which is untrue of arithmetic on the ranges
+    LEFT_OUT = auto()  # data that could not be used
+    AS_ASKED = auto()  # data that the user chose to leave out
+    ASSUMED = auto()  # a choice made for the user
+    NO_EFFECT = auto()  # an option given in vain
+    R_DIFFERENCE = auto()  # one of R-JARA's faults, corrected or repeated
+    NARROW_INTERVAL = auto()  # R-JARA's projection makes a fit too sure
+    DOUBT = auto()  # any other reason to distrust the data or the result
+    NOT_CONVERGED = auto()
+    FILES = auto()  # about the folder of results
+    MACHINE = auto()  # what this computer or cluster lacks
+    STORED = auto()  # from a stored result, which keeps only the words
+
+
+# Besides Python's own, a template's field may ask for one of these, or for "count of NOUN" ("3 zeros").
+STYLES: Mapping[str, Callable[[Any], str]] = {
+    "quoted": quoted,
+    "names": quoted_list,  # the first few, and how many more
+    "all names": lambda names: quoted_list(names, None),
+    "list": listing,
+    "whole list": lambda items: listing(items, None),
+    "years": year_ranges,
+    "signed": signed_percent,
+    "signed whole": lambda percent: signed_percent(percent, 0),
+}
+_FLAG = re.compile(r"--([a-z][a-z0-9-]*)")
+
+
+class Note:
+    """``template`` says what happened. ``advice`` says what to type about it, and so suits only the command line.
+
+    Both are filled in from ``facts``. ``str(note)`` is the whole warning, as the terminal and ``warnings`` give it.
+    """
+
+    def __init__(self, kind: Kind, template: str, /, *, advice: str = "", **facts: object) -> None:
+        self.kind, self.template, self.advice, self.facts = kind, template, advice, facts
+        self.subjects: tuple[str, ...] = ()
+
+    def about(self, subject: str) -> "Note":
+        """Return the same note as said of one region, fit or peel among several."""
+        note = copy(self)
+        note.subjects = (subject, *self.subjects)
+        return note
+
+    def statement(self, option_label: Callable[[str], str]) -> str:
+        """Return the note without advice or flags. ``option_label`` turns a name such as "end_year" into words."""
+
+        def label(flag: re.Match[str]) -> str:
+            return literal(option_label(flag[1].replace("-", "_")))
+
+        return self._filled(_FLAG.sub(label, self.template))
+
+    def __str__(self) -> str:
+        return self._filled(f"{self.template} {self.advice}" if self.advice else self.template)
+
+    def __repr__(self) -> str:
+        return f"Note({self.kind.name}, {str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Note) and (self.kind, str(self)) == (other.kind, str(other))
+
+    def __hash__(self) -> int:
+        return hash((self.kind, str(self)))
+
+    def _filled(self, template: str) -> str:
+        return ": ".join([*self.subjects, _Wording().vformat(template, (), self.facts)])
+
+
+def literal(text: str) -> str:
+    """Return our own ``text`` as a template without fields."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
+def stored_notes(texts: Iterable[str]) -> tuple[Note, ...]:
+    """Return notes for the words that a stored result kept."""
+    return tuple(Note(Kind.STORED, "{text}", text=text) for text in texts)
+
+
+class _Wording(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec.startswith("count of "):
+            return plural(int(value), format_spec.removeprefix("count of "))
+        return STYLES[format_spec](value) if format_spec in STYLES else format(value, format_spec)
+
+
+# --- The errors and warnings that users see.
 
 
 class JaraError(Exception):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from jara.core.coverage import USUAL, Coverage
+from jara.core.parsers import USUAL, Coverage
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,8 +14,7 @@ from types import SimpleNamespace
 from typing import Any, ClassVar, Self
 
 from jara.core import parsers
-from jara.core.errors import InputError, suggestion
-from jara.core.notes import Kind, Note, literal
+from jara.core.errors import InputError, Kind, Note, literal, suggestion
 from jara.core.wording import listing
 
 R_OUTPUT_ARGUMENTS = ("output.dir", "save.csvs", "save.jara", "save.all")

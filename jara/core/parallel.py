@@ -1,19 +1,50 @@
-"""Run many small jobs on local cores or on a Dask cluster."""
+"""Run many small jobs on local cores or on a Dask cluster, with a progress bar."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from jara.core.errors import FitError, InputError, announce
-from jara.core.notes import Kind, Note
-from jara.core.processes import outcomes_from_workers
-from jara.core.progress import Progress, progress_bar
-from jara.core.workers import WorkerLostError
+from jara.core.errors import FitError, InputError, Kind, Note, announce
+from jara.core.workers import WorkerLostError, outcomes_from_workers
 
 if TYPE_CHECKING:
     from distributed import Client, Future
+
+
+# --- A progress bar on stderr.
+
+# True for a bar, or a function that is told each stage's name, the steps done and the steps in all.
+Progress: TypeAlias = bool | Callable[[str, int, int], None]
+
+
+@contextmanager
+def progress_bar(label: str, total: int, show: Progress) -> Iterator[Callable[[int], None]]:
+    """Yield a function that advances the bar. Nothing is drawn unless stderr is a terminal."""
+    if callable(show):
+        done = 0
+
+        def tell(steps: int) -> None:
+            nonlocal done
+            show(label, done := done + steps, total)
+
+        yield tell
+        return
+    if not (show and sys.stderr and sys.stderr.isatty()):
+        yield lambda steps: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(escape(label), total=total)
+        yield lambda steps: bar.advance(task, steps)
+
+
+# --- Run many small jobs on local cores or on a Dask cluster.
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")

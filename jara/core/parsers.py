@@ -1,15 +1,18 @@
 """Checks for option values, typed as text or given from Python.
 
-Each raises a ValueError that completes the sentence "it must be ...".
-"""
+Each raises a ValueError that completes the sentence "it must be ..."."""
 
 import math
 import os
 import re
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from jara.core.wording import readable
+
+# --- Checks for option values, typed as text or given from Python.
+#
+#     Each raises a ValueError that completes the sentence "it must be ...".
 
 Value = TypeVar("Value")
 
@@ -139,3 +142,17 @@ def _to_float(value: Any) -> float:
         return math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
+
+
+# --- Which interval to give. No NumPy here, since the options import it.
+
+
+class Coverage(NamedTuple):
+    credibility: float = 0.95
+    equal_tailed: bool = False
+
+    def __str__(self) -> str:
+        return f"{100 * self.credibility:g}% {'equal-tailed' if self.equal_tailed else 'highest-density'}"
+
+
+USUAL = Coverage()

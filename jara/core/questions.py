@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from jara.core.shell import join
+from jara.core.commands import join
 from jara.core.wording import plural, signed_percent
 
 if TYPE_CHECKING:

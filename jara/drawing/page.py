@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from jara.core.notes import Kind, Note
+from jara.core.errors import Kind, Note
 from jara.core.questions import Question
 
 if TYPE_CHECKING:

@@ -1,11 +1,18 @@
-"""What an engine is given and what it returns. Rows and groups count from 0."""
+"""The trend model as an engine is given it, and the draws that come back. Rows and groups count from 0."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
+from pathlib import Path
 
 import numpy as np
+import psutil
 
+from jara.core.errors import InputError
 from jara.core.intervals import Floats, Integers
+
+# --- What an engine is given and what it returns. Rows and groups count from 0.
 
 LOG_LIMIT = 500.0  # log abundance is held within ± this, so that sums and ratios stay finite
 
@@ -113,3 +120,54 @@ class Draws:
         """Append later draws of the same chains."""
         names = parts[0].arrays()
         return cls(**{name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names})
+
+
+# --- The process model's yearly step and its brake on growth, in log abundance.
+#
+#     Besides the JAGS text, this is their one home. `fast.kernels.outputs.project_year` is a compiled twin of
+#     `next_log_size`, and a test holds the two together.
+
+# A θ so steep that growth is free up to the capacity and stops there: R-JARA's ceiling.
+CEILING = math.inf
+LARGEST_EXPONENT = 50.0
+
+
+def brake(log_size: Floats, log_capacity: Floats, theta: float) -> Floats:
+    """Return the share of its rate that a population keeps: the theta-logistic 1 − (size / capacity)^θ."""
+    excess = log_size - log_capacity
+    if theta == CEILING:
+        return np.where(excess > 0, 0.0, 1.0)
+    return -np.expm1(np.minimum(theta * excess, LARGEST_EXPONENT))
+
+
+def next_log_size(log_size: Floats, rate: Floats, deviation: Floats) -> Floats:
+    """Return next year's log abundance, from this year's, the braked rate and the year's process deviation."""
+    return np.clip(log_size + rate + deviation, -LOG_LIMIT, LOG_LIMIT)
+
+
+# --- Refuse draws that would not fit in memory.
+
+# Draws are copied while they are collected, summarised and stored.
+_BYTES_PER_VALUE = 8 * 3
+
+
+def fits_in_memory(values_per_draw: int, draws: int) -> bool:
+    return values_per_draw * draws * _BYTES_PER_VALUE <= _memory()
+
+
+def check_memory(values_per_draw: int, draws: int) -> None:
+    if not fits_in_memory(values_per_draw, draws):
+        raise InputError(
+            f"{draws:,} draws would need about {values_per_draw * draws * _BYTES_PER_VALUE / 1e9:,.1f} GB of memory, "
+            f"and this run can have {_memory() / 1e9:.1f} GB. Keep fewer draws with a larger --thin."
+        )
+
+
+def _memory() -> int:
+    """The machine's memory, or what a container or ulimit leaves of it."""
+    limits = [int(psutil.virtual_memory().total)]
+    with suppress(OSError, ValueError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    if hasattr(psutil, "RLIMIT_AS") and (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(max(allowed - psutil.Process().memory_info().vms, 0))
+    return min(limits)

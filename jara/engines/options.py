@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from jara.core import parsers
-from jara.core.errors import InputError
-from jara.core.notes import Note
+from jara.core.errors import InputError, Note
 from jara.core.options import Need, Options, option
-from jara.core.processes import usable_cores
+from jara.core.workers import usable_cores
 from jara.engines.jags.presence import FALLBACK, has_jags, program_notes
 
 FEWEST_DRAWS = 20

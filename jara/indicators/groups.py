@@ -1,4 +1,4 @@
-"""Sort the members of an index into the groups of ``--by``."""
+"""The headings that the indicators' tables share, and the groups of ``--by``."""
 
 import bisect
 import math
@@ -6,13 +6,19 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from jara.core.errors import InputError, suggestion
-from jara.core.notes import Kind, Note
+from jara.core.errors import InputError, Kind, Note, suggestion
 from jara.core.options import Options, option
 from jara.core.parsers import number, several, text
 from jara.core.wording import listing, quoted_list
-from jara.tables.cells import key
-from jara.tables.spellings import usual_spellings
+from jara.tables.cells import key, usual_spellings
+
+# --- Headings that several indicators' tables share.
+
+YEAR = ("year", "yr")
+SPECIES = ("species", "binomial", "scientific name", "taxon")
+
+
+# --- Sort the members of an index into the groups of ``--by``.
 
 EVERYTHING = "all"
 Traits = Mapping[str, Mapping[str, str]]

@@ -1,8 +1,13 @@
-"""The Red List Index."""
+"""The Red List Index, of one group or of several."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from jara.core.intervals import Floats
+from jara.core.intervals import Floats, Integers
+
+# --- The Red List Index.
 
 WEIGHTS = {"LC": 0, "NT": 1, "VU": 2, "EN": 3, "CR": 4, "RE": 5, "EW": 5, "EX": 5}
 REPLICATES = 10_000
@@ -27,3 +32,44 @@ def hindsight_range(weights: Floats, random: np.random.Generator) -> tuple[float
         totals += random.multinomial(count, [1 / 3] * 3, REPLICATES) @ moved
     indices = 1 - totals / (WEIGHTS["EX"] * (weights.size or np.nan))
     return float(indices.min()), float(indices.max())
+
+
+# --- One Red List Index from groups that were assessed in different years (Butchart et al. 2010).
+
+GROUP_REPLICATES = 1000
+QUANTILES = (0.5, 0.05, 0.95)
+SLOPE_SPREAD = 0.6  # of an extrapolated slope, as a share of it
+YEARS_BEFORE = 10
+BLUR = 2  # each year's value may be that of a year this near
+
+
+class Group(NamedTuple):
+    years: Integers  # of its assessments
+    weights: Floats  # (species, years), without the Data Deficient
+    deficient: int
+
+    def replicates(self, random: np.random.Generator) -> Floats:
+        """Return the index as (replicates, years). Each Data Deficient species takes the weights of another."""
+        histories, counts = np.unique(self.weights, axis=0, return_counts=True)
+        lent = random.multinomial(self.deficient, counts / counts.sum(), GROUP_REPLICATES)
+        return 1 - (counts + lent) @ histories / (WEIGHTS["EX"] * (counts.sum() + self.deficient))
+
+
+def interpolated(years: Integers, assessed: Integers, indices: Floats) -> Floats:
+    """Return ``indices``, whose last axis is the ``assessed`` years, at ``years``: linear between, level beyond."""
+    return indices @ np.array([np.interp(years, assessed, unit) for unit in np.eye(len(assessed))])
+
+
+def aggregate(groups: Sequence[Group], random: np.random.Generator) -> tuple[Integers, Floats]:
+    """Return the years, and the groups' unweighted mean as (replicates, years). Each needs two assessments."""
+    first, last = max(group.years[0] for group in groups) - YEARS_BEFORE, max(group.years[-1] for group in groups)
+    wider, total = np.arange(first - BLUR, last + BLUR + 1), np.zeros((GROUP_REPLICATES, last - first + 1))
+    for group in groups:
+        indices = group.replicates(random)
+        values = interpolated(wider, group.years, indices)
+        for end, beyond in ((0, np.minimum(wider - group.years[0], 0)), (-1, np.maximum(wider - group.years[-1], 0))):
+            slope = np.diff(indices)[:, end] / np.diff(group.years)[end]
+            values += random.normal(slope, SLOPE_SPREAD * np.abs(slope))[:, None] * beyond
+        nearby_years = np.arange(total.shape[1]) + random.integers(2 * BLUR + 1, size=total.shape)
+        total += np.take_along_axis(values.clip(0, 1), nearby_years, axis=1)
+    return wider[BLUR:-BLUR], total / len(groups)

@@ -5,9 +5,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from jara.core.commands import Command
-from jara.core.display import Displayed, Part
-from jara.core.errors import InputError, announce
-from jara.core.notes import Kind, Note
+from jara.core.display import Block, Displayed
+from jara.core.errors import InputError, Kind, Note, announce
 from jara.core.options import Options, option
 from jara.core.parsers import number
 
@@ -42,7 +41,7 @@ USUAL_Z = Note(
     advice="Pass --z to set it.",
 )
 
-COMMAND = Command(
+LIFE_HISTORY = Command(
     name="life-history",
     description="Work out a generation length, a maximum growth rate (r-max), or both.",
     examples=("--age-at-maturity 9 --maximum-age 28", "--age-at-maturity 11.5 --adult-survival 0.93 --daughters 10"),
@@ -66,12 +65,12 @@ class LifeHistory(Displayed):
         return asdict(self)
 
     @property
-    def _account(self) -> list[Part]:
+    def _account(self) -> list[Block]:
         lines = {"Generation length: {:.4g} years": self.generation_length, "r-max: {:.4f} a year": self.r_max}
         return [line.format(value) for line, value in lines.items() if value is not None]
 
 
-@COMMAND.function
+@LIFE_HISTORY.function
 def life_history(**traits: Any) -> LifeHistory:
     """Generation length and r-max, from a species' traits.
 

@@ -1,10 +1,13 @@
-"""The settings that turn a change into a Red List category."""
+"""The settings that turn a change into a Red List category, and their wording."""
 
 from dataclasses import dataclass
 
 from jara.core import parsers
-from jara.core.coverage import Coverage
 from jara.core.options import Options, option
+from jara.core.parsers import Coverage
+from jara.core.wording import listing, signed_percent
+
+# --- The settings that turn a change into a Red List category.
 
 # `jara.fit` applies one of these. The criteria of `jara.assess` are in `jara.redlist.criteria`.
 CRITERIA = ("A1", "A2", "A3", "A4")
@@ -52,3 +55,16 @@ class Rules(Options):
     @property
     def categories(self) -> list[str]:
         return [*self.thresholds, "LC"]
+
+
+# --- The rules in words, for a report's methods.
+
+
+def describe_rules(rules: Rules) -> str:
+    limits = listing(f"{name} at {signed_percent(limit, 0)}" for name, limit in rules.thresholds.items())
+    convention = " The NT band is JARA's convention, not an IUCN threshold." if rules.near_threatened else ""
+    return (
+        f"Each draw of the change was placed under criterion {rules.criterion}, where the categories begin with "
+        f"{limits}.{convention} The likely status is the most probable category, or {rules.weak_least_concern} "
+        f"where that is LC with under 50%. Intervals are {rules.coverage} intervals."
+    )

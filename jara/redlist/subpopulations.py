@@ -1,8 +1,4 @@
-"""One reduction from those of several subpopulations (Guidelines, sections 4.4 and 4.5.3 to 4.5.5).
-
-It is their mean, weighted by their sizes at the start of the window. That is the change in their sum, once each is in
-the same units and on the same clock.
-"""
+"""One change for a taxon, from those of its subpopulations or regions (Guidelines, sections 4.4 and 4.5.4)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,8 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from jara.core.intervals import Floats, Integers
-from jara.redlist.parameters import RedListParameters
+from jara.redlist.criteria import RedListParameters
 from jara.redlist.windows import LONGEST_FUTURE
+
+# --- One reduction from those of several subpopulations (Guidelines, sections 4.4 and 4.5.3 to 4.5.5).
+#
+#     It is their mean, weighted by their sizes at the start of the window. That is the change in their sum, once each
+#     is in the same units and on the same clock.
 
 # A reduction of 100% leaves this, since no constant rate reaches zero.
 LEAST_LEFT = 1e-12
@@ -79,3 +80,41 @@ def _feasible(shares: Sequence[Share], has_rest: bool) -> Floats:
     draws = draws + room * np.clip(gap / np.maximum(room.sum(axis=0), LEAST_LEFT), -1, 1)
     # Rounded shares, such as three of 33%, have no room to move.
     return draws / np.maximum(draws.sum(axis=0), 1 if has_rest else 0)
+
+
+# --- One global change from the changes of several regions, draw by draw.
+
+
+def pool_by_area(changes: Sequence[Floats], weights: Sequence[float], random: np.random.Generator) -> Floats:
+    """Return draws of the global change in percent, as a mixture.
+
+    Each region gives a share of its draws, without replacement, equal to its weight.
+    """
+    exact = min(map(len, changes)) * np.array(weights) / sum(weights)
+    counts = np.floor(exact).astype(int)
+    counts[np.argsort(counts - exact, kind="stable")[: round(exact.sum()) - counts.sum()]] += 1
+    return np.concatenate(
+        [random.choice(region, count, replace=False) for region, count in zip(changes, counts, strict=True)]
+    )
+
+
+def pool_by_population(
+    changes: Sequence[Floats], sizes: Sequence[Floats | float], random: np.random.Generator
+) -> Floats:
+    """Return draws of the mean change in percent, weighted by starting size.
+
+    A size may be draws that pair with its region's changes.
+    """
+    count = min(map(len, changes))
+    weighted, total = np.zeros(count), np.zeros(count)
+    for region, size in zip(changes, sizes, strict=True):
+        draw_indices = random.choice(len(region), count, replace=False)
+        weight = np.broadcast_to(size, region.shape)[draw_indices]
+        weighted += weight * region[draw_indices]
+        total += weight
+    return weighted / total
+
+
+def unknown_change(count: int, random: np.random.Generator) -> Floats:
+    """Return draws for a region without data: as in the IUCN shark assessments, every decline is equally likely."""
+    return random.uniform(-100, 0, count)

@@ -1,10 +1,12 @@
-"""A population through the years, which is all that the criteria need of a model."""
+"""A population through the years, which is all that the criteria need of a model, and its fluctuations."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from jara.core.intervals import Floats, Integers
+from jara.core.intervals import Floats, Integers, median
+
+# --- A population through the years, which is all that the criteria need of a model.
 
 # The first and the last year.
 Period = tuple[int, int]
@@ -37,3 +39,46 @@ class Trajectory:
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             ratio = np.where(self.at(end) > 0, self.at(end) / self.at(start), 0)
         return 100 * (np.minimum(ratio, LARGEST_RATIO) - 1)
+
+
+# --- Populations that swing up and down (Guidelines, sections 4.5.1 and 4.5.6).
+
+# A swing counts if it is at least this share of the change, on the log scale.
+COMPARABLE = 0.75
+# No change smaller than a reduction of 20%, or the rise that undoes it, is worth a warning.
+SMALLEST_CHANGE = -np.log(0.8)
+# Two rises and two falls.
+FEWEST_SWINGS = 4
+
+
+def trend_line(population: Trajectory, fitted_years: Period) -> Trajectory:
+    """Return each draw's least-squares line through its log size in ``fitted_years``, over all the same years."""
+    logs, centred = _logs(population, fitted_years), population.years - np.mean(fitted_years)
+    within = np.arange(len(logs)) - (len(logs) - 1) / 2
+    slope = within @ logs / (within @ within)
+    return Trajectory(population.first_year, np.exp(logs.mean(axis=0) + np.outer(centred, slope)))
+
+
+def swings_like_the_change(population: Trajectory, fitted_years: Period, change: float) -> int:
+    """Return how often the median rose or fell by about as much as ``change``, in percent; 0 if not repeatedly."""
+    size = abs(np.log1p(max(change / 100, -1 + 1e-12)))
+    swings = count_swings(median(_logs(population, fitted_years)), COMPARABLE * size) if size >= SMALLEST_CHANGE else 0
+    return swings if swings >= FEWEST_SWINGS else 0
+
+
+def count_swings(values: Floats, size: float) -> int:
+    """Return the number of alternate rises and falls of at least ``size``, each from the last turning point."""
+    swings, direction, low, high = 0, 0, values[0], values[0]
+    for value in values:
+        low, high = min(low, value), max(high, value)
+        if direction <= 0 and value - low >= size:
+            swings, direction, high = swings + 1, 1, value
+        elif direction >= 0 and high - value >= size:
+            swings, direction, low = swings + 1, -1, value
+    return swings
+
+
+def _logs(population: Trajectory, years: Period) -> Floats:
+    sizes = np.array([population.at(year) for year in range(years[0], years[1] + 1)])
+    # A straight line in numbers can touch zero.
+    return np.log(np.maximum(sizes, 1e-9 * sizes.max(axis=0)))

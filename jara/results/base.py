@@ -6,14 +6,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Self
 
-from jara.core.display import Displayed, Part, printable
-from jara.core.files import PathLike, to_json, write_csv
-from jara.core.inputs import current_inputs
-from jara.core.notes import Note
+from jara.core.display import Block, Displayed, printable
+from jara.core.errors import Note
+from jara.core.files import PathLike, current_inputs, to_json, write_csv
 from jara.core.questions import Question, provisional, question_lines
 from jara.core.version import __version__
-from jara.results.output import Output, output_of
-from jara.results.saving import checked_formats, save_output
+from jara.results.saving import Output, checked_formats, output_of, save_output
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +24,7 @@ class Result(Displayed):
     """Base of all results.
 
     Names without an underscore are promised to users. Those with one are for a subclass to fill in. All other code
-    reaches them through `jara.results.output.output_of`.
+    reaches them through `jara.results.saving.output_of`.
     """
 
     _command: str  # that repeats the run
@@ -125,7 +123,7 @@ class Result(Displayed):
         return ""
 
     @property
-    def _parts(self) -> list[Part]:
+    def _parts(self) -> list[Block]:
         asked = question_lines(self._questions, provisional(self._answer))
         return [*filter(None, [self._scope]), *asked, *self._account]
 

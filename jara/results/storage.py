@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from jara.core.errors import InputError
-from jara.core.files import PathLike, to_json
-from jara.core.inputs import note_input
+from jara.core.files import PathLike, note_input, to_json
 from jara.core.version import __version__
 
 # Raise this with any change to what is stored, and keep every earlier version opening.

@@ -2,12 +2,57 @@
 
 import codecs
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 from jara.core import parsers
 from jara.core.options import Options, option
-from jara.tables import directions
+
+# --- What a user can say of a table's columns and rows, as text: ROLE=HEADING and HEADING=VALUE.
+
+
+class Condition(NamedTuple):
+    heading: str
+    sign: str
+    value: str
+
+    @classmethod
+    def of(cls, text: str) -> "Condition":
+        found = re.fullmatch(r"\s*([^=]+?)\s*(>=|<=|!=|==?)\s*(.*?)\s*", text) or re.fullmatch(
+            r"\s*(.+?)\s*([<>])\s*(.+?)\s*", text
+        )
+        if not found:
+            raise ValueError("a heading and a value, such as season=spring, depth>=100 or site!=Reef")
+        return cls(found[1], found[2].replace("==", "="), found[3])
+
+
+def conditions(value: object) -> tuple[str, ...]:
+    texts = _pairs(value)
+    for text in texts:
+        Condition.of(text)
+    return texts
+
+
+def assignments(value: object) -> tuple[str, ...]:
+    parts = list(map(split_assignment, _pairs(value)))
+    if not all(role and heading for role, heading in parts):
+        raise ValueError("a role and a heading, such as year=Season or value=Nests")
+    return tuple(f"{role}={heading}" for role, heading in parts)
+
+
+def split_assignment(text: str) -> tuple[str, str]:
+    role, _, heading = text.partition("=")
+    return re.sub(r"[ -]", "_", role.strip().lower()), heading.strip()
+
+
+def _pairs(value: object) -> tuple[str, ...]:
+    """Python and TOML may give a mapping, and several values for a key."""
+    if isinstance(value, Mapping):
+        return tuple(f"{name}={each}" for name, given in value.items() for each in parsers.texts(given))
+    return parsers.texts(value)
+
 
 # Given to --missing, it says that no value is a placeholder.
 NO_PLACEHOLDERS = "none"
@@ -35,7 +80,7 @@ class ReadOptions(Options):
 
     column: tuple[str, ...] = option(
         (),
-        directions.assignments,
+        assignments,
         "Say what a column holds, as in year=Season or value=Nests. Roles include year, value, se, species, site, "
         "population and category.",
         metavar="ROLE=HEADING",
@@ -44,7 +89,7 @@ class ReadOptions(Options):
     ignore: tuple[str, ...] = option((), parsers.texts, "Leave out this column.", metavar="HEADING", repeatable=True)
     where: tuple[str, ...] = option(
         (),
-        directions.conditions,
+        conditions,
         "Keep only the rows with this value. Also >=, <=, >, < and !=.",
         metavar="HEADING=VALUE",
         repeatable=True,

@@ -7,25 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from jara.core.errors import InputError
-from jara.core.notes import Kind, Note
-from jara.core.shell import quote
+from jara.core.commands import quote
+from jara.core.errors import InputError, Kind, Note
 from jara.tables import vocabulary
-from jara.tables.abundance import left_out, open_errors, open_layout, take_series, without_totals
-from jara.tables.breaks import method_doubts
+from jara.tables.abundance import ErrorTable, left_out, open_errors, open_layout, take_series, without_totals
 from jara.tables.cells import key
-from jara.tables.doubts import Doubt
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
-from jara.tables.meaning.choice import TRAIT
-from jara.tables.meaning.extraction import Extractor
-from jara.tables.meaning.labels import describe_populations
-from jara.tables.meaning.layouts import Entry, Layout
+from jara.tables.layout.extraction import Extractor
+from jara.tables.layout.layouts import Entry, Layout
+from jara.tables.layout.measurements import TRAIT
+from jara.tables.layout.roles import describe_populations
 from jara.tables.options import AbundanceOptions
-from jara.tables.row_doubts import find_row_totals, possible_total, split_doubts
+from jara.tables.questions import Doubt, find_row_totals, method_doubts, possible_total, split_doubts, value_doubts
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
-from jara.tables.standard_errors import ErrorTable
-from jara.tables.value_doubts import value_doubts
 
 
 @dataclass(frozen=True, eq=False)

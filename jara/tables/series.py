@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jara.core.notes import Kind, Note
+from jara.core.errors import Kind, Note
 from jara.core.questions import Question
 from jara.core.wording import plural, quoted_list, year_ranges
 

@@ -3,13 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from jara.core.errors import InputError, suggestion
-from jara.core.notes import Kind, Note
+from jara.core.errors import InputError, Kind, Note, suggestion
 from jara.core.wording import listing, quoted
-from jara.tables.cells import heading_words, name_key
+from jara.tables.cells import DecimalClues, heading_words, name_key, parse_number, parse_range
 from jara.tables.formats.sources import Source
-from jara.tables.meaning.records import Records, read_records
-from jara.tables.numerals import DecimalClues, parse_number, parse_range
+from jara.tables.layout.records import Records, read_records
 from jara.tables.options import ReadOptions
 
 Range = tuple[float, float]

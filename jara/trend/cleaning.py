@@ -1,20 +1,24 @@
-"""Zeros, years and unusable series: every change made to a table before it is fitted."""
+"""Zeros, unusable series and indices that disagree: what is changed or doubted before a table is fitted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jara.core.errors import InputError
+from jara.core.errors import InputError, Kind, Note
 from jara.core.intervals import Floats, Integers
-from jara.core.notes import Kind
-from jara.core.wording import listing, plural
+from jara.core.wording import listing, plural, signed_percent
 from jara.tables.abundance import AbundanceTable
 from jara.tables.series import FEWEST_OBSERVED_YEARS
-from jara.trend.faults import RECYCLED_ZEROS, ZEROS_ABOVE_COUNTS, Remarks
 from jara.trend.kinds import KINDS
-from jara.trend.settings import Settings
+from jara.trend.options import Settings
+from jara.trend.r_faults import RECYCLED_ZEROS, ZEROS_ABOVE_COUNTS, Remarks
+
+# --- Zeros, years and unusable series: every change made to a table before it is fitted.
 
 
 @dataclass(frozen=True)
@@ -150,3 +154,58 @@ def _note_thin_data(data: Cleaned, remarks: Remarks) -> None:
         elif np.ptp(values[known]) == 0:
             text = "{series:quoted} has the same value in every year. Check that these are data."
             remarks.add(Kind.DOUBT, text, series=name)
+
+
+# --- Indices of one population must tell much the same story. One that does not may be something else.
+
+FEWEST_COMMON_YEARS = 8
+MOST_COMPARED = 40
+# Two indices flatly disagree when one ends at under half of the other, far beyond their scatter.
+LARGEST_GAP, LARGEST_SCORE = np.log(2), 8
+
+
+class Conflict(NamedTuple):
+    names: tuple[str, str]
+    changes: tuple[float, float]
+    period: tuple[int, int]
+
+    @property
+    def account(self) -> str:
+        one, other = (
+            f'"{name}" by {signed_percent(change, 0)}' for name, change in zip(self.names, self.changes, strict=True)
+        )
+        return "From {} to {}, two indices flatly disagree: ".format(*self.period) + f"{one} and {other}."
+
+    @property
+    def note(self) -> Note:
+        return Note(
+            Kind.DOUBT,
+            "{conflict} They were fitted as one population, whose trend then suits neither.",
+            advice="Leave out what is not an index of it, or pass --model census for separate sites.",
+            conflict=self.account,
+        )
+
+
+def find_conflict(years: Integers, series: Sequence[str], values: Floats) -> Conflict | None:
+    """Return the pair of indices whose log-linear slopes lie furthest apart, if that is too far.
+
+    ``values`` is (years, series), with NaN for gaps.
+    """
+    logs, worst, found = np.log(np.where(values > 0, values, np.nan)), LARGEST_GAP, None
+    for pair in combinations(range(min(len(series), MOST_COMPARED)), 2):
+        common = ~np.isnan(logs[:, pair]).any(axis=1)
+        if common.sum() < FEWEST_COMMON_YEARS:
+            continue
+        time, pair_logs = years[common] - years[common].mean(), logs[common][:, pair]
+        slopes = time @ pair_logs / (time @ time)
+        scatter = np.std(pair_logs[:, 0] - pair_logs[:, 1] - (slopes[0] - slopes[1]) * time, ddof=2) / np.sqrt(
+            time @ time
+        )
+        gap = abs(slopes[0] - slopes[1])
+        # Two falls, or two rises, agree on what matters most.
+        is_flat = slopes.prod() < 0 or np.abs(slopes).min() < 0.25 * np.abs(slopes).max()
+        if is_flat and gap > LARGEST_SCORE * scatter and gap * np.ptp(time) > worst:
+            first, second = 100 * np.expm1(np.minimum(slopes * np.ptp(time), 200))
+            period = int(years[common][0]), int(years[common][-1])
+            worst, found = gap * np.ptp(time), Conflict((series[pair[0]], series[pair[1]]), (first, second), period)
+    return found

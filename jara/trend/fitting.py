@@ -4,22 +4,21 @@ from contextlib import closing
 from time import perf_counter
 from typing import Any
 
+from jara.core.commands import command_line
 from jara.core.errors import announce
-from jara.core.processes import meanwhile
-from jara.core.progress import Progress
-from jara.core.shell import command_line
+from jara.core.parallel import Progress
+from jara.core.workers import meanwhile
 from jara.engines.r_stream import RStream
-from jara.results.output import announce_doubts
-from jara.results.provenance import Provenance, library_versions
+from jara.results.model_fit import Provenance, library_versions
+from jara.results.saving import announce_doubts
 from jara.tables.abundance import AbundanceTable, Source
 from jara.tables.options import AbundanceOptions
-from jara.trend.fitted import FittedTrend
-from jara.trend.options import COMMAND
+from jara.trend.options import COMMAND, Settings
 from jara.trend.preparation import Prepared, prepare
 from jara.trend.reading import read_table
 from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, load_engine, open_stream, posteriors
-from jara.trend.settings import Settings
+from jara.trend.storage import FittedTrend
 
 
 @COMMAND.function

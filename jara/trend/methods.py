@@ -1,7 +1,7 @@
 """A methods paragraph, written from the settings that a fit really had."""
 
 from jara.core.wording import listing, plural, year_ranges
-from jara.redlist.wording import describe_rules
+from jara.redlist.rules import describe_rules
 from jara.trend.posterior import Posterior
 
 

@@ -5,17 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from jara.core.errors import Note
 from jara.core.intervals import Band, Floats, Integers, median, summarise
-from jara.core.notes import Note
-from jara.diagnostics.convergence import CHANGE, Convergence, longer_run_advice
+from jara.engines.convergence import CHANGE, Convergence, longer_run_advice
 from jara.engines.model import Draws, Schedule
 from jara.redlist.categories import Risk, assess
 from jara.redlist.windows import Window
-from jara.trend.kinds import KINDS
-from jara.trend.kinds.base import ModelKind, Parameter
-from jara.trend.paths import Paths
+from jara.trend.kinds import KINDS, ModelKind, Parameter, Paths
+from jara.trend.options import Settings
 from jara.trend.preparation import Prepared
-from jara.trend.settings import Settings
 
 
 def pooled(array: Floats) -> Floats:

@@ -5,19 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from jara.core.errors import InputError
+from jara.core.errors import InputError, Kind, Note
 from jara.core.intervals import Floats, Integers
-from jara.core.notes import Kind, Note
 from jara.core.wording import listing, plural
 from jara.engines.model import TrendModel
 from jara.redlist.windows import Window
 from jara.tables.abundance import AbundanceTable
-from jara.trend import faults, timeline
-from jara.trend.agreement import find_conflict
-from jara.trend.cleaning import Cleaned, clean, with_free_names
-from jara.trend.faults import Remarks
+from jara.trend import timeline
+from jara.trend.cleaning import Cleaned, clean, find_conflict, with_free_names
 from jara.trend.kinds import KINDS
-from jara.trend.settings import Settings
+from jara.trend.options import Settings
+from jara.trend.r_faults import FAULTS, IGNORED_DEPLETION, REORDERED_GROUPS, UNIFORM_NOISE, Remarks
 
 THETAS = {"theta10": 10.0, "logistic": 1.0, "ceiling": 10.0}
 EMPTY_SE = 0.01
@@ -104,9 +102,9 @@ def prepare(
         theta=THETAS[shape] if isinstance(shape, str) else shape,
         ceiling=_ceiling(table, data.series, settings) if shape == "ceiling" else None,
         stochastic_projection=settings.stochastic_projection,
-        uniform_projection_noise=settings.as_r and faults.UNIFORM_NOISE.number in remarks.faults,
+        uniform_projection_noise=settings.as_r and UNIFORM_NOISE.number in remarks.faults,
     )
-    remarks.notes += [faults.FAULTS[number].note(settings.as_r) for number in remarks.faults]
+    remarks.notes += [FAULTS[number].note(settings.as_r) for number in remarks.faults]
     return Prepared(
         model=model,
         years=years,
@@ -184,7 +182,7 @@ def _variance_groups(
     groups = _by_series(weighting, "variance_weighting", table, series)
     ours, in_r = (np.array([groups[name] for name in names]) for names in (series, user_order))
     if (ours != in_r).any():
-        remarks.fault(faults.REORDERED_GROUPS)
+        remarks.fault(REORDERED_GROUPS)
     return np.unique(in_r if settings.as_r else ours, return_inverse=True)[1]
 
 
@@ -196,7 +194,7 @@ def _depletion_medians(table: AbundanceTable, series: list[str], settings: Setti
         return np.full(trends, default)
     if len(given) == 1:
         if given[0] != default:
-            remarks.fault(faults.IGNORED_DEPLETION)
+            remarks.fault(IGNORED_DEPLETION)
         return np.full(trends, default if settings.as_r else given[0])
     if not has_sites:
         raise InputError("depletion_by_site needs sites, and a relative model has none. Use --depletion-prior.")

@@ -8,31 +8,28 @@ from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 
 import pandas as pd
 
-from jara.core.display import Part
+from jara.core.display import Block
+from jara.core.errors import Note
 from jara.core.files import Row
 from jara.core.intervals import Floats
-from jara.core.notes import Note
-from jara.core.preloading import call_preloaded
-from jara.diagnostics.convergence import Convergence
+from jara.core.workers import call_preloaded
+from jara.engines.convergence import Convergence
 from jara.redlist.categories import Risk
-from jara.results.assessment import Assessment, AssessmentSummary
-from jara.results.provenance import Provenance
+from jara.results.model_fit import Assessment, AssessmentSummary, Provenance
 from jara.results.storage import Store
 from jara.tables.abundance import AbundanceTable
-from jara.trend import checks, outputs, views
-from jara.trend.exhibiting import exhibits
-from jara.trend.faults import THRESHOLDS
-from jara.trend.fitted import FittedTrend
+from jara.trend import tables
+from jara.trend.exhibits import Exhibits
+from jara.trend.goodness_of_fit import discrepancies, predictive_check, runs_test
 from jara.trend.methods import describe_methods
-from jara.trend.options import FIT_PAGE
+from jara.trend.options import FIT_PAGE, Settings
 from jara.trend.posterior import Posterior
-from jara.trend.report.exhibits import Exhibits
-from jara.trend.settings import Settings
-from jara.trend.stored import store
+from jara.trend.r_faults import THRESHOLDS
+from jara.trend.storage import FittedTrend, store
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
-    from jara.trend.report.plots import FitPlots
+    from jara.trend.figures import FitPlots
 
 
 class ModelledYears(TypedDict):
@@ -98,76 +95,76 @@ class Fit(Assessment):
     @cached_property
     def posteriors(self) -> pd.DataFrame:
         """The change in percent and the yearly log rates, one row a draw, in R's order."""
-        return outputs.posteriors(self._posterior)
+        return tables.posteriors(self._posterior)
 
     @cached_property
     def trajectories(self) -> pd.DataFrame:
         """The population ("global") and each series, year by year."""
-        return outputs.trajectories(self._posterior, self.name)
+        return tables.trajectories(self._posterior, self.name)
 
     @cached_property
     def fits(self) -> pd.DataFrame:
         """Each observation beside its fitted value."""
-        return outputs.fits(self._posterior, self.name)
+        return tables.fits(self._posterior, self.name)
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """The mean rates, process error and catchabilities, each with its interval."""
-        return outputs.estimates(self._posterior)
+        return tables.estimates(self._posterior)
 
     @cached_property
     def goodness_of_fit(self) -> pd.DataFrame:
         """The number of observations, RMSE and DIC."""
-        return outputs.goodness_of_fit(self._posterior)
+        return tables.goodness_of_fit(self._posterior)
 
     @property
     def plot(self) -> "FitPlots":
         """The figures, such as ``fit.plot.overview()``."""
-        from jara.trend.report.plots import FitPlots
+        from jara.trend.figures import FitPlots
 
         return FitPlots(self._exhibits, self.convergence, self._risk)
 
     def rates(self) -> pd.DataFrame:
         """The yearly change in percent, over all years and the last generations."""
-        return views.rates(self._posterior)
+        return tables.rates(self._posterior)
 
     def projection_rates(self) -> pd.DataFrame:
         """The yearly log rate that each trend is projected at."""
-        return views.projection_rates(self._posterior)
+        return tables.projection_rates(self._posterior)
 
     def windows(self) -> pd.DataFrame:
         """The change over each window that the criterion looks at: one, or many under A4."""
-        return views.windows(self._posterior)
+        return tables.windows(self._posterior)
 
     def state(self, *, reference_years: Iterable[int] | None = None) -> pd.DataFrame:
         """The current and projected population relative to the reference years (the first three).
 
         It also gives the chance that the projection ends below 1% of their mean.
         """
-        return views.state(self._posterior, reference_years)
+        return tables.state(self._posterior, reference_years)
 
     def simple_estimates(self) -> pd.DataFrame:
         """Each series' change in percent by the two-point and regression methods, for comparison."""
-        return views.simple_estimates(self._posterior)
+        return tables.simple_estimates(self._posterior)
 
     def runs_test(self) -> pd.DataFrame:
         """For each series, whether its residuals change sign as often as chance would have them.
 
         This is the Wald-Wolfowitz test for too few changes. It needs three values.
         """
-        return checks.runs_test(self._posterior)
+        return runs_test(self._posterior)
 
     def predictive_check(self) -> pd.DataFrame:
         """For each series, the share of draws whose simulated data fit worse than the real data."""
-        return checks.predictive_check(self._posterior, *self._discrepancies)
+        return predictive_check(self._posterior, *self._discrepancies)
 
     def joint_index(self) -> pd.DataFrame:
         """One index from all the series: the trend, with a mean of 1, times each year's mean residual."""
-        return views.joint_index(self._posterior)
+        return tables.joint_index(self._posterior)
 
     def timeblock_effect(self) -> pd.DataFrame:
         """How the yearly change, in percent, shifts within the time block."""
-        return views.timeblock_effect(self._posterior)
+        return tables.timeblock_effect(self._posterior)
 
     def dfidx(self, *, scale_q: bool = False, backcast_na: int | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
         """R-JARA's two tables of the series: their ``trajectories`` in the fitted years, and their ``fits``.
@@ -175,15 +172,15 @@ class Fit(Assessment):
         ``scale_q`` divides both by each series' catchability, which puts all on the scale of the reference index.
         Before the year ``backcast_na``, a prediction is left blank where its series was not observed.
         """
-        return views.series_tables(self._posterior, self.name, scale_q, backcast_na)
+        return tables.series_tables(self._posterior, self.name, scale_q, backcast_na)
 
     def mixed_trend(self, *, refyr: bool = False) -> pd.DataFrame:
         """Yearly quantiles of the average of mixed trends; with ``refyr``, over the first year's median."""
-        return views.mixed_trend(self._posterior, refyr)
+        return tables.mixed_trend(self._posterior, refyr)
 
     def mixed_share(self) -> pd.DataFrame:
         """Yearly quantiles of the share of mixed trends above each threshold."""
-        return views.mixed_share(self._posterior)
+        return tables.mixed_share(self._posterior)
 
     def summary(self) -> FitSummary:
         prepared = self._posterior.prepared
@@ -203,7 +200,7 @@ class Fit(Assessment):
         return summary
 
     @property
-    def _account(self) -> list[Part]:
+    def _account(self) -> list[Block]:
         """The other differences from R that touch the result are among the warnings."""
         lines = [str(THRESHOLDS.note(self.settings.as_r))] if THRESHOLDS in self._fitted.faults else []
         return [*super()._account, *lines]
@@ -230,8 +227,8 @@ class Fit(Assessment):
         return [str(fault.note(self.settings.as_r)) for fault in self._fitted.faults]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        r_tables = outputs.r_tables(self._posterior, self.name)
-        tables = {f"{kind}_{self._fitted.run_name}": table for kind, table in r_tables.items()} | {
+        r_tables = tables.r_tables(self._posterior, self.name)
+        files = {f"{kind}_{self._fitted.run_name}": table for kind, table in r_tables.items()} | {
             "convergence": self.convergence.table,
             "state": self.state(),
             "runs_test": self.runs_test(),
@@ -240,32 +237,32 @@ class Fit(Assessment):
             "simple_estimates": self.simple_estimates(),
         }
         if self.settings.criterion == "A4":
-            tables["windows"] = self.windows()
+            files["windows"] = self.windows()
         if self.settings.timeblock is not None:
-            tables["timeblock"] = self.timeblock_effect()
+            files["timeblock"] = self.timeblock_effect()
         if self._posterior.kind.resamples:
-            tables |= {"mixed_trend": self.mixed_trend(), "mixed_share": self.mixed_share()}
-        return {f"{name}.csv": table for name, table in tables.items()}
+            files |= {"mixed_trend": self.mixed_trend(), "mixed_share": self.mixed_share()}
+        return {f"{name}.csv": table for name, table in files.items()}
 
     def _store(self) -> Store:
         return store(self._fitted)
 
     @cached_property
     def _discrepancies(self) -> tuple[Floats, Floats]:
-        return checks.discrepancies(self._posterior)
+        return discrepancies(self._posterior)
 
     @cached_property
     def _exhibits(self) -> Exhibits:
-        return exhibits(self._posterior, self._discrepancies)
+        return tables.exhibits(self._posterior, self._discrepancies)
 
     @property
     def _page_parts(self) -> tuple[Any, ...]:
         methods = " ".join([describe_methods(self._posterior), *self._differences])
-        tables = self.estimates, self.goodness_of_fit
-        return self.name, self._record, self._exhibits, self.convergence, self._risk, *tables, methods
+        summaries = self.estimates, self.goodness_of_fit
+        return self.name, self._record, self._exhibits, self.convergence, self._risk, *summaries, methods
 
     def _page(self) -> "Page":
-        from jara.trend.report.page import fit_page
+        from jara.trend.report import fit_page
 
         return fit_page(*self._page_parts)
 

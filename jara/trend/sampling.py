@@ -6,21 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from jara.core.errors import InputError
+from jara.core.errors import InputError, Note
 from jara.core.intervals import Integers
-from jara.core.notes import Note
-from jara.core.preloading import call_preloaded, stop_preloading
-from jara.core.progress import Progress
-from jara.engines.jags.messages import JagsError, explain
+from jara.core.parallel import Progress
+from jara.core.workers import call_preloaded, stop_preloading
+from jara.engines.jags.model_text import JagsError, explain
 from jara.engines.jags.presence import require_jags
-from jara.engines.memory import check_memory, fits_in_memory
-from jara.engines.model import Draws, Schedule
+from jara.engines.model import Draws, Schedule, check_memory, fits_in_memory
 from jara.engines.options import FAST_ENGINE
 from jara.engines.r_stream import RStream
 from jara.trend.kinds import KINDS
+from jara.trend.options import Settings
 from jara.trend.posterior import Posterior
 from jara.trend.preparation import Prepared
-from jara.trend.settings import Settings
 
 # Beyond this many draws, a longer JAGS run is thinned more instead of growing.
 ENOUGH_DRAWS = 10_000

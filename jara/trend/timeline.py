@@ -4,9 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from jara.core.errors import InputError
+from jara.core.errors import InputError, Kind, Note
 from jara.core.intervals import Floats, Integers
-from jara.core.notes import Kind, Note
 from jara.core.wording import plural
 from jara.redlist.windows import (
     LONGEST_FUTURE,
@@ -18,11 +17,10 @@ from jara.redlist.windows import (
     three_generations,
 )
 from jara.tables.series import MOST_YEARS
-from jara.trend import faults
 from jara.trend.cleaning import Cleaned
-from jara.trend.faults import Remarks
 from jara.trend.kinds import KINDS
-from jara.trend.settings import Settings
+from jara.trend.options import Settings
+from jara.trend.r_faults import EXCLUDED_ROWS, OBSCURE_STOP, PROJECTION_YEAR, Remarks
 
 # Of the window. Beyond it, intervals were found to miss far more often than they should.
 MUCH_PROJECTED = 0.25
@@ -41,7 +39,7 @@ def generation_length(listed: Integers, settings: Settings, remarks: Remarks) ->
     extra = -3 if settings.projection_years is None else settings.projection_years - 1
     ours, in_r = (max((rows + extra) // 3, 1) for rows in (kept, len(listed)))
     if ours != in_r:
-        remarks.fault(faults.EXCLUDED_ROWS)
+        remarks.fault(EXCLUDED_ROWS)
     length = in_r if settings.as_r else ours
     if settings.projection_years is not None:
         replaced = f", in place of {settings.generation_length:g}" if settings.generation_length else ""
@@ -137,11 +135,11 @@ def rate_rows(fitted: Integers, length: float, settings: Settings, remarks: Rema
         if length >= count:
             text = "The last generation is longer than the data, so all years' rates are projected."
             remarks.add(Kind.ASSUMED, text)
-            remarks.fault(faults.OBSCURE_STOP)
+            remarks.fault(OBSCURE_STOP)
         return np.arange(max(count - max(round(length), 1), 0), count)
     ours, in_r = _row(choice, "projection_rate", fitted), int(fitted[-1]) - choice
     if ours != in_r:
-        remarks.fault(faults.PROJECTION_YEAR)
+        remarks.fault(PROJECTION_YEAR)
     return np.arange(in_r if settings.as_r else ours, count)
 
 

@@ -7,10 +7,9 @@ from pathlib import Path
 import pytest
 
 import jara
+from jara.app.controls import COMMANDS, WORDS
 from jara.app.form import TRAITS, describe_form
-from jara.app.labels import WORDS
 from jara.app.messages import as_prose, for_page
-from jara.app.offered import COMMANDS
 
 FLAG = re.compile(r"(?<![\w-])--[a-z]")
 

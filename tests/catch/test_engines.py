@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import jara
-from jara.diagnostics.mixing import monte_carlo_error
+from jara.engines.convergence import monte_carlo_error
 from tests.catch.simulation import random_walk, simulate_catches
 
 parity = pytest.mark.parity

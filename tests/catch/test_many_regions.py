@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import jara
-from jara.catch import jags, metropolis, model, sampling
-from jara.catch.methods import describe_methods
+from jara.catch import fast, model, regionwise, sampling
+from jara.catch.options import CountSettings
 from jara.catch.preparation import prepare
 from jara.catch.reading import read_table
-from jara.catch.regionwise import sampler as regionwise
-from jara.catch.regionwise.likelihood import RegionLikelihood
-from jara.catch.settings import CountSettings
-from jara.diagnostics.mixing import monte_carlo_error, rhat_and_ess
+from jara.catch.regionwise import RegionLikelihood
+from jara.catch.result import describe_methods
+from jara.catch.sampling import sample
+from jara.engines.convergence import monte_carlo_error, rhat_and_ess
 from jara.tables.options import SurveyOptions
 from tests.catch.simulation import simulate_catches, simulate_survey
 
@@ -72,7 +72,7 @@ def test_both_samplers_draw_from_one_posterior(case):
     table, settings = CASES[case]
     counts = model_of(table, **settings)
     assert RegionLikelihood(counts).is_empty.sum() > 5 or case != "empty regions"
-    assert_same_posterior(*(sampler.sample(counts, SETTINGS, 1, False) for sampler in (regionwise, metropolis)))
+    assert_same_posterior(*(sampler.sample(counts, SETTINGS, 1, False) for sampler in (regionwise, fast)))
 
 
 @pytest.mark.parity
@@ -80,7 +80,7 @@ def test_both_samplers_draw_from_one_posterior(case):
 def test_long_runs_agree_with_jags(case):
     table, settings = LONG_CASES[case]
     counts, long = model_of(table, **settings), replace(SETTINGS, iterations=20_000, jobs=2)
-    assert_same_posterior(regionwise.sample(counts, SETTINGS, 1, False), jags.sample(counts, long, 1, False))
+    assert_same_posterior(regionwise.sample(counts, SETTINGS, 1, False), sample(counts, long, 1, False))
 
 
 @pytest.mark.parametrize("family", ["poisson", "negative-binomial"])
@@ -112,14 +112,14 @@ def test_a_species_absent_from_most_stations_converges(tmp_path):
 def test_a_table_that_the_joint_sampler_fits_keeps_its_draws():
     counts = model_of(alike())
     assert len(counts.regions) >= sampling.MANY_REGIONS
-    expected = metropolis.sample(counts, SETTINGS, 1, False).coefficients
+    expected = fast.sample(counts, SETTINGS, 1, False).coefficients
     np.testing.assert_array_equal(sampling.sample(counts, 2000, SETTINGS, False).coefficients, expected)
 
 
 @pytest.mark.parametrize("hopeless", [0, 1.1])
 def test_the_joint_sampler_stands_in_where_the_other_mixes_worse(hopeless, monkeypatch):
     counts, short = model_of(alike()), replace(SETTINGS, iterations=2200)
-    joint = metropolis.sample(counts, short, 1, False)
+    joint = fast.sample(counts, short, 1, False)
     stuck = replace(joint, coefficients=joint.coefficients.cumsum(axis=-1) / 100, is_regionwise=True)
     monkeypatch.setattr(regionwise, "sample", lambda *arguments: stuck)
     monkeypatch.setattr(sampling, "HOPELESS_ACCEPTANCE", hopeless)

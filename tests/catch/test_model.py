@@ -4,11 +4,10 @@ import pytest
 from scipy import integrate, special, stats
 
 import jara
-from jara.catch import priors
-from jara.catch.jags import jags_data, model_code
-from jara.catch.laplace import Laplace, Normal
-from jara.catch.model import CountModel
-from jara.diagnostics.mixing import monte_carlo_error
+from jara.catch.fast import Laplace, Normal
+from jara.catch.model import CountModel, process_curve, size_of
+from jara.catch.sampling import jags_data, model_code
+from jara.engines.convergence import monte_carlo_error
 from jara.engines.jags.chains import open_chains
 
 FORMS = [(0.24, "negative-binomial"), (None, "poisson")]
@@ -41,7 +40,7 @@ def test_densities_are_those_of_scipy(catches, limit, family):
     if family == "poisson":
         rows, prior = stats.poisson.logpmf(catch, means), prior + vague(process)
     else:
-        size = priors.size_of(scales["dispersion"])
+        size = size_of(scales["dispersion"])
         rows = stats.nbinom.logpmf(catch, size, size / (size + means))
         prior += exponential(process, np.log(40) / limit) + exponential(scales["dispersion"], 7)
     np.testing.assert_allclose(model.log_likelihoods(coefficients, scales, slice(None)), rows)
@@ -66,13 +65,13 @@ def test_gradient_and_volume_match_finite_differences(catches, limit, family):
 def test_size_inverts_the_dispersion():
     sizes = np.geomspace(0.002, 1e7, 77)
     dispersions = np.sqrt(2 * (np.log(sizes) - special.digamma(sizes)))
-    np.testing.assert_allclose(priors.size_of(dispersions), sizes, rtol=3e-4)
+    np.testing.assert_allclose(size_of(dispersions), sizes, rtol=3e-4)
 
 
 @pytest.mark.parametrize("limit", [0.01, 0.5, None])
 def test_drawn_prior_curve_integrates_to_one(limit):
     grid = np.geomspace(1e-7, 100, 5000)
-    assert integrate.trapezoid(priors.process_curve(grid, limit), grid) == pytest.approx(1, abs=1e-3)
+    assert integrate.trapezoid(process_curve(grid, limit), grid) == pytest.approx(1, abs=1e-3)
 
 
 @pytest.mark.parametrize(

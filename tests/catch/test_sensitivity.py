@@ -8,9 +8,9 @@ from scipy import special
 import jara
 from jara.catch.gam import gam_change
 from jara.catch.model import CountModel
+from jara.catch.options import CountSettings
 from jara.catch.sampling import sample
 from jara.catch.sensitivity import choose_subsets
-from jara.catch.settings import CountSettings
 from tests.catch.simulation import simulate_catches
 
 

@@ -139,7 +139,7 @@ def test_help_lists_every_command_without_importing_anything_heavy():
     script = "import sys; from jara.cli.main import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
     words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert set(COMMANDS) <= set(words)
-    assert not {"numpy", "pandas", "matplotlib", "scipy", "jara.trend.settings"} & set(words)
+    assert not {"numpy", "pandas", "matplotlib", "scipy", "jara.trend.options"} & set(words)
 
 
 @pytest.mark.parametrize("name", ["output.dir", "save.csvs"])

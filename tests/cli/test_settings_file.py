@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jara.core.settings_file import SavedSettings, load_toml, read_settings, write_settings
-from jara.workflows.assess.options import COMMAND
+from jara.assessment.options import COMMAND
+from jara.core.commands import SavedSettings, load_toml, read_settings, write_settings
 from tests.tools import table
 
 

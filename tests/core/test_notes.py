@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import jara
-from jara.core.notes import Kind, Note
+from jara.core.errors import Kind, Note
 
 
 def test_a_note_is_worded_with_its_advice_or_without_flags():

@@ -10,8 +10,7 @@ import pytest
 
 import jara
 from jara.core.parallel import ordered_map
-from jara.core.processes import usable_cores
-from jara.core.workers import Worker, scratch_folder
+from jara.core.workers import Worker, scratch_folder, usable_cores
 from tests.conftest import ROOT
 
 SCRIPT = """
@@ -42,7 +41,7 @@ def python(script, folder, **environment):
 @pytest.fixture
 def new_interpreters(monkeypatch):
     """As on Windows and macOS."""
-    monkeypatch.setattr("jara.core.processes.can_fork", lambda: False)
+    monkeypatch.setattr("jara.core.workers.can_fork", lambda: False)
 
 
 def mapped(work, jobs):

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import jara
-from jara.drawing.marks import density
+from jara.drawing.canvas import density
 from jara.drawing.style import CATEGORY_COLOURS, point_style
 from tests.tools import fast_fit, noisy, table
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import jara
-from jara.core import citations
-from jara.drawing.assessment import CAVEAT
+from jara.core.wording import AGTREND, GUIDELINES, JAGS, JARA, to_cite
+from jara.drawing.change import CAVEAT
 from jara.trend.methods import describe_methods
 from tests.r_cases import SIMULATED
 from tests.tools import FAST, SHORT, fast_fit, noisy, table
@@ -42,10 +42,10 @@ def test_a_fit_s_report_in_order_and_redrawn_without_refitting(tmp_path, jara_co
         "jara fit TABLE.csv",
         "R-hat",
         f"Red List, version {jara.__version__}",
-        citations.JARA,
-        citations.GUIDELINES,
+        JARA,
+        GUIDELINES,
     ]
-    assert citations.JAGS not in text
+    assert JAGS not in text
     assert [text.index(part) for part in parts] == sorted(text.index(part) for part in parts)
     assert [file.name for file in tmp_path.iterdir()] == ["saved"]
     source = Path("saved/report.html").read_text(encoding="utf-8")
@@ -119,12 +119,12 @@ def index(data, **settings):
 @pytest.mark.parametrize(
     ("years", "options", "works"),
     [
-        (12, {"model": "census"}, [citations.JARA, citations.AGTREND, citations.GUIDELINES]),
-        (12, {"model": "relative", "engine": "jags"}, [citations.JARA, citations.GUIDELINES, citations.JAGS]),
-        (2, {"model": "census"}, [citations.GUIDELINES]),
+        (12, {"model": "census"}, [JARA, AGTREND, GUIDELINES]),
+        (12, {"model": "relative", "engine": "jags"}, [JARA, GUIDELINES, JAGS]),
+        (2, {"model": "census"}, [GUIDELINES]),
     ],
 )
 def test_a_verdict_cites_the_methods_that_it_used(years, options, works):
     data = table(A=noisy(-0.05, years), B=noisy(-0.05, years, seed=1))
     page = jara.assess(data, generation_length=3, sensitivity=False, **SHORT | options)._page()
-    assert citations.to_cite(page.cites, page.record.versions)[1:] == works
+    assert to_cite(page.cites, page.record.versions)[1:] == works

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from jara.engines.dynamics import CEILING, brake, next_log_size
 from jara.engines.fast import compile_kernels
 from jara.engines.fast.kernels.outputs import project_year
-from jara.engines.model import LOG_LIMIT
+from jara.engines.model import CEILING, LOG_LIMIT, brake, next_log_size
 
 
 @pytest.mark.parametrize(("theta", "shares"), [(1, [0.5, 0, -1]), (2, [0.75, 0, -3]), (CEILING, [1, 1, 0])])

@@ -6,7 +6,7 @@ import pytest
 import rdata
 
 import jara
-from jara.engines.jags.messages import JagsError, explain
+from jara.engines.jags.model_text import JagsError, explain
 from jara.engines.jags.trend import model_code
 from jara.engines.r_stream import RStream
 from tests.r_cases import P_COLUMNS, SIMULATED, assert_same_files, run_case

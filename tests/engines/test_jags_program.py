@@ -18,9 +18,8 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 import jara
 from jara.engines.jags.chains import open_chains
-from jara.engines.jags.files import read_coda
-from jara.engines.jags.messages import JagsError
-from jara.engines.jags.model_text import variable_names
+from jara.engines.jags.model_text import JagsError, variable_names
+from jara.engines.jags.program import read_coda
 from jara.engines.jags.trend import model_code
 from tests.conftest import ROOT
 from tests.r_cases import SIMULATED, arguments, assert_same_change
@@ -60,7 +59,7 @@ def test_many_sites_give_the_draws_of_pyjags(jags_program):
 
 def test_a_batch_gives_the_same_rows_in_new_interpreters(jags_program, monkeypatch, tmp_path):
     """As on Windows, where workers are not forked."""
-    monkeypatch.setattr("jara.core.processes.can_fork", lambda: False)
+    monkeypatch.setattr("jara.core.workers.can_fork", lambda: False)
     data, options = DATA.assign(Net=noisy(0, 12)), SHORT | {"engine": "jags", "generation_length": 3}
     expected, batch = (
         jara.batch(data, jobs=1, **options),

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import jara
-from jara.indicators.lpi.splines import smooth
+from jara.indicators.lpi.zsl import smooth
 from tests.r_cases import SIMULATED
 from tests.tools import FAST, warned
 

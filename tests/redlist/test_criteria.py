@@ -8,15 +8,16 @@ from hypothesis import strategies as st
 from jara.core.intervals import Interval
 from jara.redlist.criteria import (
     CRITERIA,
+    Estimate,
+    RedListParameters,
     apply_criteria,
+    change_interval,
     counted_criteria,
     criteria_code,
     overall_range,
     overall_status,
     year_range,
 )
-from jara.redlist.criteria.base import change_interval
-from jara.redlist.parameters import Estimate, RedListParameters
 from jara.redlist.trajectory import Trajectory
 
 PARAMETERS = RedListParameters(year=2020, generation_length=5, span=15, size=None, risk_tolerance=0.5, credibility=0.95)

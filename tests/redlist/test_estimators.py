@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from jara.redlist.estimators import regression, two_point
+from jara.redlist.categories import area_under, is_threatened, roc_curve
 from jara.redlist.rules import Rules
-from jara.redlist.skill import area_under, is_threatened, roc_curve
+from jara.redlist.windows import regression, two_point
 
 
 def test_the_simple_estimators():

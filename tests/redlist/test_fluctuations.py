@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from jara.redlist.fluctuations import count_swings, swings_like_the_change, trend_line
-from jara.redlist.trajectory import Trajectory
+from jara.redlist.trajectory import Trajectory, count_swings, swings_like_the_change, trend_line
 
 
 def test_the_trend_is_each_draws_least_squares_line_through_the_fitted_years():

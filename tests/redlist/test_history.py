@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from jara.redlist.history import five_year_rule, past_results
-from jara.redlist.parameters import RedListParameters
+from jara.redlist.criteria import RedListParameters, five_year_rule, past_results
 from jara.redlist.trajectory import Trajectory
 
 

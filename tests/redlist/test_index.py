@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from jara.redlist.aggregate import Group, aggregate, interpolated
-from jara.redlist.index import deficiency_bounds, hindsight_range, red_list_index
+from jara.redlist.index import Group, aggregate, deficiency_bounds, hindsight_range, interpolated, red_list_index
 
 
 def test_the_index_and_its_bounds():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jara.redlist.pooling import pool_by_area, pool_by_population, unknown_change
+from jara.redlist.subpopulations import pool_by_area, pool_by_population, unknown_change
 
 
 @given(st.lists(st.floats(0.01, 50), min_size=1, max_size=8), st.integers(20, 500))

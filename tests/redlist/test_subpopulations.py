@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jara.redlist.parameters import RedListParameters
+from jara.redlist.criteria import RedListParameters
 from jara.redlist.subpopulations import Share, own_years, starting_sizes, stated_course
 
 TAXON = RedListParameters(year=2000, generation_length=20, span=60, size=None, risk_tolerance=0.5, credibility=0.95)

@@ -1,6 +1,6 @@
 import json
 
-from jara.tables.describe import describe_table, format_description
+from jara.tables.description import describe_table, format_description
 
 
 def test_description(read):

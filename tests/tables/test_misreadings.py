@@ -12,8 +12,8 @@ import jara
 from jara.examples import EXAMPLES
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import read_populations
+from jara.trend.options import Settings
 from jara.trend.reading import read_table
-from jara.trend.settings import Settings
 from tests.conftest import ROOT
 from tests.tools import CASES, noisy, prepared, table, warned
 

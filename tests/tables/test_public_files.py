@@ -3,7 +3,7 @@
 import pytest
 
 from jara.tables.formats.rfiles import read_r_objects
-from jara.tables.meaning.records import read_records
+from jara.tables.layout.records import read_records
 from jara.tables.options import AbundanceOptions, ReadOptions
 from jara.tables.populations import read_populations
 

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 import jara
 from jara.core.questions import DEPENDS
-from jara.tables.doubts import differ
+from jara.tables.questions import differ
 from jara.tables.series import AbundanceTable
-from jara.trend.screening import Assessed, screen
-from jara.trend.settings import Settings
+from jara.trend.options import Settings
+from jara.trend.reading import Assessed, screen
 from tests.conftest import ROOT
 from tests.tables.test_reading_cases import case, options
 from tests.tools import CASES, noisy, table, warned

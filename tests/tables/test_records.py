@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from jara.core.errors import InputError
-from jara.tables.meaning.records import read_records
+from jara.tables.layout.records import read_records
 from jara.tables.options import ReadOptions
 
 

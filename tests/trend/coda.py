@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jara.diagnostics.coda import spectrum_at_zero
+from jara.engines.convergence import spectrum_at_zero
 
 
 def effective_size(chains):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import jara
-from jara.diagnostics import coda
+from jara.engines.convergence import heidelberger_p
 from tests.r_cases import SIMULATED, run_case
 from tests.tools import EXACT, FAST, SHORT, exponential, fast_fit, noisy, prepared, table, warned
 
@@ -24,7 +24,7 @@ def test_2_the_tests_see_poor_mixing_in_ordered_chains():
     fit = run_case(SIMULATED / "relative_three_indices")
     process = fit.estimates.set_index("").loc["sigma.proc"]
     assert process["Geweke.p"] == 0  # coda's z is 4.6 in the second chain; R-JARA reports p = 0.745
-    assert process["Heidelberger.p"] == round(coda.heidelberger_p(fit._posterior.draws.process_error).min(), 3) == 0.057
+    assert process["Heidelberger.p"] == round(heidelberger_p(fit._posterior.draws.process_error).min(), 3) == 0.057
     assert "fault 2" in fit.summary()["differences_from_r"][0]
     assert "fault 2" not in str(fit)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jara.diagnostics import coda
+from jara.engines.convergence import gelman, geweke_z, heidelberger_p
 from jara.engines.jags.trend import jags_data
 from jara.redlist.categories import assess
 from jara.redlist.rules import Rules
@@ -68,9 +68,9 @@ def check_chains(fit, expected):
     draws = fit._posterior.draws
     chains = np.array([draws.deviance, *draws.mean_rate, draws.process_error])[: len(expected["names"])]
     assert_close(chains[..., :5].transpose(1, 2, 0), expected["first_draws"])
-    assert_close(coda.geweke_z(chains, fit.settings.thin).T, expected["geweke_z"])
-    assert_close(coda.heidelberger_p(chains).T, expected["heidel_p"])
-    assert_close(coda.gelman(chains), expected["gelman"])
+    assert_close(geweke_z(chains, fit.settings.thin).T, expected["geweke_z"])
+    assert_close(heidelberger_p(chains).T, expected["heidel_p"])
+    assert_close(gelman(chains), expected["gelman"])
     assert_close(effective_size(chains), expected["effective_size"])
 
 

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from jara import InputError
 from jara.cli.flags import click_command
 from jara.core.commands import Command
-from jara.trend.settings import PRESETS, Settings
+from jara.trend.options import PRESETS, Settings
 from jara.workflows.hindcast.options import HindcastOptions
 
 R_CALL = (

@@ -6,20 +6,19 @@ import pytest
 
 from jara.core.intervals import summarise
 from jara.redlist.rules import Rules
-from jara.workflows.audit import rounding
-from jara.workflows.audit.checks import compare_table
+from jara.workflows.audit.checks import SIX_DIGITS, compare_table, probability_tolerance, table_tolerances
 
 
 def agrees(kind, theirs, ours):
     theirs, ours = pd.DataFrame(theirs), pd.DataFrame(ours)
-    checks = compare_table(kind, theirs, ours, list(ours), rounding.table_tolerances(kind, theirs, ours))
+    checks = compare_table(kind, theirs, ours, list(ours), table_tolerances(kind, theirs, ours))
     return all(check.agrees for check in checks)
 
 
 def test_intervals_of_rounded_draws_pass_although_some_jump():
     draws = np.random.default_rng(1).lognormal(0.4, 0.05, (300, 10_500))
     exact, rounded = (dict(zip(("mu", "lci", "uci"), summarise(each), strict=True)) for each in (draws, draws.round(5)))
-    assert np.abs(rounded["lci"] / exact["lci"] - 1).max() > rounding.TOLERANCE
+    assert np.abs(rounded["lci"] / exact["lci"] - 1).max() > SIX_DIGITS
     assert agrees("Trajectories", exact, rounded)
 
 
@@ -41,5 +40,5 @@ def test_only_what_rounding_can_do_passes(kind, theirs, near, far):
 
 def test_only_draws_at_a_threshold_may_change_category():
     changes = np.array([-50.001, -50.1, -40, -29.999])
-    assert rounding.probability_tolerance(changes, Rules()) == pytest.approx(50)
-    assert rounding.probability_tolerance(changes[1:3], Rules()) == pytest.approx(0, abs=1e-8)
+    assert probability_tolerance(changes, Rules()) == pytest.approx(50)
+    assert probability_tolerance(changes[1:3], Rules()) == pytest.approx(0, abs=1e-8)

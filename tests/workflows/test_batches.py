@@ -8,7 +8,7 @@ import pytest
 
 import jara
 from jara.workflows.batch import assessing as batches
-from jara.workflows.batch.journal import Journal
+from jara.workflows.journal import Journal
 from tests.tools import CASES, EXACT, FAST, exponential, fast_fit, flags, noisy, table, warned
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import jara
 from jara.tables.formats.rfiles import read_r_objects
-from jara.workflows.study import fitting
+from jara.workflows.run import study as fitting
 from tests.r_cases import SIMULATED, assert_close
 
 STUDY = """seed = 305

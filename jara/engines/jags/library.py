@@ -10,12 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jara.core.calls import FunctionWorker
 from jara.core.errors import FitError
 from jara.core.intervals import Floats
-from jara.core.workers import scratch_folder
-from jara.engines.jags.messages import JagsError
-from jara.engines.jags.model_text import GENERATOR, MODULES
+from jara.core.workers import FunctionWorker, scratch_folder
+from jara.engines.jags.model_text import GENERATOR, MODULES, JagsError
 
 
 class LibraryChain:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from jara.core.errors import InputError
 from jara.core.intervals import Floats
-from jara.core.progress import Progress
+from jara.core.parallel import Progress
 from jara.engines.jags.chains import open_chains
 from jara.engines.jags.model_text import packaged_model, read_model_file
 from jara.engines.model import LOG_LIMIT, Draws, Schedule, TrendModel

@@ -7,8 +7,7 @@ from jara.core.options import Need, option
 from jara.core.parsers import choice, logical, several, text, year
 from jara.indicators.groups import GroupOptions
 from jara.tables.options import AbundanceOptions
-from jara.trend.settings import ProjectionSettings
-from jara.workflows.populations.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
+from jara.trend.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions, ProjectionSettings
 
 # An index is not a Red List assessment, and all its populations need the same number of draws.
 NOT_FOR_INDEX = (

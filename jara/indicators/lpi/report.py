@@ -6,16 +6,24 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jara.core.citations import JARA, LIVING_PLANET_INDEX, OCEANIC_SHARKS
 from jara.core.errors import InputError
-from jara.core.wording import signed_percent
-from jara.drawing.canvas import MOST_PANELS, GivenAxes, canvas, dress, multiples
-from jara.drawing.marks import band, from_zero, reference_line
+from jara.core.wording import JARA, LIVING_PLANET_INDEX, OCEANIC_SHARKS, signed_percent
+from jara.drawing.canvas import (
+    MOST_PANELS,
+    GivenAxes,
+    band,
+    canvas,
+    chosen,
+    dress,
+    from_zero,
+    multiples,
+    paged,
+    reference_line,
+)
 from jara.drawing.page import Page, PageFigure, PageTable, Record
-from jara.drawing.panels import chosen, paged
 from jara.drawing.style import BLUE, GREY, INK, VERMILION, line_style, styled, wrapped
 from jara.indicators.groups import EVERYTHING
-from jara.indicators.lpi.series import Index, Trend
+from jara.indicators.lpi.design import Index, Trend
 
 MOST_DRAWN = 2 * MOST_PANELS
 MOST_NAMED = 4

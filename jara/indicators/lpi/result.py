@@ -9,27 +9,55 @@ from typing import TYPE_CHECKING, NamedTuple, TypedDict
 import numpy as np
 import pandas as pd
 
-from jara.core.display import Part
-from jara.core.errors import InputError, suggestion
+from jara.core.display import Block
+from jara.core.errors import InputError, Note, suggestion
 from jara.core.files import PathLike, Row
 from jara.core.intervals import Floats, Integers
-from jara.core.notes import Note
 from jara.core.questions import Question, QuestionSummary, summaries
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.indicators.groups import EVERYTHING
-from jara.indicators.lpi.design import Design
-from jara.indicators.lpi.methods import describe_method
+from jara.indicators.lpi.design import Design, Index, Indices, Trend
 from jara.indicators.lpi.options import LpiOptions
-from jara.indicators.lpi.series import Index, Indices, Trend
+from jara.indicators.lpi.zsl import BOOTSTRAPS
 from jara.results.base import Result
-from jara.results.output import output_of
-from jara.results.provenance import library_versions
+from jara.results.model_fit import library_versions
+from jara.results.saving import output_of
 from jara.results.storage import Store, read_store, write_store
-from jara.trend.settings import Settings
+from jara.trend.options import Settings
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.indicators.lpi.report import LpiPlots
+
+
+# --- Each method in words, for the report.
+
+
+def describe_method(method: str, design: Design, options: LpiOptions, settings: Settings) -> str:
+    """Return a paragraph on how the index was made by ``method``, which is "jara" or "zsl"."""
+    weighted = ", with the given weights" if design.weights else ""
+    averaged = f"were averaged over populations, then by {', then '.join(reversed(design.levels))}{weighted}"
+    chained = f"The means were chained from 1 in {design.years[0]}."
+    if method == "zsl":
+        joined = "interpolated log-linearly"
+        smoothed = (
+            joined
+            if options.chain_only
+            else f"smoothed by a spline, or {joined} if it was short or the spline fitted badly"
+        )
+        return (
+            f"ZSL's method, as in the R package rlpi: each series was {smoothed}. Its yearly log10 changes, capped at "
+            f"tenfold, {averaged}. {chained} The interval is from {BOOTSTRAPS} resamples of the species "
+            f"(seed {settings.seed})."
+        )
+    projected = f" and projected to {options.extrapolate_to}" if options.extrapolate_to else ""
+    return (
+        "Each population's indices were fitted together with the relative state-space model of JARA, on the "
+        f"{settings.engine} engine with {settings.chains * settings.draws:,} draws (seed {settings.seed}). "
+        f"In each draw its yearly log10 changes, within its data's span{projected}, {averaged}. A unit with no data in "
+        f"a year was left out of that year's mean. {chained}"
+    )
+
 
 MOST_WITH_DRAWS = 24
 
@@ -154,7 +182,7 @@ class LivingPlanetIndex(Result):
         return not self._not_converged
 
     @property
-    def _account(self) -> list[Part]:
+    def _account(self) -> list[Block]:
         totals = (f"{name} {signed_percent(index.changes['total'].median)}" for name, index in self._by_method.items())
         both = [] if self.methods is None else [f"By method: {listing(totals)}."]
         return [self._headline, self.changes.round(1), *both, f"Seed: {self.seed}"]

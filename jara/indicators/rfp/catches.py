@@ -3,16 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from jara.core.errors import InputError
-from jara.core.notes import Kind, Note
-from jara.indicators.headings import SPECIES, YEAR
+from jara.core.errors import InputError, Kind, Note
+from jara.indicators.groups import SPECIES, YEAR
 from jara.tables.abundance import Source
 from jara.tables.cells import heading_words, key
-from jara.tables.doubts import Doubt, role_doubt
 from jara.tables.formats.sources import open_grid
-from jara.tables.meaning.records import Records, read_further, refuse_unmet
+from jara.tables.layout.evidence import find_sums
+from jara.tables.layout.records import Records, read_further, refuse_unmet
 from jara.tables.options import ReadOptions
-from jara.tables.sums import find_sums
+from jara.tables.questions import Doubt, role_doubt
 from jara.tables.vocabulary import NOT_ABUNDANCE, REMARKS, TOTALS
 
 CATCH = ("catch", "landings", "tonnes", "value", "quantity")

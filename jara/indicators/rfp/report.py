@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.ndimage import gaussian_filter
 
-from jara.core.citations import OCEANIC_SHARKS
 from jara.core.errors import InputError
 from jara.core.intervals import Floats
-from jara.drawing.canvas import GivenAxes, canvas, dress
-from jara.drawing.marks import band, from_zero, legend_above, quadrants, reference_line
+from jara.core.wording import OCEANIC_SHARKS
+from jara.drawing.canvas import GivenAxes, band, canvas, dress, from_zero, legend_above, quadrants, reference_line
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import INK, line_style, styled
 from jara.indicators.rfp.options import RfpOptions

@@ -1,4 +1,4 @@
-"""Tables of species' Red List categories through time."""
+"""Tables of species' Red List categories through time, and the genuine changes among them."""
 
 import re
 from dataclasses import dataclass
@@ -6,26 +6,162 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from jara.core.errors import InputError
-from jara.core.notes import Kind, Note
+from jara.core.errors import InputError, Kind, Note, suggestion
 from jara.core.wording import quoted_list
-from jara.indicators.headings import SPECIES
-from jara.indicators.rli.codes import (
-    NOT_EVALUATED,
-    POSSIBLY_EXTINCT,
-    holds_categories,
-    holds_reasons,
-    read_codes,
-    read_reasons,
-)
-from jara.indicators.rli.genuine import back_cast
+from jara.indicators.groups import SPECIES
+from jara.redlist.categories import CATEGORY_NAMES
+from jara.redlist.index import WEIGHTS
 from jara.tables.abundance import Source
-from jara.tables.cells import heading_words, key
-from jara.tables.doubts import Doubt, role_doubt
-from jara.tables.left_out import named
-from jara.tables.meaning.records import Records, read_records
-from jara.tables.meaning.roles import species_by_values, year_by_values
+from jara.tables.cells import as_text, heading_words, key
+from jara.tables.layout.header import named
+from jara.tables.layout.records import Records, read_records
+from jara.tables.layout.roles import species_by_values, year_by_values
 from jara.tables.options import ReadOptions
+from jara.tables.questions import Doubt, role_doubt
+
+# --- Red List categories, and the reasons for a change, as tables write them.
+
+POSSIBLY_EXTINCT = "CR(PE)"
+NOT_EVALUATED = "NE"
+
+_OLDER = {"LR/lc": "LC", "LR/nt": "NT", "LR/cd": "NT"}
+_UNRECOGNISED = ("NR", "Not Recognized", "Not Recognised")
+_SPELLINGS = {
+    **{spelling: code for code, name in CATEGORY_NAMES.items() for spelling in (code, name)},
+    **_OLDER,
+    **{"Lower Risk/least concern": "LC", "Lower Risk/near threatened": "NT", "Lower Risk/conservation dependent": "NT"},
+    **dict.fromkeys(["CR(PE)", "CR(PEW)", "CR(PRE)", "Critically Endangered (Possibly Extinct)"], POSSIBLY_EXTINCT),
+    "Critically Endangered (Possibly Extinct in the Wild)": POSSIBLY_EXTINCT,
+    **dict.fromkeys(["RE", "Regionally Extinct"], "RE"),
+    **dict.fromkeys(["NE", "Not Evaluated", "Not Applicable", "NAa", "NAb", *_UNRECOGNISED], NOT_EVALUATED),
+}
+_CODES = {key(spelling): code for spelling, code in _SPELLINGS.items()}
+_BEFORE_1994 = {*"evrikot", "ct", "exe", "rare", "indeterminate", "insufficientlyknown", "outofdanger", "threatened"}
+_CRITERIA = re.compile(r" [A-E](?:\d.*|[;,+].*)?$")
+_NOT_GENUINE = re.compile(
+    r"n|e|no|false|0|(non|not)genuine.*|.*(knowledge|information|taxonom|criteria|incorrect|error|mistake|other).*"
+)
+_ANSWERS = dict.fromkeys(["y", "yes", "t", "true", "1", "x"], True) | dict.fromkeys(
+    ["n", "no", "f", "false", "0"], False
+)
+_GENUINE = re.compile(r"g|y|yes|true|1|genuine.*")
+
+
+def read_codes(records: Records, column: str) -> list[str | None]:
+    """Return each row's category as a code, such as "EN" or "CR(PE)", or None for an empty cell."""
+    cells, codes = records.text(column), {}
+    for cell in filter(None, dict.fromkeys(cells)):
+        if (spelling := _spelling(cell)) in _BEFORE_1994:
+            raise InputError(
+                f'{records.where(cells.index(cell), column)}: "{cell}" is a category from before 1994, which had other '
+                "definitions, so the index cannot use it. Keep the later assessments, as with --where 'year>=1996'."
+            )
+        if spelling not in _CODES:
+            raise InputError(
+                f'{records.where(cells.index(cell), column)}: "{cell}" is not a Red List category.'
+                f"{suggestion(cell, _SPELLINGS)} Use {', '.join(CATEGORY_NAMES)}, RE, CR(PE) or their full names."
+            )
+        if spelling in map(key, _UNRECOGNISED):
+            records.note(Kind.READING, '"{cell}" is treated as Not Evaluated.', cell=cell)
+        if spelling.startswith(("lr", "lowerrisk")):
+            records.note(
+                Kind.READING,
+                'The older category "{older}" counts as {category}.',
+                older=cell,
+                category=_CODES[spelling],
+            )
+        codes[cell] = _CODES[spelling]
+    return [cell and codes[cell] for cell in cells]
+
+
+def holds_categories(records: Records, column: str) -> bool:
+    """Return whether most of the column's distinct values are Red List categories."""
+    spellings = [_spelling(as_text(cell)) for cell in records.distinct(column)]
+    return sum(spelling in _CODES for spelling in spellings) > len(spellings) / 2
+
+
+def holds_reasons(records: Records, column: str) -> bool:
+    """Return whether the column gives reasons, in words or as the G, N and E of IUCN's table of changes."""
+    spellings = {key(as_text(cell)) for cell in records.distinct(column)}
+    is_worded = any(re.match(r"(non|not)?genuine", spelling) for spelling in spellings)
+    return is_worded or {"g"} <= spellings <= {"g", "n", "e"}
+
+
+def read_reasons(records: Records, column: str) -> list[str | None]:
+    """For each row "genuine", "other", or None where it gives no reason."""
+    cells, reasons = records.text(column), {}
+    answers = {cell: _ANSWERS.get(key(cell)) for cell in set(filter(None, cells))}
+    if re.search("(non|not|un)genuine", key(column)) and None not in answers.values():
+        # The heading asks the opposite question. Where only such changes are marked, the others are genuine.
+        unmarked = "genuine" if all(answers.values()) else None
+        records.note(Kind.READING, 'A yes in "{column}" was taken to mean that a change is not genuine.', column=column)
+        return [("other" if answers[cell] else "genuine") if cell else unmarked for cell in cells]
+    for cell in filter(None, dict.fromkeys(cells)):
+        if key(cell).startswith(("nochange", "same", "unchanged", "first", "newly")):
+            continue
+        if not (_GENUINE.fullmatch(key(cell)) or _NOT_GENUINE.fullmatch(key(cell))):
+            raise InputError(
+                f'{records.where(cells.index(cell), column)}: "{cell}" does not say whether the change is genuine. '
+                "Write Genuine or Non-genuine, or leave the column out with --ignore."
+            )
+        reasons[cell] = "genuine" if _GENUINE.fullmatch(key(cell)) else "other"
+    return [reasons.get(cell or "") for cell in cells]
+
+
+def _spelling(cell: str) -> str:
+    """Of a category, without the criteria that may follow it."""
+    return key(_CRITERIA.sub("", cell))
+
+
+# --- Keep only the genuine changes of category.
+
+_STEPS = WEIGHTS | {POSSIBLY_EXTINCT: 5}
+_LADDER = ("LC", "NT", "VU", "EN", "CR", "EX")
+
+
+def back_cast(long: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
+    """Return ``long``, which has species, year, code and reason, with the earlier codes back-cast.
+
+    From each species' latest category, only the genuine changes are undone (Butchart et al. 2007). A reason stands
+    with the later assessment.
+    """
+    long = long.sort_values(["species", "year"], ascending=False)
+    codes: list[str] = []
+    later_species, later_code, later_reason, unexplained = None, "", None, 0
+    for species, code, reason in long[["species", "code", "reason"]].itertuples(index=False):
+        if species != later_species:
+            codes.append(code)
+        elif code != later_code and later_reason == "genuine" and {code, later_code, codes[-1]} <= _STEPS.keys():
+            # After a later correction, the same number of steps is taken from the corrected category.
+            steps = min(max(_STEPS[codes[-1]] + _STEPS[code] - _STEPS[later_code], 0), 5)
+            codes.append(code if steps == _STEPS[code] else _LADDER[steps])
+        else:
+            unexplained += code != later_code and pd.isna(later_reason)
+            codes.append(codes[-1])
+        later_species, later_code, later_reason = species, code, reason
+    changed = long["species"][long["code"] != codes]
+    notes.append(
+        Note(
+            Kind.CHANGED_DATA,
+            "Only genuine changes count: {count:count of earlier assessment} of {species:count of species} {were}"
+            " back-cast.",
+            count=len(changed),
+            species=changed.nunique(),
+            were="was" if len(changed) == 1 else "were",
+        )
+    )
+    if unexplained:
+        notes.append(
+            Note(
+                Kind.ASSUMED,
+                "No reason is given for {count:count of change} of category, taken as not genuine.",
+                count=unexplained,
+            )
+        )
+    return long.assign(code=codes)
+
+
+# --- Tables of species' Red List categories through time.
 
 ROLES = ("species", "genus", "year", "category", "group", "reason")
 NAMES = (

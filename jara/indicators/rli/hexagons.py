@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jara.core.errors import InputError
+from jara.core.errors import InputError, Kind, Note
 from jara.core.files import PathLike
 from jara.core.intervals import Floats
-from jara.core.notes import Kind, Note
 from jara.core.wording import listing, quoted_list
 from jara.indicators.rli.options import RliOptions
 from jara.redlist.index import WEIGHTS, red_list_index

@@ -11,9 +11,8 @@ import pyproj
 import shapely
 from shapely import affinity
 
-from jara.core.errors import InputError
+from jara.core.errors import InputError, Kind, Note
 from jara.core.files import PathLike
-from jara.core.notes import Kind, Note
 from jara.core.wording import listing
 from jara.indicators.rli.options import RliOptions
 from jara.tables.cells import key

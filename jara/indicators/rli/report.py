@@ -10,13 +10,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from jara.core.citations import RED_LIST_INDEX
 from jara.core.errors import InputError
-from jara.core.wording import listing
-from jara.drawing.canvas import MOST_PANELS, GivenAxes, canvas, dress, multiples
-from jara.drawing.marks import band
+from jara.core.wording import RED_LIST_INDEX, listing
+from jara.drawing.canvas import MOST_PANELS, GivenAxes, band, canvas, chosen, dress, multiples, paged
 from jara.drawing.page import Page, PageFigure, PageTable, Record
-from jara.drawing.panels import chosen, paged
 from jara.drawing.style import BLUE, CATEGORY_COLOURS, GREY, INK, line_style, styled, wrapped
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.rli.options import RliOptions

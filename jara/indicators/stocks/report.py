@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from jara.core.errors import InputError
-from jara.drawing.canvas import GivenAxes, canvas, dress
-from jara.drawing.marks import quadrants
+from jara.drawing.canvas import GivenAxes, canvas, dress, quadrants
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, VERMILION, point_style, styled, wrapped
 from jara.indicators.stocks.table import STOCK

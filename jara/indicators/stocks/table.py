@@ -7,18 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from jara.core.errors import InputError, suggestion
-from jara.core.notes import Kind, Note
+from jara.core.errors import InputError, Kind, Note, suggestion
 from jara.core.wording import listing, quoted_list
-from jara.indicators.headings import SPECIES, YEAR
+from jara.indicators.groups import SPECIES, YEAR
 from jara.indicators.stocks.options import StockOptions
 from jara.tables.abundance import Source
 from jara.tables.cells import key, name_key
-from jara.tables.doubts import Doubt, role_doubt
 from jara.tables.formats.sources import open_grid
-from jara.tables.left_out import named
-from jara.tables.meaning.records import Records, read_further, refuse_unmet
+from jara.tables.layout.header import named
+from jara.tables.layout.records import Records, read_further, refuse_unmet
 from jara.tables.options import ReadOptions
+from jara.tables.questions import Doubt, role_doubt
 
 STOCK = ["species", "stock"]
 RUN = ["model", "run"]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from jara.core.notes import Note
+from jara.core.errors import Note
 from jara.core.wording import readable
 from jara.tables import vocabulary
 from jara.tables.cells import Cell, is_calendar_year, key

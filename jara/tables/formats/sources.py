@@ -6,13 +6,11 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from jara.core.errors import InputError
+from jara.core.errors import InputError, Kind, Note
 from jara.core.files import PathLike
-from jara.core.notes import Kind, Note
-from jara.tables.formats.decoding import decode
-from jara.tables.formats.delimited import SEPARATORS, split_rows
 from jara.tables.formats.grid import Grid, frame_grid
 from jara.tables.formats.rfiles import is_r_data, r_grid
+from jara.tables.formats.text import SEPARATORS, decode, split_rows
 from jara.tables.formats.unpacking import read_bytes
 from jara.tables.formats.workbooks import is_workbook, workbook_grid
 from jara.tables.options import ReadOptions

@@ -11,9 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from jara.core.errors import InputError, suggestion
-from jara.core.inputs import note_input
-from jara.core.notes import Kind, Note
+from jara.core.errors import InputError, Kind, Note, suggestion
+from jara.core.files import note_input
 from jara.core.wording import quoted_list
 
 MOST_BYTES = 500_000_000

@@ -3,8 +3,7 @@
 from jara.core.commands import Command
 from jara.core.options import Need, unused
 from jara.tables.options import AbundanceOptions
-from jara.trend.options import SE
-from jara.trend.settings import Settings
+from jara.trend.options import SE, Settings
 
 COMMAND = Command(
     name="audit",

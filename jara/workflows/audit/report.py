@@ -4,9 +4,9 @@ from functools import partial
 
 import pandas as pd
 
-from jara.core.citations import JARA
 from jara.core.intervals import Floats
-from jara.drawing.categories import changes_side_by_side
+from jara.core.wording import JARA
+from jara.drawing.change import changes_side_by_side
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.redlist.categories import Risk
 from jara.redlist.rules import Rules

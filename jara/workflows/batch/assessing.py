@@ -1,36 +1,293 @@
 """`jara.batch`: assess every population of a table."""
 
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import pandas as pd
 
-from jara.core.errors import InputError, announce
-from jara.core.files import PathLike
-from jara.core.notes import Kind, Note
+from jara.assessment.assessing import assess_prepared
+from jara.assessment.options import AssessSettings, AssessSwitch, VerdictOptions, split_criteria
+from jara.assessment.population import data_years
+from jara.assessment.preparation import prepare_assessment
+from jara.core.commands import command_line
+from jara.core.display import Block
+from jara.core.errors import InputError, Kind, Note, announce
+from jara.core.files import PathLike, Row
 from jara.core.parallel import ordered_map
-from jara.core.questions import Question
-from jara.core.shell import command_line
-from jara.core.wording import listing, plural, quoted
-from jara.results.output import announce_doubts
+from jara.core.questions import Question, QuestionSummary, summaries
+from jara.core.wording import listing, plural, quoted, quoted_list, scope
+from jara.engines.convergence import Convergence
+from jara.redlist.criteria import A1, A2, A3, A4
+from jara.results.base import Result
+from jara.results.model_fit import library_versions, risk_row
+from jara.results.saving import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.formats.sources import open_grid
 from jara.tables.options import AbundanceOptions
-from jara.tables.populations import PopulationTable, take_populations
+from jara.tables.populations import Population, PopulationTable, take_populations
+from jara.tables.questions import Answer, Doubt, Screened, answered, ask
 from jara.tables.series import FEWEST_OBSERVED_YEARS
+from jara.trend.options import BatchSettings, ClusterOptions, Settings
+from jara.trend.reading import FEWEST_SITES, Assessed, screen, with_census
 from jara.trend.sampling import load_engine
-from jara.trend.screening import Assessed
-from jara.trend.settings import Settings
-from jara.workflows.assess.options import AssessSettings, AssessSwitch, VerdictOptions, split_criteria
-from jara.workflows.batch.journal import Journal
+from jara.trend.storage import FittedTrend
 from jara.workflows.batch.options import COMMAND
-from jara.workflows.batch.questions import Questioner
-from jara.workflows.batch.result import Batch
-from jara.workflows.batch.rows import VERDICT, WINDOW, population_row
-from jara.workflows.populations.jobs import PopulationJob
-from jara.workflows.populations.options import BatchSettings, ClusterOptions
+from jara.workflows.journal import Journal, PopulationJob, attempt
+
+if TYPE_CHECKING:
+    from jara.drawing.page import Page
+    from jara.workflows.batch.report import BatchPlots
+
+
+# --- The result of a batch.
+
+
+class BatchSummary(TypedDict):
+    populations: int
+    fitted: int
+    failed: int
+    not_converged: int
+    resumed: int
+    statuses: dict[str, int]  # the number of populations, by category
+    seed: int | None
+    scope: str
+    questions: list[QuestionSummary]
+    warnings: list[str]
+    command: str
+    versions: dict[str, str]
+
+
+class Batch(Result):
+    """The assessments of many populations, from `jara.batch`.
+
+    ``results`` has a row for each population. Its ``error`` says why one could not be fitted.
+    """
+
+    _WRITES = ("results.csv",)
+
+    def __init__(
+        self,
+        results: pd.DataFrame,
+        settings: Settings,
+        resumed: int,
+        notes: list[Note],
+        command: str,
+        left_out: Sequence[str],
+        questions: Sequence[Question],
+    ) -> None:
+        self.results, self.seed = results, settings.seed
+        self._settings, self._resumed, self._command = settings, resumed, command
+        self._left_out, self._questions = left_out, questions
+        self._versions = library_versions(settings.engine, settings.jags_program)
+        self._fitted = results[results["error"].isna()]
+        self._not_converged = len(self._fitted) - int(self._fitted["converged"].sum())
+        self._notes, self._converged = notes, not self._not_converged
+        self._doubts = list(self._count_troubles())
+
+    @property
+    def failed(self) -> bool:
+        return len(self._fitted) < len(self.results)
+
+    @property
+    def plot(self) -> "BatchPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
+        from jara.workflows.batch.report import BatchPlots
+
+        return BatchPlots(self._fitted, self._statuses, self._settings)
+
+    def summary(self) -> BatchSummary:
+        return {
+            "populations": len(self.results),
+            "fitted": len(self._fitted),
+            "failed": len(self.results) - len(self._fitted),
+            "not_converged": self._not_converged,
+            "resumed": self._resumed,
+            "statuses": self._statuses,
+            "seed": self.seed,
+            "scope": self._scope,
+            "questions": summaries(self._questions),
+            "warnings": list(self.warnings),
+            "command": self._command,
+            "versions": dict(self._versions),
+        }
+
+    @property
+    def _scope(self) -> str:
+        fitted, failed = self._fitted, self.results["population"][self.results["error"].notna()]
+        years = f", {fitted['first_year'].min()} to {fitted['last_year'].max()}" if len(fitted) else ""
+        names = f" ({quoted_list(fitted['population'], 4)})" if len(fitted) else ""
+        left_out = [*self._left_out, *([quoted_list(failed, 4)] if len(failed) else [])]
+        return scope(f"Fitted {plural(len(fitted), 'population')}{names}{years}", left_out)
+
+    @property
+    def _account(self) -> list[Block]:
+        resumed = [f"{self._resumed:,} were kept from an earlier run."] if self._resumed else []
+        return [self._headline, *resumed, f"Seed: {self.seed}"]
+
+    @property
+    def _statuses(self) -> dict[str, int]:
+        counts = self._fitted.get("verdict", self._fitted["status"]).value_counts()
+        return {name: int(counts.get(name, 0)) for name in ("LC", "NT", "VU", "EN", "CR")}
+
+    @property
+    def _headline(self) -> str:
+        statuses = listing(f"{count:,} {name}" for name, count in self._statuses.items() if count)
+        return (
+            f"Assessed {len(self._fitted):,} of {plural(len(self.results), 'population')}: {statuses or 'no status'}."
+        )
+
+    def _count_troubles(self) -> Iterator[Note]:
+        total = len(self.results)
+        if failed := total - len(self._fitted):
+            text = "{count:,} of {total:count of population} could not be fitted: see the error column."
+            yield Note(Kind.LEFT_OUT, text, count=failed, total=total)
+        if self._not_converged:
+            text = "{count:,} of {total:count of population} did not converge: see the converged column."
+            yield Note(
+                Kind.NOT_CONVERGED, text, advice="Try more --iterations.", count=self._not_converged, total=total
+            )
+        if warned := int(self.results["warnings"].count()):
+            text = (
+                "{count:,} of {total:count of population} had changes to the data or other warnings: "
+                "see the warnings column."
+            )
+            yield Note(Kind.DOUBT, text, count=warned, total=total)
+        if self._fitted.empty:
+            yield Note(Kind.LEFT_OUT, "For one: {error}", error=self.results["error"].iloc[0])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"results.csv": self.results}
+
+    def _page(self) -> "Page":
+        from jara.workflows.batch.report import batch_page
+
+        is_sound = not (self.failed or self._not_converged)
+        return batch_page(self._record, self.plot, self.results, self._settings, self._doubts, is_sound)
+
+
+# --- One population's row of results.csv, under R-JARA's rules or the Red List's.
+
+WINDOW = ["window_start", "window_end"]
+# After the usual columns, which hold A2.
+VERDICT = ["verdict", "code", "range", "data_share", "A1_status", "A3_median", "A3_status", "A4_median", "A4_status"]
+
+
+def population_row(verdict: Mapping[str, object] | None, job: PopulationJob) -> Row:
+    """Return the row, or only its "error". ``verdict`` holds the options of an assessment, or is None for a fit."""
+    outcome = job.attempt(_fit_row) if verdict is None else attempt(lambda: _verdict_row(job, verdict))
+    return {"error": outcome} if isinstance(outcome, str) else outcome
+
+
+def _fit_row(fitted: FittedTrend) -> Row:
+    posterior, prepared = fitted.posterior, fitted.posterior.prepared
+    return {
+        **risk_row(posterior.risk),
+        "first_year": int(prepared.years[0]),
+        "last_year": prepared.last_year,
+        "observations": int(pd.notna(prepared.observed).sum()),
+        "generation_length": prepared.generation_length,
+        **_convergence(posterior.convergence),
+        "seed": posterior.settings.seed,
+        **dict(zip(WINDOW, posterior.period, strict=True)),
+        "warnings": " ".join(map(str, (*prepared.notes, *fitted.doubts))) or None,
+    }
+
+
+def _verdict_row(job: PopulationJob, given: Mapping[str, object]) -> Row:
+    traits = job.population.attributes
+    length = Settings.checked({"generation_length": traits.get("generation_length")})
+    options = VerdictOptions.parse({**given, "mature_individuals": traits.get("mature_individuals")})
+    settings = replace(job.settings, seed=job.seed, jobs=1, **length)
+    record = assess_prepared(prepare_assessment(job.table, settings, options))
+    verdict, results = record.categorisation, record.categorisation.results
+    (past,) = A2.windows(record.parameters)
+    return {
+        **risk_row(verdict.risk(results[A2.name])),
+        **dict(zip(("first_year", "last_year"), data_years(record.fitted.table), strict=True)),
+        "observations": int(record.fitted.table.values.count().sum()),
+        "generation_length": record.parameters.generation_length,
+        **(_convergence(record.convergence) if record.convergence else {"converged": True}),
+        "seed": job.seed,
+        **dict(zip(WINDOW, past, strict=True)),
+        "warnings": " ".join(map(str, (*record.notes, *record.doubts))) or None,
+        "verdict": verdict.status,
+        "code": verdict.code,
+        "range": verdict.range,
+        "data_share": verdict.data_share(past),
+        **{f"{each.name}_status": results[each.name].status for each in (A1, A3, A4)},
+        **{f"{each.name}_median": verdict.risk(results[each.name]).change.median for each in (A3, A4)},
+    }
+
+
+def _convergence(convergence: Convergence) -> Row:
+    return {"converged": convergence.converged, "rhat_max": convergence.rhat_max, "ess_min": convergence.ess_min}
+
+
+# --- The open questions of each population in a batch.
+
+
+class Questioner:
+    """Each other reading is of the whole table, so it is read once and then compared population by population."""
+
+    def __init__(
+        self,
+        read: Callable[[AbundanceOptions], PopulationTable],
+        options: AbundanceOptions,
+        named: Collection[str],
+        assessed: Assessed | None,
+    ) -> None:
+        """``named`` are the options that the user gave, such as "model"."""
+        self._read, self._options, self._named, self._assessed = read, options, named, assessed
+        self._tables: dict[str, dict[str, Population]] = {}
+
+    def ask_each(self, doubts: Sequence[Doubt], jobs: Sequence[PopulationJob]) -> tuple[list[Question], list[Note]]:
+        """Return the questions, each with its population as the subject, and the notes of the doubts not asked."""
+        questions = []
+        for job in (job for job in jobs if not job.population.problem):
+            # A population with a faulty generation length gets that error from its fit.
+            with suppress(InputError):
+                questions += [each.about(job.population.name) for each in self._ask(doubts, job)]
+        asked = {question.text for question in questions}
+        return questions, [doubt.note for doubt in doubts if doubt.note and doubt.text not in asked]
+
+    def _ask(self, doubts: Sequence[Doubt], job: PopulationJob) -> tuple[Question, ...]:
+        relevant = [
+            doubt for doubt in doubts if any(self._changes(job.population, each.answer) for each in doubt.others)
+        ]
+        if len(job.population.series) >= FEWEST_SITES:
+            relevant = with_census(job.table, relevant, job.settings, self._named)
+        traits = Settings.checked({"generation_length": job.population.attributes.get("generation_length")})
+
+        def screened(answer: Answer) -> Screened:
+            if (population := self._under(job.population, answer)) is None:
+                raise InputError("The population is not in that reading.")
+            settings = replace(job.settings, model=str(answer.get("model", job.settings.model)), **traits)
+            found = screen(replace(job, population=population).table, settings, self._assessed)
+            return found._replace(data=None, trend=None)
+
+        return ask(relevant, screened, self._options)[0]
+
+    def _under(self, population: Population, answer: Answer) -> Population | None:
+        if (options := answered(self._options, answer)) == self._options:
+            return population
+        if (name := repr(options)) not in self._tables:
+            self._tables[name] = {}
+            with suppress(InputError):
+                self._tables[name] = {each.name: each for each in self._read(options).populations}
+        return self._tables[name].get(population.name)
+
+    def _changes(self, population: Population, answer: Answer) -> bool:
+        other = self._under(population, answer)
+        return other is not None and _numbers(other) != _numbers(population)
+
+
+def _numbers(population: Population) -> list[bytes]:
+    arrays = (array for each in population.series for array in (each.years, each.values, each.se))
+    return [array.tobytes() for array in arrays if array is not None]
+
 
 WHOLE_NUMBERS = ["first_year", "last_year", "observations", "seed", *WINDOW]
 

@@ -1,9 +1,9 @@
 """The command `jara batch`."""
 
+from jara.assessment.options import OF_THE_TAXON, SWITCHED, AssessSwitch, VerdictOptions
 from jara.core.commands import Command
 from jara.tables.options import AbundanceOptions
-from jara.workflows.assess.options import OF_THE_TAXON, SWITCHED, AssessSwitch, VerdictOptions
-from jara.workflows.populations.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
+from jara.trend.options import SINGLE_FIT_ONLY, BatchSettings, ClusterOptions
 
 COMMAND = Command(
     name="batch",

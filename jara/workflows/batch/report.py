@@ -6,17 +6,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from jara.core.citations import GUIDELINES, JARA
-from jara.core.notes import Note
-from jara.drawing.assessment import CAVEAT
+from jara.assessment.text import SOURCES
+from jara.core.errors import Note
+from jara.core.wording import GUIDELINES, JARA
 from jara.drawing.canvas import GivenAxes, canvas, dress
-from jara.drawing.categories import category_lines
+from jara.drawing.change import CAVEAT, category_lines
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import CATEGORY_COLOURS, INK, styled
-from jara.redlist.rules import Rules
-from jara.redlist.wording import describe_rules
-from jara.trend.settings import Settings
-from jara.workflows.assess.words.methods import SOURCES
+from jara.redlist.rules import Rules, describe_rules
+from jara.trend.options import Settings
 
 ASSESSED = (
     "Windows, extrapolation and verdicts are those of jara assess. The changes and probabilities shown are under A2, "

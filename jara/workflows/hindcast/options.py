@@ -7,8 +7,7 @@ from jara.core.commands import Command
 from jara.core.options import Options, option, unused
 from jara.core.parsers import logical, several, whole
 from jara.tables.options import AbundanceOptions
-from jara.trend.options import SE
-from jara.trend.settings import Settings
+from jara.trend.options import SE, Settings
 
 SHORTER_CHAINS: dict[str, Any] = {"iterations": 4500, "burn_in": 1000, "thin": 1, "chains": 3}
 

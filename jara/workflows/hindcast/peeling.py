@@ -1,27 +1,225 @@
 """`jara.hindcast`: would the assessment have differed a few years earlier?"""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
+import pandas as pd
 
-from jara.core.errors import InputError, announce
-from jara.core.notes import Kind, Note
-from jara.core.shell import command_line
-from jara.results.output import announce_doubts
+from jara.core.commands import command_line
+from jara.core.display import Block
+from jara.core.errors import InputError, Kind, Note, announce
+from jara.core.files import Row
+from jara.core.questions import QuestionSummary, summaries
+from jara.core.wording import listing
+from jara.engines.convergence import CHANGE, Convergence, convergence_notes
+from jara.redlist.categories import Risk
+from jara.results.base import Result
+from jara.results.model_fit import risk_row
+from jara.results.saving import announce_doubts
 from jara.tables.abundance import AbundanceTable, Source
 from jara.tables.options import AbundanceOptions
-from jara.trend import faults
-from jara.trend.doubts import doubts
 from jara.trend.fitting import fit_prepared
+from jara.trend.goodness_of_fit import doubts
 from jara.trend.kinds import KINDS
-from jara.trend.outputs import trajectories
+from jara.trend.methods import describe_methods
+from jara.trend.options import Settings
 from jara.trend.preparation import Prepared, prepare
+from jara.trend.r_faults import CLIPPED_HINDCAST, FORGETFUL_HINDCAST
 from jara.trend.reading import read_table
+from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, open_stream
-from jara.trend.settings import Settings
+from jara.trend.storage import FittedTrend
+from jara.trend.tables import trajectories
 from jara.workflows.hindcast.options import COMMAND, SHORTER_CHAINS, HindcastOptions
-from jara.workflows.hindcast.result import Hindcast, Peel
+
+if TYPE_CHECKING:
+    from jara.drawing.page import Page
+    from jara.workflows.hindcast.report import HindcastPlots
+
+
+# --- The result of a hindcast.
+
+
+@dataclass(frozen=True)
+class Peel:
+    """What is kept of one fit."""
+
+    trajectories: pd.DataFrame
+    risk: Risk
+    convergence: Convergence
+    doubts: list[Note]
+
+    def population(self, year: int) -> float:
+        """Return the population's median abundance in that year. Its rows come before those of the series."""
+        return float(self.trajectories.loc[self.trajectories["yr"] == year, "mu"].iloc[0])
+
+
+class HindcastSummary(TypedDict):
+    name: str
+    mohns_rho: float
+    forecast_rho: float
+    peels: list[Row]
+    seed: int | None
+    scope: str
+    questions: list[QuestionSummary]
+    warnings: list[str]
+    differences_from_r: list[str]
+    command: str
+    versions: dict[str, str]
+
+
+class Hindcast(Result):
+    """Refits without the last years, from `jara.hindcast`.
+
+    ``fit`` is the fit to all the data.
+    """
+
+    _WRITES = ("retrospective.csv", "trajectories.csv")
+
+    def __init__(
+        self, fitted: FittedTrend, peels: dict[int, Peel], options: HindcastOptions, notes: list[Note], command: str
+    ) -> None:
+        self.fit = Fit(*fitted)
+        self.seed = self.fit.seed
+        self._fitted, self._peels, self._options, self._command = fitted, peels, options, command
+        self._last_year = fitted.posterior.prepared.last_year
+        self._notes, self._questions = notes, fitted.table.questions
+        self._doubts = [
+            note.about(f"Peel {peel}") for peel, each in peels.items() for note in each.doubts
+        ] + _convergence_notes(peels)
+        self._converged = all(each.convergence.converged for each in peels.values())
+
+    @property
+    def retrospective(self) -> pd.DataFrame:
+        """For each peel, Mohn's ρ in its last year, the same one year ahead, and the status."""
+        rows = []
+        for peel, each in self._peels.items():
+            year = self._last_year - peel
+            biases = [
+                each.population(at) / self._peels[0].population(at) - 1 if peel else np.nan for at in (year, year + 1)
+            ]
+            start = {"peel": peel, "year": year, "rho": biases[0], "forecast_rho": biases[1]}
+            rows.append(start | risk_row(each.risk) | {"converged": each.convergence.converged})
+        return pd.DataFrame(rows)
+
+    @property
+    def mohns_rho(self) -> float:
+        """The mean relative bias of the peels' last years. Above zero, earlier fits were too hopeful."""
+        return float(self.retrospective["rho"].mean())
+
+    @property
+    def forecast_rho(self) -> float:
+        """The same bias, one year after the last of each peel."""
+        return float(self.retrospective["forecast_rho"].mean())
+
+    @property
+    def trajectories(self) -> pd.DataFrame:
+        """Every peel's trajectories, with R-JARA's headers: ``level`` is the peel."""
+        tables = [each.trajectories.assign(scenario=peel) for peel, each in self._peels.items()]
+        return pd.concat(tables, ignore_index=True).rename(columns={"assessment": "factor", "scenario": "level"})
+
+    @property
+    def plot(self) -> "HindcastPlots":
+        """The figures. Each of its methods returns a Matplotlib figure."""
+        from jara.workflows.hindcast.report import HindcastPlots
+
+        posterior, last = self._fitted.posterior, self._last_year
+        fitted = posterior.prepared.years <= last
+        years = posterior.prepared.years[fitted]
+        paths = {
+            last - peel: np.array([each.population(year) for year in years[years <= last - peel + 1]])
+            for peel, each in self._peels.items()
+            if peel
+        }
+        changes = {last - peel: (each.convergence.chains[CHANGE], each.risk) for peel, each in self._peels.items()}
+        return HindcastPlots(
+            years=years,
+            full=posterior.population_band.at(fitted),
+            paths=paths,
+            changes=changes,
+            rhos=(self.mohns_rho, self.forecast_rho),
+            units=posterior.kind.units,
+            rules=self.fit.settings,
+        )
+
+    def summary(self) -> HindcastSummary:
+        return {
+            "name": self.fit.name,
+            "mohns_rho": self.mohns_rho,
+            "forecast_rho": self.forecast_rho,
+            "peels": self.retrospective.to_dict("records"),
+            "seed": self.seed,
+            "scope": self._scope,
+            "questions": summaries(self._questions),
+            "warnings": list(self.warnings),
+            "differences_from_r": self._differences,
+            "command": self._command,
+            "versions": dict(self._versions),
+        }
+
+    @property
+    def _scope(self) -> str:
+        return self._fitted.scope
+
+    @property
+    def _account(self) -> list[Block]:
+        return [self._headline, self._rounded, f"Seed: {self.seed}", *self._differences]
+
+    @property
+    def _rounded(self) -> pd.DataFrame:
+        percentages = ["median", "lower", "upper", *self.fit.probabilities]
+        return self.retrospective.round(dict.fromkeys(percentages, 1)).round(3)
+
+    @property
+    def _differences(self) -> list[str]:
+        rules = self.fit.settings
+        full, others = self.fit.change_draws, [each.convergence.chains["change"] for each in self._peels.values()][1:]
+        cut = max(np.quantile(full, 0.995), np.quantile(np.concatenate(others, axis=None), 0.985))
+        return [str(CLIPPED_HINDCAST.note(rules.as_r))] if cut <= rules.thresholds["VU"] else []
+
+    @property
+    def _headline(self) -> str:
+        statuses = list(dict.fromkeys(each.risk.status for each in self._peels.values()))
+        outcome = f"is {statuses[0]} at every peel" if len(statuses) == 1 else f"moves between {listing(statuses)}"
+        return (
+            f"{self.fit.name}: Mohn's ρ is {self.mohns_rho:.3f} ({self.forecast_rho:.3f} one year ahead), "
+            f"and the likely status {outcome}."
+        )
+
+    @cached_property
+    def _versions(self) -> Mapping[str, str]:
+        return self.fit.provenance.versions
+
+    @property
+    def _methods(self) -> str:
+        how = "dropped" if self._options.drop_years else "hidden"
+        chains = ", with three unthinned chains of 4,500 iterations" if self._options.speedup else ""
+        peeling = (
+            f"The fit was repeated with the last {listing(list(self._peels)[1:])} years {how}{chains}. A peel's ρ is "
+            "its population in its last year over the full fit's, less 1; Mohn's ρ is their mean."
+        )
+        return " ".join([describe_methods(self._fitted.posterior), peeling, *self._differences])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"retrospective.csv": self.retrospective, "trajectories.csv": self.trajectories}
+
+    def _page(self) -> "Page":
+        from jara.workflows.hindcast.report import hindcast_page
+
+        return hindcast_page(self.fit.name, self._record, self.plot, self._rounded, self._methods)
+
+
+def _convergence_notes(peels: dict[int, Peel]) -> list[Note]:
+    """One note names every peel that has not converged, and gives the details of the first."""
+    poor = [peel for peel, each in peels.items() if not each.convergence.converged]
+    if not poor:
+        return []
+    (first,) = convergence_notes(peels[poor[0]].convergence)
+    text = "Not converged: peel {peels:list}. Peel {peels[0]}: " + first.template
+    return [Note(Kind.NOT_CONVERGED, text, advice=first.advice, peels=poor, **first.facts)]
 
 
 @COMMAND.function
@@ -57,7 +255,7 @@ def _plan(
         raise InputError("peels holds only 0, so there is nothing to compare. Try --peels 0,1,2.")
     kind = KINDS[settings.model]
     if options.drop_years and (settings.timeblock is not None or kind.resamples):
-        notes.append(faults.FORGETFUL_HINDCAST.note(settings.as_r))
+        notes.append(FORGETFUL_HINDCAST.note(settings.as_r))
         if settings.as_r:
             settings = replace(settings, timeblock=None, model=kind.structure)
     full = prepare(table, settings)

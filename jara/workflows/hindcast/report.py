@@ -3,13 +3,11 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from jara.core.citations import JARA
+from jara.core.errors import Kind
 from jara.core.intervals import Band, Floats, Integers
-from jara.core.notes import Kind
-from jara.drawing.assessment import CAVEAT
-from jara.drawing.canvas import GivenAxes, canvas, dress
-from jara.drawing.categories import changes_side_by_side
-from jara.drawing.marks import band, from_zero
+from jara.core.wording import JARA
+from jara.drawing.canvas import GivenAxes, band, canvas, dress, from_zero
+from jara.drawing.change import CAVEAT, changes_side_by_side
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import INK, line_style, point_style, styled
 from jara.redlist.categories import Risk

@@ -2,17 +2,14 @@
 
 from typing import Any
 
+from jara.assessment.options import VerdictOptions
+from jara.core.commands import command_line
 from jara.core.files import PathLike
-from jara.core.shell import command_line
-from jara.workflows.assess.options import VerdictOptions
-from jara.workflows.plans.reading import read_plan
-from jara.workflows.regions.assessed import assess_regions
-from jara.workflows.regions.fitted import fit_regions
-from jara.workflows.regions.result import Pooled
-from jara.workflows.regions.verdict import PooledVerdict
 from jara.workflows.run.options import COMMAND
-from jara.workflows.study.fitting import run_study
-from jara.workflows.study.result import Study
+from jara.workflows.run.plan import read_plan
+from jara.workflows.run.pooled_verdict import PooledVerdict, assess_regions
+from jara.workflows.run.regions import Pooled, fit_regions
+from jara.workflows.run.study import Study, run_study
 
 
 @COMMAND.function

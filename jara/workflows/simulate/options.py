@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from jara.core.commands import Command
 from jara.core.options import Need, Options, option
 from jara.core.parsers import logical, number, whole
-from jara.trend.settings import Settings
-from jara.workflows.populations.options import BatchSettings
+from jara.trend.options import BatchSettings, Settings
 
 
 # fmt: off

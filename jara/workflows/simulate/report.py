@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from jara.core.citations import JARA
+from jara.core.wording import JARA
 from jara.drawing.canvas import GivenAxes, canvas, dress, multiples
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, GREY, INK, line_style, styled

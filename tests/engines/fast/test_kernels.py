@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from jara.engines.fast.kernels import elementary, variates
+from jara.engines.fast.engine import truncated_normal
+from jara.engines.fast.kernels import elementary
 from jara.engines.fast.kernels.lanes import WIDTH, LaneArray, load, store, uniform
-from jara.engines.fast.projection import truncated_normal
 
 SMALLEST_P = 1e-4
 
@@ -26,7 +26,7 @@ def fill_uniform(stream, values):
 
 @numba.njit
 def fill_normal(stream, values):
-    variates.fill_normal(stream, values)
+    elementary.fill_normal(stream, values)
 
 
 @numba.njit
@@ -36,7 +36,7 @@ def slice_chain(stream, mean, low, high, values):
         values[index] = (low + high) / 2
         for _ in range(60):
             value = values[index]
-            values[index] += variates.slice_step(stream, 1.0, mean - value, low - value, high - value)
+            values[index] += elementary.slice_step(stream, 1.0, mean - value, low - value, high - value)
 
 
 def evaluated(function, values):

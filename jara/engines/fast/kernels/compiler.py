@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast, get_type_hints
 import numba
 from numba.core import event
 
-from jara.core.notes import Note
+from jara.core.errors import Note
 from jara.engines.fast.kernels.lanes import FALLBACK_NOTES, backend
 from jara.engines.fast.kernels.settings import cache_folder, is_writable, jit_enabled
 

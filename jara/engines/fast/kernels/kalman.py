@@ -5,10 +5,9 @@ end. It works with variances, not precisions, so it stays accurate when σ or an
 """
 
 from jara.engines.fast.kernels.compiler import helper, inlined
-from jara.engines.fast.kernels.elementary import log_product, multiply
+from jara.engines.fast.kernels.elementary import fill_normal, log_product, multiply
 from jara.engines.fast.kernels.lanes import Lanes, sqrt
 from jara.engines.fast.kernels.layout import BLOCK, DRIFT, Observations, PathPrior, Stream, Workspace
-from jara.engines.fast.kernels.variates import fill_normal
 
 
 @helper

@@ -7,7 +7,7 @@ processor's vector instructions. If that fails its self-test, `plain` stands in 
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from jara.core.notes import Kind, Note
+from jara.core.errors import Kind, Note
 
 Lanes = Any  # exists only inside kernels
 

@@ -3,10 +3,9 @@
 import math
 
 from jara.engines.fast.kernels.compiler import kernel
-from jara.engines.fast.kernels.elementary import exp, log_product, multiply
+from jara.engines.fast.kernels.elementary import exp, fill_normal, log_product, multiply
 from jara.engines.fast.kernels.lanes import WIDTH, at_least, at_most, load, sqrt, store, where
 from jara.engines.fast.kernels.layout import Indices, LaneMatrix, Matrix, Observations, Output, Stream, Vector
-from jara.engines.fast.kernels.variates import fill_normal
 
 LARGEST_BRAKE_EXPONENT = 50.0
 
@@ -15,7 +14,7 @@ LARGEST_BRAKE_EXPONENT = 50.0
 def project_year(
     paths: Output, chain: int, year: int, rate: Matrix, capacity: Matrix, theta: float, noise: Matrix, limit: float
 ) -> None:
-    """Step from `year` to the next, as `jara.engines.dynamics` does. `noise` may be empty."""
+    """Step from `year` to the next, as `jara.engines.model` does. `noise` may be empty."""
     for trend in range(len(rate)):
         for start in range(0, rate.shape[1], WIDTH):
             level = load(paths[year, trend, chain], start)

@@ -3,8 +3,11 @@
 Only `kernels.lanes` imports this package. `kernels.plain` offers the same names without any of it.
 """
 
-from jara.engines.fast.kernels.internals.cache import use_cache
-from jara.engines.fast.kernels.internals.instructions import (
+from jara.engines.fast.kernels.internals.cache import HELPER_OPTIONS, INLINED_OPTIONS, KERNEL_OPTIONS, use_cache
+from jara.engines.fast.kernels.internals.lanes import (
+    LANES,
+    WIDTH,
+    LaneArray,
     at_least,
     at_most,
     erf,
@@ -18,8 +21,6 @@ from jara.engines.fast.kernels.internals.instructions import (
     uniform,
     where,
 )
-from jara.engines.fast.kernels.internals.lanes import LANES, WIDTH, LaneArray
-from jara.engines.fast.kernels.internals.options import HELPER_OPTIONS, INLINED_OPTIONS, KERNEL_OPTIONS
 from jara.engines.fast.kernels.internals.self_test import self_test
 
 __all__ = [

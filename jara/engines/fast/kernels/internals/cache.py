@@ -1,4 +1,4 @@
-"""Numba's cache of machine code, in a folder of our choice, which need not be writable."""
+"""Numba's undocumented options, and its cache of machine code."""
 
 import pickle
 from collections.abc import Callable
@@ -7,7 +7,17 @@ from typing import Any, Self
 
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, _CacheLocator
 
-from jara.engines.fast.kernels.settings import cache_folder
+from jara.engines.fast.kernels.settings import DOCUMENTED_OPTIONS, cache_folder
+
+# --- Numba's undocumented options, on top of the documented ones.
+
+# Kernels allocate nothing, so they do without reference counts, which would dominate their short loops.
+KERNEL_OPTIONS: dict[str, Any] = DOCUMENTED_OPTIONS | {"_nrt": False}
+HELPER_OPTIONS: dict[str, Any] = KERNEL_OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+INLINED_OPTIONS: dict[str, Any] = HELPER_OPTIONS | {"forceinline": True}
+
+
+# --- Numba's cache of machine code, in a folder of our choice, which need not be writable.
 
 
 def use_cache(dispatcher: Any) -> None:

@@ -6,10 +6,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from jara.engines.fast.kernels.internals import instructions as op
-from jara.engines.fast.kernels.internals.cache import use_cache
+from jara.engines.fast.kernels.internals import lanes as op
+from jara.engines.fast.kernels.internals.cache import INLINED_OPTIONS, KERNEL_OPTIONS, use_cache
 from jara.engines.fast.kernels.internals.lanes import LANES, WIDTH, LaneArray
-from jara.engines.fast.kernels.internals.options import INLINED_OPTIONS, KERNEL_OPTIONS
 from jara.engines.fast.kernels.settings import jit_enabled
 
 with jit_enabled():

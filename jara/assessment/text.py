@@ -1,0 +1,312 @@
+"""The sentences of an assessment: what the verdict is and why, its warnings, and its methods."""
+
+from typing import TypedDict
+
+from jara.assessment.categorisation import Categorisation
+from jara.assessment.extrapolation import TYPICAL
+from jara.assessment.options import VerdictOptions, estimate, lacks_best
+from jara.core.errors import Kind, Note
+from jara.core.wording import listing, plural, signed_percent
+from jara.redlist.categories import CATEGORY_NAMES
+from jara.redlist.criteria import (
+    A1,
+    A2,
+    A3,
+    A4,
+    C1,
+    C2,
+    ORDER,
+    VULNERABLE,
+    CriterionResult,
+    SmallAndDeclining,
+    overall_range,
+)
+from jara.redlist.trajectory import swings_like_the_change
+
+# --- The sentences that say what the verdict is, why, and how sure it is. None names a flag.
+
+
+class ExplanationSummary(TypedDict):
+    reasons: list[str]
+    certainty: str
+
+
+def explanation_summary(verdict: Categorisation) -> ExplanationSummary:
+    return {"reasons": reasons(verdict), "certainty": certainty(verdict)}
+
+
+def listed(verdict: Categorisation) -> str:
+    """Return a phrase such as "Endangered (EN A2b), with a plausible range of CR–VU"."""
+    nearly = f", nearly meeting {listing(nearly_met(verdict))}" if verdict.status_met == verdict.status == "NT" else ""
+    spread = f", with a plausible range of {verdict.range}" if verdict.range not in (None, verdict.status) else ""
+    return f"{CATEGORY_NAMES[verdict.status]} ({verdict.code}){nearly}{spread}"
+
+
+def nearly_met(verdict: Categorisation) -> list[str]:
+    return sorted(each.criterion.code(each, "") for each in verdict.deciding)
+
+
+def headline(name: str, verdict: Categorisation) -> str:
+    """Return the verdict, the finding that decides it, and any future reduction that is higher."""
+    finding = f"Under {verdict.leading.name}, {facts(verdict, verdict.leading)}."
+    return f"{name}: {listed(verdict)}. {finding} {higher_future(verdict)}".strip()
+
+
+def higher_future(verdict: Categorisation) -> str:
+    """Return a sentence on A3 and A4 where they do not count but are higher, or nothing."""
+    higher = [each for each in verdict.higher_uncounted if each.criterion in (A3, A4)]
+    if not higher:
+        return ""
+    gives = listing(f"{each.name} would give {verdict.listed_status(each.status)}" for each in higher)
+    return f"If the trend goes on, {gives}; {'they are' if higher[1:] else 'it is'} not counted."
+
+
+def reasons(verdict: Categorisation) -> list[str]:
+    """Return a line for each criterion that is met, the highest first, and then one for all the others that count."""
+    met = [each for each in verdict.counted if each.status != "LC"] or [verdict.leading]
+    met.sort(key=lambda each: ORDER.index(each.status))
+    lines = [f"{each.name} gives {each.status}: {facts(verdict, each)}. {_threshold(verdict, each)}" for each in met]
+    if others := [each for each in verdict.counted if each.name not in (other.name for other in met)]:
+        lines.append(f"{listing(each.name for each in others)} {'give' if others[1:] else 'gives'} LC.")
+        if any(isinstance(each.criterion, SmallAndDeclining) for each in others):
+            lines[-1] += f" For C, there is {_continuing(verdict)}."
+        worst = overall_range(verdict.counted)[0]
+        if not verdict.is_exact and worst not in (each.range[0] for each in met):
+            lines[-1] += (
+                f" {listing(each.name for each in others if each.range[0] == worst)} could plausibly give {worst}."
+            )
+    return [*lines, *filter(None, [risk_tolerance(verdict), regional_adjustment(verdict)])]
+
+
+def risk_tolerance(verdict: Categorisation) -> str:
+    """Return a sentence, or nothing if the median decides."""
+    if (tolerance := verdict.parameters.risk_tolerance) == 0.5:
+        return ""
+    return f"With a risk tolerance of {tolerance:g}, a category is met once it is {100 * tolerance:g}% likely."
+
+
+def regional_adjustment(verdict: Categorisation) -> str:
+    """Return a sentence, or nothing if the category was not moved."""
+    if verdict.status == verdict.status_met:
+        return ""
+    moved = f"from {verdict.status_met} to {verdict.status}"
+    return f"The category was moved {moved} for exchange with populations outside the region."
+
+
+def facts(verdict: Categorisation, result: CriterionResult) -> str:
+    """Return what a criterion found, as a phrase."""
+    parts = [size_text(verdict)] if result.criterion.needs_size else []
+    parts += [change_text(verdict, result)] if result.period else []
+    if isinstance(result.criterion, SmallAndDeclining):
+        parts.append(_continuing(verdict))
+    if result.criterion is C2:
+        largest = verdict.options.largest_subpopulation
+        parts += [] if largest is None else [f"{_as_given(largest)} in the largest subpopulation"]
+        parts += ["extreme fluctuations"] * verdict.parameters.extreme_fluctuations
+    return "; ".join(parts)
+
+
+def change_text(verdict: Categorisation, result: CriterionResult) -> str:
+    """Return a phrase such as "a change of −54.7% from 1990 to 2020", with its interval."""
+    assert result.period is not None
+    (start, end), change, gone = result.period, verdict.risk(result).change, verdict.population.gone_year
+    if gone is not None and gone <= end:
+        return (
+            f"no change to measure, as none were left by {gone}"
+            if gone <= start
+            else f"a change of −100% from {start} to {end}, with none left"
+        )
+    if change.median == float("inf"):
+        return f"a rise from {start} to {end} that has no percentage, since it starts from zero"
+    median, lower, upper = map(signed_percent, (change.median, change.lower, change.upper))
+    kind = "range" if verdict.is_arithmetic else f"{100 * verdict.parameters.credibility:g}% interval"
+    interval = "" if verdict.is_exact else f" ({kind} {lower} to {upper.replace('up from', 'a rise from')})"
+    return f"a change of {median} from {start} to {end}{interval}"
+
+
+def size_text(verdict: Categorisation) -> str:
+    """Return a phrase such as "2,000 (900 to 3,000) mature individuals"."""
+    if (given := verdict.options.mature_individuals) is None:
+        return f"no individuals were counted from {verdict.population.gone_year} on"
+    return f"{_as_given(given)} mature individuals"
+
+
+def _as_given(value: float | str) -> str:
+    """With no best value of our making."""
+    size = estimate(value)
+    spread = f"{size.low:,.0f} to {size.high:,.0f}"
+    return spread if lacks_best(value) else f"{size.best:,.0f}{f' ({spread})' if size.low < size.high else ''}"
+
+
+def certainty(verdict: Categorisation) -> str:
+    """Return a sentence on how sure the criterion that decides is."""
+    leading, status = verdict.leading, verdict.status_met
+    if verdict.population.gone_year is not None and verdict.population.gone_year <= verdict.parameters.year:
+        return "It rests on counts of zero, so it is as sure as the surveys are complete."
+    if leading.period is None:
+        return f"{leading.name} rests on the size alone, so it is as sure as that is."
+    if verdict.is_arithmetic:
+        return "This is arithmetic, so it has no probabilities."
+    if status == "LC":
+        return f"Under {leading.name}, the probability of LC is {chance_text(leading.probabilities[status])}."
+    category = status if status == ORDER[0] else f"{status} or a higher category"
+    return f"Under {leading.name}, the probability of {category} is {chance_text(leading.chance_of(status))}."
+
+
+def chance_text(percent: float) -> str:
+    return "over 99%" if percent > 99 else "under 1%" if percent < 1 else f"{percent:.0f}%"
+
+
+def old_data(verdict: Categorisation) -> str:
+    """Return a sentence if the data end over five years or a generation before the assessment, or nothing."""
+    if verdict.data_years is None:
+        return ""
+    last, parameters = verdict.data_years[1], verdict.parameters
+    is_old = parameters.year - last > max(min(5, parameters.generation_length), 2)
+    return f"The data end in {last}, {parameters.year - last} years before the assessment." if is_old else ""
+
+
+def remainder(verdict: Categorisation) -> str:
+    """Return the sentences that say which criteria count, and which were not assessed."""
+    return f"Counted: {listing(verdict.counted_names)}. Not assessed: {listing(verdict.not_assessed)}."
+
+
+def _threshold(verdict: Categorisation, result: CriterionResult) -> str:
+    category = ORDER[min(ORDER.index(result.status), VULNERABLE)]
+    return f"{category} needs {result.criterion.requirement(category, verdict.parameters)}."
+
+
+def _continuing(verdict: Categorisation) -> str:
+    stated, chance = verdict.parameters.continuing_decline, verdict.continuing_decline_probability
+    by_data = f"a probability of {chance_text(chance)} that the population fell over the last generation"
+    if verdict.is_arithmetic:
+        by_data = f"{'a' if chance >= 50 else 'no'} fall over the last generation"
+    if stated is None:
+        return by_data
+    return f"the assessor's view that the decline {'continues' if stated else 'has ceased'}, beside {by_data}"
+
+
+# --- The warnings about a category. Those about a fit are its model's.
+
+DATA_DEFICIENT = Note(
+    Kind.DOUBT,
+    "The plausible range runs from Least Concern to Critically Endangered. "
+    "That points to Data Deficient, unless other evidence narrows it.",
+)
+# In points of probability: about the sampling noise.
+CLOSE = 2
+
+
+def category_doubts(verdict: Categorisation, is_partly_stated: bool = False) -> list[Note]:
+    notes = [DATA_DEFICIENT] if points_to_data_deficient(verdict) else []
+    if verdict.data_years and (share := verdict.data_share(verdict.period)) < 0.5:
+        text = "The data cover {share:.0%} of {period[0]} to {period[1]}. The rest is {how}."
+        how = "extrapolated or stated" if is_partly_stated else "extrapolated"
+        notes.append(Note(Kind.DOUBT, text, share=share, period=verdict.period, how=how))
+    return [
+        *notes,
+        *_close_calls(verdict),
+        *_c1_without_data(verdict),
+        *_ceased_yet_continuing(verdict),
+        *_swings(verdict),
+    ]
+
+
+def points_to_data_deficient(verdict: Categorisation) -> bool:
+    return overall_range(verdict.counted) == (ORDER[0], ORDER[-1]) and not verdict.is_exact
+
+
+def swings(verdict: Categorisation) -> int:
+    """Return how often the fitted population rose or fell by about as much as the change; 0 if not repeatedly."""
+    change = verdict.risk(verdict.main).change.median
+    if verdict.data_years is None or verdict.population.gone_year is not None or verdict.is_arithmetic:
+        return 0
+    return swings_like_the_change(verdict.population, verdict.data_years, change)
+
+
+def _close_calls(verdict: Categorisation) -> list[Note]:
+    notes = []
+    for other in (
+        each for each in verdict.counted if each is not verdict.main and each.period and not verdict.is_arithmetic
+    ):
+        chance = sum(other.probabilities[name] for name in ORDER[: ORDER.index(verdict.status_met)])
+        if chance and 100 * verdict.parameters.risk_tolerance - chance < CLOSE:
+            text = "{criterion} nearly gives a higher category: its probability is {chance:.1f}%."
+            notes.append(Note(Kind.DOUBT, text, criterion=other.name, chance=chance))
+    return notes
+
+
+def _c1_without_data(verdict: Categorisation) -> list[Note]:
+    if verdict.options.criteria or C1.name not in verdict.results or C1.name in verdict.counted_names:
+        return []
+    text = "C1 does not count, since its decline may not be inferred and its window has no data."
+    return [Note(Kind.DOUBT, text, advice="If you can project that decline, name C1 in --criteria.")]
+
+
+def _ceased_yet_continuing(verdict: Categorisation) -> list[Note]:
+    declining = [
+        each for each in verdict.counted if isinstance(each.criterion, SmallAndDeclining) and each.status != "LC"
+    ]
+    text = (
+        "A1 is for causes that have ceased, but {criteria:list} found a continuing decline. Check whether A2 applies."
+    )
+    is_contradictory = declining and A1.name in verdict.counted_names and A2.name not in verdict.counted_names
+    return [Note(Kind.DOUBT, text, criteria=[each.name for each in declining])] if is_contradictory else []
+
+
+def _swings(verdict: Categorisation) -> list[Note]:
+    if not (count := swings(verdict)):
+        return []
+    text = (
+        "The population rose or fell {count} times by about as much as the change that is assessed. "
+        "If it cycles, the downward phase is not a reduction."
+    )
+    return [Note(Kind.DOUBT, text, advice="With evidence of a cycle, pass --change trend.", count=count)]
+
+
+# --- The report's paragraphs on methods that every model shares.
+
+SOURCES = "The rules follow the Red List criteria, version 3.1, and the Guidelines for their use, version 15.1."
+PATTERNS = {"exponential": "a constant mean rate", "linear": "a straight line in numbers", "flat": "no change"}
+RATE_YEARS = {"all": "all the years", "GL1": "the last generation", "GL3": "the last three generations at most"}
+
+
+def patterns_in_words(patterns: tuple[str, str]) -> str:
+    """Return "a constant mean rate", or "no change before and a constant mean rate after"."""
+    before, after = (PATTERNS[pattern] for pattern in patterns)
+    return before if before == after else f"{before} before and {after} after"
+
+
+def describe_extrapolation(options: VerdictOptions, projection_rate: str | int) -> str:
+    """Return the sentences on how a sampled model is carried beyond its data."""
+    if options.change == "trend":
+        text = "Each draw was replaced by the least-squares line through its log size in all the years of the data."
+    else:
+        text = f"Beyond the data, each draw continued with {patterns_in_words(options.patterns)}."
+        text += " A rate or a line had new process error each year." * (set(options.patterns) != {"flat"})
+    if options.change == "ends" and options.patterns[1] != "flat":
+        years = RATE_YEARS.get(str(projection_rate), f"the years from {projection_rate}")
+        text += f" The rate carried forward was that of {years}, and growth was limited as in JARA's projection."
+    if options.rate_prior == "typical":
+        text += (
+            f" The draws were resampled to give the mean rate a Student's t prior about zero (scale {TYPICAL.scale:g}, "
+            f"{TYPICAL.freedom:g} degrees of freedom), fitted to the Living Planet Database (ZSL and WWF)."
+        )
+    return text
+
+
+def describe_rules(verdict: Categorisation) -> str:
+    """Return the paragraph on how the criteria were applied."""
+    parameters = verdict.parameters
+    chance = (
+        ""
+        if verdict.is_arithmetic
+        else f"A criterion's category is the most threatened one that is met with a probability of at least "
+        f"{100 * parameters.risk_tolerance:g}%. Intervals are {verdict.rules.coverage}. "
+    )
+    by_size = ", or a size up to half as large again as VU's" * bool(parameters.size and parameters.sizes_by_guidelines)
+    return (
+        f"Changes compare single years, {plural(parameters.span, 'year')} apart and anchored on {parameters.year}; "
+        f"A4 takes the window with the lowest median. {chance}NT is a reduction within 10 points of VU's{by_size}. "
+        f"The verdict counts {listing(verdict.counted_names)}. {SOURCES}"
+    )

@@ -1,0 +1,281 @@
+"""The result of `jara.assess`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from jara.assessment.categorisation import CategorisationSummary
+from jara.assessment.exhibits import VerdictExhibits
+from jara.assessment.record import AssessmentRecord, ListingSummary, history_of, listing_summary
+from jara.assessment.sensitivity import sensitivity_sentence
+from jara.assessment.sis import write_sis
+from jara.assessment.storage import as_rows, store
+from jara.assessment.text import ExplanationSummary, explanation_summary, headline
+from jara.assessment.view import account, population_text, within_width
+from jara.core.display import Block
+from jara.core.errors import Note
+from jara.core.files import Row
+from jara.core.intervals import Floats, summarise
+from jara.core.questions import QuestionSummary, question_prose, summaries
+from jara.engines.convergence import Convergence, ConvergenceSummary
+from jara.redlist.categories import Risk
+from jara.results.model_fit import Categorised, ProvenanceSummary, provenance_summary
+from jara.results.storage import Store, as_arviz, write_store
+
+if TYPE_CHECKING:
+    from jara.assessment.figures import VerdictPlots
+    from jara.drawing.page import Page
+
+
+class VerdictSummary(CategorisationSummary, ExplanationSummary, ProvenanceSummary):
+    name: str
+    scope: str
+    sensitivity: list[Row] | None
+    sites: list[Row] | None
+    subpopulations: list[Row] | None
+    history: list[Row]
+    five_year_rule: ListingSummary | None
+    text: str
+    seed: int | None
+    questions: list[QuestionSummary]
+    warnings: list[str]
+    convergence: ConvergenceSummary | None
+    settings: dict[str, object]
+
+
+class Verdict(Categorised):
+    """An assessment by the Red List's rules. Get one from `jara.assess` or `jara.load`.
+
+    ``status``, ``code`` and ``range`` are the verdict of all the criteria that count. ``change``, ``probabilities`` and
+    ``period`` are those of the most threatened reduction among them. Two counts give no interval and no probabilities.
+    ``sensitivity`` is the table of results with one thing changed, or None if it was skipped.
+    """
+
+    _WRITES = (
+        "criteria.csv",
+        "trajectory.csv",
+        "sensitivity.csv",
+        "sites.csv",
+        "subpopulations.csv",
+        "history.csv",
+        "convergence.csv",
+        "population.txt",
+        "sis.zip",
+        "fit.nc",
+    )
+
+    def __init__(self, assessment: AssessmentRecord, sensitivity: pd.DataFrame | None = None) -> None:
+        self._assessment, self._fitted, self._categorisation = assessment, assessment.fitted, assessment.categorisation
+        self.provenance, self.sensitivity = self._fitted.provenance, sensitivity
+        self.name, self.seed = self._fitted.settings.name or self._fitted.table.name, self._fitted.settings.seed
+        self._notes, self._command = assessment.notes, self.provenance.command
+        self._questions = self._fitted.table.questions
+
+    @property
+    def status(self) -> str:
+        """The category. It informs an assessor's decision and is not that decision."""
+        return self._categorisation.status
+
+    @property
+    def code(self) -> str:
+        """Such as "EN A2bd+4bd; C1"."""
+        return self._categorisation.code
+
+    @property
+    def range(self) -> str | None:
+        """The plausible range, such as "CR–VU"."""
+        return self._categorisation.range
+
+    @property
+    def period(self) -> tuple[int, int]:
+        """The two years that the change compares."""
+        return self._categorisation.period
+
+    @property
+    def criteria(self) -> pd.DataFrame:
+        """A row for each criterion: its window, the share of it with data, the change and the categories."""
+        return self._categorisation.table
+
+    @property
+    def change_draws(self) -> Floats:
+        """The change in percent."""
+        return self._assessment.population.change(*self.period)
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The abundance that was used, by year."""
+        return self._fitted.table.values.copy()
+
+    @property
+    def convergence(self) -> Convergence | None:
+        """Of the model's parameters and the change. None for two counts."""
+        return self._assessment.convergence
+
+    @cached_property
+    def trajectory(self) -> pd.DataFrame:
+        """The population year by year, before, within and after the data."""
+        population = self._assessment.population
+        band = summarise(population.draws, self._categorisation.rules.coverage)
+        table = pd.DataFrame({"year": population.years, **band._asdict()})
+        if self._categorisation.is_exact:
+            table[["lower", "upper"]] = np.nan
+        return table.assign(extrapolated=~table["year"].between(*self._fitted.data_years or (1, 0)))
+
+    @property
+    def sites(self) -> pd.DataFrame | None:
+        """For a census, each site's size at both ends of ``period`` and its part in the change; the largest first."""
+        return self._assessment.sites
+
+    @property
+    def subpopulations(self) -> pd.DataFrame | None:
+        """Each subpopulation's counts, its size at both ends of A2's window and its reduction; then "Overall"."""
+        return self._assessment.subpopulations
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """The change and the category under A2 in each past year that the data allow, as `jara.rli` takes them."""
+        table = history_of(self._assessment)
+        return table.assign(species=self.name)[["species", *table]]
+
+    @property
+    def text(self) -> str:
+        """A paragraph for the assessment's population text."""
+        closing = [self._sensitivity_line, self._listing_line]
+        return question_prose(self._questions) + population_text(self._assessment, self._fitted.data_in_words, closing)
+
+    @property
+    def plot(self) -> "VerdictPlots":
+        """The figures, such as ``verdict.plot.overview()``."""
+        from jara.assessment.figures import VerdictPlots
+
+        return VerdictPlots(self.__exhibits__())
+
+    def to_arviz(self) -> Any:
+        """The labelled draws and data of fit.nc, for ArviZ."""
+        return as_arviz(self._store())
+
+    def summary(self) -> VerdictSummary:
+        return {
+            "name": self.name,
+            "scope": self._scope,
+            **self._categorisation.summary(),
+            **explanation_summary(self._categorisation),
+            "sensitivity": as_rows(self.sensitivity),
+            "sites": as_rows(self.sites),
+            "subpopulations": as_rows(self.subpopulations),
+            "history": as_rows(history_of(self._assessment)) or [],
+            "five_year_rule": listing_summary(self._assessment),
+            "text": self.text,
+            "seed": self.seed,
+            "questions": summaries(self._questions),
+            "warnings": list(self.warnings),
+            "convergence": None if self.convergence is None else self.convergence.summary(),
+            "settings": asdict(self._fitted.settings) | asdict(self._assessment.options),
+            **provenance_summary(self.provenance),
+        }
+
+    @property
+    def _risk(self) -> Risk:
+        return self._categorisation.risk(self._categorisation.main)
+
+    @property
+    def _answer(self) -> str:
+        return self.code
+
+    @property
+    def _scope(self) -> str:
+        return self._fitted.scope
+
+    @property
+    def _headline(self) -> str:
+        return headline(self.name, self._categorisation)
+
+    @property
+    def _sensitivity_line(self) -> str:
+        return "" if self.sensitivity is None else sensitivity_sentence(self.sensitivity)
+
+    @property
+    def _listing_line(self) -> str:
+        return rule["text"] if (rule := listing_summary(self._assessment)) else ""
+
+    @property
+    def _account(self) -> list[Block]:
+        return account(self.name, self._assessment, self.sensitivity, self._listing_line)
+
+    @property
+    def _parts(self) -> list[Block]:
+        return within_width(super()._parts)
+
+    @cached_property
+    def _doubts(self) -> Sequence[Note]:
+        return self._assessment.doubts
+
+    @cached_property
+    def _converged(self) -> bool:
+        return self.convergence is None or self.convergence.converged
+
+    @property
+    def _foremost(self) -> Sequence[Note]:
+        return self._doubts
+
+    @cached_property
+    def _versions(self) -> Mapping[str, str]:
+        return self.provenance.versions
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "criteria.csv": self.criteria,
+            "trajectory.csv": self.trajectory,
+            "sensitivity.csv": self.sensitivity,
+            "sites.csv": self.sites,
+            "subpopulations.csv": self.subpopulations,
+            "history.csv": self.history,
+            "convergence.csv": None if self.convergence is None else self.convergence.table,
+        }
+        return {name: table for name, table in tables.items() if table is not None}
+
+    def _store(self) -> Store:
+        return store(self._assessment, self.sensitivity)
+
+    def _write_data(self, folder: Path, draws: bool = True) -> None:
+        super()._write_data(folder)
+        (folder / "population.txt").write_text(self.text + "\n", encoding="utf-8")
+        if draws:
+            write_store(folder / "fit.nc", self._store())
+        if taxon := self._assessment.options.sis:
+            write_sis(
+                folder / "sis.zip", taxon, self._categorisation, self._assessment.options.generation_length, self.text
+            )
+
+    def _page(self) -> "Page":
+        from jara.assessment.report import verdict_page
+
+        return verdict_page(
+            name=self.name,
+            record=self._record,
+            shown=self.__exhibits__(),
+            text=self.text,
+            lines=(self._sensitivity_line, self._listing_line),
+            model_figures=self._fitted.figures(self.sites, self._risk),
+            model_methods=self._fitted.methods(self._assessment.options),
+            model_sources=self._fitted.sources,
+        )
+
+    def __exhibits__(self) -> VerdictExhibits:
+        """Return what the figures are drawn from. Like `__output__`, this is for jara's own use: the page draws it."""
+        return VerdictExhibits(
+            categorisation=self._categorisation,
+            convergence=self.convergence,
+            points=self._fitted.points,
+            units=self._fitted.units,
+            trajectory=self.trajectory,
+            history=self.history,
+            sensitivity=self.sensitivity,
+            sites=self.sites,
+            subpopulations=self.subpopulations,
+        )

@@ -1,4 +1,0 @@
-"""Headings that several indicators' tables share."""
-
-YEAR = ("year", "yr")
-SPECIES = ("species", "binomial", "scientific name", "taxon")

@@ -1,0 +1,142 @@
+"""How a table was understood, for a look before fitting."""
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+import pandas as pd
+
+from jara.core.questions import DEPENDS, Question, QuestionSummary, question_lines, summaries
+from jara.core.wording import plural, year_ranges
+from jara.tables import vocabulary
+from jara.tables.cells import key
+from jara.tables.layout.layouts import Layout
+from jara.tables.series import AbundanceTable
+
+
+class SeriesDescription(TypedDict):
+    name: str
+    first_year: int
+    last_year: int
+    observations: int
+    gaps: list[int]  # the unobserved years between the first and the last
+    zeros: int
+    min: float
+    max: float
+    se: bool
+    se_observations: int
+
+
+class TableDescription(TypedDict):
+    name: str
+    source: str
+    layout: str
+    first_year: int
+    last_year: int
+    observed_years: int
+    series: list[SeriesDescription]
+    left_out: list[str]
+    questions: list[QuestionSummary]
+    warnings: list[str]
+
+
+def describe_table(table: AbundanceTable) -> TableDescription:
+    """Return the years, gaps and range of each series, as plain values that JSON can hold."""
+    series = [
+        _describe_series(str(name), table.values[name], None if table.se is None else table.se[name])
+        for name in table.values.columns
+    ]
+    return {
+        "name": table.name,
+        "source": table.source,
+        "layout": table.layout,
+        "first_year": int(table.values.index[0]),
+        "last_year": int(table.values.index[-1]),
+        "observed_years": int(table.values.notna().any(axis=1).sum()),
+        "series": series,
+        "left_out": list(table.left_out),
+        "questions": summaries(table.questions),
+        "warnings": list(map(str, table.notes)),
+    }
+
+
+def format_description(description: TableDescription, questions: Sequence[Question] = ()) -> str:
+    """Return the description as text for the terminal, with a row for each series."""
+    rows = [("Series", "Years", "Observed", "Zeros", "Smallest", "Largest", "With se", "Gaps")]
+    rows += [
+        (
+            each["name"],
+            f"{each['first_year']} to {each['last_year']}",
+            str(each["observations"]),
+            str(each["zeros"]),
+            f"{each['min']:.7g}",
+            f"{each['max']:.7g}",
+            str(each["se_observations"]),
+            year_ranges(each["gaps"]) or "none",
+        )
+        for each in description["series"]
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        f"{description['source']}: {plural(len(description['series']), 'series')}, "
+        f"{description['first_year']} to {description['last_year']}, "
+        f"with observations in {plural(description['observed_years'], 'year')}.",
+        *([f"Read as {description['layout']}."] if description["layout"] else []),
+        *([f"Left out: {'; '.join(description['left_out'])}."] if description["left_out"] else []),
+        "",
+    ]
+    for row in rows:
+        cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>>><", widths, strict=True))
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join([*lines, *closing_lines(questions, description["warnings"])])
+
+
+def closing_lines(questions: Sequence[Question], warnings: Sequence[str]) -> list[str]:
+    """Return the open questions and the warnings, with which every --check ends."""
+    asked = ["", *question_lines(questions, DEPENDS)] if questions else []
+    return [*asked, "", "Warnings:" if warnings else "No warnings.", *(f"- {warning}" for warning in warnings)]
+
+
+def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> SeriesDescription:
+    observed = values.dropna()
+    first, last = int(observed.index[0]), int(observed.index[-1])
+    with_se = 0 if se is None else int(se[observed.index].notna().sum())
+    return {
+        "name": name,
+        "first_year": first,
+        "last_year": last,
+        "observations": len(observed),
+        "gaps": sorted(set(range(first, last + 1)).difference(observed.index)),
+        "zeros": int((observed == 0).sum()),
+        "min": float(observed.min()),
+        "max": float(observed.max()),
+        "se": with_se > 0,
+        "se_observations": with_se,
+    }
+
+
+# --- Each column's role, for a look before fitting.
+
+IGNORED = "ignored"
+
+
+def column_roles(layout: Layout) -> pd.DataFrame:
+    """Return a row for each column: its heading, role and reason. Years across the top are not listed."""
+    records, labels = layout.records, layout.labels
+    roles: dict[str | None, str] = {
+        **{column: "region" if key(column) in vocabulary.REGION else "population" for column in labels.places},
+        **dict.fromkeys(labels.series, "site"),
+        **dict.fromkeys(layout.choice.columns, "value"),
+        **dict.fromkeys(records.stated("effort"), "effort"),
+        **dict.fromkeys(layout.choice.columns.values(), "se"),
+        **{layout.year_column: "year", labels.identifier: "id", labels.species: "species", labels.genus: "genus"},
+    }
+    rows = [
+        (
+            column,
+            roles.get(column, IGNORED),
+            None if column in roles else records.omitted.columns.get(column, "not needed"),
+        )
+        for column in records.listed
+        if column in roles or column not in layout.measured
+    ]
+    return pd.DataFrame(rows, columns=["heading", "role", "reason"])

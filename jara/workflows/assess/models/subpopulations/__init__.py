@@ -1,1 +1,0 @@
-"""A taxon as a sum of subpopulations, each fitted, worked out from two counts, or stated by the assessor."""

@@ -1,1 +1,0 @@
-"""The words for a category: its reasons, its warnings and the methods."""

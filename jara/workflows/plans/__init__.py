@@ -1,1 +1,0 @@
-"""The TOML files of `jara run`."""

@@ -1,1 +1,0 @@
-"""Assess several regions and pool them."""

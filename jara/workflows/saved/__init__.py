@@ -1,1 +1,0 @@
-"""Open a saved result, and redraw its report."""

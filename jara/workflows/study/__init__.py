@@ -1,1 +1,0 @@
-"""Many fits, drawn one after another from one random stream."""

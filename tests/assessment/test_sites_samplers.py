@@ -1,0 +1,92 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from jara.assessment.sites import fast, jags, kernels
+from jara.assessment.sites.model import FREEDOM, SCALES, SHARED_DRIFT_SPREAD, SitesModel
+from jara.engines.convergence import rhat_and_ess
+from jara.engines.model import Schedule
+
+SEEN = np.array(
+    [[1, 1, 0, 1, 1, 1, 0, 1], [0, 0, 1, 1, 0, 0, 1, 0], [1, 0, 0, 0, 1, 1, 0, 0], [0, 0, 0, 0, 0, 1, 0, 0]], bool
+)
+DESIGN = SitesModel(
+    log_observed=np.where(SEEN, 0.0, np.nan),
+    known_variance=np.linspace(0.01, 0.06, SEEN.size).reshape(SEEN.shape),
+    jump_variance=np.outer([1, 0, 0, 0], np.arange(8) == 4) * 2.0,
+    variability=np.array([0.6, 1, 3, 2.0]),
+    weight=np.array([0.6, 0.3, 0.1, 0]),
+)
+
+
+def simulated(random, scales=None):
+    """A table from the model's own priors, with its true scales and log sizes."""
+    scales = np.abs(random.standard_t(FREEDOM, 4)) * list(SCALES.values()) if scales is None else scales
+    years, spread = np.arange(SEEN.shape[1]), np.sqrt(DESIGN.variability)[:, None]
+    shared = random.normal(random.normal(0, SHARED_DRIFT_SPREAD), scales[0], len(years)).cumsum()
+    drifts, counted = random.normal(0, scales[2] * spread), np.clip(years, *DESIGN.counted_rows.T[..., None])
+    sizes = shared + random.normal(0, scales[1] * spread, SEEN.shape).cumsum(axis=1) + drifts * counted
+    sizes[:, 1:] += random.normal(0, np.sqrt(DESIGN.jump_variance[:, :-1])).cumsum(axis=1)
+    sizes += DESIGN.weight @ drifts * (years - counted) + random.normal(5, 3, (len(SEEN), 1))
+    observed = random.normal(sizes, np.sqrt(DESIGN.known_variance + (scales[3] * spread) ** 2))
+    return replace(DESIGN, log_observed=np.where(SEEN, observed, np.nan)), scales, sizes
+
+
+def draws_of(model, draws, chains=1, seed=1, jobs=1):
+    return fast.sample(model, chains=chains, draws=draws, seed=seed, jobs=jobs, progress=False)
+
+
+def test_the_marginal_likelihood_is_that_of_the_whole_covariance_matrix():
+    model = simulated(np.random.default_rng(1))[0]
+    site, year = np.nonzero(SEEN)
+    same, factor, earlier = site[:, None] == site, model.variability[site], np.minimum(year[:, None], year)
+
+    def dense(shared, own, drifts, extra):
+        covariance = shared**2 * earlier + SHARED_DRIFT_SPREAD**2 * np.outer(year, year)
+        covariance += same * (1e6 + factor * (own**2 * earlier + drifts**2 * np.outer(year, year)))
+        covariance += same * (model.jump_variance.cumsum(axis=1) - model.jump_variance)[site[:, None], earlier]
+        covariance += np.diag(model.known_variance[SEEN] + extra**2 * factor)
+        values = model.log_observed[SEEN]
+        return -(np.linalg.slogdet(covariance)[1] + values @ np.linalg.solve(covariance, values)) / 2
+
+    scales = np.array([[0.1, 0.2, 0.03, 0.2], [0.001, 0.05, 0.1, 0.5], [0.4, 0.0001, 0.001, 0.01], [2, 1, 1, 0]])
+    ours = np.empty(len(scales))
+    fast.compile_kernels(quiet=True)
+    kernels.log_likelihoods(kernels.workspace(model), scales, ours)
+    assert np.ptp(ours - [dense(*row) for row in scales]) < 1e-4
+
+
+@pytest.mark.parametrize("tables", [150, pytest.param(3000, marks=pytest.mark.parity)])
+def test_simulation_based_calibration(tables):
+    """The true value's rank among the draws must be uniform: for each scale, a site within its counts and beyond."""
+    random, ranks = np.random.default_rng(2), []
+    for seed in range(tables):
+        model, scales, sizes = simulated(random)
+        draws = draws_of(model, 99, seed=seed)
+        cells = ([0, 1, 1, 2, 3], [2, 0, 4, 7, 0])
+        sampled = [*draws.scales[:, 0], *draws.log_sites[cells], draws.log_total[-1, 0] - draws.log_total[0, 0]]
+        true = [*scales, *sizes[cells], np.log(np.exp(sizes[:, -1]).sum() / np.exp(sizes[:, 0]).sum())]
+        ranks.append((np.array(sampled) < np.array(true)[:, None]).sum(axis=1))
+    for column in np.array(ranks).T:
+        assert stats.chisquare(np.bincount(column // 10, minlength=10)).pvalue > 0.001
+
+
+@pytest.mark.parametrize("sites", [4, 1])
+def test_jags_and_the_fast_sampler_agree(sites):
+    model = simulated(np.random.default_rng(3), np.array([0.15, 0.1, 0.05, 0.15]))[0]
+    model = SitesModel(**{name: getattr(model, name)[:sites] for name in SitesModel.__dataclass_fields__})
+    schedule = Schedule(chains=2, adaptation=500, burn_in=500, draws=6000, thin=2)
+    theirs, ours = jags.sample(model, schedule, seed=1, jobs=1, progress=False), draws_of(model, 6000, chains=2)
+    for one, other in zip([*theirs.scales, *theirs.log_total], [*ours.scales, *ours.log_total], strict=True):
+        effective = [rhat_and_ess(each)[1] for each in (one, other)]
+        assert min(effective) > 200
+        for share in (0.1, 0.5, 0.9):
+            error = np.sqrt(share * (1 - share) * sum(1 / each for each in effective))
+            assert np.mean(one < np.quantile(other, share)) == pytest.approx(share, abs=4 * error)
+
+
+def test_the_number_of_cores_changes_no_draw():
+    model = simulated(np.random.default_rng(4))[0]
+    assert np.array_equal(*(draws_of(model, 50, chains=3, jobs=jobs).log_total for jobs in (1, 3)))
