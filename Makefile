@@ -50,8 +50,8 @@ mutants: $(VENV)/.installed-dev
 	$(BIN)/mutmut results --all true | $(BIN)/python benchmarks/mutants.py
 
 parity: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -m parity --ignore tests/engines --ignore tests/catch
-	$(BIN)/pytest -q -m parity tests/engines tests/catch -k full_length
+	$(BIN)/pytest -q -m parity --ignore tests/engines --ignore tests/catch --ignore tests/assessment/test_sites_samplers.py
+	$(BIN)/pytest -q -m parity tests/engines tests/catch tests/assessment/test_sites_samplers.py -k full_length
 
 benchmark: $(VENV)/.installed-dev
 	$(COMPILE)
@@ -59,7 +59,7 @@ benchmark: $(VENV)/.installed-dev
 
 studies: $(VENV)/.installed-dev
 	for name in skill forecasts rate_windows sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
-	$(BIN)/pytest -q -m parity tests/engines tests/catch -k "not full_length"
+	$(BIN)/pytest -q -m parity tests/engines tests/catch tests/assessment/test_sites_samplers.py -k "not full_length"
 
 docs: install
 	$(BIN)/python docs/generate.py

@@ -171,3 +171,9 @@ def _memory() -> int:
     if hasattr(psutil, "RLIMIT_AS") and (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
         limits.append(max(allowed - psutil.Process().memory_info().vms, 0))
     return min(limits)
+
+
+def first_and_last_counts(observed: Floats) -> Integers:
+    """Return, as (I, 2), the rows of each site's first and last count. ``observed`` is (I, T), NaN where uncounted."""
+    seen = ~np.isnan(observed)
+    return np.column_stack([seen.argmax(axis=1), seen.shape[1] - 1 - seen[:, ::-1].argmax(axis=1)])

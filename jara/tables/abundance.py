@@ -11,6 +11,7 @@ from jara.core.errors import InputError, Kind
 from jara.core.wording import listing, quoted_list, year_ranges
 from jara.tables import vocabulary
 from jara.tables.cells import key
+from jara.tables.doubts import RowTotal, find_row_totals, note_renamed, row_doubts, value_doubts, with_zeros
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.layout.extraction import Extractor
@@ -19,7 +20,7 @@ from jara.tables.layout.layouts import Entry, Layout, understand
 from jara.tables.layout.records import Records, refuse_unmet
 from jara.tables.layout.roles import ROLES
 from jara.tables.options import AbundanceOptions
-from jara.tables.questions import Doubt, RowTotal, find_row_totals, note_renamed, row_doubts, value_doubts, with_zeros
+from jara.tables.questions import Doubt
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
 
 # --- Fit a separate table of standard errors to the series.

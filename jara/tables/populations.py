@@ -12,6 +12,7 @@ from jara.core.errors import InputError, Kind, Note
 from jara.tables import vocabulary
 from jara.tables.abundance import ErrorTable, left_out, open_errors, open_layout, take_series, without_totals
 from jara.tables.cells import key
+from jara.tables.doubts import find_row_totals, method_doubts, possible_total, split_doubts, value_doubts
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.layout.extraction import Extractor
@@ -19,7 +20,7 @@ from jara.tables.layout.layouts import Entry, Layout
 from jara.tables.layout.measurements import TRAIT
 from jara.tables.layout.roles import describe_populations
 from jara.tables.options import AbundanceOptions
-from jara.tables.questions import Doubt, find_row_totals, method_doubts, possible_total, split_doubts, value_doubts
+from jara.tables.questions import Doubt
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from jara.assessment.sites.model import first_and_last_counts
 from jara.core.errors import InputError
 from jara.core.intervals import Floats
 from jara.core.wording import quoted_list
+from jara.engines.model import first_and_last_counts
 from jara.redlist.categories import category_of
 from jara.redlist.rules import Rules
 from jara.redlist.windows import LONGEST_FUTURE, choose_windows, red_list_span

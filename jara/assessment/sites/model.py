@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from jara.core.intervals import Floats, Integers
+from jara.engines.model import first_and_last_counts
 
 # The four standard deviations, in the order that arrays hold them, each with the scale of its half-t prior.
 SCALES = {
@@ -48,12 +49,6 @@ class SitesDraws:
     log_total: Floats  # (T, chain, draw) the sum of the sites
     scales: Floats  # (4, chain, draw) as in SCALES
     log_sites: Floats  # (I, T, kept draws), thinned from all the chains
-
-
-def first_and_last_counts(observed: Floats) -> Integers:
-    """Return, as (I, 2), the rows of each site's first and last count. ``observed`` is (I, T), NaN where uncounted."""
-    seen = ~np.isnan(observed)
-    return np.column_stack([seen.argmax(axis=1), seen.shape[1] - 1 - seen[:, ::-1].argmax(axis=1)])
 
 
 def log_prior(scales: Floats) -> Floats:

@@ -1,0 +1,497 @@
+"""Other ways to read a table: its absences, breaks in its series, its rows and its values."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from jara.core.commands import quote
+from jara.core.errors import Kind, Note
+from jara.core.wording import listing, quoted_list, year_ranges
+from jara.tables import vocabulary
+from jara.tables.cells import as_text, find_year, key, name_key, parse_number, words
+from jara.tables.layout.evidence import FEW, FEWEST_ROWS, Proof, Sum, find_limits, find_sums
+from jara.tables.layout.layouts import Entry, Layout
+from jara.tables.layout.measurements import MOST_ALONE
+from jara.tables.layout.records import Records, read_years
+from jara.tables.layout.roles import unused_site_codes
+from jara.tables.options import NO_PLACEHOLDERS, AbundanceOptions
+from jara.tables.questions import WHICH_COLUMNS, Alternative, Answer, Doubt
+from jara.tables.series import Series
+
+# --- Years in which a site was visited, by its rows for other species, and this species has no row.
+
+# Fewer visits than this with rows for two names may be slips.
+FEWEST_SHARED = 3
+# A site with no row in fewer of the last years than this may only be late with its counts.
+FEWEST_MISSED = 3
+
+
+def species_column(layout: Layout) -> str | None:
+    """Also one that --where has narrowed to a single species, which then labels nothing."""
+    named = (
+        each for each in (*layout.labels.columns, *layout.records.directed.filters) if vocabulary.names_species(each)
+    )
+    return layout.labels.species or next(named, None) or _shared_by_sites(layout)
+
+
+def has_other_species(layout: Layout) -> bool:
+    """Whether the file names more than one, whichever rows were chosen."""
+    return _names_several(layout, species_column(layout))
+
+
+def _names_several(layout: Layout, column: str | None) -> bool:
+    return column is not None and len(pd.unique(layout.records.directed.cells[column])) > 1
+
+
+def _shared_by_sites(layout: Layout) -> str | None:
+    """Under any heading, names of which the user chose one may be species, if the same sites have rows for others."""
+    records, year, options = layout.records, layout.year_column, layout.records.options
+    chosen_series = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
+    chosen = [each for each in records.directed.filters if each in records.columns and layout.facts[each].distinct == 1]
+    chosen += [
+        each
+        for each in layout.labels.series
+        if chosen_series and chosen_series & set(map(key, set(records.labels(each))))
+    ]
+    for column in chosen:
+        sites = [each for each in (*layout.labels.places, *layout.labels.series) if each != column]
+        if year and sites and column != year and not vocabulary.names_site(column):
+            rows = pd.DataFrame({each: records.directed.cells[each] for each in (column, year, *sites)})
+            if rows.drop_duplicates().duplicated([year, *sites]).sum() >= FEWEST_SHARED:
+                return column
+    return None
+
+
+def absent_years(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[np.ndarray]:
+    """Return those years for each series. In a table of one species, they are the table's years that it lacks."""
+    if layout.year_column is None:
+        return [np.array([], dtype=int)] * len(series)
+    records, labels, species = layout.records, layout.labels, species_column(layout)
+    site_labels = (*labels.places, *labels.series) if _names_several(layout, species) else ()
+    places = [column for column in site_labels if column != species]
+    kept, visits = records.directed.kept(but_for=species), defaultdict[tuple[str, ...], set[int]](set)
+    rows = pd.DataFrame({column: records.directed.cells[column][kept] for column in (layout.year_column, *places)})
+    for cell, *site in rows.drop_duplicates().itertuples(index=False):
+        if year := find_year(cell):
+            visits[tuple(name_key(as_text(name)) for name in site)].add(year[0])
+    sites = (tuple(name_key(as_text(records.cells(each)[entry.rows[0]])) for each in places) for entry in entries)
+    return [
+        np.array(sorted(visits[site].difference(each.years.tolist())), dtype=int)
+        for site, each in zip(sites, series, strict=True)
+    ]
+
+
+def stopped_sites(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[str]:
+    """Return the sites whose rows end early, if the table may list only what was seen.
+
+    A table with zeros would have them there too. In one with many other gaps, an early end is no surprise.
+    """
+    if not all(each.years.size for each in series) or any(
+        ((each.values == 0) | (each.values % 1 > 0)).any() for each in series
+    ):
+        return []
+    gaps = absent_years(layout, entries, series)
+    late = [int((years > each.years.max()).sum()) for each, years in zip(series, gaps, strict=True)]
+    stopped = [each.name for each, count in zip(series, late, strict=True) if count >= FEWEST_MISSED]
+    return stopped if 2 * sum(late) >= sum(map(len, gaps)) else []
+
+
+def with_zeros(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[Series]:
+    """Return the series with a zero in each of their `absent_years`."""
+    added = absent_years(layout, entries, series)
+    if count := sum(map(len, added)):
+        text = "{source}: {count:count of year} with no row became zero, in {series:names}."
+        names = [each.name for each, years in zip(series, added, strict=True) if years.size]
+        layout.records.note(Kind.CHANGED_DATA, text, count=count, series=names)
+    else:
+        layout.records.note(Kind.NO_EFFECT, "--absent has no effect: no series of {source} lacks a row.")
+    return [
+        replace(
+            each,
+            years=np.append(each.years, years),
+            values=np.append(each.values, np.zeros(len(years))),
+            se=None if each.se is None else np.append(each.se, np.full(len(years), np.nan)),
+            ends=None if each.ends is None else np.vstack([each.ends, np.zeros((len(years), 2))]),
+        )
+        for each, years in zip(series, added, strict=True)
+    ]
+
+
+# --- Doubts about a break in a series: its method changes, its rows stop, or it goes on under another name.
+
+MOST_METHODS = 4
+# A step is a jump if it lies this many median deviations from the series' usual step: four standard deviations.
+JUMP = 6
+
+
+def method_doubts(
+    layout: Layout, entries: Sequence[Entry], series: Sequence[Series], may_split: bool
+) -> Iterator[Doubt]:
+    """Yield a doubt for each unused column of text that may mark a change of method or unit within a series.
+
+    Indices ``may_split`` there, since each has its own scale. A site that was split would be counted twice.
+    """
+    records, used = layout.records, {*layout.measured, *layout.labels.columns, *layout.records.directed.filters}
+    if layout.year_column is None:
+        return
+    for column, facts in layout.facts.items():
+        if column in used or not facts.is_prose or not 1 < facts.distinct <= MOST_METHODS:
+            continue
+        if key(column) in vocabulary.REMARKS or None in records.text(column):
+            continue
+        methods, years = np.array(records.labels(column)), read_years(records, layout.year_column)
+        changed = [
+            each.name
+            for entry, each in zip(entries, series, strict=True)
+            if len(set(methods[entry.rows])) > 1
+            and (
+                vocabulary.names_method(column)
+                or _jumps(each, dict(zip(years[entry.rows], methods[entry.rows], strict=True)))
+            )
+        ]
+        if not changed:
+            continue
+        conditions = {name: f"{column}={name}" for name in dict.fromkeys(records.labels(column))}
+        others = [Alternative(f'Only "{name}"', {"where": [each]}) for name, each in conditions.items()]
+        if may_split:
+            others.insert(0, Alternative(f'A series for each "{column}"', {"column": layout.labels.split_by(column)}))
+        text = '{source}: "{column}" changes within {series:names}, whose values were taken as comparable.'
+        advice = "If they are not, keep one kind with --where."
+        yield Doubt(
+            f'Are values with a different "{column}" comparable?',
+            Alternative("They are comparable", {"where": list(conditions.values())}),
+            tuple(others),
+            Note(Kind.ASSUMED, text, advice=advice, source=records.source, column=column, series=changed),
+        )
+
+
+def _jumps(series: Series, methods: dict[int, str]) -> bool:
+    """Whether the method, given by year, changes once, and the values jump just then."""
+    order = [each for each in np.argsort(series.years) if series.values[each] > 0]
+    changes = np.array([methods[before] != methods[after] for before, after in pairwise(series.years[order])])
+    if len(order) < 2 * FEWEST_ROWS or changes.sum() != 1:
+        return False
+    steps = np.diff(np.log(series.values[order]))
+    deviations = np.abs(steps - np.median(steps))
+    return bool(deviations[changes][0] > JUMP * np.median(deviations))
+
+
+def stop_doubts(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> Iterator[Doubt]:
+    """Yield the doubt about the sites of a census whose counts end before the others' do."""
+    source, options = layout.records.source, layout.records.options
+    if (
+        isinstance(options, AbundanceOptions)
+        and not (options.absent or has_other_species(layout) or _renamed(series))
+        and (stopped := stopped_sites(layout, entries, series))
+    ):
+        text = "{source}: the rows of {sites:names} stop early, and the later years were taken as unobserved."
+        yield Doubt(
+            f"The rows of {quoted_list(stopped)} stop early. Were there none left to count?",
+            Alternative("A year with no row was not counted", {"absent": "missing"}),
+            (Alternative("A year with no row is a count of zero", {"absent": "zero"}),),
+            Note(Kind.ASSUMED, text, advice="If they are zeros, pass --absent zero.", source=source, sites=stopped),
+        )
+
+
+def note_renamed(layout: Layout, series: Sequence[Series]) -> None:
+    """No option joins two sites, so this is a warning and not a question."""
+    text = '{source}: "{old}" ends before "{new}" starts. If they are one site, it is counted twice: give it one name.'
+    for old, new in _renamed(series):
+        layout.records.note(Kind.DOUBT, text, old=old, new=new)
+
+
+def _renamed(series: Sequence[Series]) -> list[tuple[str, str]]:
+    """Pairs such as Dassen and Dassen Island: one name begins with the other, and one ends before the other starts."""
+    named = {tuple(words(each.name)): each for each in series if each.observed_years.size}
+    pairs = [
+        sorted((named[name[:length]], each), key=lambda site: site.observed_years.min())
+        for name, each in named.items()
+        for length in range(1, len(name))
+        if name[:length] in named
+    ]
+    return [(old.name, new.name) for old, new in pairs if old.observed_years.max() < new.observed_years.min()]
+
+
+# --- Other ways to read the rows of one population's table: a total among them, or rows that do not belong together.
+
+
+class RowTotal(NamedTuple):
+    column: str  # whose labels name the total and its parts
+    found: Sum
+
+
+def find_row_totals(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[RowTotal]:
+    """Return the labels whose series are the sum of others'. Rows that the user chose by name are not tried."""
+    totals = []
+    for column, names in _open_labels(layout, entries).items():
+        if len(set(names)) > 2:
+            totals += [RowTotal(column, found) for found in find_sums(_by_label(names, entries, series))]
+    return totals
+
+
+def _by_label(names: Sequence[str], entries: Sequence[Entry], series: Sequence[Series]) -> pd.DataFrame:
+    """Return the values with a column for each of the entries' ``names``."""
+    parts = [
+        pd.DataFrame({"name": name, "column": entry.column or "", "year": each.years, "value": each.values})
+        for name, entry, each in zip(names, entries, series, strict=True)
+    ]
+    values = pd.concat(parts).groupby(["column", "year", "name"])["value"].sum(min_count=1)
+    return values.unstack()[list(dict.fromkeys(names))]
+
+
+def row_doubts(
+    layout: Layout, entries: Sequence[Entry], series: Sequence[Series], totals: Sequence[RowTotal], has_sites: bool
+) -> Iterator[Doubt]:
+    """``entries`` and ``series`` are those that are fitted."""
+    labels, records, species = _open_labels(layout, entries), layout.records, species_column(layout)
+    for column, (total, _, is_sure) in totals[-1:]:
+        parts = Alternative(f'The parts, without their total "{total}"', {"where": [f"{column}!={total}"]})
+        alone = Alternative(f'Only the total, "{total}"', {"where": [f"{column}={total}"]})
+        every = _every(f'"{total}" is a series like the others', column, labels.get(column, []))
+        text = f'Is "{total}" the total of other rows?'
+        note = possible_total(records.source, column, total)
+        yield Doubt(text, parts, (alone,)) if is_sure else Doubt(text, every, (parts, alone), note)
+    for column, names in labels.items():
+        if len(distinct := list(dict.fromkeys(names))) < 2:
+            continue
+        each_alone = tuple(
+            Alternative(f'Only "{name}"', {"where": [f"{column}={name}"]}) for name in distinct[:MOST_ALONE]
+        )
+        is_open = column not in records.taken and not any(total.column == column for total in totals)
+        if column != species and (limits := _limits_doubt(column, names, entries, series, has_sites)):
+            yield limits
+        elif column == species:
+            yield Doubt("Which species is to be assessed?", _every("All together", column, names), each_alone)
+        elif is_open and not (
+            has_sites or vocabulary.names_site(column) or all(each.se is not None for each in series)
+        ):
+            text = f'Is every "{column}" an index of the same population?'
+            yield Doubt(text, _every("All are indices of it", column, names), each_alone)
+    yield from split_doubts(layout, entries)
+    yield from _merger_doubts(layout, has_sites)
+    yield from method_doubts(layout, entries, series, may_split=not has_sites)
+    if has_sites:
+        yield from stop_doubts(layout, entries, series)
+
+
+def possible_total(source: str, column: str, total: str) -> Note:
+    text = '{source}: "{total}" may be the total of other rows, and was fitted beside them.'
+    condition, advice = quote(f"{column}!={total}"), "To leave it out, pass --where {condition}."
+    return Note(Kind.DOUBT, text, advice=advice, source=source, total=total, condition=condition)
+
+
+def _limits_doubt(
+    column: str, names: list[str], entries: Sequence[Entry], series: Sequence[Series], has_sites: bool
+) -> Doubt | None:
+    """An estimate and its limits may come as rows. They share a change, but would make it look too certain."""
+    if not 2 < len(set(names)) <= FEW:
+        return None
+    values = _by_label(names, entries, series)
+    found = next(find_limits(values, pd.DataFrame(1, values.columns, values.columns)), None)
+    if not found or (has_sites and found.proof is not Proof.SURE):
+        return None
+    rest = [name for name in values if name not in found.columns]
+    others = [_every(f"Only {quoted_list(rest)}", column, rest)]
+    others += [_every(f'Only "{name}"', column, [name]) for name in found.sources if rest[1:]]
+    text, as_read = f"Are {quoted_list(found.columns)} {found.reason}?", _every("Each is a series", column, names)
+    return Doubt(text, as_read, tuple(others), is_pressing=True)
+
+
+def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
+    """A column that was not headed as a name of series may tell apart only visits, observers or classes of animals."""
+    records, series, species = layout.records, layout.labels.series, species_column(layout)
+    columns = [each for each in _open_labels(layout, entries) if each != species]
+    guessed = [
+        each for each in columns if each in series and each not in records.taken and layout.facts[each].distinct > 1
+    ]
+    if not (guessed and layout.year_column):
+        return
+    last, as_read = guessed[-1], {"column": [f"series={column}" for column in series]}
+    if layout.facts[layout.year_column].distinct == len(records):
+        others = [Alternative("They are one series", {"ignore": [last]})]
+    elif key(last) not in vocabulary.SERIES and (series[1:] or vocabulary.names_occasion(last)):
+        ways = {"max": "take each year's largest", "mean": "take each year's mean", "sum": "add them up"}
+        ways = {records.options.repeats: ways[records.options.repeats]} if records.options.repeats else ways
+        rest = {"column": [f"series={column}" for column in series if column != last]} if series[1:] else {}
+        others = [
+            Alternative(f"They are counts of the same place: {words}", rest | {"ignore": [last], "repeats": how})
+            for how, words in ways.items()
+        ]
+    else:
+        return
+    text = f'Does each "{last}" make a series of its own?'
+    yield Doubt(text, Alternative(f"A series for each {quoted_list(series)}", as_read), tuple(others))
+
+
+def _merger_doubts(layout: Layout, has_sites: bool) -> Iterator[Doubt]:
+    """--repeats is for the visits of a year, but would combine numbered sites too."""
+    for column in unused_site_codes(layout.records, layout.facts, layout.year_column, layout.labels)[:1]:
+        apart = {"column": layout.labels.split_by(column)}
+        yield Doubt(
+            f'Does each "{column}" make a series of its own?',
+            Alternative("Their rows are combined", {"ignore": [column]}),
+            (Alternative(f'A series for each "{column}"', apart),),
+            # The largest or the mean of several sites is not their total.
+            is_pressing=has_sites and layout.records.options.repeats != "sum",
+        )
+
+
+def _open_labels(layout: Layout, entries: Sequence[Entry]) -> dict[str, list[str]]:
+    """Each entry's label in each column, less the columns in which the user has chosen rows."""
+    records, options = layout.records, layout.records.options
+    chosen_series = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
+    if all(key(entry.name) in chosen_series for entry in entries):
+        return {}
+    labels = {column: records.labels(column) for column in layout.labels.columns if column != layout.labels.genus}
+    entry_labels = {column: [names[entry.rows[0]] for entry in entries] for column, names in labels.items()}
+    return {
+        column: names
+        for column, names in entry_labels.items()
+        if column not in records.directed.filters and not set(map(key, names)) <= chosen_series
+    }
+
+
+def _every(words: str, column: str, names: Sequence[str]) -> Alternative:
+    return Alternative(words, {"where": [f"{column}={name}" for name in dict.fromkeys(names)]})
+
+
+# --- Other ways to read a table's values: other columns, absences, placeholders, the decimal mark, the errors' scale.
+
+# How many times smaller a placeholder is than every true value, and how many times larger one such as 9999 is.
+FAR_BELOW, FAR_ABOVE = 500, 10
+MOST_MARKS = 5
+# So many do not all vanish for a year and come back.
+MANY_ANIMALS = 100
+
+
+def value_doubts(
+    layout: Layout,
+    entries: Sequence[Entry],
+    series: Sequence[Series],
+    options: AbundanceOptions,
+    are_many: bool = False,
+) -> Iterator[Doubt]:
+    """``are_many`` says that the series are of many populations, which an answer would all reach."""
+    source, choice = layout.records.source, layout.choice
+    # Standard errors, even from a second table, show that a column is an index.
+    have_errors = len(series) > 1 and all(each.se is not None and (each.se > 0).any() for each in series)
+    is_settled = have_errors and all({*each.columns} < choice.columns.keys() for each in choice.others)
+    if choice.others and (choice.is_pressing or not is_settled):
+        kept = [column for column in choice.columns if layout.facts[column].distinct]
+        words = f"{quoted_list(kept, 4)} {'are all' if kept[2:] else 'are both' if kept[1:] else 'is the'} abundance"
+        others = (
+            Alternative(each.words, _stating(each.columns, each.effort), each.is_remote) for each in choice.others
+        )
+        text, advice = "{source}: {suspects:list}.", "To leave a column out, name it with --ignore."
+        suspects = choice.suspects
+        note = Note(Kind.DOUBT, text, advice=advice, source=source, suspects=suspects) if suspects else None
+        yield Doubt(WHICH_COLUMNS, Alternative(words, _stating(kept)), tuple(others), note, choice.is_pressing)
+    # A compilation of studies shares no visits, whatever years its other species have.
+    is_compiled = layout.labels.identifier or (are_many and not any(map(vocabulary.names_site, layout.labels.columns)))
+    if not (options.absent or is_compiled) and has_other_species(layout):
+        gaps = zip(series, absent_years(layout, entries, series), strict=True)
+        if names := [each.name for each, years in gaps if years.size and not np.nansum(each.values % 1)]:
+            text = "{source}: years with rows only for other species were taken as unobserved, in {series:names}."
+            yield Doubt(
+                "Where a site has rows only for other species in a year, was this one absent?",
+                Alternative("It was not counted then", {"absent": "missing"}),
+                (Alternative("It was absent, so the count is zero", {"absent": "zero"}),),
+                Note(Kind.ASSUMED, text, advice="If they are zeros, pass --absent zero.", source=source, series=names),
+            )
+    yield from placeholder_doubts(series, layout.records, are_many)
+    if not are_many:
+        yield from _empty_year_doubts(series, layout.records)
+    yield from _decimal_doubts(layout.records)
+    if not options.se_scale and (following := [each for each in series if _error_follows(each)]):
+        as_logs = np.nanmedian(np.concatenate([each.se for each in following]))
+        in_units = as_logs / np.nanmedian(np.concatenate([each.values for each in following]))
+        if not are_many or len(following) > len(series) / 2:
+            yield Doubt(
+                "The standard errors rise and fall with their values. Which scale are they on?",
+                Alternative(f"The log scale: errors of about {as_logs:.0%}", {"se_scale": "log"}),
+                (Alternative(f"The values' own units: errors of about {in_units:.0%}", {"se_scale": "natural"}),),
+                # The scale sets the width of the interval, and so the categories' probabilities.
+                is_pressing=max(as_logs, in_units) > max(0.1, 2 * min(as_logs, in_units)),
+            )
+
+
+def placeholder_doubts(series: Sequence[Series], records: Records, are_many: bool = False) -> Iterator[Doubt]:
+    """Yield the doubt about values that lie very far from the rest of their series, if any do."""
+    source = records.source
+    if NO_PLACEHOLDERS not in records.options.missing and (marks := _placeholders(series, are_many)):
+        text = "{source}: {marks:list} lies very far from the other values, and was taken as a true one."
+        yield Doubt(
+            f"Does {listing(marks)}, so far from the other values, stand for a missing value?",
+            Alternative("It is a true value", {"missing": [NO_PLACEHOLDERS]}),
+            (Alternative("It stands for a missing value", {"missing": marks}),),
+            Note(
+                Kind.DOUBT, text, advice="If it is a placeholder, name it with --missing.", source=source, marks=marks
+            ),
+        )
+
+
+def _empty_year_doubts(series: Sequence[Series], records: Records) -> Iterator[Doubt]:
+    """A year without a survey is often filled with zeros, at every site at once."""
+    values = pd.concat([pd.Series(each.values, each.years) for each in series], axis=1).sort_index()
+    totals = values.sum(axis=1, min_count=1).dropna()
+    found = totals.where(totals > 0)
+    years = totals.index[(totals == 0) & (found.ffill() >= MANY_ANIMALS) & (found.bfill() >= MANY_ANIMALS)]
+    if years.empty or NO_PLACEHOLDERS in records.options.missing:
+        return
+    text = "{source}: every value in {years:years} is zero, between years with many. That was taken as true."
+    advice = "If nobody counted then, leave those cells blank."
+    # --missing would take any true zeros with them.
+    has_other_zeros = (values.drop(index=years) == 0).any(axis=None)
+    yield Doubt(
+        f"Every value in {year_ranges(years)} is zero. Did nobody count then?",
+        Alternative("None were there", {"missing": [NO_PLACEHOLDERS]}),
+        () if has_other_zeros else (Alternative("Zero stands for a missing value", {"missing": ["0"]}),),
+        Note(Kind.DOUBT, text, advice=advice, source=records.source, years=list(years)),
+    )
+
+
+def _decimal_doubts(records: Records) -> Iterator[Doubt]:
+    if cell := records.number_reader.guessed_point:
+        as_read, other = (
+            Alternative(f"It is {as_text(parse_number(cell, mark) or 0.0)}", {"decimal": mark})
+            for mark in ("point", "comma")
+        )
+        yield Doubt(f'Which number is "{cell}"?', as_read, (other,))
+
+
+def _stating(columns: Sequence[str], effort: str | None = None) -> Answer:
+    return {"column": [*(f"value={column}" for column in columns), *([f"effort={effort}"] if effort else [])]}
+
+
+def _placeholders(series: Sequence[Series], are_many: bool) -> list[str]:
+    odd, usual = set[float](), []
+    for each in series:
+        values = np.sort(each.values[each.values > 0])
+        if len(values) >= FEWEST_ROWS and values[-1] > FAR_ABOVE * values[0]:
+            gap = int((values[1:] / values[:-1]).argmax()) + 1
+            low, high = values[:gap], values[gap:]
+            if high[0] >= FAR_ABOVE * low[-1] and set(as_text(high[0])) == {"9"} and high[0] == high[-1] >= 99:
+                odd, values = odd | {high[0]}, low
+            elif high[0] >= FAR_BELOW * low[-1] and len(low) <= len(high) and len(set(low)) <= MOST_MARKS:
+                odd, values = odd | set(low), high
+        usual.append(values)
+    if are_many and odd:
+        odd -= set(np.concatenate(usual))
+    return list(map(as_text, sorted(odd))) if len(odd) <= MOST_MARKS else []
+
+
+def _error_follows(series: Series) -> bool:
+    """An error in the value's units grows with it. One on the log scale stays level, or falls."""
+    if series.se is None or (given := (series.values > 0) & (series.se > 0)).sum() <= FEWEST_ROWS:
+        return False
+    values, errors = np.log(series.values[given]), np.log(series.se[given])
+    if not (np.ptp(values) and np.ptp(errors)) or np.median(errors - values) > 0:
+        return False
+    correlation = np.corrcoef(values, errors)[0, 1]
+    is_clear = correlation * np.sqrt(len(values) - 2) > 2.5 * np.sqrt(max(1 - correlation**2, 0))
+    return bool(is_clear and correlation * errors.std() / values.std() > 0.5)
