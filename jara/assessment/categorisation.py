@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
 from jara.assessment.options import VerdictOptions
-from jara.core.intervals import Interval, IntervalSummary, interval_summary
+from jara.core.files import Summary
+from jara.core.intervals import Interval, interval_summary
 from jara.redlist.categories import Risk
 from jara.redlist.criteria import (
     A2,
@@ -28,34 +28,6 @@ from jara.redlist.criteria import (
 )
 from jara.redlist.rules import Rules
 from jara.redlist.trajectory import Period, Trajectory
-
-
-class CriterionSummary(TypedDict):
-    period: Period | None
-    data_share: float | None
-    change: IntervalSummary | None  # in percent
-    probabilities: dict[str, float] | None  # in percent; None for arithmetic
-    status: str
-    range: str | None
-    counts: bool
-
-
-class CategorisationSummary(TypedDict):
-    status: str
-    code: str
-    range: str | None
-    criterion: str  # the main one, whose change, probabilities and period follow
-    change: IntervalSummary | None
-    probabilities: dict[str, float] | None
-    period: Period | None
-    criteria: dict[str, CriterionSummary]
-    decided_by: list[str]  # the criteria that give the status
-    continuing_decline_probability: float | None  # in percent, over the last generation
-    not_assessed: list[str]
-    assessment_year: int
-    generation_length: float
-    risk_tolerance: float
-    credibility: float
 
 
 @dataclass(frozen=True)
@@ -189,7 +161,7 @@ class Categorisation:
         counts = table["counts"].map({True: "yes", False: "no"})
         return table.round(1).assign(**years, counts=counts).rename(columns={"data_share": "with_data"})
 
-    def summary(self) -> CategorisationSummary:
+    def summary(self) -> Summary:
         criteria = {name: self._entry(each) for name, each in self.results.items()}
         main = criteria[self.main.name]
         return {
@@ -210,7 +182,7 @@ class Categorisation:
             "credibility": self.parameters.credibility,
         }
 
-    def _entry(self, result: CriterionResult) -> CriterionSummary:
+    def _entry(self, result: CriterionResult) -> Summary:
         return {
             "period": result.period,
             "data_share": None if result.period is None else self.data_share(result.period),

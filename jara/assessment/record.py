@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from jara.assessment.options import AssessOptions
 from jara.assessment.population import FittedPopulation, Scenario
 from jara.assessment.text import category_doubts
 from jara.core.errors import Note
+from jara.core.files import Summary
 from jara.core.wording import listing
 from jara.engines.convergence import CHANGE, Convergence, convergence_notes
 from jara.redlist.criteria import A2, ORDER, WAIT, RedListParameters, five_year_rule, past_results
@@ -107,13 +107,6 @@ class AssessmentRecord:
 LEAST_DATA = 0.5
 
 
-class ListingSummary(TypedDict):
-    listed_as: str
-    may_move: bool | None  # None where the data are too short, or criteria besides A2 count
-    lower_since: int | None
-    text: str
-
-
 def with_history(record: AssessmentRecord) -> AssessmentRecord:
     """Return the record with its ``history``, for which the population is carried back as far as need be."""
     years, population = _years(record), record.population
@@ -133,7 +126,7 @@ def history_of(record: AssessmentRecord) -> pd.DataFrame:
     return _table(record.categorisation, record.population, years)
 
 
-def listing_summary(record: AssessmentRecord) -> ListingSummary | None:
+def listing_summary(record: AssessmentRecord) -> Summary | None:
     """Return what the five-year rule says of a move from --listed-as, if that was given."""
     if (listed := record.options.listed_as) is None:
         return None

@@ -1,11 +1,10 @@
 """The sentences of an assessment: what the verdict is and why, its warnings, and its methods."""
 
-from typing import TypedDict
-
 from jara.assessment.categorisation import Categorisation
 from jara.assessment.extrapolation import TYPICAL
 from jara.assessment.options import VerdictOptions, estimate, lacks_best
 from jara.core.errors import Kind, Note
+from jara.core.files import Summary
 from jara.core.wording import listing, plural, signed_percent
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.redlist.criteria import (
@@ -26,12 +25,7 @@ from jara.redlist.trajectory import swings_like_the_change
 # --- The sentences that say what the verdict is, why, and how sure it is. None names a flag.
 
 
-class ExplanationSummary(TypedDict):
-    reasons: list[str]
-    certainty: str
-
-
-def explanation_summary(verdict: Categorisation) -> ExplanationSummary:
+def explanation_summary(verdict: Categorisation) -> Summary:
     return {"reasons": reasons(verdict), "certainty": certainty(verdict)}
 
 

@@ -9,43 +9,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from jara.assessment.categorisation import CategorisationSummary
 from jara.assessment.exhibits import VerdictExhibits
-from jara.assessment.record import AssessmentRecord, ListingSummary, history_of, listing_summary
+from jara.assessment.record import AssessmentRecord, history_of, listing_summary
 from jara.assessment.sensitivity import sensitivity_sentence
 from jara.assessment.sis import write_sis
 from jara.assessment.storage import as_rows, store
-from jara.assessment.text import ExplanationSummary, explanation_summary, headline
+from jara.assessment.text import explanation_summary, headline
 from jara.assessment.view import account, population_text, within_width
 from jara.core.display import Block
 from jara.core.errors import Note
-from jara.core.files import Row
+from jara.core.files import Summary
 from jara.core.intervals import Floats, summarise
-from jara.core.questions import QuestionSummary, question_prose, summaries
-from jara.engines.convergence import Convergence, ConvergenceSummary
+from jara.core.questions import question_prose, summaries
+from jara.engines.convergence import Convergence
 from jara.redlist.categories import Risk
-from jara.results.model_fit import Categorised, ProvenanceSummary, provenance_summary
+from jara.results.model_fit import Categorised, provenance_summary
 from jara.results.storage import Store, as_arviz, write_store
 
 if TYPE_CHECKING:
     from jara.assessment.figures import VerdictPlots
     from jara.drawing.page import Page
-
-
-class VerdictSummary(CategorisationSummary, ExplanationSummary, ProvenanceSummary):
-    name: str
-    scope: str
-    sensitivity: list[Row] | None
-    sites: list[Row] | None
-    subpopulations: list[Row] | None
-    history: list[Row]
-    five_year_rule: ListingSummary | None
-    text: str
-    seed: int | None
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    convergence: ConvergenceSummary | None
-    settings: dict[str, object]
 
 
 class Verdict(Categorised):
@@ -159,7 +142,7 @@ class Verdict(Categorised):
         """The labelled draws and data of fit.nc, for ArviZ."""
         return as_arviz(self._store())
 
-    def summary(self) -> VerdictSummary:
+    def summary(self) -> Summary:
         return {
             "name": self.name,
             "scope": self._scope,

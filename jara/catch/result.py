@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from functools import cached_property
-from typing import TYPE_CHECKING, NotRequired, TypedDict
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,13 @@ from jara.catch.preparation import Prepared
 from jara.catch.sensitivity import GAM, as_table
 from jara.core.display import Block
 from jara.core.errors import stored_notes
-from jara.core.files import Row
+from jara.core.files import Summary
 from jara.core.intervals import Interval, summarise
 from jara.core.questions import stored_questions, summaries
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.engines.convergence import Convergence, convergence_notes
 from jara.redlist.rules import describe_rules
-from jara.results.model_fit import Assessment, AssessmentSummary, Provenance
+from jara.results.model_fit import Assessment, Provenance
 from jara.results.storage import Arrays, Details, Groups, Store, tuples
 
 if TYPE_CHECKING:
@@ -139,34 +139,6 @@ def _sampling(posterior: Posterior, settings: CountSettings) -> str:
     )
 
 
-class PriorSummary(TypedDict):
-    name: str
-    limit: float | None  # the process error that it exceeds one time in 40; None if it is vague
-
-
-class ApproximationSummary(TypedDict):
-    acceptance: float  # from 0 to 1
-    poor: bool
-
-
-class FittedYears(TypedDict):
-    first: int
-    last: int
-
-
-class CountSummary(AssessmentSummary):
-    generation_length: float | None
-    prior: PriorSummary
-    approximation: ApproximationSummary | None  # None under JAGS
-    rows: int
-    regions: list[str]
-    gears: list[str]
-    years: FittedYears
-    estimates: list[Row]
-    sensitivity: NotRequired[list[Row]]
-    settings: dict[str, object]
-
-
 class CountFit(Assessment):
     """A trend fitted to catch and effort. Get one from `jara.counts` or `jara.load`.
 
@@ -256,10 +228,10 @@ class CountFit(Assessment):
         """
         return leave_one_out(self._posterior)
 
-    def summary(self) -> CountSummary:
+    def summary(self) -> Summary:
         model, acceptance = self._prepared.model, self._posterior.acceptance
         is_poor = self._posterior.is_poorly_approximated
-        summary: CountSummary = {
+        summary: Summary = {
             **self._common_summary(),
             "generation_length": self.settings.generation_length,
             "prior": {"name": self.settings.chosen_prior, "limit": model.limit},

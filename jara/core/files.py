@@ -14,7 +14,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jara.core.errors import InputError, Note
 from jara.core.wording import readable, shortened
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 # One line of a table of results, by heading.
 Row = dict[str, str | float | bool | None]
+# What summary.json holds, or a part of it. docs/results.md explains the keys, and tests/released keeps them.
+Summary = dict[str, Any]
 
 _DEVICE = re.compile(r"^(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]|conin\$|conout\$)(?= *(\.|$))", re.IGNORECASE)
 

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from jara.core.files import Summary
 from jara.core.parsers import USUAL, Coverage
 
 if TYPE_CHECKING:
@@ -30,13 +31,7 @@ class Interval:
         return cls(*map(float, summarise(draws.ravel(), Coverage(credibility, equal_tailed))))
 
 
-class IntervalSummary(TypedDict):
-    median: float
-    lower: float
-    upper: float
-
-
-def interval_summary(interval: Interval) -> IntervalSummary:
+def interval_summary(interval: Interval) -> Summary:
     return {"median": interval.median, "lower": interval.lower, "upper": interval.upper}
 
 

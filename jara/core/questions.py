@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 from jara.core.commands import join
+from jara.core.files import Summary
 from jara.core.wording import plural, signed_percent
 
 if TYPE_CHECKING:
@@ -16,21 +17,6 @@ ESTIMATES = (
     "These changes are rough estimates, made to compare the readings: even the one as read can be far from the result."
 )
 ROUGH = f"{ESTIMATES} Pass the flags of the right reading to end the question."
-
-
-class ReadingSummary(TypedDict):
-    words: str
-    flags: list[str]
-    keywords: dict[str, Any]
-    change: float
-    category: str | None
-    result: str
-
-
-class QuestionSummary(TypedDict):
-    text: str
-    subject: str
-    readings: list[ReadingSummary]
 
 
 @dataclass(frozen=True)
@@ -53,7 +39,7 @@ class Reading:
     def outcome(self) -> str:
         return self.result or f"{signed_percent(round(self.change), 0)} {self.category or ''}".strip()
 
-    def summary(self) -> ReadingSummary:
+    def summary(self) -> Summary:
         return {
             "words": self.words,
             "flags": self.flags,
@@ -85,7 +71,7 @@ class Question:
     def about(self, subject: str) -> "Question":
         return replace(self, subject=subject)
 
-    def summary(self) -> QuestionSummary:
+    def summary(self) -> Summary:
         return {"text": self.text, "subject": self.subject, "readings": [each.summary() for each in self.readings]}
 
     def __str__(self) -> str:
@@ -96,7 +82,7 @@ class Question:
         return "\n".join(lines)
 
 
-def summaries(questions: Iterable[Question]) -> list[QuestionSummary]:
+def summaries(questions: Iterable[Question]) -> list[Summary]:
     """Return what summary.json and a stored result hold."""
     return [question.summary() for question in questions]
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from statistics import NormalDist
-from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
 from jara.core.display import printable
 from jara.core.errors import Kind, Note, literal
+from jara.core.files import Summary
 from jara.core.intervals import Floats, median
 from jara.core.wording import listing
 from jara.redlist.categories import assess, classify
@@ -184,15 +184,6 @@ SMALLEST_ESS = 400
 CHANGE = "change"
 
 
-class ConvergenceSummary(TypedDict):
-    converged: bool
-    rhat_max: float
-    ess_min: float
-    change_ess: float
-    probability_errors: dict[str, float]  # in percentage points, by category
-    verdict: str
-
-
 @dataclass(frozen=True)
 class Convergence:
     """Converged means R-hat ≤ 1.01 and at least 400 effective draws, for the change and every parameter.
@@ -274,7 +265,7 @@ class Convergence:
             opening = f"The calculation has converged for the change, but not for {failing}."
         return f"{opening} {self._effect_on_status()} {self.remedy}"
 
-    def summary(self) -> ConvergenceSummary:
+    def summary(self) -> Summary:
         return {
             "converged": self.converged,
             "rhat_max": self.rhat_max,

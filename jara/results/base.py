@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from jara.core.display import Block, Displayed, printable
 from jara.core.errors import Note
-from jara.core.files import PathLike, current_inputs, to_json, write_csv
+from jara.core.files import PathLike, Summary, current_inputs, to_json, write_csv
 from jara.core.questions import Question, provisional, question_lines
 from jara.core.version import __version__
 from jara.results.saving import Output, checked_formats, output_of, save_output
@@ -57,7 +57,7 @@ class Result(Displayed):
         return False
 
     @abstractmethod
-    def summary(self) -> Mapping[str, object]:
+    def summary(self) -> Summary:
         """The content of summary.json."""
 
     def save(

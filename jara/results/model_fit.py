@@ -8,16 +8,17 @@ from dataclasses import asdict, dataclass
 from functools import cache, cached_property, partial
 from importlib import metadata
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any
 
 from jara.core.display import Block
 from jara.core.errors import Note
-from jara.core.intervals import Floats, Interval, IntervalSummary, interval_summary
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.files import Summary
+from jara.core.intervals import Floats, Interval, interval_summary
+from jara.core.questions import summaries
 from jara.core.version import __version__
 from jara.core.wording import signed_percent
 from jara.core.workers import meanwhile
-from jara.engines.convergence import CHANGE, Convergence, ConvergenceSummary, convergence_notes
+from jara.engines.convergence import CHANGE, Convergence, convergence_notes
 from jara.engines.jags.presence import PROGRAM, chosen_program, program_version
 from jara.engines.options import Sampling
 from jara.redlist.categories import CATEGORY_NAMES, Risk, assess
@@ -35,13 +36,7 @@ class Provenance:
     versions: dict[str, str]  # by library
 
 
-class ProvenanceSummary(TypedDict):
-    command: str
-    seconds: dict[str, float]
-    versions: dict[str, str]
-
-
-def provenance_summary(provenance: Provenance) -> ProvenanceSummary:
+def provenance_summary(provenance: Provenance) -> Summary:
     return {"command": provenance.command, "seconds": dict(provenance.seconds), "versions": dict(provenance.versions)}
 
 
@@ -62,28 +57,6 @@ def _installed_versions(*of_engine: str) -> dict[str, str]:
 
 
 # --- What any fitted model gives an assessor: a change, its categories, and how far to trust them.
-
-
-class RiskSummary(TypedDict):
-    change: IntervalSummary  # in percent
-    probabilities: dict[str, float]  # in percent, by category
-    status: str
-    criterion: str
-    credibility: float
-    interval: str
-    decline_probability: float  # in percent
-
-
-class AssessmentSummary(RiskSummary, ProvenanceSummary):
-    """What summary.json holds for every fitted model."""
-
-    name: str
-    scope: str
-    period: tuple[int, int]
-    seed: int | None
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    convergence: ConvergenceSummary
 
 
 class Categorised(Result):
@@ -137,7 +110,7 @@ class Assessment(Categorised):
         """The change in percent, as (chain, draw)."""
         return self.convergence.chains[CHANGE]
 
-    def _common_summary(self) -> AssessmentSummary:
+    def _common_summary(self) -> Summary:
         return {
             "name": self.name,
             "scope": self._scope,
@@ -208,7 +181,7 @@ class Assessment(Categorised):
         """What `jara.load` reads."""
 
 
-def risk_summary(risk: Risk, rules: Rules) -> RiskSummary:
+def risk_summary(risk: Risk, rules: Rules) -> Summary:
     return {
         "change": interval_summary(risk.change),
         "probabilities": risk.probabilities,

@@ -1,11 +1,11 @@
 """How a table was understood, for a look before fitting."""
 
 from collections.abc import Sequence
-from typing import TypedDict
 
 import pandas as pd
 
-from jara.core.questions import DEPENDS, Question, QuestionSummary, question_lines, summaries
+from jara.core.files import Summary
+from jara.core.questions import DEPENDS, Question, question_lines, summaries
 from jara.core.wording import plural, year_ranges
 from jara.tables import vocabulary
 from jara.tables.cells import key
@@ -13,33 +13,7 @@ from jara.tables.layout.layouts import Layout
 from jara.tables.series import AbundanceTable
 
 
-class SeriesDescription(TypedDict):
-    name: str
-    first_year: int
-    last_year: int
-    observations: int
-    gaps: list[int]  # the unobserved years between the first and the last
-    zeros: int
-    min: float
-    max: float
-    se: bool
-    se_observations: int
-
-
-class TableDescription(TypedDict):
-    name: str
-    source: str
-    layout: str
-    first_year: int
-    last_year: int
-    observed_years: int
-    series: list[SeriesDescription]
-    left_out: list[str]
-    questions: list[QuestionSummary]
-    warnings: list[str]
-
-
-def describe_table(table: AbundanceTable) -> TableDescription:
+def describe_table(table: AbundanceTable) -> Summary:
     """Return the years, gaps and range of each series, as plain values that JSON can hold."""
     series = [
         _describe_series(str(name), table.values[name], None if table.se is None else table.se[name])
@@ -59,7 +33,7 @@ def describe_table(table: AbundanceTable) -> TableDescription:
     }
 
 
-def format_description(description: TableDescription, questions: Sequence[Question] = ()) -> str:
+def format_description(description: Summary, questions: Sequence[Question] = ()) -> str:
     """Return the description as text for the terminal, with a row for each series."""
     rows = [("Series", "Years", "Observed", "Zeros", "Smallest", "Largest", "With se", "Gaps")]
     rows += [
@@ -96,7 +70,7 @@ def closing_lines(questions: Sequence[Question], warnings: Sequence[str]) -> lis
     return [*asked, "", "Warnings:" if warnings else "No warnings.", *(f"- {warning}" for warning in warnings)]
 
 
-def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> SeriesDescription:
+def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> Summary:
     observed = values.dropna()
     first, last = int(observed.index[0]), int(observed.index[-1])
     with_se = 0 if se is None else int(se[observed.index].notna().sum())

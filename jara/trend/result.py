@@ -4,18 +4,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from jara.core.display import Block
 from jara.core.errors import Note
-from jara.core.files import Row
+from jara.core.files import Summary
 from jara.core.intervals import Floats
 from jara.core.workers import call_preloaded
 from jara.engines.convergence import Convergence
 from jara.redlist.categories import Risk
-from jara.results.model_fit import Assessment, AssessmentSummary, Provenance
+from jara.results.model_fit import Assessment, Provenance
 from jara.results.storage import Store
 from jara.tables.abundance import AbundanceTable
 from jara.trend import tables
@@ -30,23 +30,6 @@ from jara.trend.storage import FittedTrend, store
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.trend.figures import FitPlots
-
-
-class ModelledYears(TypedDict):
-    first: int
-    last: int
-    projected_to: int
-
-
-class FitSummary(AssessmentSummary):
-    generation_length: float
-    series: tuple[str, ...]
-    years: ModelledYears
-    annual_change: list[Row]
-    windows: NotRequired[list[Row]]  # under A4
-    differences_from_r: list[str]
-    schedule: dict[str, int]
-    settings: dict[str, object]
 
 
 class Fit(Assessment):
@@ -182,10 +165,10 @@ class Fit(Assessment):
         """Yearly quantiles of the share of mixed trends above each threshold."""
         return tables.mixed_share(self._posterior)
 
-    def summary(self) -> FitSummary:
+    def summary(self) -> Summary:
         prepared = self._posterior.prepared
         years = prepared.years.tolist()
-        summary: FitSummary = {
+        summary: Summary = {
             **self._common_summary(),
             "generation_length": self.generation_length,
             "series": prepared.series,

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from jara.core.display import Block
 from jara.core.errors import InputError, Note, suggestion
-from jara.core.files import PathLike, Row
+from jara.core.files import PathLike, Summary
 from jara.core.intervals import Floats, Integers
-from jara.core.questions import Question, QuestionSummary, summaries
+from jara.core.questions import Question, summaries
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design, Index, Indices, Trend
@@ -60,26 +60,6 @@ def describe_method(method: str, design: Design, options: LpiOptions, settings: 
 
 
 MOST_WITH_DRAWS = 24
-
-
-class LpiSummary(TypedDict):
-    """Each change has a median, lower and upper, in percent."""
-
-    scope: str
-    method: str
-    methods: dict[str, dict[str, float]]  # the total change by each method
-    change: dict[str, float]
-    yearly_change: dict[str, float]
-    decadal_change: dict[str, float]
-    period: list[int]  # the first and last year
-    levels: list[str]  # from species up
-    groups: list[Row]
-    not_converged: int  # populations
-    seed: int | None
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    command: str
-    versions: dict[str, str]
 
 
 class LivingPlanetIndex(Result):
@@ -157,7 +137,7 @@ class LivingPlanetIndex(Result):
 
         return LpiPlots(self._groups, self._jackknife, self._trends, self._by_method)
 
-    def summary(self) -> LpiSummary:
+    def summary(self) -> Summary:
         changes = self._groups[EVERYTHING].changes
         return {
             "scope": self._scope,

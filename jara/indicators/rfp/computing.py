@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,10 @@ import pandas as pd
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note
-from jara.core.files import PathLike
+from jara.core.files import PathLike, Summary
 from jara.core.intervals import Floats, Integers, Interval, yearly_table
 from jara.core.parsers import Coverage
-from jara.core.questions import Question, QuestionSummary, summaries
+from jara.core.questions import Question, summaries
 from jara.core.wording import quoted_list, scope, year_ranges
 from jara.indicators.lpi.result import LivingPlanetIndex, index_draws
 from jara.indicators.rfp.catches import catch_doubts, catch_index, effective_effort, open_tables, read_catches
@@ -30,16 +30,6 @@ if TYPE_CHECKING:
 
 
 # --- The result of `jara.rfp`.
-
-
-class RfpSummary(TypedDict):
-    rfp: dict[str, float]  # the last year's median, lower and upper, as multiples of the first year's
-    period: list[int]  # the first and last year
-    group: str
-    scope: str
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    command: str
 
 
 class FishingPressure(Result):
@@ -80,7 +70,7 @@ class FishingPressure(Result):
 
         return RfpPlots(self.table, self._catch, self._abundance, self._draws, self.effort)
 
-    def summary(self) -> RfpSummary:
+    def summary(self) -> Summary:
         return {
             "rfp": asdict(self.last),
             "period": self._years[[0, -1]].tolist(),

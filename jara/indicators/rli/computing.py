@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note
-from jara.core.files import PathLike, Row
-from jara.core.questions import Question, QuestionSummary, summaries
+from jara.core.files import PathLike, Summary
+from jara.core.questions import Question, summaries
 from jara.core.wording import plural, quoted, quoted_list, scope, year_ranges
 from jara.indicators.groups import EVERYTHING, form_groups
 from jara.indicators.rli import indices
@@ -33,16 +33,6 @@ if TYPE_CHECKING:
 
 
 # --- The result of `jara.rli`.
-
-
-class RliSummary(TypedDict):
-    scope: str
-    headline: str
-    index: list[Row]
-    seed: int | None
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    command: str
 
 
 class RedListIndex(Result):
@@ -107,7 +97,7 @@ class RedListIndex(Result):
             self._hexagons,
         )
 
-    def summary(self) -> RliSummary:
+    def summary(self) -> Summary:
         return {
             "scope": self._scope,
             "headline": self._headline,

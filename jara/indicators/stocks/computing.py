@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import Note
-from jara.core.files import Row
-from jara.core.questions import Question, QuestionSummary, summaries
+from jara.core.files import Summary
+from jara.core.questions import Question, summaries
 from jara.core.wording import plural, quoted_list, scope
 from jara.indicators.stocks.options import COMMAND, StockOptions
 from jara.indicators.stocks.table import STOCK, read_stocks
@@ -26,18 +26,6 @@ if TYPE_CHECKING:
 
 
 # --- The result of `jara.stocks`.
-
-
-class StockSummary(TypedDict):
-    year: int  # the last, which the share and the counts are of
-    share: float  # from 0 to 1
-    species: int
-    stocks: int
-    scope: str
-    latest: list[Row]
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    command: str
 
 
 class StockStatus(Result):
@@ -81,7 +69,7 @@ class StockStatus(Result):
 
         return StockPlots(self.table, self._states, self.ratios)
 
-    def summary(self) -> StockSummary:
+    def summary(self) -> Summary:
         last = self.table.to_dict("records")[-1]
         return {
             "year": last["year"],

@@ -4,18 +4,17 @@ from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from jara.core.display import Block
 from jara.core.errors import Kind, Note
-from jara.core.files import Row
+from jara.core.files import Row, Summary
 from jara.core.version import __version__
 from jara.core.wording import listing, plural, scope, signed_percent
-from jara.engines.convergence import ConvergenceSummary
 from jara.results.base import Result
-from jara.results.model_fit import RiskSummary, risk_row, risk_summary
+from jara.results.model_fit import risk_row, risk_summary
 from jara.trend.methods import describe_methods
 from jara.trend.r_faults import FAULTS, SHUFFLED_TESTS
 from jara.trend.result import Fit
@@ -27,23 +26,6 @@ if TYPE_CHECKING:
 
 
 # --- The result of an audit.
-
-
-class AuditSummary(TypedDict):
-    passed: bool
-    version: str
-    comparison: str
-    differences: list[str]
-    faults: list[int]
-    reference: RiskSummary
-    refit: RiskSummary
-    corrected: RiskSummary
-    convergence: ConvergenceSummary
-    seed: int | None
-    scope: str
-    warnings: list[str]
-    command: str
-    versions: dict[str, str]
 
 
 class Audit(Result):
@@ -84,7 +66,7 @@ class Audit(Result):
             fault.number for fault in self._comparison.refit.faults if fault.repeatable and self.refit.settings.as_r
         ]
 
-    def summary(self) -> AuditSummary:
+    def summary(self) -> Summary:
         comparison, rules = self._comparison, self.refit.settings
         return {
             "passed": self.passed,
@@ -246,16 +228,6 @@ class Outcome:
         return cls(label, row, [Check("Could be audited", False, reason)], [], [note])
 
 
-class AuditsSummary(TypedDict):
-    passed: bool
-    scope: str
-    runs: list[Row]
-    differences: list[str]
-    warnings: list[str]
-    command: str
-    versions: dict[str, str]
-
-
 class Audits(Result):
     """The audits of a folder of runs, from `jara.audit`.
 
@@ -282,7 +254,7 @@ class Audits(Result):
     def failed(self) -> bool:
         return not self.passed
 
-    def summary(self) -> AuditsSummary:
+    def summary(self) -> Summary:
         return {
             "passed": self.passed,
             "scope": self._scope,

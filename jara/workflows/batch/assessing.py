@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -15,9 +15,9 @@ from jara.assessment.preparation import prepare_assessment
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
-from jara.core.files import PathLike, Row
+from jara.core.files import PathLike, Row, Summary
 from jara.core.parallel import ordered_map
-from jara.core.questions import Question, QuestionSummary, summaries
+from jara.core.questions import Question, summaries
 from jara.core.wording import listing, plural, quoted, quoted_list, scope
 from jara.engines.convergence import Convergence
 from jara.redlist.criteria import A1, A2, A3, A4
@@ -43,21 +43,6 @@ if TYPE_CHECKING:
 
 
 # --- The result of a batch.
-
-
-class BatchSummary(TypedDict):
-    populations: int
-    fitted: int
-    failed: int
-    not_converged: int
-    resumed: int
-    statuses: dict[str, int]  # the number of populations, by category
-    seed: int | None
-    scope: str
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    command: str
-    versions: dict[str, str]
 
 
 class Batch(Result):
@@ -98,7 +83,7 @@ class Batch(Result):
 
         return BatchPlots(self._fitted, self._statuses, self._settings)
 
-    def summary(self) -> BatchSummary:
+    def summary(self) -> Summary:
         return {
             "populations": len(self.results),
             "fitted": len(self._fitted),

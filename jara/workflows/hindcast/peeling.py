@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,8 @@ import pandas as pd
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
-from jara.core.files import Row
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.files import Summary
+from jara.core.questions import summaries
 from jara.core.wording import listing
 from jara.engines.convergence import CHANGE, Convergence, convergence_notes
 from jara.redlist.categories import Risk
@@ -55,20 +55,6 @@ class Peel:
     def population(self, year: int) -> float:
         """Return the population's median abundance in that year. Its rows come before those of the series."""
         return float(self.trajectories.loc[self.trajectories["yr"] == year, "mu"].iloc[0])
-
-
-class HindcastSummary(TypedDict):
-    name: str
-    mohns_rho: float
-    forecast_rho: float
-    peels: list[Row]
-    seed: int | None
-    scope: str
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    differences_from_r: list[str]
-    command: str
-    versions: dict[str, str]
 
 
 class Hindcast(Result):
@@ -145,7 +131,7 @@ class Hindcast(Result):
             rules=self.fit.settings,
         )
 
-    def summary(self) -> HindcastSummary:
+    def summary(self) -> Summary:
         return {
             "name": self.fit.name,
             "mohns_rho": self.mohns_rho,

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from jara.assessment.assessing import assess_prepared
-from jara.assessment.categorisation import CategorisationSummary
 from jara.assessment.models.subpopulations import WEIGHTING, Part, Subpopulations
 from jara.assessment.options import (
     OF_THE_TAXON,
@@ -25,16 +24,16 @@ from jara.assessment.preparation import AssessmentInput, prepare_assessment, red
 from jara.assessment.record import AssessmentRecord
 from jara.assessment.sensitivity import sensitivity_sentence, sensitivity_table
 from jara.assessment.storage import as_rows
-from jara.assessment.text import ExplanationSummary, describe_rules, explanation_summary, headline
+from jara.assessment.text import describe_rules, explanation_summary, headline
 from jara.assessment.verdict import Verdict
 from jara.assessment.view import account, population_text, within_width
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
-from jara.core.files import Row, safe_folder_name
+from jara.core.files import Summary, safe_folder_name
 from jara.core.intervals import median
 from jara.core.options import idle_notes
-from jara.core.questions import QuestionSummary, question_prose, summaries
+from jara.core.questions import question_prose, summaries
 from jara.core.wording import listing, plural
 from jara.redlist.categories import Risk
 from jara.redlist.criteria import CRITERIA, Reduction
@@ -53,21 +52,6 @@ if TYPE_CHECKING:
 
 
 # --- The result of regions assessed as the subpopulations of one taxon.
-
-
-class PooledVerdictSummary(CategorisationSummary, ExplanationSummary):
-    name: str
-    scope: str
-    pooling: str
-    regions: list[Row]
-    sensitivity: list[Row] | None
-    text: str
-    seed: int | None
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    convergence: dict[str, bool]
-    command: str
-    versions: dict[str, str]
 
 
 class PooledVerdict(Categorised):
@@ -148,7 +132,7 @@ class PooledVerdict(Categorised):
             [(name, changes, self._risks[name]) for name, changes in self._changes.items()], self._categorisation.rules
         )
 
-    def summary(self) -> PooledVerdictSummary:
+    def summary(self) -> Summary:
         return {
             "name": self.name,
             "scope": self._scope,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,15 @@ import pandas as pd
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
-from jara.core.files import Row, safe_folder_name
+from jara.core.files import Summary, safe_folder_name
 from jara.core.intervals import Floats
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.questions import summaries
 from jara.core.wording import listing, plural, quoted_list
-from jara.engines.convergence import ConvergenceSummary
 from jara.engines.options import derived_seed
 from jara.redlist.categories import Risk, assess
 from jara.redlist.rules import Rules
 from jara.redlist.subpopulations import pool_by_area, pool_by_population, unknown_change
-from jara.results.model_fit import Categorised, RiskSummary, headline, risk_row, risk_summary
+from jara.results.model_fit import Categorised, headline, risk_row, risk_summary
 from jara.results.saving import announce_doubts, output_of
 from jara.trend.fitting import fit_prepared
 from jara.trend.kinds import KINDS
@@ -135,30 +134,6 @@ def weigh(plan: Plan, settings: Mapping[str, Settings]) -> Weighing:
 COLUMNS = ["region", "median", "LC", "NT", "VU", "EN", "CR", "status"]
 
 
-class PooledConvergence(TypedDict):
-    """The worst figures among the regions, and then each region's."""
-
-    converged: bool
-    rhat_max: float
-    ess_min: float
-    change_ess: float
-    regions: dict[str, ConvergenceSummary]
-
-
-class PooledSummary(RiskSummary):
-    name: str
-    scope: str
-    pooling: str
-    regions: list[Row]
-    seed: int | None
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    convergence: PooledConvergence
-    seconds: dict[str, float]
-    command: str
-    versions: dict[str, str]
-
-
 class Pooled(Categorised):
     """Regions pooled by R-JARA's rules, from `jara.run`.
 
@@ -206,7 +181,7 @@ class Pooled(Categorised):
 
         return PooledPlots([(name, draws, self._risks[name]) for name, draws in self._changes.items()], self._settings)
 
-    def summary(self) -> PooledSummary:
+    def summary(self) -> Summary:
         checks = {name: fit.convergence.summary() for name, fit in self.fits.items()}
         return {
             "name": self.name,

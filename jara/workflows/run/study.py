@@ -8,15 +8,15 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from jara.core.display import Block
 from jara.core.errors import InputError, Note, announce
-from jara.core.files import PathLike, Row, safe_folder_name
-from jara.core.questions import QuestionSummary, summaries
+from jara.core.files import PathLike, Summary, safe_folder_name
+from jara.core.questions import summaries
 from jara.core.version import __version__
 from jara.core.wording import listing, plural, signed_percent
 from jara.engines.model import check_memory
@@ -109,23 +109,6 @@ def _digest(fit: FittedTrend) -> str:
 COMPARED = ["fit", "median", "lower", "upper", "LC", "NT", "VU", "EN", "CR", "status"]
 
 
-class StudyConvergence(TypedDict):
-    converged: bool  # every fit
-
-
-class StudySummary(TypedDict):
-    name: str
-    scope: str
-    fits: list[Row]
-    resumed: int
-    seed: int | None
-    questions: list[QuestionSummary]
-    warnings: list[str]
-    convergence: StudyConvergence
-    command: str
-    versions: dict[str, str]
-
-
 class Study(Result):
     """Several fits from one random stream, from `jara.run`.
 
@@ -185,7 +168,7 @@ class Study(Result):
             {name: (fit.change_draws, self._risks[name], fit.settings) for name, fit in self.fits.items()}
         )
 
-    def summary(self) -> StudySummary:
+    def summary(self) -> Summary:
         return {
             "name": self.name,
             "scope": self._scope,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import Kind, Note, announce
-from jara.core.files import Row
+from jara.core.files import Row, Summary
 from jara.core.parallel import ordered_map
 from jara.core.wording import plural, signed_percent
 from jara.engines.options import derived_seed
@@ -35,17 +35,6 @@ if TYPE_CHECKING:
 
 
 # --- The result of a simulation.
-
-
-class SimulationSummary(TypedDict):
-    replicates: int
-    generation_length: float | None
-    true_change: float  # the median over the replicates, in percent
-    skill: list[Row]
-    seed: int | None
-    warnings: list[str]
-    command: str
-    versions: dict[str, str]
 
 
 class Simulation(Result):
@@ -106,7 +95,7 @@ class Simulation(Result):
 
         return SimulationPlots(self.data, self.truth, self.skill, self.roc)
 
-    def summary(self) -> SimulationSummary:
+    def summary(self) -> Summary:
         return {
             "replicates": len(self.estimates),
             "generation_length": self._settings.generation_length,
