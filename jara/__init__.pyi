@@ -101,6 +101,8 @@ def assess(
     encoding: str | None = None,
     absent: str | None = None,
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
     se_sheet: str | None = None,
@@ -229,6 +231,8 @@ def assess(
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
@@ -304,6 +308,8 @@ def fit(
     encoding: str | None = None,
     absent: str | None = None,
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
     se_sheet: str | None = None,
@@ -427,6 +433,8 @@ def fit(
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
@@ -504,6 +512,8 @@ def hindcast(
     encoding: str | None = None,
     absent: str | None = None,
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
     se_sheet: str | None = None,
@@ -623,6 +633,8 @@ def hindcast(
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
@@ -714,6 +726,8 @@ def run(
     encoding: str | None = None,
     absent: str | None = None,
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
     se_sheet: str | None = None,
@@ -865,6 +879,8 @@ def run(
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
@@ -939,6 +955,8 @@ def audit(
     encoding: str | None = None,
     absent: str | None = None,
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
     se_sheet: str | None = None,
@@ -1056,6 +1074,8 @@ def audit(
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
@@ -1133,6 +1153,8 @@ def batch(
     encoding: str | None = None,
     absent: str | None = None,
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
     se_sheet: str | None = None,
@@ -1263,6 +1285,8 @@ def batch(
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
@@ -1433,6 +1457,8 @@ def lpi(
     encoding: str | None = None,
     absent: str | None = None,
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
     se_sheet: str | None = None,
@@ -1532,6 +1558,8 @@ def lpi(
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.
@@ -1825,6 +1853,8 @@ def check(
     encoding: str | None = None,
     absent: str | None = None,
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
     se_sheet: str | None = None,
@@ -1857,6 +1887,8 @@ def check(
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
         se_sheet=None: The sheet that holds the standard errors.

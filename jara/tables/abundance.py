@@ -19,6 +19,7 @@ from jara.tables.layout.header import named
 from jara.tables.layout.layouts import Entry, Layout, understand
 from jara.tables.layout.records import Records, refuse_unmet
 from jara.tables.layout.roles import ROLES
+from jara.tables.named_cells import NamedCells
 from jara.tables.options import AbundanceOptions
 from jara.tables.questions import Doubt
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
@@ -160,6 +161,10 @@ class AbundanceReader:
         if errors := open_errors(self._source, grid, layout, self._se, options):
             series = errors.attach(series)
             description += f"; standard errors from {errors.records.source}"
+        named_cells = NamedCells(layout, entries, series, options)
+        series = list(map(named_cells.applied, entries, series))
+        if options.omit and (problem := find_problem(series, f"After --omit, {grid.source}", self._fewest_years)):
+            raise InputError(problem)
         extractor.note_doubts(series)
         if len({entry.short_name for entry in entries}) == len(entries):
             series = [replace(each, name=entry.short_name) for each, entry in zip(series, entries, strict=True)]

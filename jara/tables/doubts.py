@@ -11,7 +11,7 @@ import pandas as pd
 
 from jara.core.commands import quote
 from jara.core.errors import Kind, Note
-from jara.core.wording import listing, quoted_list, year_ranges
+from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, find_year, key, name_key, parse_number, words
 from jara.tables.layout.evidence import FEW, FEWEST_ROWS, Proof, Sum, find_limits, find_sums
@@ -19,7 +19,8 @@ from jara.tables.layout.layouts import Entry, Layout
 from jara.tables.layout.measurements import MOST_ALONE
 from jara.tables.layout.records import Records, read_years
 from jara.tables.layout.roles import unused_site_codes
-from jara.tables.options import NO_PLACEHOLDERS, AbundanceOptions
+from jara.tables.odd_values import empty_year_doubts, placeholder_doubts
+from jara.tables.options import AbundanceOptions
 from jara.tables.questions import WHICH_COLUMNS, Alternative, Answer, Doubt
 from jara.tables.series import Series
 
@@ -362,12 +363,6 @@ def _every(words: str, column: str, names: Sequence[str]) -> Alternative:
 
 # --- Other ways to read a table's values: other columns, absences, placeholders, the decimal mark, the errors' scale.
 
-# How many times smaller a placeholder is than every true value, and how many times larger one such as 9999 is.
-FAR_BELOW, FAR_ABOVE = 500, 10
-MOST_MARKS = 5
-# So many do not all vanish for a year and come back.
-MANY_ANIMALS = 100
-
 
 def value_doubts(
     layout: Layout,
@@ -405,7 +400,7 @@ def value_doubts(
             )
     yield from placeholder_doubts(series, layout.records, are_many)
     if not are_many:
-        yield from _empty_year_doubts(series, layout.records)
+        yield from empty_year_doubts(series, layout.records)
     yield from _decimal_doubts(layout.records)
     if not options.se_scale and (following := [each for each in series if _error_follows(each)]):
         as_logs = np.nanmedian(np.concatenate([each.se for each in following]))
@@ -420,41 +415,6 @@ def value_doubts(
             )
 
 
-def placeholder_doubts(series: Sequence[Series], records: Records, are_many: bool = False) -> Iterator[Doubt]:
-    """Yield the doubt about values that lie very far from the rest of their series, if any do."""
-    source = records.source
-    if NO_PLACEHOLDERS not in records.options.missing and (marks := _placeholders(series, are_many)):
-        text = "{source}: {marks:list} lies very far from the other values, and was taken as a true one."
-        yield Doubt(
-            f"Does {listing(marks)}, so far from the other values, stand for a missing value?",
-            Alternative("It is a true value", {"missing": [NO_PLACEHOLDERS]}),
-            (Alternative("It stands for a missing value", {"missing": marks}),),
-            Note(
-                Kind.DOUBT, text, advice="If it is a placeholder, name it with --missing.", source=source, marks=marks
-            ),
-        )
-
-
-def _empty_year_doubts(series: Sequence[Series], records: Records) -> Iterator[Doubt]:
-    """A year without a survey is often filled with zeros, at every site at once."""
-    values = pd.concat([pd.Series(each.values, each.years) for each in series], axis=1).sort_index()
-    totals = values.sum(axis=1, min_count=1).dropna()
-    found = totals.where(totals > 0)
-    years = totals.index[(totals == 0) & (found.ffill() >= MANY_ANIMALS) & (found.bfill() >= MANY_ANIMALS)]
-    if years.empty or NO_PLACEHOLDERS in records.options.missing:
-        return
-    text = "{source}: every value in {years:years} is zero, between years with many. That was taken as true."
-    advice = "If nobody counted then, leave those cells blank."
-    # --missing would take any true zeros with them.
-    has_other_zeros = (values.drop(index=years) == 0).any(axis=None)
-    yield Doubt(
-        f"Every value in {year_ranges(years)} is zero. Did nobody count then?",
-        Alternative("None were there", {"missing": [NO_PLACEHOLDERS]}),
-        () if has_other_zeros else (Alternative("Zero stands for a missing value", {"missing": ["0"]}),),
-        Note(Kind.DOUBT, text, advice=advice, source=records.source, years=list(years)),
-    )
-
-
 def _decimal_doubts(records: Records) -> Iterator[Doubt]:
     if cell := records.number_reader.guessed_point:
         as_read, other = (
@@ -466,23 +426,6 @@ def _decimal_doubts(records: Records) -> Iterator[Doubt]:
 
 def _stating(columns: Sequence[str], effort: str | None = None) -> Answer:
     return {"column": [*(f"value={column}" for column in columns), *([f"effort={effort}"] if effort else [])]}
-
-
-def _placeholders(series: Sequence[Series], are_many: bool) -> list[str]:
-    odd, usual = set[float](), []
-    for each in series:
-        values = np.sort(each.values[each.values > 0])
-        if len(values) >= FEWEST_ROWS and values[-1] > FAR_ABOVE * values[0]:
-            gap = int((values[1:] / values[:-1]).argmax()) + 1
-            low, high = values[:gap], values[gap:]
-            if high[0] >= FAR_ABOVE * low[-1] and set(as_text(high[0])) == {"9"} and high[0] == high[-1] >= 99:
-                odd, values = odd | {high[0]}, low
-            elif high[0] >= FAR_BELOW * low[-1] and len(low) <= len(high) and len(set(low)) <= MOST_MARKS:
-                odd, values = odd | set(low), high
-        usual.append(values)
-    if are_many and odd:
-        odd -= set(np.concatenate(usual))
-    return list(map(as_text, sorted(odd))) if len(odd) <= MOST_MARKS else []
 
 
 def _error_follows(series: Series) -> bool:

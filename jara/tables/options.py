@@ -3,14 +3,15 @@
 import codecs
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import NamedTuple, Self
 
 from jara.core import parsers
 from jara.core.options import Options, option
 
-# --- What a user can say of a table's columns and rows, as text: ROLE=HEADING and HEADING=VALUE.
+# --- What a user can say of a table's columns and rows, as text: ROLE=HEADING, HEADING=VALUE and SERIES=YEARS.
 
 
 class Condition(NamedTuple):
@@ -45,6 +46,58 @@ def assignments(value: object) -> tuple[str, ...]:
 def split_assignment(text: str) -> tuple[str, str]:
     role, _, heading = text.partition("=")
     return re.sub(r"[ -]", "_", role.strip().lower()), heading.strip()
+
+
+class Cells(NamedTuple):
+    """What one --omit or --keep names. A ``series`` of None stands for every series."""
+
+    series: str | None
+    spans: tuple[range, ...]  # of years, as they were typed between commas
+
+    @classmethod
+    def of(cls, text: str) -> "Cells":
+        # Years hold no equals sign, so all before the last one is the name.
+        series, equals, years = text.rpartition("=")
+        parts = [re.fullmatch(r"\s*(\d{1,4})\s*(?:[-–:]\s*(\d{1,4})\s*)?", part) for part in years.split(",")]
+        spans = tuple(range(int(part[1]), int(part[2] or part[1]) + 1) if part else range(0) for part in parts)
+        if not all(spans) or (equals and not series.strip()):
+            raise ValueError("years, alone or after a series' name, such as 2020, 2001-2004 or North=1998,2003")
+        return cls(series.strip() or None, spans)
+
+    @property
+    def years(self) -> set[int]:
+        return {year for span in self.spans for year in span}
+
+
+def cell_texts(value: object) -> tuple[str, ...]:
+    texts = _pairs(value)
+    for text in texts:
+        Cells.of(text)
+    return texts
+
+
+def cell_flags(cells: Iterable[tuple[str | None, Iterable[int]]]) -> list[str]:
+    """Return the shortest values of --omit or --keep that name these years of each series, or of all for None.
+
+    ``[("North", [2001, 2002, 2003, 2007]), (None, [2020])]`` gives ``["North=2001-2003,2007", "2020"]``.
+    """
+    by_series: dict[str | None, set[int]] = {}
+    for series, years in cells:
+        by_series.setdefault(series, set()).update(map(int, years))
+    whole_years = by_series.get(None, set())
+    texts = []
+    for series, years in by_series.items():
+        if series is None and years:
+            texts.append(_spans_text(years))
+        elif years - whole_years:
+            texts.append(f"{series}={_spans_text(years - whole_years)}")
+    return texts
+
+
+def _spans_text(years: set[int]) -> str:
+    # Within a run of years, each lies the same distance from its position.
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(sorted(years)), lambda pair: pair[1] - pair[0])]
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _pairs(value: object) -> tuple[str, ...]:
@@ -150,6 +203,20 @@ class AbundanceOptions(SurveyOptions):
         parsers.texts,
         "Use only this series, population, species or ID.",
         metavar="NAME",
+        repeatable=True,
+    )
+    omit: tuple[str, ...] = option(
+        (),
+        cell_texts,
+        "Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.",
+        metavar="[SERIES=]YEARS",
+        repeatable=True,
+    )
+    keep: tuple[str, ...] = option(
+        (),
+        cell_texts,
+        "Say that these values are right, however odd they look.",
+        metavar="[SERIES=]YEARS",
         repeatable=True,
     )
     log_scale: tuple[str, ...] = option(

@@ -19,6 +19,7 @@ from jara.tables.layout.extraction import Extractor
 from jara.tables.layout.layouts import Entry, Layout
 from jara.tables.layout.measurements import TRAIT
 from jara.tables.layout.roles import describe_populations
+from jara.tables.named_cells import NamedCells
 from jara.tables.options import AbundanceOptions
 from jara.tables.questions import Doubt
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
@@ -86,6 +87,8 @@ def take_populations(
         if len(entries) > 2:
             members[name] = _parts(layout, entries, [taken[entry.name] for entry in entries])
     picked = [entry for entries in members.values() for entry in entries]
+    named_cells = NamedCells(layout, picked, [taken[entry.name] for entry in picked], options)
+    taken = {entry.name: named_cells.applied(entry, taken[entry.name]) for entry in picked}
     unclear = [
         column
         for column in layout.labels.series
@@ -105,6 +108,9 @@ def take_populations(
     populations = []
     for name, entries in members.items():
         series, problem = _checked_series(f'{grid.source}: "{name}"', entries, taken, errors, fewest_years)
+        if errors and series:
+            # The errors came after the values, and those of omitted values must go too.
+            series = tuple(map(named_cells.applied, entries, series))
         populations.append(Population(name, attributes[name], problem, series, grid.source, description))
     extractor.note_doubts([each for population in populations for each in population.series])
     notes = records.notes + (errors.records.notes if errors else ())

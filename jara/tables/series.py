@@ -1,6 +1,6 @@
 """One series as the file lists it, and several of them as a table by year."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -39,6 +39,8 @@ class AbundanceTable:
     """The ends of cells such as 400-500, and ``values`` elsewhere. Both are None if the table has no such range."""
     questions: tuple[Question, ...] = ()
     """Where another reading of the table would change the answer."""
+    kept: frozenset[tuple[str, int]] = frozenset()
+    """The values that --keep says are right, each as its series' name and its year."""
 
     @property
     def frames(self) -> dict[str, pd.DataFrame]:
@@ -66,6 +68,8 @@ class Series:
     """The answers, where the problem is a question."""
     ends: np.ndarray | None = None
     """The low and high end of each value, as (years, 2), if any cell was a range."""
+    kept: frozenset[int] = frozenset()
+    """The years whose values --keep says are right."""
 
     @property
     def observed_years(self) -> np.ndarray:
@@ -75,6 +79,16 @@ class Series:
         kept = (self.years >= first) & (self.years <= last)
         se, ends = (None if each is None else each[kept] for each in (self.se, self.ends))
         return replace(self, years=self.years[kept], values=self.values[kept], se=se, ends=ends)
+
+    def without(self, years: Collection[int]) -> "Series":
+        """Return the series as if its cells in these years were empty."""
+        if not years:
+            return self
+        is_omitted = np.isin(self.years, list(years))
+        values = np.where(is_omitted, np.nan, self.values)
+        se = None if self.se is None else np.where(is_omitted, np.nan, self.se)
+        ends = None if self.ends is None else np.where(is_omitted[:, None], np.nan, self.ends)
+        return replace(self, values=values, se=se, ends=ends)
 
 
 def trimmed(series: Sequence[Series]) -> list[Series]:
@@ -177,4 +191,5 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
         for side in (0, 1)
     )
     listed_series = tuple(each.name for each in series)
-    return AbundanceTable(name, values, se, tuple(notes), source, layout, listed_series, low=low, high=high)
+    right = frozenset((each.name, year) for each in kept for year in each.kept)
+    return AbundanceTable(name, values, se, tuple(notes), source, layout, listed_series, low=low, high=high, kept=right)

@@ -182,7 +182,7 @@ def store_input(table: AbundanceTable, settings: Settings, provenance: Provenanc
     details = {
         "settings": asdict(settings),
         "provenance": asdict(provenance),
-        "table": _fields(table, set(FRAMES)) | {"questions": summaries(table.questions)},
+        "table": _fields(table, set(FRAMES)) | {"questions": summaries(table.questions), "kept": sorted(table.kept)},
     }
     return Store("trend", {"constant_data": inputs}, coordinates, details)
 
@@ -194,6 +194,7 @@ def restore_table(arrays: Arrays, details: Details) -> AbundanceTable:
     frames: Details = {name: frame(f"input_{name}") for name in FRAMES if f"input_{name}" in arrays}
     rest = _with_notes(details["table"])
     rest["questions"] = stored_questions(details["table"].get("questions", ()))
+    rest["kept"] = frozenset((name, year) for name, year in details["table"].get("kept", ()))
     return AbundanceTable(**frames, **rest)
 
 

@@ -35,7 +35,8 @@ class Entry:
 
     @property
     def spellings(self) -> set[str]:
-        return {self.name, self.short_name, self.population, self.column or "", self.group, *self.owner.names} - {""}
+        own = {self.name, self.short_name, f"{self.population}, {self.short_name}"}
+        return {*own, self.population, self.column or "", self.group, *self.owner.names} - {""}
 
     def kind_of(self, name: str) -> str:
         """Which part of this entry goes by a name."""
@@ -71,6 +72,14 @@ class Layout:
         comma = ", with decimal commas" if self.records.number_reader.decimal == "comma" else ""
         return f"{self.records.format}{comma}; {shape}" + (f"; names in {quoted_list(names)}" if names else "")
 
+    def named(self, name: str) -> list[Entry]:
+        """The entries that go by one name: their own, or else that of their population, species or column."""
+        return (
+            [entry for entry in self.entries if name == entry.name]
+            or [entry for entry in self.entries if name in entry.spellings]
+            or [entry for entry in self.entries if key(name) in map(key, entry.spellings)]
+        )
+
     def pick(self, names: Sequence[str], flag: str) -> list[Entry]:
         """The entries that go by these names, in the table's order.
 
@@ -78,10 +87,7 @@ class Layout:
         """
         kinds: dict[str, set[str]] = {}
         for name in names:
-            matches = [entry for entry in self.entries if name == entry.name]
-            matches = matches or [entry for entry in self.entries if name in entry.spellings]
-            matches = matches or [entry for entry in self.entries if key(name) in map(key, entry.spellings)]
-            if not matches:
+            if not (matches := self.named(name)):
                 known = {spelling for entry in self.entries for spelling in entry.spellings}
                 raise InputError(
                     f'{self.records.source} has no series "{name}" for {flag}.{suggestion(name, known)} '
