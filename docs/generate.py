@@ -11,7 +11,6 @@ from pathlib import Path
 import click
 
 import jara
-from jara.cli.flags import SectionedCommand
 from jara.cli.main import COMMANDS, main
 
 DOCS = Path(__file__).parent
@@ -19,7 +18,8 @@ STUB_OPENING = "# Written by `make docs` from the commands' declarations. Do not
 INTRODUCTION = """# Options
 
 This page is written by `make docs` from the options' declarations. In Python and TOML, write `generation_length` for
-`--generation-length`. R-JARA's names work in all three places.
+`--generation-length`. R-JARA's names work in all three places. A command's `--help` shows the options under
+"Start here", and its `--help-all` shows them all.
 """
 
 
@@ -27,8 +27,7 @@ def options_page() -> str:
     context, lines, shared = click.Context(main), [INTRODUCTION], set()
     for name in COMMANDS:
         command, rows, repeated = main.get_command(context, name), [], []
-        for heading, records in SectionedCommand.sections(command, context).items():
-            records = [record for record in records if not record[0].endswith("--help")]
+        for heading, records in command.sections(context).items():
             own = [record for record in records if record not in shared]
             repeated += [f"`{flags.split()[0]}`" for flags, text in records if (flags, text) in shared]
             rows += [f"| **{heading}** | |"] if own else []

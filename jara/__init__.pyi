@@ -43,8 +43,11 @@ def assess(
     model: str = 'relative',
     assessment_year: int | None = None,
     mature_individuals: float | str | None = None,
-    seed: int | None = None,
     criteria: Sequence[str] | str | None = None,
+    column: Sequence[str] | str = (),
+    series: Sequence[str] | str = (),
+    name: str | None = None,
+    seed: int | None = None,
     basis: str = 'b',
     risk_tolerance: float = 0.5,
     sensitivity: bool = True,
@@ -61,7 +64,6 @@ def assess(
     extreme_fluctuations: bool = False,
     regional_adjustment: int = 0,
     listed_as: str | None = None,
-    name: str | None = None,
     start_year: int | None = None,
     end_year: int | None = None,
     min_observation_error: float | None = None,
@@ -89,7 +91,6 @@ def assess(
     max_iterations: int = 250000,
     silent: bool = False,
     jagsdir: str | None = None,
-    column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
     repeats: str | None = None,
@@ -100,7 +101,6 @@ def assess(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
-    series: Sequence[str] | str = (),
     omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
@@ -119,17 +119,23 @@ def assess(
         verdict.save("results")
 
     Start here:
-        generation_length=None: Required. Of a range, LOW-HIGH,BEST, the best decides. R's name is GL.
+        generation_length=None: Required: a number, or LOW-HIGH,BEST, of which the best decides. jara
+            life-history can work it out. R's name is GL.
         model='relative': relative: indices of one population. census: counts of separate sites, summed.
             R's name is model.type.
         assessment_year=None: The present, which anchors every window; the last observed year by
             default.
         mature_individuals=None: The population's size, for C and D: a number, or LOW-HIGH,BEST.
+        criteria=None: The criteria that count: some of A1, A2, A3, A4, C1, C2 and D. By default A2,
+            with C and D where a size is given.
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        series=(): Use only this series, population, species or ID.
+        name=None: Names the assessment and its files; the table's name by default. R's name is
+            assessment.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
 
     The verdict:
-        criteria=None: The criteria that count: some of A1, A2, A3, A4, C1, C2 and D. By default A2,
-            with C and D where a size is given.
         basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
             exploitation, e introduced taxa and the like.
         risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary:
@@ -164,8 +170,6 @@ def assess(
         listed_as=None: The present category, for the five-year rule.
 
     What is assessed:
-        name=None: Names the assessment and its files; the table's name by default. R's name is
-            assessment.
         start_year=None: Leave out earlier years. R's name is start.year.
         end_year=None: Leave out later years. R's name is end.year.
 
@@ -187,9 +191,10 @@ def assess(
             or ceiling. R's name is proj.mod.
         ceiling=5.0: With the ceiling shape, growth stops at this multiple of the peak: one, or one for
             each site. R's name is Ks.
-        projection_rate=None: After the data, carry on the mean rate of the last three generations (GL3,
-            the default), of the last one (GL1), of all years, or of a given year onwards. R's name is
-            proj.r.
+        projection_rate=None: After the data, carry on the mean rate of the last three generations
+            (GL3), of the last one (GL1), of all years, or of a given year onwards. The default is GL3,
+            but all with sites separate, and with timeblock all the years of the later block. R's name
+            is proj.r.
         depletion_prior=(0.25, 0.1): Log-normal prior of peak abundance as a share of carrying capacity.
             R's name is pk.prior.
         depletion_year=None: Take that peak from these years; all by default. R's name is pk.yr.
@@ -217,8 +222,6 @@ def assess(
         jagsdir=None: Accepted for R's sake; no model file is left behind.
 
     Reading the table:
-        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
-            se, species, site, population and category.
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
@@ -230,7 +233,6 @@ def assess(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
-        series=(): Use only this series, population, species or ID.
         omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
@@ -246,12 +248,13 @@ def fit(
     progress: bool | Callable[[str, int, int], None] = True,
     generation_length: float | None = None,
     model: str = 'relative',
-    engine: str = 'jags',
-    seed: int | None = None,
-    name: str | None = None,
-    scenario: str = 's1',
     start_year: int | None = None,
     end_year: int | None = None,
+    column: Sequence[str] | str = (),
+    name: str | None = None,
+    engine: str = 'jags',
+    seed: int | None = None,
+    scenario: str = 's1',
     window: str = 'jara',
     peel: int = 0,
     reference_years: Sequence[int] | int | None = None,
@@ -296,7 +299,6 @@ def fit(
     do_ppc: bool = False,
     silent: bool = False,
     jagsdir: str | None = None,
-    column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
     repeats: str | None = None,
@@ -332,16 +334,18 @@ def fit(
             used. R's name is GL.
         model='relative': relative: indices of one population. census: counts of separate sites, summed.
             mixed.trends: separate populations, averaged. R's name is model.type.
+        start_year=None: Leave out earlier years. R's name is start.year.
+        end_year=None: Leave out later years. R's name is end.year.
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        name=None: Names the assessment and its files; the table's name by default. R's name is
+            assessment.
         engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
             and without JAGS.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
 
     What is assessed:
-        name=None: Names the assessment and its files; the table's name by default. R's name is
-            assessment.
         scenario='s1': Names this run of the assessment.
-        start_year=None: Leave out earlier years. R's name is start.year.
-        end_year=None: Leave out later years. R's name is end.year.
         window='jara': jara: R-JARA's window, a year short of three generations. iucn: the longer of
             three generations and ten years.
         peel=0: Hide the last years' observations. R's name is peels.
@@ -419,8 +423,6 @@ def fit(
         jagsdir=None: Accepted for R's sake; no model file is left behind.
 
     Reading the table:
-        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
-            se, species, site, population and category.
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
@@ -449,6 +451,7 @@ def hindcast(
     generation_length: float | None = None,
     model: str = 'relative',
     peels: Sequence[int] | int = (0, 1, 2, 3, 4, 5),
+    column: Sequence[str] | str = (),
     engine: str = 'jags',
     seed: int | None = None,
     drop_years: bool = True,
@@ -500,7 +503,6 @@ def hindcast(
     do_ppc: bool = False,
     silent: bool = False,
     jagsdir: str | None = None,
-    column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
     repeats: str | None = None,
@@ -528,6 +530,8 @@ def hindcast(
         model='relative': relative: indices of one population. census: counts of separate sites, summed.
             mixed.trends: separate populations, averaged. R's name is model.type.
         peels=(0, 1, 2, 3, 4, 5): How many last years each fit goes without.
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
         engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
             and without JAGS.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
@@ -619,8 +623,6 @@ def hindcast(
         jagsdir=None: Accepted for R's sake; no model file is left behind.
 
     Reading the table:
-        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
-            se, species, site, population and category.
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
@@ -646,11 +648,11 @@ def run(
     *,
     journal: PathLike[str] | str | None = None,
     progress: bool = True,
-    engine: str = 'jags',
-    seed: int | None = None,
-    pooling: str = 'area',
     assess: bool = False,
     assessment_year: int | None = None,
+    pooling: str = 'area',
+    engine: str = 'jags',
+    seed: int | None = None,
     mature_individuals: float | str | None = None,
     basis: str = 'b',
     risk_tolerance: float = 0.5,
@@ -739,16 +741,16 @@ def run(
     A study notes each finished fit in the file ``journal``, if given, and goes on from there when it is run again.
 
     Start here:
+        assess=False: Follow the Red List's rules, as jara assess does, instead of R-JARA's.
+        assessment_year=None: The present, which anchors every window; the last observed year by
+            default.
+        pooling='area': area: mix the regions' draws by their weights. population: average them by
+            starting population size.
         engine='jags': jags repeats R-JARA's sampler. fast draws from the same posterior, far quicker
             and without JAGS.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
-        pooling='area': area: mix the regions' draws by their weights. population: average them by
-            starting population size.
-        assess=False: Follow the Red List's rules, as jara assess does, instead of R-JARA's.
 
     The verdict:
-        assessment_year=None: The present, which anchors every window; the last observed year by
-            default.
         mature_individuals=None: The population's size, for C and D: a number, or LOW-HIGH,BEST.
         basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
             exploitation, e introduced taxa and the like.
@@ -894,6 +896,11 @@ def audit(
     se: PathLike[str] | DataFrame | str | None = None,
     progress: bool = True,
     seed: int | None = None,
+    preset: str | None = None,
+    iterations: int = 9000,
+    burn_in: int = 2000,
+    thin: int = 2,
+    chains: int = 3,
     generation_length: float | None = None,
     model: str = 'relative',
     name: str | None = None,
@@ -928,13 +935,8 @@ def audit(
     engine: str = 'jags',
     jags_program: PathLike[str] | str | None = None,
     jobs: int | None = None,
-    iterations: int = 9000,
-    burn_in: int = 2000,
-    thin: int = 2,
-    chains: int = 3,
     until_converged: bool = False,
     max_iterations: int = 250000,
-    preset: str | None = None,
     warmup: str = 'current',
     r_state: PathLike[str] | str | None = None,
     census_total: str = 'discounted',
@@ -972,6 +974,12 @@ def audit(
 
     Start here:
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+        preset=None: Settings of published assessments: quick, iucn-2018, iucn-2019, iucn-2020,
+            pacoureau-2021.
+        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
+        burn_in=2000: Iterations discarded at first. R's name is nb.
+        thin=2: Keep one iteration in this many. R's name is nt.
+        chains=3: Number of chains. R's name is nc.
 
     What is assessed:
         generation_length=None: Generation length in years. Without it, a third of the table's span is
@@ -1039,16 +1047,10 @@ def audit(
         jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
             only if pyjags is missing.
         jobs=None: Cores to use; all by default. Never changes a draw.
-        iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
-        burn_in=2000: Iterations discarded at first. R's name is nb.
-        thin=2: Keep one iteration in this many. R's name is nt.
-        chains=3: Number of chains. R's name is nc.
         until_converged=False: Keep doubling the chains until they converge or reach max_iterations.
         max_iterations=250000: The longest chain that until_converged may run.
 
     Repeating R-JARA:
-        preset=None: Settings of published assessments: quick, iucn-2018, iucn-2019, iucn-2020,
-            pacoureau-2021.
         warmup='current': legacy: the warm-up of R2jags 0.8-5 and older.
         r_state=None: An .rds file of R's .Random.seed, in place of a seed.
         census_total='discounted': plain: the sum of the sites, as in the scripts of 2018 and 2019,
@@ -1087,11 +1089,15 @@ def batch(
     *,
     journal: PathLike[str] | str | None = None,
     progress: bool = True,
+    assess: bool = False,
     generation_length: float | None = None,
     model: str = 'relative',
-    assess: bool = False,
-    seed: int | None = None,
     assessment_year: int | None = None,
+    criteria: Sequence[str] | str | None = None,
+    column: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    seed: int | None = None,
+    jobs: int | None = None,
     basis: str = 'b',
     risk_tolerance: float = 0.5,
     pattern: str = 'exponential',
@@ -1127,7 +1133,6 @@ def batch(
     interval: str = 'highest-density',
     engine: str = 'fast',
     jags_program: PathLike[str] | str | None = None,
-    jobs: int | None = None,
     iterations: int = 9000,
     burn_in: int = 2000,
     thin: int = 2,
@@ -1141,9 +1146,7 @@ def batch(
     as_r: bool = False,
     census_total: str = 'discounted',
     model_file: PathLike[str] | str | None = None,
-    column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
-    where: Sequence[str] | str = (),
     repeats: str | None = None,
     log_base: float | str | None = None,
     sheet: str | None = None,
@@ -1167,16 +1170,22 @@ def batch(
     settings stay the same.
 
     Start here:
+        assess=False: Follow the Red List's rules, as jara assess does, instead of R-JARA's.
         generation_length=None: Generation length in years. Without it, a third of the table's span is
             used. R's name is GL.
         model='relative': relative: indices of one population. census: counts of separate sites, summed.
             mixed.trends: separate populations, averaged. R's name is model.type.
-        assess=False: Follow the Red List's rules, as jara assess does, instead of R-JARA's.
-        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
-
-    The verdict:
         assessment_year=None: The present, which anchors every window; the last observed year by
             default.
+        criteria=None: The criteria that count: some of A1, A2, A3, A4, C1, C2 and D. By default A2,
+            with C and D where a size is given.
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
+        jobs=None: Cores to use; all by default. Never changes a draw.
+
+    The verdict:
         basis='b': What the reduction rests on: a direct observation, b an index, c range or habitat, d
             exploitation, e introduced taxa and the like.
         risk_tolerance=0.5: A category is met once it has this probability. Lower is more precautionary:
@@ -1239,7 +1248,7 @@ def batch(
 
     Categories and intervals:
         criterion='A2': A1: a past decline whose causes have ceased. A2: any other past decline. A3: a
-            future one. A4: one that spans past and future. R's name is criteria.
+            future one. A4: one that spans past and future.
         near_threatened=False: Count the 10 points short of VU as Near Threatened. R's name is NT_opt.
         weak_least_concern='NT': The status when LC leads with under 50%.
         credibility=0.95: The probability inside each interval.
@@ -1251,7 +1260,6 @@ def batch(
             and without JAGS.
         jags_program=None: Run this JAGS program, or the one in this folder. Otherwise it is looked for
             only if pyjags is missing.
-        jobs=None: Cores to use; all by default. Never changes a draw.
         iterations=9000: Iterations of each chain, burn-in included. R's name is ni.
         burn_in=2000: Iterations discarded at first. R's name is nb.
         thin=2: Keep one iteration in this many. R's name is nt.
@@ -1271,10 +1279,7 @@ def batch(
         model_file=None: Run a JAGS model that R-JARA wrote.
 
     Reading the table:
-        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
-            se, species, site, population and category.
         ignore=(): Leave out this column.
-        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
@@ -1299,13 +1304,14 @@ def counts(
     progress: bool = True,
     r_max: float | None = None,
     generation_length: float | None = None,
+    from_year: int | None = None,
+    region: Sequence[str] | str = (),
+    sensitivity: bool = False,
+    column: Sequence[str] | str = (),
+    name: str | None = None,
     seed: int | None = None,
     prior: str | None = None,
     family: str = 'negative-binomial',
-    from_year: int | None = None,
-    name: str | None = None,
-    region: Sequence[str] | str = (),
-    sensitivity: bool = False,
     subset: Sequence[str] | str = (),
     subset_sizes: Sequence[int] | int | None = None,
     criterion: str = 'A2',
@@ -1321,7 +1327,6 @@ def counts(
     thin: int = 2,
     chains: int = 3,
     strict: bool = False,
-    column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
     repeats: str | None = None,
@@ -1348,18 +1353,20 @@ def counts(
         r_max=None: The species' maximum yearly growth rate, which jara life-history can work out.
         generation_length=None: Measure the change over the last three generations of this length. R's
             name is GL.
+        from_year=None: Measure the change from this year instead. Earlier years are still fitted.
+        region=(): Use only this region. Repeat it for several, in their order along the coast.
+        sensitivity=False: Also refit under each prior and on subsets of the regions, beside a GAM.
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        name=None: Names the assessment; the table's name by default.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
 
     The model:
         prior=None: How much abundance may move in a year: life-history (from r_max), slow, fast or
             vague. By default life-history, or fast without r_max.
         family='negative-binomial': How catches scatter: negative-binomial or poisson.
-        from_year=None: Measure the change from this year instead. Earlier years are still fitted.
-        name=None: Names the assessment; the table's name by default.
-        region=(): Use only this region. Repeat it for several, in their order along the coast.
 
     Sensitivity:
-        sensitivity=False: Also refit under each prior and on subsets of the regions, beside a GAM.
         subset=(): A named subset for sensitivity, such as North=Cairns,Mackay.
         subset_sizes=None: sensitivity takes the first, middle, last and evenly spread regions in these
             numbers; by default a quarter, half and three quarters of them.
@@ -1385,8 +1392,6 @@ def counts(
         strict=False: Fail, with exit code 3, if the chains have not converged.
 
     Reading the table:
-        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
-            se, species, site, population and category.
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
@@ -1409,6 +1414,9 @@ def lpi(
     by: Sequence[str] | str = (),
     start_year: int | None = None,
     end_year: int | None = None,
+    jackknife: bool = False,
+    column: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
     seed: int | None = None,
     breaks: Sequence[float] | float | None = None,
     compare_methods: bool = False,
@@ -1416,7 +1424,6 @@ def lpi(
     unweighted: bool = False,
     levels: Sequence[str] | str | None = None,
     extrapolate_to: int | None = None,
-    jackknife: bool = False,
     generation_length: float | None = None,
     min_observation_error: float | None = None,
     variance_weighting: Sequence[int] | int | str = 'equal',
@@ -1445,9 +1452,7 @@ def lpi(
     warmup: str = 'current',
     as_r: bool = False,
     model_file: PathLike[str] | str | None = None,
-    column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
-    where: Sequence[str] | str = (),
     repeats: str | None = None,
     log_base: float | str | None = None,
     sheet: str | None = None,
@@ -1475,6 +1480,10 @@ def lpi(
         by=(): Also give an index for each value of this column.
         start_year=None: The year in which the index is 1.
         end_year=None: The index's last year.
+        jackknife=False: Also leave out each species in turn.
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
 
     Groups:
@@ -1487,7 +1496,6 @@ def lpi(
         levels=None: Columns to average over, after species and from the narrowest; none for no levels.
             By default, those of region and ocean that the table has; with ZSL's method, none.
         extrapolate_to=None: Use each population's projection from the end of its data to this year.
-        jackknife=False: Also leave out each species in turn.
 
     What is assessed:
         generation_length=None: Generation length in years. Without it, a third of the table's span is
@@ -1544,10 +1552,7 @@ def lpi(
         model_file=None: Run a JAGS model that R-JARA wrote.
 
     Reading the table:
-        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
-            se, species, site, population and category.
         ignore=(): Leave out this column.
-        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
@@ -1592,10 +1597,10 @@ def rfp(
     Start here:
         group='all': The group of the Living Planet Index to use.
         creep=None: Yearly gain in the efficiency of effort: 0.013 is 1.3%.
-
-    Reading the table:
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
             se, species, site, population and category.
+
+    Reading the table:
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
@@ -1612,17 +1617,17 @@ def rli(
     *,
     ranges: PathLike[str] | str | None = None,
     by: Sequence[str] | str = (),
-    breaks: Sequence[float] | float | None = None,
-    seed: int | None = None,
-    possibly_extinct: int = 5,
     retrospective: Sequence[int] | int = (),
+    column: Sequence[str] | str = (),
+    where: Sequence[str] | str = (),
+    seed: int | None = None,
+    breaks: Sequence[float] | float | None = None,
+    possibly_extinct: int = 5,
     map_years: Sequence[int] | int | None = None,
     presence: Sequence[int] | int = (1, 2),
     origin: Sequence[int] | int = (1, 2, 6),
     seasonal: Sequence[int] | int = (1, 2, 3),
-    column: Sequence[str] | str = (),
     ignore: Sequence[str] | str = (),
-    where: Sequence[str] | str = (),
     repeats: str | None = None,
     log_base: float | str | None = None,
     sheet: str | None = None,
@@ -1638,16 +1643,17 @@ def rli(
 
     Start here:
         by=(): Also give an index for each value of this column.
+        retrospective=(): Years whose categories were assigned in hindsight, and may be one out.
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
+        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
+        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
 
     Groups:
         breaks=None: Cut a numeric by column into classes that end at these values.
 
-    Sampling:
-        seed=None: Fixes every draw. Otherwise one is drawn and recorded.
-
     The index:
         possibly_extinct=5: The weight of CR(PE) and CR(PEW).
-        retrospective=(): Years whose categories were assigned in hindsight, and may be one out.
         map_years=None: The two years that the map compares; the first and last by default.
         presence=(1, 2): Map the parts of a range with these codes: 1 extant, 2 probably, 3 possibly, 4
             possibly extinct, 5 extinct, 6 uncertain.
@@ -1657,10 +1663,7 @@ def rli(
             breeding, 4 passage, 5 uncertain.
 
     Reading the table:
-        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
-            se, species, site, population and category.
         ignore=(): Leave out this column.
-        where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
@@ -1677,8 +1680,8 @@ def stocks(
     species: Sequence[str] | str = (),
     model: Sequence[str] | str = (),
     run: Sequence[str] | str = (),
-    combine: str = 'median',
     column: Sequence[str] | str = (),
+    combine: str = 'median',
     ignore: Sequence[str] | str = (),
     where: Sequence[str] | str = (),
     repeats: str | None = None,
@@ -1697,14 +1700,14 @@ def stocks(
     Start here:
         species=(): Use only this species.
         model=(): For each stock that has this assessment model, use only it.
+        run=(): For each stock that has this run, use only it.
+        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
+            se, species, site, population and category.
 
     Choosing among runs:
-        run=(): For each stock that has this run, use only it.
         combine='median': How a stock's remaining runs are combined.
 
     Reading the table:
-        column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
-            se, species, site, population and category.
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
         repeats=None: Combine several values in a year.
@@ -1720,13 +1723,13 @@ def simulate(
     *,
     progress: bool = True,
     generation_length: float | None = None,
+    years: int = 30,
+    mean_rate: float = -0.03,
+    rate_spread: float = 0.0,
     replicates: int = 1,
     compare: bool = False,
     seed: int | None = None,
-    years: int = 30,
     start_abundance: float = 1000.0,
-    mean_rate: float = -0.03,
-    rate_spread: float = 0.0,
     natural_error: float = 0.1,
     natural_autocorrelation: float = 0.3,
     impact_error: float = 0.05,
@@ -1750,17 +1753,17 @@ def simulate(
     Start here:
         generation_length=None: Generation length in years. Without it, a third of the table's span is
             used. R's name is GL.
+        years=30: Years of data. R's name is yrs.
+        mean_rate=-0.03: Mean yearly growth on the log scale. R's name is r.mu.
+        rate_spread=0.0: Its sd between replicates.
         replicates=1: Populations to simulate.
         compare=False: Also fit each one, and score the model against the two-point and regression
             estimates.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
 
     The simulated populations:
-        years=30: Years of data. R's name is yrs.
         start_abundance=1000.0: Abundance in the first year. It never passes 1.5 times this. R's name is
             n0.
-        mean_rate=-0.03: Mean yearly growth on the log scale. R's name is r.mu.
-        rate_spread=0.0: Its sd between replicates.
         natural_error=0.1: Sd of natural variation in growth. R's name is proc.pop.
         natural_autocorrelation=0.3: Its correlation from one year to the next. R's name is AR1.pop.
         impact_error=0.05: Sd of the slower human impact. R's name is proc.imp.
@@ -1811,12 +1814,12 @@ def life_history(
     Start here:
         age_at_maturity=None: Age of females at first reproduction; 0 before the first birthday.
         maximum_age=None: Gives the generation length.
-
-    Traits:
         z=0.5: How far through the reproductive years the average parent is.
         adult_mortality=None: Yearly; gives the generation length without a maximum age.
         adult_survival=None: Yearly; for r-max.
         daughters=None: Daughters a female has a year; for r-max.
+
+    Traits:
         survival_to_maturity=None: For r-max; adult survival over every juvenile year by default.
     """
 

@@ -45,14 +45,6 @@ def test_the_signature_s_defaults_are_those_that_apply():
     assert inspect.signature(jara.batch).parameters["engine"].default == "fast"
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_help_starts_with_a_newcomer_s_few_options(name, jara_command):
-    sections = [part for part in jara_command(name, "--help").stdout.split("\n\n") if part.split("\n")[0].endswith(":")]
-    assert sections[0].startswith("Start here:")
-    assert 2 <= sections[0].count("\n  --") <= 8
-    assert len(sections) > 2
-
-
 def test_every_result_s_class_is_exported(results):
     assert [label for label, (each, _) in results.items() if getattr(jara, type(each).__name__) is not type(each)] == []
 

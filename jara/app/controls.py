@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from jara.assessment.options import COMMAND as ASSESS
 from jara.core import parsers
-from jara.core.commands import file_inputs
 from jara.core.errors import InputError
 from jara.core.options import Declaration, Need
+from jara.core.settings_file import file_inputs
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.tables.options import AbundanceOptions
 from jara.trend.options import COMMAND as FIT

@@ -7,9 +7,9 @@ from jara.app.controls import COMMANDS, OFFERED, READING_OPTIONS, TABLES, TECHNI
 from jara.app.messages import as_prose
 from jara.app.requests import offered_settings
 from jara.core import parsers
-from jara.core.commands import SavedSettings, load_toml, read_settings, write_settings
 from jara.core.errors import InputError
 from jara.core.options import Declaration
+from jara.core.settings_file import SavedSettings, load_toml, read_settings, write_settings
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.redlist.criteria import CRITERIA
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from jara.core import parsers
 from jara.core.commands import Command
 from jara.core.errors import InputError
-from jara.core.options import Need, Options, option
+from jara.core.options import Need, Options, as_text, option
 from jara.core.parsers import choice, either, logical, number, whole, year
-from jara.redlist.criteria import Estimate
+from jara.redlist.rules import Estimate
 from jara.tables.options import AbundanceOptions
 from jara.trend.options import SE, BatchSettings
 
@@ -23,13 +23,17 @@ if TYPE_CHECKING:
 
 def estimate(value: float | str) -> Estimate:
     """Read ``11.5`` or ``9.8-13.6,11.5``. Without a best value it is the middle."""
+    advice = "a number like 2400 or 7.5, or a range with its best value inside, such as 9.8-13.6,11.5"
     figure = r"\s*(\d+\.?\d*(?:e\+?\d+)?|\.\d+)\s*"
     found = re.fullmatch(rf"{figure}(?:[-–]{figure}(?:,{figure})?)?", str(value))
-    low, high = (float(found[1]), float(found[2] or found[1])) if found else (-1, -1)
-    best = float(found[3]) if found and found[3] else (low + high) / 2
     # In 0-1,000 the comma marks thousands.
-    if not 0 <= low <= best <= high < 1e15 or re.search(r",\s*0\d", str(value)):
-        raise ValueError("a number like 2400 or 7.5, or a range with its best value inside, such as 9.8-13.6,11.5")
+    if not found or re.search(r",\s*0\d", str(value)):
+        raise ValueError(advice)
+    low = float(found[1])
+    high = float(found[2] or found[1])
+    best = float(found[3]) if found[3] else (low + high) / 2
+    if not low <= best <= high < 1e15:
+        raise ValueError(advice)
     return Estimate(low, high, best)
 
 
@@ -47,7 +51,8 @@ def number_or_range(value: object) -> str | float:
 
 
 def years_or_range(value: object) -> str | float:
-    if estimate(parsed := number_or_range(value)).low == 0:
+    parsed = number_or_range(value)
+    if estimate(parsed).low == 0:
         raise ValueError("a number above 0, or a range of such numbers")
     return parsed
 
@@ -83,10 +88,12 @@ class YesOrNo(parsers.Choice):
         super().__init__(("yes", "no"))
 
     def __call__(self, value: object) -> str:
-        return super().__call__({True: "yes", False: "no"}[value] if isinstance(value, bool) else value)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return super().__call__(value)
 
 
-# --- The command `jara assess`.
+# --- The options.
 
 # The settings of `jara fit` that R-JARA's conventions need, and the Red List's rules leave no room for.
 NOT_ASSESSED_WITH = (
@@ -223,8 +230,10 @@ class VerdictOptions(ListingOptions, SmallPopulationOptions, StructureOptions, E
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Subpopulations(Options):
-    HEADING = StructureOptions.HEADING
+class AssessOptions(VerdictOptions):
+    """With those that only `assess` itself takes."""
+
+    HEADING = CriteriaOptions.HEADING
 
     subpopulations: str | None = option(
         None,
@@ -232,26 +241,19 @@ class _Subpopulations(Options):
         "A table with a row for each subpopulation that needs one: its name, and any of pattern_before, pattern_after, "
         "reduction, generation_length, size and share.",
         metavar="FILE",
+        heading=StructureOptions.HEADING,
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Listed(Options):
-    HEADING = ListingOptions.HEADING
-
     listed_as: str | None = option(
-        None, choice("CR", "EN", "VU", "NT", "LC"), "The present category, for the five-year rule.", metavar="CODE"
+        None,
+        choice("CR", "EN", "VU", "NT", "LC"),
+        "The present category, for the five-year rule.",
+        metavar="CODE",
+        heading=ListingOptions.HEADING,
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class AssessOptions(_Listed, _Subpopulations, VerdictOptions):
-    HEADING = CriteriaOptions.HEADING
-
     generation_length: float | str | None = option(
         None,
         years_or_range,
-        "Required. Of a range, LOW-HIGH,BEST, the best decides.",
+        "Required: a number, or LOW-HIGH,BEST, of which the best decides. jara life-history can work it out.",
         metavar="YEARS",
         r_name="GL",
     )
@@ -275,14 +277,9 @@ class AssessOptions(_Listed, _Subpopulations, VerdictOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AssessSwitch(Options):
-    HEADING = "The verdict"
-
-    assess: bool = option(False, logical, "Follow the Red List's rules, as jara assess does, instead of R-JARA's.")
-
-
-@dataclass(frozen=True, kw_only=True)
 class AssessSettings(BatchSettings):
+    """The settings of the model, where an assessment's differ from a fit's."""
+
     model: str = option(
         "relative",
         choice("relative", "census"),
@@ -293,19 +290,16 @@ class AssessSettings(BatchSettings):
     projection_rate: str | int | None = option(  # type: ignore[assignment]
         None,
         either(choice("all", "GL1", "GL3"), year),
-        "After the data, carry on the mean rate of the last three generations (GL3, the default), of the last one "
-        "(GL1), of all years, or of a given year onwards.",
+        "After the data, carry on the mean rate of the last three generations (GL3), of the last one (GL1), of all "
+        "years, or of a given year onwards. The default is GL3, but all with --sites separate, and with --timeblock "
+        "all the years of the later block.",
         metavar="YEARS",
         r_name="proj.r",
     )
 
 
-# For the commands where --assess chooses between the two sets of rules.
-SWITCHED = {entry.name: Need("without --assess", lambda run: run.assess) for entry in VerdictOptions.declarations()} | {
-    name: Need("with --assess", lambda run: not run.assess)
-    for name in NOT_ASSESSED_WITH
-    if name not in ("criterion", "preset", "quickmcmc")
-}
+# --- The command.
+
 # All that the arithmetic of two counts takes from the model's settings.
 _ARITHMETIC = ("generation_length", "model", "name", "start_year", "end_year", "jobs")
 _MODELLED = Need("with two counts or fewer, where no model is fitted", lambda run: not run.has_two_counts)
@@ -319,7 +313,7 @@ COMMAND = Command(
     the Red List criteria, and the years beyond the data carry their full uncertainty. To repeat
     R-JARA's numbers, use jara fit.""",
     preview="jara.assessment.preparation",
-    examples=("counts.csv --model census --generation-length 10 --assessment-year 2025",),
+    examples=("counts.csv --model census --generation-length 10",),
     arguments=("data",),
     optional=("data",),
     files=SE,
@@ -328,14 +322,42 @@ COMMAND = Command(
     needs={entry.name: _MODELLED for entry in AssessSettings.declarations() if entry.name not in _ARITHMETIC}
     | dict.fromkeys(("rate_prior", "sites"), _MODELLED)
     | {"risk_tolerance": _UNSURE, "projection_rate": _CARRIED_ON},
-    first=("generation_length", "model", "assessment_year", "mature_individuals", "seed", "se"),
-)
+    first=(
+        "generation_length", "model", "assessment_year", "mature_individuals", "criteria", "se", "column", "series",
+        "name", "seed",
+    ),
+)  # fmt: skip
 
 
-def split_criteria(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Under --assess, R's one criterion becomes the list of those that count. Returns the rest, then that list."""
-    rest = dict(settings)
-    if not AssessSwitch.parse({"assess": rest.get("assess")}).assess:
-        return rest, {}
-    criteria, criterion = rest.pop("criteria", None), rest.pop("criterion", None)
-    return rest, VerdictOptions.checked({"criteria": criteria or criterion})
+# --- For `jara batch` and `jara run`, where --assess chooses between the Red List's rules and R-JARA's.
+
+
+@dataclass(frozen=True, kw_only=True)
+class AssessSwitch(Options):
+    HEADING = "The verdict"
+
+    assess: bool = option(False, logical, "Follow the Red List's rules, as jara assess does, instead of R-JARA's.")
+
+
+_WITH_ASSESS = Need("without --assess", lambda run: run.assess)
+_WITHOUT_ASSESS = Need("with --assess", lambda run: not run.assess)
+_UNDER_BOTH = ("criterion", "preset", "quickmcmc")
+SWITCHED = {
+    **{entry.name: _WITH_ASSESS for entry in VerdictOptions.declarations()},
+    **{name: _WITHOUT_ASSESS for name in NOT_ASSESSED_WITH if name not in _UNDER_BOTH},
+}
+
+
+def with_criteria_resolved(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings with only the one of "criteria" and "criterion" that their rules know.
+
+    An assessment counts several criteria. A fit applies one, which R-JARA calls "criteria".
+    """
+    resolved = dict(settings)
+    criteria = resolved.pop("criteria", None)
+    criterion = resolved.pop("criterion", None)
+    if AssessSwitch.parse({"assess": settings.get("assess")}).assess:
+        return resolved | {"criteria": criteria or criterion}
+    if criteria is not None and re.search(r"[,CD]", as_text(criteria).upper()):
+        raise InputError(f"criteria is {criteria!r}, but R-JARA's rules apply just one of A1 to A4. Add --assess.")
+    return resolved | BatchSettings.checked({"criterion": criterion, "criteria": criteria})

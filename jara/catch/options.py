@@ -127,5 +127,5 @@ COMMAND = Command(
     arguments=("table",),
     groups=(CountSettings, SurveyOptions),
     needs=unused("repeats", "log_base", because="each row is a sample, of whole animals"),
-    first=("r_max", "generation_length", "seed"),
+    first=("r_max", "generation_length", "from_year", "region", "sensitivity", "column", "name", "seed"),
 )

@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 import jara
-from jara.cli.flags import FILE_NAME, Flag, click_command
+from jara.cli.flags import FILE_NAME, click_command
+from jara.cli.help import Flag, SectionedCommand
 from jara.cli.saving import FORMATS, QUIET, run_and_save, saving_command
 from jara.core.files import to_json
 from jara.engines.options import FAST_ENGINE, Sampling
@@ -17,7 +18,7 @@ from jara.redlist.life_history import LIFE_HISTORY, life_history
 from jara.trend.options import COMMAND, FIT_PAGE
 
 
-@click.command("app")
+@click.command("app", cls=SectionedCommand)
 @click.option("--port", type=click.IntRange(0, 65535), metavar="N", help="8765 by default, or else any that is free.")
 @click.option("--no-browser", is_flag=True, help="Only print the page's address.")
 def app(port: int | None, no_browser: bool) -> None:
@@ -30,7 +31,7 @@ def app(port: int | None, no_browser: bool) -> None:
     serve(port, not no_browser, click.echo)
 
 
-@click.command("example")
+@click.command("example", cls=SectionedCommand)
 @click.argument("name", required=False)
 @click.argument("folder", type=FILE_NAME, required=False)
 def write_example(name: str | None, folder: str | None) -> None:
@@ -79,7 +80,7 @@ life_history_command = click_command(
 )
 
 
-@click.command("report", params=[FORMATS, QUIET])
+@click.command("report", cls=SectionedCommand, params=[FORMATS, QUIET])
 @click.argument("folder", type=FILE_NAME)
 @click.option("--out", type=FILE_NAME, metavar="DIR", help="Folder for the report; FOLDER by default.")
 def report(folder: str, out: str | None, formats: tuple[str, ...], quiet: bool) -> None:

@@ -10,7 +10,8 @@ from typing import Any
 import click
 
 import jara
-from jara.cli.flags import FILE_NAME, Flag, click_command
+from jara.cli.flags import FILE_NAME, click_command
+from jara.cli.help import Flag
 from jara.core.commands import FIRST, Command
 from jara.core.errors import NotConvergedError
 from jara.core.files import check_folder, to_json

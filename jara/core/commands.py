@@ -1,27 +1,23 @@
-"""A command: its one declaration, a file of its settings, and its text for a shell."""
+"""Declare a command once; its flags, its help and its Python function's signature and docstring follow."""
 
 import functools
 import inspect
-import json
 import operator
 import os
 import re
 import shlex
 import sys
 import textwrap
-import tomllib
 import types
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeVar, cast, get_args, get_origin
+from typing import Any, TypeVar, cast, get_args, get_origin
 
 from jara.core import parsers
-from jara.core.errors import InputError, Note
+from jara.core.errors import Note
 from jara.core.files import PathLike, note_input, recording_inputs
-from jara.core.options import Declaration, Need, Options, as_text, declared, flag, idle_notes, split_options
-
-# --- Declare a command once; its flags, its help and its Python function's signature and docstring follow.
+from jara.core.options import Declaration, Need, Options, declared, flag, idle_notes, split_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Group = TypeVar("Group", bound=Options)
@@ -39,7 +35,7 @@ class Command:
     files: Mapping[str, str] = field(default_factory=dict)  # the inputs given by a flag, each with its help
     groups: tuple[type[Options], ...]
     without: Collection[str] = ()
-    first: tuple[str, ...] = ()  # the options and files that a newcomer needs
+    first: tuple[str, ...] = ()  # the options and files that most people need: all that --help shows
     needs: Mapping[str, Need] = field(default_factory=dict)  # what options need here, besides what they always do
     preview: str = ""  # the module whose check_input answers --check, if there is one
 
@@ -143,79 +139,7 @@ def _accepted(kept: Any) -> Any:
     return sequence | parts[0] if parts[-1] is ... else sequence
 
 
-# --- A file of one command's settings, which the page and the command line both open.
-#
-#     command = "assess" generation_length = 10 ignore = ["Notes"]
-
-COMMANDS = ("assess", "fit")
-# Such files are passed round, and opening one must not run a program of its author's choosing.
-NEVER_IN_A_FILE = ("jags_program",)
-
-
-class SavedSettings(NamedTuple):
-    options: dict[str, Any]  # under our names: a switch's bool, a repeatable option's list of texts, or else text
-    files: dict[str, str]  # further inputs such as "se", as the file names them
-
-
-def load_toml(raw: bytes) -> dict[str, Any]:
-    """Return what a TOML file holds, also when Notepad has saved it."""
-    try:
-        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except UnicodeDecodeError:
-        raise InputError("It is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"It is not valid TOML: {error}. Text goes in quotes, and paths use forward slashes."
-        ) from None
-
-
-def read_settings(content: Mapping[str, Any], command: Command) -> SavedSettings:
-    """Return the settings in a file's ``content``, each checked by itself."""
-    given = dict(content)
-    if (meant := given.pop("command", command.name)) != command.name:
-        raise InputError(f"These are settings for jara {meant}, and not for jara {command.name}.")
-    if refused := [name for name in NEVER_IN_A_FILE if name in given]:
-        raise InputError(f"A settings file cannot hold {refused[0]}. Remove that line.")
-    files = {name: str(given.pop(name)) for name in file_inputs(command) if name in given}
-    split_options(given, *command.groups, without=command.without)
-    options = {}
-    for entry in command.options:
-        for key in entry.spellings & given.keys():
-            if entry.name in options:
-                raise InputError(f"{entry.name} and {entry.r_name} are the same setting. Give only one.")
-            options[entry.name] = _as_typed(entry, given[key])
-    return SavedSettings(options, files)
-
-
-def write_settings(settings: SavedSettings, command: Command) -> str:
-    """Return the text of a file that `read_settings` turns into these settings again."""
-    values: dict[str, object] = {"command": command.name, **settings.files}
-    for entry in command.options:
-        if entry.name in settings.options:
-            typed, parsed = _as_typed(entry, settings.options[entry.name]), entry.checked(settings.options[entry.name])
-            values[entry.name] = json.loads(as_text(parsed)) if type(parsed) in (int, float) else typed
-    # JSON's strings, numbers and lists are TOML's too, but for one control character.
-    lines = [
-        f"{name} = {json.dumps(value, ensure_ascii=False)}".replace("\x7f", "\\u007f") for name, value in values.items()
-    ]
-    return "\n".join(
-        [f"# Open on the page of jara app, or with: jara {command.name} TABLE --settings FILE", *lines, ""]
-    )
-
-
-def file_inputs(command: Command) -> list[str]:
-    """Return the names of all that the command reads from a file, besides its table."""
-    return [*command.files, *(entry.name for entry in command.options if entry.parse is parsers.path)]
-
-
-def _as_typed(entry: Declaration, value: object) -> bool | str | list[str]:
-    parsed = entry.checked(value)
-    if entry.is_switch:
-        return bool(parsed)
-    return list(map(as_text, parsed)) if entry.repeatable else as_text(value)
-
-
-# --- Commands as the user's own shell would take them.
+# --- The command that repeats a run, as the user's own shell would take it.
 
 
 def quote(word: str) -> str:

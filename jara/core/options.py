@@ -83,14 +83,24 @@ def option(
     r_name: str | None = None,
     repeatable: bool = False,
     needs: Need | None = None,
+    heading: str | None = None,
 ) -> Any:
     """A dataclass field. ``parse`` takes text or a Python value, and its ValueError says what is needed.
 
     A ``repeatable`` flag may be given several times, and ``parse`` then gets the list. An option that is given
-    where its ``needs`` do not hold draws a warning.
+    where its ``needs`` do not hold draws a warning. In the help it stands under ``heading``, or else its group's.
     """
-    details = {"parse": parse, "help": help, "metavar": metavar, "r_name": r_name, "repeatable": repeatable}
-    return dataclasses.field(default=default, metadata=details | {"needs": (needs,) if needs else ()})
+    details = {
+        "parse": parse,
+        "help": help,
+        "metavar": metavar,
+        "r_name": r_name,
+        "repeatable": repeatable,
+        "needs": (needs,) if needs else (),
+    }
+    if heading:
+        details["heading"] = heading
+    return dataclasses.field(default=default, metadata=details)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,11 +169,14 @@ class Options:
 
 
 def declared(groups: Iterable[type[Options]], without: Collection[str] = ()) -> list[list[Declaration]]:
-    """Each group's options. A name that several declare belongs to the first."""
-    taken, result = set(without), []
+    """Return each group's options. A name that one declares is lost to those after it, even as R's name."""
+    taken = set(without)
+    ours: set[str] = set()
+    result = []
     for group in groups:
-        result.append([entry for entry in group.declarations() if entry.name not in taken])
-        taken.update(entry.name for entry in result[-1])
+        entries = [entry for entry in group.declarations() if entry.name not in taken | ours]
+        result.append([dataclasses.replace(each, r_name=None) if each.r_name in ours else each for each in entries])
+        ours.update(entry.name for entry in entries)
     return result
 
 
@@ -207,10 +220,11 @@ def as_text(value: object) -> str:
 def _declarations(group: type[Options]) -> tuple[Declaration, ...]:
     owners = [owner for owner in group.__mro__ if issubclass(owner, Options)]
     headings = {name: owner.HEADING for owner in owners for name in inspect.get_annotations(owner)}
-    return tuple(
-        Declaration(field.name, field.default, field.type, headings[field.name], **field.metadata)
-        for field in dataclasses.fields(group)
-    )
+    entries = []
+    for field in dataclasses.fields(group):
+        details = {"heading": headings[field.name], **field.metadata}
+        entries.append(Declaration(field.name, field.default, field.type, **details))
+    return tuple(entries)
 
 
 def unknown_setting(key: str, known: Iterable[str]) -> InputError:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from jara.core.intervals import Floats, Integers, Interval, median
 from jara.redlist.categories import ROUNDING, classify
-from jara.redlist.rules import Rules
+from jara.redlist.rules import Estimate, Rules
 from jara.redlist.trajectory import LARGEST_RATIO, Period, Trajectory
 from jara.redlist.windows import LONGEST_FUTURE
 
@@ -20,26 +20,6 @@ if TYPE_CHECKING:
 
 
 # --- What the criteria need to know of a taxon, besides its population's trajectory.
-
-
-class Estimate(NamedTuple):
-    """A best value within its plausible range."""
-
-    low: float
-    high: float
-    best: float
-
-    def __str__(self) -> str:
-        """As IUCN's database writes it: ``11.5`` or ``9.8-13.6,11.5``."""
-        low, high, best = (f"{value:.10g}" for value in self)
-        return best if low == high else f"{low}-{high},{best}"
-
-    def quantile(self, shares: "Floats | float") -> "Floats":
-        """Return the values at these shares of the way from low to high, with the best at one half."""
-        # Not imported above, since the command line's help must do without NumPy.
-        import numpy as np
-
-        return np.asarray(np.interp(shares, [0, 0.5, 1], [self.low, self.best, self.high]))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -46,7 +46,7 @@ LIFE_HISTORY = Command(
     description="Work out a generation length, a maximum growth rate (r-max), or both.",
     examples=("--age-at-maturity 9 --maximum-age 28", "--age-at-maturity 11.5 --adult-survival 0.93 --daughters 10"),
     groups=(Traits,),
-    first=("age_at_maturity", "maximum_age"),
+    first=("age_at_maturity", "maximum_age", "z", "adult_mortality", "adult_survival", "daughters"),
 )
 
 

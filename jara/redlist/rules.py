@@ -1,11 +1,36 @@
 """The settings that turn a change into a Red List category, and their wording."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 from jara.core import parsers
 from jara.core.options import Options, option
 from jara.core.parsers import Coverage
 from jara.core.wording import listing, signed_percent
+
+if TYPE_CHECKING:
+    from jara.core.intervals import Floats
+
+
+class Estimate(NamedTuple):
+    """A best value within its plausible range."""
+
+    low: float
+    high: float
+    best: float
+
+    def __str__(self) -> str:
+        """As IUCN's database writes it: ``11.5`` or ``9.8-13.6,11.5``."""
+        low, high, best = (f"{value:.10g}" for value in self)
+        return best if low == high else f"{low}-{high},{best}"
+
+    def quantile(self, shares: "Floats | float") -> "Floats":
+        """Return the values at these shares of the way from low to high, with the best at one half."""
+        # Not imported above, since the command line's help must do without NumPy.
+        import numpy as np
+
+        return np.asarray(np.interp(shares, [0, 0.5, 1], [self.low, self.best, self.high]))
+
 
 # --- The settings that turn a change into a Red List category.
 

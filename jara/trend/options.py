@@ -232,7 +232,7 @@ COMMAND = Command(
     arguments=("data",),
     files=SE,
     groups=(Settings, AbundanceOptions),
-    first=("generation_length", "model", "engine", "seed", "se"),
+    first=("generation_length", "model", "se", "start_year", "end_year", "column", "name", "engine", "seed"),
 )
 
 

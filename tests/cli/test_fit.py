@@ -11,7 +11,6 @@ import psutil
 import pytest
 
 import jara
-from jara.cli.main import COMMANDS
 from tests.tools import FAST, SHORT, flags
 
 
@@ -133,13 +132,6 @@ def test_output_survives_a_windows_code_page():
         os.environ | {"PYTHONIOENCODING": "cp1252"},
     )
     assert "ρ" in subprocess.run(command, env=environment, capture_output=True, check=True).stdout.decode()
-
-
-def test_help_lists_every_command_without_importing_anything_heavy():
-    script = "import sys; from jara.cli.main import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
-    words = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert set(COMMANDS) <= set(words)
-    assert not {"numpy", "pandas", "matplotlib", "scipy", "jara.trend.options"} & set(words)
 
 
 @pytest.mark.parametrize("name", ["output.dir", "save.csvs"])

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jara.assessment.options import COMMAND
-from jara.core.commands import SavedSettings, load_toml, read_settings, write_settings
+from jara.core.settings_file import SavedSettings, load_toml, read_settings, write_settings
 from tests.tools import table
 
 

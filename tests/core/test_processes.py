@@ -15,7 +15,7 @@ from tests.conftest import ROOT
 
 SCRIPT = """
 import os
-from jara.core.processes import run_forked
+from jara.core.workers import run_forked
 
 outcomes = run_forked([lambda number=number: (number, os.getpid()) for number in range(9)], {jobs})
 assert [number for number, _ in outcomes] == list(range(9))
@@ -73,7 +73,7 @@ def test_closing_the_outcomes_stops_busy_workers():
 def test_a_script_is_not_run_again_and_a_talkative_python_does_no_harm(tmp_path):
     (tmp_path / "sitecustomize.py").write_text("print('Welcome', end=' ', flush=True)")
     script = (
-        "from jara.core.calls import FunctionWorker\n"
+        "from jara.core.workers import FunctionWorker\n"
         "with FunctionWorker(abs, forked=False) as worker: print(worker.ask(-3).result())"
     )
     assert python(script, tmp_path, PYTHONPATH=os.pathsep.join([str(ROOT), str(tmp_path)])) == "Welcome 3\n"

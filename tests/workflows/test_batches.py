@@ -127,3 +127,20 @@ def test_a_population_whose_counts_end_early_is_said_to_and_can_be_carried_on():
     assert stopped.results[["window_start", "window_end"]].to_numpy().tolist() == [[2008, 2019], [1998, 2009]]
     alone = jara.fit(data, series="B", **settings)
     assert carried.results.iloc[1][["window_end", "status"]].tolist() == [2019, alone.status]
+
+
+def test_criteria_lists_those_that_count_under_assess(jara_command):
+    table(value=exponential(-0.1, 15)).assign(population="P").to_csv("table.csv", index=False)
+    words = ["batch", "table.csv", "--GL", 3, "--no-figures", *flags(FAST)]
+    assert jara_command(*words, "--assess", "--criteria", "A2,A3").exit_code == 0
+    assert pd.read_csv("batch-results/results.csv")["code"].tolist() == ["EN A2b+3b"]
+    refused = jara_command(*words, "--criteria", "A2,A3")
+    assert (refused.exit_code, "Add --assess" in refused.stderr) == (2, True)
+
+
+def test_without_assess_criteria_is_still_r_s_name_for_the_criterion():
+    data = table(value=exponential(-0.1, 15)).assign(population="P")
+    batch = jara.batch(data, GL=3.5, criteria="A1", **FAST)
+    assert "--criterion A1" in batch.summary()["command"]
+    assert batch.results["status"].tolist() == ["VU"]
+    assert not warned(batch, "no effect")

@@ -81,5 +81,5 @@ COMMAND = Command(
     }
     | {entry.name: _EXTRAPOLATED for entry in ProjectionSettings.declarations()}
     | {"generation_length": _LAST_GENERATION},
-    first=("method", "by", "start_year", "end_year", "seed"),
+    first=("method", "by", "weights", "start_year", "end_year", "jackknife", "column", "where", "seed"),
 )

@@ -23,5 +23,5 @@ COMMAND = Command(
     arguments=("lpi_folder", "catch"),
     files={"effort": "A table of year and effort, to correct for --creep."},
     groups=(RfpOptions, ReadOptions),
-    first=("group", "effort", "creep"),
+    first=("group", "effort", "creep", "column"),
 )

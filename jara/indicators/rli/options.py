@@ -56,5 +56,5 @@ COMMAND = Command(
     files={"ranges": "Range polygons (GeoPackage, shapefile, GeoJSON) to map the index on."},
     groups=(RliOptions, ReadOptions),
     needs=unused("repeats", "log_base", because="categories are not numbers"),
-    first=("by", "ranges"),
+    first=("by", "ranges", "retrospective", "column", "where", "seed"),
 )

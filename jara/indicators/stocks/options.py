@@ -37,5 +37,5 @@ COMMAND = Command(
     arguments=("table",),
     files={"choices": "A table of species, stock, model and run that picks the runs to use."},
     groups=(StockOptions, ReadOptions),
-    first=("species", "model"),
+    first=("species", "model", "run", "choices", "column"),
 )

@@ -22,5 +22,5 @@ COMMAND = Command(
         for entry in AbundanceOptions.declarations()
     }
     | unused("reference_years", because="an audit compares no state"),
-    first=("seed", "data", "se"),
+    first=("seed", "data", "se", "preset", "iterations", "burn_in", "thin", "chains"),
 )

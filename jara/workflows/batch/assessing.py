@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from jara.assessment.assessing import assess_prepared
-from jara.assessment.options import AssessSettings, AssessSwitch, VerdictOptions, split_criteria
+from jara.assessment.options import AssessSettings, AssessSwitch, VerdictOptions, with_criteria_resolved
 from jara.assessment.population import data_years
 from jara.assessment.preparation import prepare_assessment
 from jara.core.commands import command_line
@@ -284,9 +284,8 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     Each finished fit is noted in the file ``journal``, if given, and is not fitted again while its data and
     settings stay the same.
     """
-    settings, criteria = split_criteria(settings)
-    given = COMMAND.parse(settings)
-    verdict = given.checked(VerdictOptions) | criteria if given[AssessSwitch].assess else None
+    given = COMMAND.parse(with_criteria_resolved(settings))
+    verdict = given.checked(VerdictOptions) if given[AssessSwitch].assess else None
     chosen, cluster, reading = given[BatchSettings], given[ClusterOptions], given[AbundanceOptions]
     if verdict is not None:
         # Its defaults differ from a fit's.

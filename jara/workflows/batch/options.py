@@ -15,8 +15,7 @@ COMMAND = Command(
     examples=("populations.csv --seed 1",),
     arguments=("table",),
     groups=(AssessSwitch, VerdictOptions, BatchSettings, ClusterOptions, AbundanceOptions),
-    # --criteria is also R's name for --criterion, and each population has its own size.
-    without=(*SINGLE_FIT_ONLY, "criteria", *OF_THE_TAXON),
+    without=(*SINGLE_FIT_ONLY, *OF_THE_TAXON),
     needs=SWITCHED,
-    first=("generation_length", "model", "assess", "seed"),
+    first=("assess", "generation_length", "model", "assessment_year", "criteria", "column", "where", "seed", "jobs"),
 )

@@ -37,5 +37,5 @@ COMMAND = Command(
     without=("peel",),
     needs=unused("reference_years", because="a hindcast shows no state")
     | unused("scenario", because="a hindcast's files have fixed names"),
-    first=("generation_length", "model", "peels", "engine", "seed", "se"),
+    first=("generation_length", "model", "peels", "se", "column", "engine", "seed"),
 )

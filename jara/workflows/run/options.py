@@ -71,5 +71,5 @@ COMMAND = Command(
     groups=(PoolingOptions, AssessSwitch, VerdictOptions, *FIT_GROUPS),
     # --criteria is already there, as R's name for --criterion.
     without=("criteria",),
-    first=("engine", "seed", "pooling", "assess"),
+    first=("assess", "assessment_year", "pooling", "engine", "seed"),
 )

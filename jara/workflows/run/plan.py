@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from jara.assessment.options import AssessSwitch, VerdictOptions
-from jara.core.commands import load_toml
 from jara.core.errors import InputError, Kind, Note, literal
 from jara.core.files import PathLike, safe_folder_name
 from jara.core.options import Options, declared, flag, idle_notes, split_options
+from jara.core.settings_file import load_toml
 from jara.core.wording import listing, readable
 from jara.tables.layout.records import read_further
 from jara.tables.options import AbundanceOptions

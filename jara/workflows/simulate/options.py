@@ -48,5 +48,5 @@ COMMAND = Command(
     groups=(SimulationOptions, BatchSettings),
     without=NOT_SIMULATED,
     needs=dict.fromkeys(_OF_THE_FITS, Need("without --compare", lambda run: run.compare)),
-    first=("generation_length", "replicates", "compare", "seed"),
+    first=("generation_length", "years", "mean_rate", "rate_spread", "replicates", "compare", "seed"),
 )
