@@ -21,9 +21,9 @@ from jara.tables.abundance import AbundanceReader, take_series
 from jara.tables.cells import as_text
 from jara.tables.description import IGNORED, column_roles
 from jara.tables.layout.extraction import Extractor
+from jara.tables.layout.label_columns import ROLES as KNOWN_ROLES
 from jara.tables.layout.layouts import Layout
 from jara.tables.layout.records import Records
-from jara.tables.layout.roles import ROLES as KNOWN_ROLES
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import MOST_SERIES
 from jara.trend.kinds import KINDS

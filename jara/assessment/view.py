@@ -31,7 +31,7 @@ from jara.assessment.text import (
 from jara.core.display import Block
 from jara.core.wording import listing, signed_percent, size_in_words
 from jara.redlist.criteria import ORDER, VULNERABLE, SmallAndDeclining
-from jara.tables.layout.header import without_asides
+from jara.tables.layout.left_out import without_asides
 
 # --- The paragraph for an assessment's population text. It goes in as it stands, so it names no command or flag.
 

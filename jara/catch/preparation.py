@@ -14,7 +14,7 @@ from jara.core.errors import InputError, Kind, Note
 from jara.core.questions import Question
 from jara.engines.model import check_memory
 from jara.redlist.windows import SHORTEST_SPAN, three_generations
-from jara.tables.layout.header import named
+from jara.tables.layout.left_out import named
 from jara.tables.series import MOST_SERIES, MOST_YEARS
 
 

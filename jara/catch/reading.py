@@ -20,8 +20,8 @@ from jara.tables import vocabulary
 from jara.tables.cells import as_text, is_number, key
 from jara.tables.description import closing_lines
 from jara.tables.formats.sources import Source, open_grid
-from jara.tables.layout.measurements import MOST_ALONE
-from jara.tables.layout.roles import holds_years
+from jara.tables.layout.label_columns import holds_years
+from jara.tables.layout.value_columns import MOST_ALONE
 from jara.tables.odd_values import placeholder_doubts
 from jara.tables.options import SurveyOptions
 from jara.tables.questions import Alternative, Answer, Doubt, Screened, answered, ask, role_doubt

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from jara.core.errors import Kind, Note
 
-# --- What one cell says: text, a missing mark or a year.
+# --- Text, missing marks and years.
 
 # Workbooks and data frames give numbers as floats, which never pass through text. Empty is "".
 Cell = str | float

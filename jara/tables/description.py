@@ -88,7 +88,7 @@ def _describe_series(name: str, values: pd.Series, se: pd.Series | None) -> Summ
     }
 
 
-# --- Each column's role, for a look before fitting.
+# --- Each column's role.
 
 IGNORED = "ignored"
 

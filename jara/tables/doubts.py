@@ -1,129 +1,28 @@
-"""Other ways to read a table: its absences, breaks in its series, its rows and its values."""
+"""The other plausible readings of a table of abundance. `questions` decides which of them are worth asking about."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from jara.core.commands import quote
 from jara.core.errors import Kind, Note
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
-from jara.tables.cells import as_text, find_year, key, name_key, parse_number, words
-from jara.tables.layout.evidence import FEW, FEWEST_ROWS, Proof, Sum, find_limits, find_sums
+from jara.tables.absences import absent_years, has_other_species, species_column, stopped_sites
+from jara.tables.cells import as_text, key, parse_number, words
+from jara.tables.layout.evidence import FEW, FEWEST_ROWS, Proof, find_limits
+from jara.tables.layout.label_columns import unused_site_codes
 from jara.tables.layout.layouts import Entry, Layout
-from jara.tables.layout.measurements import MOST_ALONE
 from jara.tables.layout.records import Records, read_years
-from jara.tables.layout.roles import unused_site_codes
+from jara.tables.layout.value_columns import MOST_ALONE
 from jara.tables.odd_values import empty_year_doubts, placeholder_doubts
 from jara.tables.options import AbundanceOptions
 from jara.tables.questions import WHICH_COLUMNS, Alternative, Answer, Doubt
+from jara.tables.row_totals import RowTotal, open_labels, possible_total, values_by_label
 from jara.tables.series import Series
 
-# --- Years in which a site was visited, by its rows for other species, and this species has no row.
-
-# Fewer visits than this with rows for two names may be slips.
-FEWEST_SHARED = 3
-# A site with no row in fewer of the last years than this may only be late with its counts.
-FEWEST_MISSED = 3
-
-
-def species_column(layout: Layout) -> str | None:
-    """Also one that --where has narrowed to a single species, which then labels nothing."""
-    named = (
-        each for each in (*layout.labels.columns, *layout.records.directed.filters) if vocabulary.names_species(each)
-    )
-    return layout.labels.species or next(named, None) or _shared_by_sites(layout)
-
-
-def has_other_species(layout: Layout) -> bool:
-    """Whether the file names more than one, whichever rows were chosen."""
-    return _names_several(layout, species_column(layout))
-
-
-def _names_several(layout: Layout, column: str | None) -> bool:
-    return column is not None and len(pd.unique(layout.records.directed.cells[column])) > 1
-
-
-def _shared_by_sites(layout: Layout) -> str | None:
-    """Under any heading, names of which the user chose one may be species, if the same sites have rows for others."""
-    records, year, options = layout.records, layout.year_column, layout.records.options
-    chosen_series = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
-    chosen = [each for each in records.directed.filters if each in records.columns and layout.facts[each].distinct == 1]
-    chosen += [
-        each
-        for each in layout.labels.series
-        if chosen_series and chosen_series & set(map(key, set(records.labels(each))))
-    ]
-    for column in chosen:
-        sites = [each for each in (*layout.labels.places, *layout.labels.series) if each != column]
-        if year and sites and column != year and not vocabulary.names_site(column):
-            rows = pd.DataFrame({each: records.directed.cells[each] for each in (column, year, *sites)})
-            if rows.drop_duplicates().duplicated([year, *sites]).sum() >= FEWEST_SHARED:
-                return column
-    return None
-
-
-def absent_years(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[np.ndarray]:
-    """Return those years for each series. In a table of one species, they are the table's years that it lacks."""
-    if layout.year_column is None:
-        return [np.array([], dtype=int)] * len(series)
-    records, labels, species = layout.records, layout.labels, species_column(layout)
-    site_labels = (*labels.places, *labels.series) if _names_several(layout, species) else ()
-    places = [column for column in site_labels if column != species]
-    kept, visits = records.directed.kept(but_for=species), defaultdict[tuple[str, ...], set[int]](set)
-    rows = pd.DataFrame({column: records.directed.cells[column][kept] for column in (layout.year_column, *places)})
-    for cell, *site in rows.drop_duplicates().itertuples(index=False):
-        if year := find_year(cell):
-            visits[tuple(name_key(as_text(name)) for name in site)].add(year[0])
-    sites = (tuple(name_key(as_text(records.cells(each)[entry.rows[0]])) for each in places) for entry in entries)
-    return [
-        np.array(sorted(visits[site].difference(each.years.tolist())), dtype=int)
-        for site, each in zip(sites, series, strict=True)
-    ]
-
-
-def stopped_sites(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[str]:
-    """Return the sites whose rows end early, if the table may list only what was seen.
-
-    A table with zeros would have them there too. In one with many other gaps, an early end is no surprise.
-    """
-    if not all(each.years.size for each in series) or any(
-        ((each.values == 0) | (each.values % 1 > 0)).any() for each in series
-    ):
-        return []
-    gaps = absent_years(layout, entries, series)
-    late = [int((years > each.years.max()).sum()) for each, years in zip(series, gaps, strict=True)]
-    stopped = [each.name for each, count in zip(series, late, strict=True) if count >= FEWEST_MISSED]
-    return stopped if 2 * sum(late) >= sum(map(len, gaps)) else []
-
-
-def with_zeros(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[Series]:
-    """Return the series with a zero in each of their `absent_years`."""
-    added = absent_years(layout, entries, series)
-    if count := sum(map(len, added)):
-        text = "{source}: {count:count of year} with no row became zero, in {series:names}."
-        names = [each.name for each, years in zip(series, added, strict=True) if years.size]
-        layout.records.note(Kind.CHANGED_DATA, text, count=count, series=names)
-    else:
-        layout.records.note(Kind.NO_EFFECT, "--absent has no effect: no series of {source} lacks a row.")
-    return [
-        replace(
-            each,
-            years=np.append(each.years, years),
-            values=np.append(each.values, np.zeros(len(years))),
-            se=None if each.se is None else np.append(each.se, np.full(len(years), np.nan)),
-            ends=None if each.ends is None else np.vstack([each.ends, np.zeros((len(years), 2))]),
-        )
-        for each, years in zip(series, added, strict=True)
-    ]
-
-
-# --- Doubts about a break in a series: its method changes, its rows stop, or it goes on under another name.
+# --- A break in a series: its method changes, its rows stop, or it goes on under another name.
 
 MOST_METHODS = 4
 # A step is a jump if it lies this many median deviations from the series' usual step: four standard deviations.
@@ -218,38 +117,14 @@ def _renamed(series: Sequence[Series]) -> list[tuple[str, str]]:
     return [(old.name, new.name) for old, new in pairs if old.observed_years.max() < new.observed_years.min()]
 
 
-# --- Other ways to read the rows of one population's table: a total among them, or rows that do not belong together.
-
-
-class RowTotal(NamedTuple):
-    column: str  # whose labels name the total and its parts
-    found: Sum
-
-
-def find_row_totals(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[RowTotal]:
-    """Return the labels whose series are the sum of others'. Rows that the user chose by name are not tried."""
-    totals = []
-    for column, names in _open_labels(layout, entries).items():
-        if len(set(names)) > 2:
-            totals += [RowTotal(column, found) for found in find_sums(_by_label(names, entries, series))]
-    return totals
-
-
-def _by_label(names: Sequence[str], entries: Sequence[Entry], series: Sequence[Series]) -> pd.DataFrame:
-    """Return the values with a column for each of the entries' ``names``."""
-    parts = [
-        pd.DataFrame({"name": name, "column": entry.column or "", "year": each.years, "value": each.values})
-        for name, entry, each in zip(names, entries, series, strict=True)
-    ]
-    values = pd.concat(parts).groupby(["column", "year", "name"])["value"].sum(min_count=1)
-    return values.unstack()[list(dict.fromkeys(names))]
+# --- The rows: a total among them, or rows that do not belong together.
 
 
 def row_doubts(
     layout: Layout, entries: Sequence[Entry], series: Sequence[Series], totals: Sequence[RowTotal], has_sites: bool
 ) -> Iterator[Doubt]:
     """``entries`` and ``series`` are those that are fitted."""
-    labels, records, species = _open_labels(layout, entries), layout.records, species_column(layout)
+    labels, records, species = open_labels(layout, entries), layout.records, species_column(layout)
     for column, (total, _, is_sure) in totals[-1:]:
         parts = Alternative(f'The parts, without their total "{total}"', {"where": [f"{column}!={total}"]})
         alone = Alternative(f'Only the total, "{total}"', {"where": [f"{column}={total}"]})
@@ -280,19 +155,13 @@ def row_doubts(
         yield from stop_doubts(layout, entries, series)
 
 
-def possible_total(source: str, column: str, total: str) -> Note:
-    text = '{source}: "{total}" may be the total of other rows, and was fitted beside them.'
-    condition, advice = quote(f"{column}!={total}"), "To leave it out, pass --where {condition}."
-    return Note(Kind.DOUBT, text, advice=advice, source=source, total=total, condition=condition)
-
-
 def _limits_doubt(
     column: str, names: list[str], entries: Sequence[Entry], series: Sequence[Series], has_sites: bool
 ) -> Doubt | None:
     """An estimate and its limits may come as rows. They share a change, but would make it look too certain."""
     if not 2 < len(set(names)) <= FEW:
         return None
-    values = _by_label(names, entries, series)
+    values = values_by_label(names, entries, series)
     found = next(find_limits(values, pd.DataFrame(1, values.columns, values.columns)), None)
     if not found or (has_sites and found.proof is not Proof.SURE):
         return None
@@ -306,7 +175,7 @@ def _limits_doubt(
 def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
     """A column that was not headed as a name of series may tell apart only visits, observers or classes of animals."""
     records, series, species = layout.records, layout.labels.series, species_column(layout)
-    columns = [each for each in _open_labels(layout, entries) if each != species]
+    columns = [each for each in open_labels(layout, entries) if each != species]
     guessed = [
         each for each in columns if each in series and each not in records.taken and layout.facts[each].distinct > 1
     ]
@@ -342,26 +211,11 @@ def _merger_doubts(layout: Layout, has_sites: bool) -> Iterator[Doubt]:
         )
 
 
-def _open_labels(layout: Layout, entries: Sequence[Entry]) -> dict[str, list[str]]:
-    """Each entry's label in each column, less the columns in which the user has chosen rows."""
-    records, options = layout.records, layout.records.options
-    chosen_series = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
-    if all(key(entry.name) in chosen_series for entry in entries):
-        return {}
-    labels = {column: records.labels(column) for column in layout.labels.columns if column != layout.labels.genus}
-    entry_labels = {column: [names[entry.rows[0]] for entry in entries] for column, names in labels.items()}
-    return {
-        column: names
-        for column, names in entry_labels.items()
-        if column not in records.directed.filters and not set(map(key, names)) <= chosen_series
-    }
-
-
 def _every(words: str, column: str, names: Sequence[str]) -> Alternative:
     return Alternative(words, {"where": [f"{column}={name}" for name in dict.fromkeys(names)]})
 
 
-# --- Other ways to read a table's values: other columns, absences, placeholders, the decimal mark, the errors' scale.
+# --- The values: other columns, absences, the decimal mark, the errors' scale.
 
 
 def value_doubts(

@@ -1,28 +1,34 @@
 """Many populations from one table, each to be fitted by itself."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
+import pandas as pd
 
 from jara.core.commands import quote
 from jara.core.errors import InputError, Kind, Note
 from jara.tables import vocabulary
-from jara.tables.abundance import ErrorTable, left_out, open_errors, open_layout, take_series, without_totals
-from jara.tables.cells import key
-from jara.tables.doubts import find_row_totals, method_doubts, possible_total, split_doubts, value_doubts
+from jara.tables.abundance import left_out, open_layout, take_series
+from jara.tables.cells import as_text, key
+from jara.tables.doubts import method_doubts, split_doubts, value_doubts
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.layout.extraction import Extractor
+from jara.tables.layout.label_columns import Labels, Owner
 from jara.tables.layout.layouts import Entry, Layout
-from jara.tables.layout.measurements import TRAIT
-from jara.tables.layout.roles import describe_populations
+from jara.tables.layout.records import Records
+from jara.tables.layout.value_columns import TRAIT
 from jara.tables.named_cells import NamedCells
 from jara.tables.options import AbundanceOptions
 from jara.tables.questions import Doubt
+from jara.tables.row_totals import find_row_totals, possible_total, without_totals
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
+from jara.tables.standard_errors import ErrorTable, open_errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,3 +155,59 @@ def _checked_series(
         return (), problem
     named = zip(trimmed_series, entries, strict=True)
     return tuple(dataclasses.replace(each, name=entry.short_name) for each, entry in named), None
+
+
+# --- The columns that describe a population, such as its family or generation length.
+
+
+def describe_populations(
+    records: Records, labels: Labels, members: dict[str, np.ndarray], owners: list[Owner], used: Collection[str]
+) -> dict[str, dict[str, str]]:
+    """For each population, the columns outside ``used`` that hold one value in all its rows."""
+    attributes: dict[str, dict[str, str]] = {name: {} for name in members}
+    rows = np.concatenate(list(members.values()))
+    starts = np.cumsum([0, *map(len, members.values())])[:-1]
+    for column in records.columns:
+        if column in used:
+            continue
+        name = _attribute_name(column, labels)
+        for role in ("generation_length", "region"):
+            if stated := records.stated(role):
+                name = role if column == stated[0] else f"input_{name}" if name == role else name
+        if column == labels.species:
+            texts: Sequence[str | None] = [owner.species for owner in owners]
+        else:
+            texts = records.labels(column) if column in labels.columns else _plain_numbers(records, column)
+        codes, values = pd.factorize(np.array([text or None for text in texts], dtype=object)[rows])
+        # Empty cells have the code -1, and count for neither extreme.
+        highest = np.maximum.reduceat(codes, starts)
+        is_constant = highest == np.minimum.reduceat(np.where(codes < 0, len(values), codes), starts)
+        for found, value in zip(compress(attributes.values(), is_constant), values[highest[is_constant]], strict=True):
+            found.setdefault(name, value)
+        if name == "generation_length" and (varying := list(compress(members, ~is_constant & (highest >= 0)))):
+            text = '{source}: "{column}" differs within {populations:names}, so is not used there.'
+            records.note(Kind.LEFT_OUT, text, column=column, populations=varying)
+    return attributes
+
+
+def _attribute_name(column: str, labels: Labels) -> str:
+    if column == labels.species:
+        return "species"
+    if key(column) == "species":
+        return "species_epithet" if labels.species else "species"
+    if key(column) in vocabulary.GENERATION_LENGTH:
+        return "generation_length"
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column)
+    return "_".join(re.findall(r"[^\W_]+", spaced.lower())) or column
+
+
+def _plain_numbers(records: Records, column: str) -> list[str | None]:
+    """The column's text, with numbers in Python's syntax. Codes such as 007 stay as they are."""
+    texts = records.text(column)
+    present = set(filter(None, texts))
+    if 2 * sum(text[-1].isdigit() for text in present) < len(present) or any(
+        re.match(r"0\d", text) for text in present
+    ):
+        return texts
+    values = records.number_reader.read_quietly(column).tolist()
+    return [as_text(value) if text and abs(value) < 2**53 else text for text, value in zip(texts, values, strict=True)]

@@ -15,7 +15,7 @@ from jara.engines.model import STRUCTURES, Draws, Schedule, TrendModel
 from jara.redlist.windows import Window
 from jara.results.model_fit import Provenance
 from jara.results.storage import Arrays, Details, Groups, Store, Variable, tuples
-from jara.tables.layout.header import named
+from jara.tables.layout.left_out import named
 from jara.tables.series import FRAMES, AbundanceTable
 from jara.trend.goodness_of_fit import doubts
 from jara.trend.options import Settings

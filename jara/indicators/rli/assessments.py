@@ -13,9 +13,9 @@ from jara.redlist.categories import CATEGORY_NAMES
 from jara.redlist.index import WEIGHTS
 from jara.tables.abundance import Source
 from jara.tables.cells import as_text, heading_words, key
-from jara.tables.layout.header import named
+from jara.tables.layout.label_columns import species_by_values, year_by_values
+from jara.tables.layout.left_out import named
 from jara.tables.layout.records import Records, read_records
-from jara.tables.layout.roles import species_by_values, year_by_values
 from jara.tables.options import ReadOptions
 from jara.tables.questions import Doubt, role_doubt
 

@@ -22,7 +22,7 @@ from jara.redlist.index import red_list_index
 from jara.results.base import Result
 from jara.results.saving import announce_doubts
 from jara.tables.abundance import Source
-from jara.tables.layout.header import named
+from jara.tables.layout.left_out import named
 from jara.tables.options import ReadOptions
 from jara.tables.questions import Answer, Screened, answered, ask
 

@@ -14,7 +14,7 @@ from jara.indicators.stocks.options import StockOptions
 from jara.tables.abundance import Source
 from jara.tables.cells import key, name_key
 from jara.tables.formats.sources import open_grid
-from jara.tables.layout.header import named
+from jara.tables.layout.left_out import named
 from jara.tables.layout.records import Records, read_further, refuse_unmet
 from jara.tables.options import ReadOptions
 from jara.tables.questions import Doubt, role_doubt

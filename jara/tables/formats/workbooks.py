@@ -102,6 +102,9 @@ def _sheet_markup(content: bytes, sheet: str) -> bytes:
         return b""
 
 
+# --- The sheet that holds the table, and its cells.
+
+
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 

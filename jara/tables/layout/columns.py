@@ -27,7 +27,8 @@ from jara.tables.cells import (
     usual_spellings,
 )
 from jara.tables.formats.grid import Grid, column_letters
-from jara.tables.layout.header import Body, LeftOut, cut_body, filled, row_numbers
+from jara.tables.layout.header import Body, cut_body, filled
+from jara.tables.layout.left_out import LeftOut, row_numbers
 from jara.tables.options import Condition, ReadOptions, split_assignment
 
 # --- The rows that meet the conditions of ``--where``.
@@ -72,12 +73,15 @@ def _is_date(text: str) -> bool:
     return text[4:5] == "-" and text[7:8] == "-" and parse_year(text) is not None
 
 
-# --- A table's columns after the user's --column, --where and --ignore.
+# --- What --column, --where and --ignore make of a table.
 
 
 class Directed:
+    """The whole table, with the roles, rows and columns that the user's options choose in it."""
+
     def __init__(self, source: str, cells: dict[str, np.ndarray], options: ReadOptions, roles: Collection[str]) -> None:
-        self._source, self.cells = source, cells  # every row and column
+        self._source = source
+        self.cells = cells  # every row and column
         self.stated: dict[str, list[str]] = {}  # the columns of each role
         self.ignored: list[str] = []
         self.conditions: list[str] = []  # those that met a column
@@ -149,7 +153,7 @@ class Directed:
                 self.ignored.append(column)
 
 
-# --- A table of named columns of cells.
+# --- The rows and columns that remain.
 
 
 class Columns:
@@ -159,7 +163,10 @@ class Columns:
         self, grid: Grid, options: ReadOptions, expected: Collection[str] = (), roles: Collection[str] = ()
     ) -> None:
         """``roles`` are those that ``--column`` may give in this kind of table."""
-        self.source, self.name, self.format, self.roles = grid.source, grid.name, grid.format, roles
+        self.source = grid.source
+        self.name = grid.name
+        self.format = grid.format
+        self.roles = roles
         self._notes = list(grid.notes)
         assigned = list(map(split_assignment, options.column))
         body = cut_body(grid, [*expected, *(heading for _, heading in assigned)])

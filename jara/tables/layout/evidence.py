@@ -88,7 +88,7 @@ def _is_exact(total: np.ndarray, parts: np.ndarray, is_all: bool) -> bool:
     return bool((is_all and not slack) or digits >= 7)
 
 
-# --- What the values of columns prove, whatever their headings: that one follows from the year or from others.
+# --- Find a column that follows from the year or from other columns.
 
 # Columns are compared within overlapping runs of this many, so that the work is linear in the width.
 RUN = 48

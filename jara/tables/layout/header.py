@@ -1,8 +1,8 @@
-"""Cut the table out of a grid of cells: its header, its rows, and a record of what is left out."""
+"""Find the header in a grid of cells, and the rows of data under it."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jara.core.errors import InputError, Kind, Note
-from jara.core.wording import quoted_list, shortened, year_ranges
+from jara.core.wording import quoted_list, shortened
 from jara.tables import vocabulary
 from jara.tables.cells import (
     Cell,
@@ -27,50 +27,7 @@ from jara.tables.cells import (
 )
 from jara.tables.formats.grid import Grid, Row, column_letters
 from jara.tables.formats.text import read_trim, trim_note
-
-# --- The one record of what a table held and a result does not use. Every step of the reading adds to it.
-
-# A database's thousands of other series would bury the result.
-MOST_NAMED = 30
-# The rows of a file that hold no observations, from the top down.
-ASIDES = (
-    "a title above the header",
-    "units, descriptions or a second header",
-    "a comment, a subtotal or a repeat of the header",
-    "totals or notes below the table",
-)
-
-
-@dataclass
-class LeftOut:
-    columns: dict[str, str] = field(default_factory=dict)
-    """Each with the reason."""
-    rows: list[str] = field(default_factory=list)
-    """In a few words for each reason."""
-
-    def add_rows(self, numbers: Iterable[int], what: str) -> None:
-        if numbers := list(numbers):
-            self.rows.append(f"{row_numbers(numbers)} ({what})")
-
-    @property
-    def phrases(self) -> tuple[str, ...]:
-        return (*named("the column", list(self.columns)), *self.rows)
-
-
-def without_asides(phrases: Iterable[str]) -> list[str]:
-    """Return the `LeftOut.phrases` that mean something to a reader who does not have the file."""
-    return [phrase for phrase in phrases if not phrase.endswith(tuple(f"({aside})" for aside in ASIDES))]
-
-
-def named(noun: str, names: list[str]) -> list[str]:
-    """Return a phrase such as 'the columns "A" and "B"', or none for no names."""
-    ending = "s" if names[1:] and not noun.endswith("s") else ""
-    return [f"{noun}{ending} {quoted_list(names, MOST_NAMED)}"] if names else []
-
-
-def row_numbers(numbers: list[int]) -> str:
-    return f"{'rows' if numbers[1:] else 'row'} {year_ranges(numbers)}"
-
+from jara.tables.layout.left_out import ASIDES
 
 # --- Find the header among titles and remarks, and name the columns.
 
@@ -233,7 +190,7 @@ def _lists_years(row: Row, above: Row, below: Sequence[Row], is_headed: bool) ->
     return not any(is_calendar_year(each[first]) for each in below if first < len(each))
 
 
-# --- Stage 2: cut the table out of a grid: its column names, and its rows without titles, totals and notes.
+# --- Cut out the rows of data, without titles, totals and notes.
 
 Numbered = tuple[int, Row]
 

@@ -1,9 +1,10 @@
 """From named columns to the place of each series, in stages that run once and in order.
 
-1. `formats` gives the cells, and 2. `body` cuts out the header and rows, which `Records` names and filters.
-3. `facts` says what each column holds. From those, `roles` finds the years and the labels.
-4. `candidates` lists the ways in which the other columns could be abundance, and 5. `choice` takes one.
-6. `extraction` takes out each series.
+1. `header` cuts the headings and rows out of the cells that `formats` gives.
+2. `columns` names and filters them as the user asks, and `records` reads their numbers and years.
+3. `label_columns` finds the years and the names of series.
+4. `value_columns` finds the abundance and its errors, with what `evidence` proves of the values.
+5. `extraction` takes out each series, with `logarithms` undone and `repeats` combined.
 """
 
 from collections import Counter
@@ -16,9 +17,17 @@ from jara.core.errors import InputError, Kind, suggestion
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import key
-from jara.tables.layout.measurements import TRAIT, Choice, Scope, choose
+from jara.tables.layout.label_columns import (
+    Facts,
+    Labels,
+    Owner,
+    find_labels,
+    find_year_column,
+    gather_facts,
+    row_owners,
+)
 from jara.tables.layout.records import Records, years_across
-from jara.tables.layout.roles import Facts, Labels, Owner, find_labels, find_year_column, gather_facts, row_owners
+from jara.tables.layout.value_columns import TRAIT, Choice, Scope, choose
 
 
 @dataclass(frozen=True)

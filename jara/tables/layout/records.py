@@ -116,7 +116,9 @@ def _check_short_years(records: Columns, column: str, years: np.ndarray) -> None
 
 class NumberReader:
     def __init__(self, records: Columns, options: ReadOptions, separator: str | None) -> None:
-        self._records, self._options, self._separator = records, options, separator
+        self._records = records
+        self._options = options
+        self._separator = separator
         self.decimal = options.decimal
         self.ranges: dict[Cell, tuple[float, float]] = {}
         """The ends of each cell that `read` took as a range."""
@@ -250,7 +252,7 @@ class NumberReader:
         return None if evidence.points and evidence.commas else evidence.shown
 
 
-# --- A table of named columns, with cells that can be read as text, numbers or years.
+# --- The table itself, and how a command opens one.
 
 
 def read_records(
@@ -291,7 +293,8 @@ class Records(Columns):
         self, grid: Grid, options: ReadOptions, expected: Collection[str] = (), roles: Collection[str] = ()
     ) -> None:
         super().__init__(grid, options, expected, roles)
-        self.options, self.number_reader = options, NumberReader(self, options, grid.separator)
+        self.options = options
+        self.number_reader = NumberReader(self, options, grid.separator)
 
     def numbers(self, column: str) -> np.ndarray:
         """Floats, with NaN for a missing value."""

@@ -12,8 +12,8 @@ from jara.core.wording import quoted_list
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, key, words
 from jara.tables.layout.evidence import FEW, Finding, Proof, Sum, find_evidence, find_sums, rounding
+from jara.tables.layout.label_columns import Facts
 from jara.tables.layout.records import NO_YEAR, Records, read_years
-from jara.tables.layout.roles import Facts
 from jara.tables.vocabulary import Other
 
 # --- Stage 4: the ways in which the columns beside the years could be abundance, the likeliest first.

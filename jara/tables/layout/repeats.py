@@ -1,0 +1,78 @@
+"""Several values of one series in a year: combine them, or ask how."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jara.core.commands import quote
+from jara.core.errors import Kind
+from jara.core.wording import plural
+from jara.tables.cells import as_text
+from jara.tables.layout.label_columns import names_visits, unused_site_codes
+from jara.tables.layout.layouts import Layout
+from jara.tables.layout.records import Records
+from jara.tables.series import Series
+
+ANSWERS = {
+    "Take each year's largest": {"repeats": "max"},
+    "Take each year's mean": {"repeats": "mean"},
+    "Add each year's values": {"repeats": "sum"},
+}
+_WORDS = {"max": "largest", "mean": "mean", "sum": "sum"}
+
+
+def combined(series: Series, how: str, records: Records) -> Series:
+    """Errors are taken as independent, and the largest value keeps its own."""
+    table = pd.DataFrame(
+        {"year": series.years, "value": series.values, "se": np.nan if series.se is None else series.se}
+    )
+    by_year = table.groupby("year")["value"]
+    visits, totals = by_year.count(), by_year.sum(min_count=1)
+    records.note(
+        Kind.CHANGED_DATA, "{source}: several values in a year became their {statistic}.", statistic=_WORDS[how]
+    )
+    if how == "sum" and visits[visits > 0].nunique() > 1:
+        records.note(
+            Kind.DOUBT, "{source}: some years have more values than others, so their sums follow the effort too."
+        )
+    if how == "max":
+        errors = table.sort_values("value", ascending=False).drop_duplicates("year").sort_values("year")["se"]
+    else:
+        errors = np.sqrt(((table["value"] * table["se"]) ** 2).groupby(table["year"]).sum(min_count=1)) / totals
+    values = totals if how == "sum" else by_year.agg(how)
+    se = None if series.se is None else errors.to_numpy(float)
+    ends = None if series.ends is None else pd.DataFrame(series.ends).groupby(series.years).agg(how)[visits > 0]
+    ends = None if ends is None else ends.reindex(values.index).to_numpy(float)
+    return Series(series.name, values.index.to_numpy(), values.to_numpy(float), se, ends=ends)
+
+
+def remedies(layout: Layout, rows: tuple[int, int], repeats: int) -> tuple[str, dict[str, Any]]:
+    """The remedies for two rows of one series and year, in words and as keywords."""
+    records, facts, values = layout.records, layout.facts, layout.choice.columns
+    # Numbers that repeat much may be codes, which can explain a year given twice.
+    codes = {column for column in values if len(values) > 1 and facts[column].distinct <= len(records) / 3}
+    used = {*layout.measured, *layout.labels.columns} - codes
+    differing = [
+        column
+        for column in records.columns
+        if column not in used and records.cells(column)[rows[0]] != records.cells(column)[rows[1]]
+    ]
+    differing.sort(key=lambda column: (not names_visits(records, column), not facts[column].is_text))
+    differing = unused_site_codes(records, facts, layout.year_column, layout.labels) or differing
+    more = f" That happens {plural(repeats, 'time')}." if repeats > 1 else ""
+    combine = "pass --repeats max, --repeats mean or --repeats sum"
+    if not differing:
+        return f"{more} Keep one row, or to combine them {combine}.", ANSWERS
+    column = differing[0]
+    one = f"{column}={as_text(records.cells(column)[rows[0]])}"
+    # A stated role is final, so the labels that were found must be stated too.
+    apart = [f"series={each}" for each in (*layout.labels.series, column) if each not in records.taken]
+    flags = " ".join(f"--column {quote(each)}" for each in apart)
+    if len(records.distinct(column)) > len(records) / 3 and names_visits(records, column):
+        return f'{more} The rows differ in "{column}". To combine the visits of a year, {combine}.', ANSWERS
+    text = (
+        f'{more} The rows differ in "{column}". If they are visits within a year, {combine}, or keep some with '
+        f"--where {quote(one)}. If they are separate series, pass {flags}."
+    )
+    return text, ANSWERS | {f'Each "{column}" is a series': {"column": apart}}
