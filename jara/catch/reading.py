@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ from jara.tables.layout.label_columns import holds_years
 from jara.tables.layout.value_columns import MOST_ALONE
 from jara.tables.odd_values import placeholder_doubts
 from jara.tables.options import SurveyOptions
-from jara.tables.questions import Alternative, Answer, Doubt, Screened, answered, ask, role_doubt
+from jara.tables.questions import Alternative, Doubt, Screened, ask, role_doubt
 from jara.tables.series import MOST_SERIES, Series
 
 # --- A quick estimate of the change in a table of catches, to tell whether another reading of it would matter.
@@ -96,13 +97,9 @@ FEWEST_SINGLES, SINGLES_PER_ZERO = 8, 20
 
 def read_table(data: Source, options: SurveyOptions, settings: CountSettings) -> CatchTable:
     """Return the table with its ``questions``."""
-
-    def screened(answer: Answer) -> Screened:
-        return screen(read_catches(grid, answered(options, answer)) if answer else table, settings)
-
-    grid = open_grid(data, options)
-    table = read_catches(grid, options)
-    questions, notes = ask(_doubts(table, options), screened, options)
+    read = partial(read_catches, open_grid(data, options))
+    table = read(options)
+    questions, notes = ask(_doubts(table, options), table, options, read, partial(screen, settings=settings))
     return replace(table, notes=(*table.notes, *notes), questions=questions)
 
 

@@ -260,15 +260,14 @@ class CountFit(Assessment):
             f"The status is {statuses}.",
         ]
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {
-            "trajectory": self.trajectory,
-            "fits": self.fits,
-            "estimates": self.estimates,
-            "convergence": self.convergence.table,
-            "sensitivity": self.sensitivity,
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {
+            "trajectory.csv": self.trajectory,
+            "fits.csv": self.fits,
+            "estimates.csv": self.estimates,
+            "convergence.csv": self.convergence.table,
+            "sensitivity.csv": self.sensitivity,
         }
-        return {f"{name}.csv": table for name, table in tables.items() if table is not None}
 
     def _store(self) -> Store:
         return store(self._prepared, self._posterior, self.settings, self.sensitivity, self.provenance)

@@ -1,7 +1,7 @@
 """What every command's result can do: describe itself, summarise itself and be saved."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Self
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 from jara.core.display import Block, Displayed, printable
 from jara.core.errors import Note
 from jara.core.files import PathLike, Summary, current_inputs, to_json, write_csv
-from jara.core.questions import Question, provisional, question_lines
+from jara.core.questions import Question, provisional, question_lines, summaries
 from jara.core.version import __version__
 from jara.results.saving import Output, checked_formats, output_of, save_output
 
@@ -91,9 +91,21 @@ class Result(Displayed):
             after_saving=self._after_saving,
         )
 
+    def _record_summary(self, without: Collection[str] = ()) -> Summary:
+        """Return the keys that say what went in and how far to trust it, less those that mean nothing here."""
+        summary = {
+            "scope": self._scope,
+            "questions": summaries(self._questions),
+            "warnings": list(self.warnings),
+            "command": self._command,
+            "versions": dict(self._versions),
+        }
+        return {key: value for key, value in summary.items() if key not in without}
+
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         for name, table in self._tables().items():
-            write_csv(table, folder / name)
+            if table is not None:
+                write_csv(table, folder / name)
         (folder / "summary.json").write_text(to_json(self.summary()) + "\n", encoding="utf-8")
 
     def _write_report(self, folder: Path, formats: Sequence[str], jobs: int | None) -> None:
@@ -124,8 +136,8 @@ class Result(Displayed):
 
     @property
     def _parts(self) -> list[Block]:
-        asked = question_lines(self._questions, provisional(self._answer))
-        return [*filter(None, [self._scope]), *asked, *self._account]
+        scope = [self._scope] if self._scope else []
+        return [*scope, *question_lines(self._questions, provisional(self._answer)), *self._account]
 
     @cached_property
     def _converged(self) -> bool:
@@ -150,8 +162,10 @@ class Result(Displayed):
         from jara.drawing.page import Record
 
         notes = (*self._notes, *self._doubts)
-        asked = self._questions, provisional(self._answer)
-        return Record(self._scope, self._headline, notes, self._command, self._versions, self._foremost, *asked)
+        opening = provisional(self._answer)
+        return Record(
+            self._scope, self._headline, notes, self._command, self._versions, self._foremost, self._questions, opening
+        )
 
     @property
     @abstractmethod
@@ -159,9 +173,19 @@ class Result(Displayed):
         """The result in a sentence."""
 
     @abstractmethod
-    def _tables(self) -> Mapping[str, "pd.DataFrame"]:
-        """The CSV files, by file name."""
+    def _tables(self) -> Mapping[str, "pd.DataFrame | None"]:
+        """The CSV files, by file name. None stands for one that this run does not have."""
 
     @abstractmethod
     def _page(self) -> "Page":
         """The report. Import its module inside the method: Matplotlib is slow to load."""
+
+
+def run_lines(seed: int | None, resumed: int = 0) -> list[str]:
+    """Return the lines that end an account: how many fits were ``resumed``, and the seed, where there are any."""
+    lines = []
+    if resumed:
+        lines.append(f"{resumed:,} were kept from an earlier run.")
+    if seed is not None:
+        lines.append(f"Seed: {seed}")
+    return lines

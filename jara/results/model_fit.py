@@ -3,27 +3,28 @@
 import platform
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache, cached_property, partial
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from jara.core.display import Block
 from jara.core.errors import Note
-from jara.core.files import Summary
+from jara.core.files import Summary, safe_folder_name
 from jara.core.intervals import Floats, Interval, interval_summary
-from jara.core.questions import summaries
+from jara.core.questions import Question
 from jara.core.version import __version__
-from jara.core.wording import signed_percent
+from jara.core.wording import listing, signed_percent
 from jara.core.workers import meanwhile
 from jara.engines.convergence import CHANGE, Convergence, convergence_notes
 from jara.engines.jags.presence import PROGRAM, chosen_program, program_version
 from jara.engines.options import Sampling
 from jara.redlist.categories import CATEGORY_NAMES, Risk, assess
 from jara.redlist.rules import Rules
-from jara.results.base import Result
+from jara.results.base import Result, run_lines
+from jara.results.saving import output_of
 from jara.results.storage import Store, as_arviz, write_store
 
 # --- How a result came about.
@@ -113,14 +114,12 @@ class Assessment(Categorised):
     def _common_summary(self) -> Summary:
         return {
             "name": self.name,
-            "scope": self._scope,
             **risk_summary(self._risk, self._rules),
             "period": self.period,
             "seed": self.seed,
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
             "convergence": self.convergence.summary(),
-            **provenance_summary(self.provenance),
+            "seconds": dict(self.provenance.seconds),
+            **self._record_summary(),
         }
 
     def to_arviz(self) -> Any:
@@ -129,8 +128,7 @@ class Assessment(Categorised):
 
     @property
     def _account(self) -> list[Block]:
-        lines: list[Block] = [self._headline, probability_line(self._risk), self._verdict_line]
-        return lines if self.seed is None else [*lines, f"Seed: {self.seed}"]
+        return [self._headline, probability_line(self._risk), self._verdict_line, *run_lines(self.seed)]
 
     @cached_property
     def _versions(self) -> Mapping[str, str]:
@@ -169,11 +167,10 @@ class Assessment(Categorised):
         return self._doubts
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
-        with (
-            meanwhile(partial(write_store, folder / "fit.nc", self._store()), self.settings.jobs)
-            if draws
-            else nullcontext()
-        ):
+        if not draws:
+            super()._write_data(folder)
+            return
+        with meanwhile(partial(write_store, folder / "fit.nc", self._store()), self.settings.jobs):
             super()._write_data(folder)
 
     @abstractmethod
@@ -181,7 +178,53 @@ class Assessment(Categorised):
         """What `jara.load` reads."""
 
 
+class SeveralFits(Result):
+    """Named fits that are reported together. Their doubts and questions are its own, and each is saved beside it."""
+
+    fits: Mapping[str, Assessment]
+    # What one fit is called, such as "region". They are saved in a folder of the plural.
+    _PART: ClassVar[str]
+
+    @property
+    def _scope(self) -> str:
+        return "\n".join(f"{name}: {fit._scope}" for name, fit in self.fits.items())  # noqa: SLF001
+
+    @cached_property
+    def _doubts(self) -> Sequence[Note]:
+        return [doubt.about(name) for name, fit in self.fits.items() for doubt in output_of(fit).doubts]
+
+    @cached_property
+    def _questions(self) -> Sequence[Question]:
+        return [question.about(name) for name, fit in self.fits.items() for question in fit.questions]
+
+    @cached_property
+    def _converged(self) -> bool:
+        return all(fit.convergence.converged for fit in self.fits.values())
+
+    @property
+    def _verdict_line(self) -> str:
+        if self._converged:
+            return f"The chains of every {self._PART} converged."
+        poor = [name for name, fit in self.fits.items() if not fit.convergence.converged]
+        return f"Not converged: {listing(poor)}. See the warnings."
+
+    @cached_property
+    def _versions(self) -> Mapping[str, str]:
+        return next(iter(self.fits.values())).provenance.versions
+
+    def _write_data(self, folder: Path, draws: bool = True) -> None:
+        super()._write_data(folder)
+        for name, fit in self.fits.items():
+            subfolder = folder / f"{self._PART}s" / safe_folder_name(name)
+            subfolder.mkdir(parents=True)
+            output_of(fit).write_data(subfolder, draws)
+
+
+# --- A change and its categories as a summary, a row and sentences.
+
+
 def risk_summary(risk: Risk, rules: Rules) -> Summary:
+    """Return the change, the probabilities in percent and the status, with the rules that gave them."""
     return {
         "change": interval_summary(risk.change),
         "probabilities": risk.probabilities,

@@ -6,8 +6,8 @@ by reading the table again with them: what a question shows is what its flags gi
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 import pandas as pd
@@ -19,6 +19,7 @@ from jara.core.questions import Question, Reading
 # Options by name: a text, or a list of texts to add to those of a repeatable option.
 Answer = Mapping[str, str | list[str]]
 Group = TypeVar("Group", bound=Options)
+Table = TypeVar("Table")
 
 # In points of change: less than this is within the error of a quick estimate, even across a threshold.
 SLIGHT = 2
@@ -28,6 +29,8 @@ WHICH_COLUMNS = "Which columns hold the abundance?"
 
 
 class Alternative(NamedTuple):
+    """One way to read the table, in ``words`` for a person and as the options that select it."""
+
     words: str
     answer: Answer
     is_remote: bool = False  # listed only where it would itself change the answer
@@ -35,6 +38,8 @@ class Alternative(NamedTuple):
 
 @dataclass(frozen=True)
 class Doubt:
+    """A choice that a reader had to make. `ask` finds out whether it matters."""
+
     text: str  # the question, for a person
     as_read: Alternative
     others: tuple[Alternative, ...]
@@ -52,6 +57,11 @@ class Screened(NamedTuple):
     result: str = ""
 
 
+class Asked(NamedTuple):
+    questions: tuple[Question, ...]  # the doubts that change the answer
+    notes: tuple[Note, ...]  # what is said of the others
+
+
 def role_doubt(role: str, used: str, others: Iterable[str], what: str = "") -> Doubt:
     """Return the doubt whether one of the ``others`` has the role of ``used``. ``what`` says the role in words."""
     as_read, *rest = (Alternative(f'"{column}"', {"column": [f"{role}={column}"]}) for column in (used, *others))
@@ -59,28 +69,35 @@ def role_doubt(role: str, used: str, others: Iterable[str], what: str = "") -> D
 
 
 def ask(
-    doubts: Iterable[Doubt], screen: Callable[[Answer], Screened], given: Options
-) -> tuple[tuple[Question, ...], tuple[Note, ...]]:
+    doubts: Iterable[Doubt], table: Table, given: Options, read: Callable[..., Table], estimate: Callable[..., Screened]
+) -> Asked:
     """Return the doubts that change the answer as questions, and the notes of the others.
 
-    ``screen`` estimates the change with an answer added to the options ``given``; the empty answer is the table as
-    read. Where it raises an `InputError`, that is no reading.
+    ``table`` was read with the options ``given``. For each other reading, ``read(options)`` reads it again with the
+    answer added, and ``estimate(table)`` gives its change. The part of an answer that is not among those options,
+    such as ``model``, goes to both as keywords. Where either raises an `InputError`, that is no reading.
     """
-    questions, notes, used = [], [], None
+
+    def screen(answer: Answer) -> Screened | None:
+        others = {name: value for name, value in answer.items() if not hasattr(given, name)}
+        try:
+            return estimate(read(answered(given, answer), **others) if answer else table, **others)
+        except InputError:
+            return None
+
+    # Most tables raise no doubt, and then nothing is estimated.
+    screen_as_read = cache(lambda: screen({}))
+    questions, notes = [], []
     for doubt in doubts:
-        found: list[tuple[Alternative, Screened]] = []
-        with suppress(InputError):
-            used = used or screen({})
-        for other in doubt.others:
-            with suppress(InputError):
-                found.append((other, screen(other.answer)))
+        used = screen_as_read()
+        found = [(other, screened) for other in doubt.others if (screened := screen(other.answer))]
         if used and any(doubt.is_pressing or differ(used, each) for _, each in found):
             shown = [(other, each) for other, each in found if not other.is_remote or differ(used, each)]
             readings = (_reading(*pair, given) for pair in [(doubt.as_read, used), *shown])
             questions.append(Question(doubt.text, tuple(readings)))
         elif doubt.note:
             notes.append(doubt.note)
-    return tuple(questions), tuple(notes)
+    return Asked(tuple(questions), tuple(notes))
 
 
 def differ(one: Screened, other: Screened) -> bool:
@@ -111,5 +128,5 @@ def _reading(alternative: Alternative, screened: Screened, given: Options) -> Re
         for each in (value if isinstance(value, list) else [value])
         for word in (flag(name), each)
     ]
-    change, *rest = screened
-    return Reading(alternative.words, flags, _keywords(alternative.answer, given), round(change, 1), *rest)  # type: ignore[arg-type]
+    rounded = screened._replace(change=round(screened.change, 1))
+    return Reading(alternative.words, flags, _keywords(alternative.answer, given), **rounded._asdict())

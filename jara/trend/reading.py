@@ -15,7 +15,7 @@ from jara.redlist.rules import Rules
 from jara.redlist.windows import LONGEST_FUTURE, choose_windows, red_list_span
 from jara.tables.abundance import AbundanceReader, Source, Understood
 from jara.tables.options import AbundanceOptions
-from jara.tables.questions import WHICH_COLUMNS, Alternative, Answer, Doubt, Screened, answered, ask
+from jara.tables.questions import WHICH_COLUMNS, Alternative, Doubt, Screened, ask
 from jara.tables.series import FEWEST_OBSERVED_YEARS, MOST_YEARS, AbundanceTable
 from jara.trend.cleaning import zero_stand_ins
 from jara.trend.kinds import KINDS
@@ -182,14 +182,16 @@ def questioned(
         """R-JARA fits every column, as a census does."""
         return KINDS[model].has_sites or settings.as_r
 
-    def screened(answer: Answer) -> Screened:
-        its_settings = replace(settings, model=str(answer.get("model", settings.model)))
-        read = reader.read(answered(reader.options, answer), has_sites(its_settings.model)) if answer else found
-        return screen(read.table, its_settings, assessed)
+    def read(options: AbundanceOptions, model: str = settings.model) -> AbundanceTable:
+        return reader.read(options, has_sites(model)).table
+
+    def estimate(table: AbundanceTable, model: str = settings.model) -> Screened:
+        return screen(table, replace(settings, model=model), assessed)
 
     found = reader.read(reader.options, has_sites(settings.model))
-    table, doubts = found.table, found.doubts(reader.options, has_sites(settings.model))
-    questions, notes = ask(with_census(table, doubts, settings, named), screened, reader.options)
+    table = found.table
+    doubts = with_census(table, found.doubts(reader.options, has_sites(settings.model)), settings, named)
+    questions, notes = ask(doubts, table, reader.options, read, estimate)
     return replace(found, table=replace(table, notes=(*table.notes, *notes), questions=questions))
 
 

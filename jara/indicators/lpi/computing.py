@@ -22,7 +22,7 @@ from jara.indicators.lpi.zsl import quick_change, zsl_indices
 from jara.results.saving import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
-from jara.tables.questions import Answer, Screened, answered, ask
+from jara.tables.questions import Screened, ask
 from jara.trend.options import BatchSettings, ClusterOptions, Settings
 from jara.trend.posterior import pooled
 from jara.trend.sampling import load_engine
@@ -113,13 +113,12 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
     options, chosen = given[LpiOptions], given[BatchSettings].with_seed()
     cluster, reading = given[ClusterOptions], given[AbundanceOptions]
     notes = given.notes()
-    design = design_index(data, weights, options, reading, notes)
+    design, reading_doubts = design_index(data, weights, options, reading, notes)
 
-    def screen(answer: Answer) -> Screened:
-        as_read = design_index(data, weights, options, answered(reading, answer), []) if answer else design
-        return Screened(quick_change(as_read))
+    def read_again(other: AbundanceOptions) -> Design:
+        return design_index(data, weights, options, other, [])[0]
 
-    questions, unasked = ask(design.doubts(), screen, reading)
+    questions, unasked = ask(reading_doubts, design, reading, read_again, lambda each: Screened(quick_change(each)))
     announce(notes := [*notes, *unasked])
     methods: dict[str, Indices] = {}
     doubts: list[Note] = []

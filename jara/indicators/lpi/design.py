@@ -168,7 +168,6 @@ class Design:
     is_infile: bool
     unusable: dict[str, str]  # why each other population was left out
     left_out: tuple[str, ...]
-    doubts: Callable[[], Iterable[Doubt]]  # finds the other plausible readings of the table
 
     def weight(self, unit: Lineage) -> float:
         """Return the unit's weight among the members of the unit above it: 1 where its level has no weights."""
@@ -178,8 +177,11 @@ class Design:
 
 def design_index(
     data: Source, weights: Source | None, options: LpiOptions, reading: AbundanceOptions, notes: list[Note]
-) -> Design:
-    """Read the populations, and return what the index is to be made of. Adds to ``notes``."""
+) -> tuple[Design, Iterable[Doubt]]:
+    """Read the populations, and return what the index is to be made of. Adds to ``notes``.
+
+    The doubts about the reading come apart from it, since they hold the whole file and a result keeps the design.
+    """
     grid, fewest = open_grid(data, reading), 2 if options.method == "zsl" else FEWEST_OBSERVED_YEARS
     listed_weights: Weights = {}
     if is_listed := is_infile(grid):
@@ -202,22 +204,22 @@ def design_index(
     levels = _levels(traits, options, notes)
     lineages = {name: (*(row.get(level, UNKNOWN) for level in levels), name) for name, row in traits.items()}
     species = {name: row["species"] for name, row in traits.items()}
-    return Design(
+    if weights is not None:
+        listed_weights = _read_weights(weights, reading, levels, list(lineages.values()), notes)
+    design = Design(
         populations=sorted(usable, key=lambda population: lineages[population.name]),
         levels=levels,
         lineages=lineages,
         species=species,
-        weights=listed_weights
-        if weights is None
-        else _read_weights(weights, reading, levels, list(lineages.values()), notes),
+        weights=listed_weights,
         groups=form_groups(traits, options, notes),
         jackknife=_jackknife(species, notes) if options.jackknife else {},
         years=_years(usable, options),
         is_infile=is_listed,
         unusable={each.name: each.problem for each in table.populations if each.problem},
         left_out=table.left_out,
-        doubts=table.doubts,
     )
+    return design, table.doubts()
 
 
 def _levels(traits: dict[str, dict[str, str]], options: LpiOptions, notes: list[Note]) -> list[str]:

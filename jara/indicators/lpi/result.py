@@ -13,13 +13,13 @@ from jara.core.display import Block
 from jara.core.errors import InputError, Note, suggestion
 from jara.core.files import PathLike, Summary
 from jara.core.intervals import Floats, Integers
-from jara.core.questions import Question, summaries
+from jara.core.questions import Question
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.indicators.groups import EVERYTHING
 from jara.indicators.lpi.design import Design, Index, Indices, Trend
 from jara.indicators.lpi.options import LpiOptions
 from jara.indicators.lpi.zsl import BOOTSTRAPS
-from jara.results.base import Result
+from jara.results.base import Result, run_lines
 from jara.results.model_fit import library_versions
 from jara.results.saving import output_of
 from jara.results.storage import Store, read_store, write_store
@@ -140,7 +140,6 @@ class LivingPlanetIndex(Result):
     def summary(self) -> Summary:
         changes = self._groups[EVERYTHING].changes
         return {
-            "scope": self._scope,
             "method": self._options.method,
             "methods": {name: asdict(index.changes["total"]) for name, index in self._by_method.items()},
             "change": asdict(self.change),
@@ -151,10 +150,7 @@ class LivingPlanetIndex(Result):
             "groups": self.changes.to_dict("records"),
             "not_converged": self._not_converged,
             "seed": self.seed,
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
-            "command": self._command,
-            "versions": dict(self._versions),
+            **self._record_summary(),
         }
 
     @cached_property
@@ -165,7 +161,7 @@ class LivingPlanetIndex(Result):
     def _account(self) -> list[Block]:
         totals = (f"{name} {signed_percent(index.changes['total'].median)}" for name, index in self._by_method.items())
         both = [] if self.methods is None else [f"By method: {listing(totals)}."]
-        return [self._headline, self.changes.round(1), *both, f"Seed: {self.seed}"]
+        return [self._headline, self.changes.round(1), *both, *run_lines(self.seed)]
 
     @property
     def _scope(self) -> str:
@@ -200,10 +196,14 @@ class LivingPlanetIndex(Result):
             f"({100 * self._settings.credibility:g}% interval {lower} to {upper})."
         )
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"lpi.csv": self.table, "changes.csv": self.changes, "population_fits.csv": self.populations}
-        optional = {"jackknife.csv": self.jackknife, "methods.csv": self.methods}
-        return tables | {name: table for name, table in optional.items() if table is not None}
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {
+            "lpi.csv": self.table,
+            "changes.csv": self.changes,
+            "population_fits.csv": self.populations,
+            "jackknife.csv": self.jackknife,
+            "methods.csv": self.methods,
+        }
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)

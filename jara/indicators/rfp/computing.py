@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from jara.core.errors import InputError, Kind, Note
 from jara.core.files import PathLike, Summary
 from jara.core.intervals import Floats, Integers, Interval, yearly_table
 from jara.core.parsers import Coverage
-from jara.core.questions import Question, summaries
+from jara.core.questions import Question
 from jara.core.wording import quoted_list, scope, year_ranges
 from jara.indicators.lpi.result import LivingPlanetIndex, index_draws
 from jara.indicators.rfp.catches import catch_doubts, catch_index, effective_effort, open_tables, read_catches
@@ -22,7 +23,7 @@ from jara.results.base import Result
 from jara.results.saving import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
-from jara.tables.questions import Answer, Screened, answered, ask
+from jara.tables.questions import Screened, ask
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -75,10 +76,7 @@ class FishingPressure(Result):
             "rfp": asdict(self.last),
             "period": self._years[[0, -1]].tolist(),
             "group": self._options.group,
-            "scope": self._scope,
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
-            "command": self._command,
+            **self._record_summary(without=["versions"]),
         }
 
     @property
@@ -96,9 +94,9 @@ class FishingPressure(Result):
             f"(95% interval {self.last.lower:.3g} to {self.last.upper:.3g})."
         )
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"rfp.csv": self.table, "catch_index.csv": pd.DataFrame({"year": self._years, "catch": self._catch})}
-        return tables if self.effort is None else tables | {"effective_effort.csv": self.effort}
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        catch = pd.DataFrame({"year": self._years, "catch": self._catch})
+        return {"rfp.csv": self.table, "catch_index.csv": catch, "effective_effort.csv": self.effort}
 
     def _page(self) -> "Page":
         from jara.indicators.rfp.report import rfp_page
@@ -167,13 +165,12 @@ def rfp(
     rows = years - index_years[0]
     middle = np.median(abundance, axis=1) if estimate is None else estimate
 
-    def screen(answer: Answer) -> Screened:
-        catches_as_read = catch_index(read_catches(open_tables(catch, effort, answered(read, answer))[0], []), [])
-        pressure = (catches_as_read.reindex(years) / middle[rows]).loc[lambda each: each > 0]
-        if len(pressure) < 2:
-            raise InputError("That catch and the index have too few years in common.")
-        return Screened(100 * (pressure.iloc[-1] / pressure.iloc[0] - 1))
+    def read_total(reading: ReadOptions) -> pd.Series:
+        records, _ = open_tables(catch, effort, reading)
+        return catch_index(read_catches(records, []), [])
 
+    estimate_change = partial(_screen, abundance=pd.Series(middle[rows], years))
+    questions = ask(catch_doubts(catch_records), total, read, read_total, estimate_change).questions
     result = FishingPressure(
         years,
         abundance[rows],
@@ -184,7 +181,16 @@ def rfp(
         used,
         notes,
         command,
-        ask(catch_doubts(catch_records), screen, read)[0],
+        questions,
     )
     announce_doubts(result)
     return result
+
+
+def _screen(catch: pd.Series, abundance: pd.Series) -> Screened:
+    """Return the change in pressure between the first and last years with a catch. Both series are by year."""
+    pressure = catch.reindex(abundance.index) / abundance
+    pressure = pressure[pressure > 0]
+    if len(pressure) < 2:
+        raise InputError("That catch and the index have too few years in common.")
+    return Screened(100 * (pressure.iloc[-1] / pressure.iloc[0] - 1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note
 from jara.core.files import PathLike, Summary
-from jara.core.questions import Question, summaries
+from jara.core.questions import Question
 from jara.core.wording import plural, quoted, quoted_list, scope, year_ranges
 from jara.indicators.groups import EVERYTHING, form_groups
 from jara.indicators.rli import indices
@@ -24,7 +25,7 @@ from jara.results.saving import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.layout.left_out import named
 from jara.tables.options import ReadOptions
-from jara.tables.questions import Answer, Screened, answered, ask
+from jara.tables.questions import Screened, ask
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -99,13 +100,10 @@ class RedListIndex(Result):
 
     def summary(self) -> Summary:
         return {
-            "scope": self._scope,
             "headline": self._headline,
             "index": self.table.to_dict("records"),
             "seed": self._options.seed,
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
-            "command": self._command,
+            **self._record_summary(without=["versions"]),
         }
 
     @property
@@ -194,7 +192,9 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
     given = COMMAND.parse(settings)
     options, read, notes = given[RliOptions], given[ReadOptions], given.notes(ranges=ranges)
     assessments = read_assessments(data, read, notes)
-    categories, questions = assessments.categories, _ask(data, assessments, read, options)
+    read_again = partial(read_assessments, data, notes=[])
+    questions = ask(assessments.doubts, assessments, read, read_again, partial(_screen, options=options)).questions
+    categories = assessments.categories
     for year in (*options.retrospective, *(options.map_years or ())):
         if year not in categories:
             raise InputError(f"No species was assessed in {year}. The table has {year_ranges(categories.columns)}.")
@@ -228,19 +228,15 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
     return result
 
 
-def _ask(data: Source, assessments: Assessments, read: ReadOptions, options: RliOptions) -> tuple[Question, ...]:
-    def screen(answer: Answer) -> Screened:
-        """The index of each species' first and last known categories."""
-        as_read = read_assessments(data, answered(read, answer), []) if answer else assessments
-        weights = indices.weights_of(filled(as_read.categories), options).dropna()
-        if weights.empty:
-            raise InputError("Every species is Data Deficient.")
-        first, last = (red_list_index(weights.iloc[:, end].to_numpy()) for end in (0, -1))
-        if weights.shape[1] == 1:
-            return Screened(100 * (last - 1), result=f"{last:.2f}")
-        return Screened(100 * (last / max(first, 0.01) - 1), result=f"{first:.2f} to {last:.2f}")
-
-    return ask(assessments.doubts, screen, read)[0]
+def _screen(assessments: Assessments, options: RliOptions) -> Screened:
+    """Return the change in the index from each species' first known category to its last."""
+    weights = indices.weights_of(filled(assessments.categories), options).dropna()
+    if weights.empty:
+        raise InputError("Every species is Data Deficient.")
+    first, last = (red_list_index(weights.iloc[:, end].to_numpy()) for end in (0, -1))
+    if weights.shape[1] == 1:
+        return Screened(100 * (last - 1), result=f"{last:.2f}")
+    return Screened(100 * (last / max(first, 0.01) - 1), result=f"{first:.2f} to {last:.2f}")
 
 
 def _comparable(assessments: Assessments, notes: list[Note]) -> Assessments:
@@ -282,13 +278,13 @@ def _plain_table(assessments: Assessments, options: RliOptions, notes: list[Note
                 count=deficient,
             )
         )
-    if len(partial := counted.index[counted.any(axis=1) & ~counted.all(axis=1)]):
+    if len(intermittent := counted.index[counted.any(axis=1) & ~counted.all(axis=1)]):
         notes.append(
             Note(
                 Kind.DOUBT,
                 "The set of species differs between years, so part of any trend in the table is not a change in risk."
                 " Not counted in every year: {species}.",
-                species=quoted_list(partial, 5),
+                species=quoted_list(intermittent, 5),
             )
         )
     if empty := [f"{quoted(row.group)} in {row.year}" for row in table[table["species"] == 0].itertuples()]:

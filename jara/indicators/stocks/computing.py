@@ -1,7 +1,7 @@
 """`jara.stocks`: the share of fish stocks above the biomass of maximum sustainable yield."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -10,15 +10,15 @@ from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import Note
 from jara.core.files import Summary
-from jara.core.questions import Question, summaries
+from jara.core.questions import Question
 from jara.core.wording import plural, quoted_list, scope
 from jara.indicators.stocks.options import COMMAND, StockOptions
-from jara.indicators.stocks.table import STOCK, read_stocks
+from jara.indicators.stocks.table import STOCK, Stocks, read_stocks
 from jara.results.base import Result
 from jara.results.saving import announce_doubts
 from jara.tables.abundance import Source
 from jara.tables.options import ReadOptions
-from jara.tables.questions import Answer, Screened, answered, ask
+from jara.tables.questions import Screened, ask
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
@@ -76,11 +76,8 @@ class StockStatus(Result):
             "share": last["share"],
             "species": last["species"],
             "stocks": last["stocks"],
-            "scope": self._scope,
             "latest": self.latest.to_dict("records"),
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
-            "command": self._command,
+            **self._record_summary(without=["versions"]),
         }
 
     @property
@@ -129,14 +126,16 @@ def stocks(data: Source, *, choices: Source | None = None, **settings: Any) -> S
     given = COMMAND.parse(settings)
     options, read, notes = given[StockOptions], given[ReadOptions], given.notes()
     table = read_stocks(data, choices, options, read, notes)
-
-    def screen(answer: Answer) -> Screened:
-        as_read = read_stocks(data, choices, options, answered(read, answer), []) if answer else table
-        last = as_read.ratios.dropna(subset="biomass").groupby(STOCK)["biomass"].last()
-        share = float((last >= 1).groupby(level="species").mean().mean())
-        return Screened(100 * share, result=f"{share:.0%} at or above MSY")
-
+    read_again = partial(read_stocks, data, choices, options, notes=[])
+    questions = ask(table.doubts, table, read, read_again, _screen).questions
     command = command_line("stocks", [data], options, read, choices=choices)
-    result = StockStatus(table.ratios, table.left_out, options, notes, command, ask(table.doubts, screen, read)[0])
+    result = StockStatus(table.ratios, table.left_out, options, notes, command, questions)
     announce_doubts(result)
     return result
+
+
+def _screen(table: Stocks) -> Screened:
+    """Return the share of stocks at or above MSY, each in its last year."""
+    last = table.ratios.dropna(subset="biomass").groupby(STOCK)["biomass"].last()
+    share = float((last >= 1).groupby(level="species").mean().mean())
+    return Screened(100 * share, result=f"{share:.0%} at or above MSY")

@@ -79,10 +79,7 @@ class Audit(Result):
             "corrected": risk_summary((comparison.corrected or comparison.refit).posterior.risk, rules),
             "convergence": self.refit.convergence.summary(),
             "seed": self.refit.seed,
-            "scope": self._scope,
-            "warnings": list(self.warnings),
-            "command": self._command,
-            "versions": dict(self._versions),
+            **self._record_summary(without=["questions"]),
         }
 
     @property
@@ -257,12 +254,9 @@ class Audits(Result):
     def summary(self) -> Summary:
         return {
             "passed": self.passed,
-            "scope": self._scope,
             "runs": self.runs.to_dict("records"),
             "differences": self._differences,
-            "warnings": list(self.warnings),
-            "command": self._command,
-            "versions": dict(self._versions),
+            **self._record_summary(without=["questions"]),
         }
 
     @property

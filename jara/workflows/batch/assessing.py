@@ -17,11 +17,11 @@ from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
 from jara.core.files import PathLike, Row, Summary
 from jara.core.parallel import ordered_map
-from jara.core.questions import Question, summaries
+from jara.core.questions import Question
 from jara.core.wording import listing, plural, quoted, quoted_list, scope
 from jara.engines.convergence import Convergence
 from jara.redlist.criteria import A1, A2, A3, A4
-from jara.results.base import Result
+from jara.results.base import Result, run_lines
 from jara.results.model_fit import library_versions, risk_row
 from jara.results.saving import announce_doubts
 from jara.tables.abundance import Source
@@ -92,11 +92,7 @@ class Batch(Result):
             "resumed": self._resumed,
             "statuses": self._statuses,
             "seed": self.seed,
-            "scope": self._scope,
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
-            "command": self._command,
-            "versions": dict(self._versions),
+            **self._record_summary(),
         }
 
     @property
@@ -109,8 +105,7 @@ class Batch(Result):
 
     @property
     def _account(self) -> list[Block]:
-        resumed = [f"{self._resumed:,} were kept from an earlier run."] if self._resumed else []
-        return [self._headline, *resumed, f"Seed: {self.seed}"]
+        return [self._headline, *run_lines(self.seed, self._resumed)]
 
     @property
     def _statuses(self) -> dict[str, int]:
@@ -246,17 +241,21 @@ class Questioner:
             relevant = with_census(job.table, relevant, job.settings, self._named)
         traits = Settings.checked({"generation_length": job.population.attributes.get("generation_length")})
 
-        def screened(answer: Answer) -> Screened:
-            if (population := self._under(job.population, answer)) is None:
+        def read(options: AbundanceOptions, model: str = job.settings.model) -> Population:
+            if (population := self._under(job.population, options)) is None:
                 raise InputError("The population is not in that reading.")
-            settings = replace(job.settings, model=str(answer.get("model", job.settings.model)), **traits)
+            return population
+
+        def estimate(population: Population, model: str = job.settings.model) -> Screened:
+            settings = replace(job.settings, model=model, **traits)
             found = screen(replace(job, population=population).table, settings, self._assessed)
             return found._replace(data=None, trend=None)
 
-        return ask(relevant, screened, self._options)[0]
+        return ask(relevant, job.population, self._options, read, estimate).questions
 
-    def _under(self, population: Population, answer: Answer) -> Population | None:
-        if (options := answered(self._options, answer)) == self._options:
+    def _under(self, population: Population, options: AbundanceOptions) -> Population | None:
+        """Return the population as those options read it, or None if they find none of its name."""
+        if options == self._options:
             return population
         if (name := repr(options)) not in self._tables:
             self._tables[name] = {}
@@ -265,7 +264,7 @@ class Questioner:
         return self._tables[name].get(population.name)
 
     def _changes(self, population: Population, answer: Answer) -> bool:
-        other = self._under(population, answer)
+        other = self._under(population, answered(self._options, answer))
         return other is not None and _numbers(other) != _numbers(population)
 
 

@@ -12,11 +12,10 @@ from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
 from jara.core.files import Summary
-from jara.core.questions import summaries
 from jara.core.wording import listing
 from jara.engines.convergence import CHANGE, Convergence, convergence_notes
 from jara.redlist.categories import Risk
-from jara.results.base import Result
+from jara.results.base import Result, run_lines
 from jara.results.model_fit import risk_row
 from jara.results.saving import announce_doubts
 from jara.tables.abundance import AbundanceTable, Source
@@ -138,12 +137,8 @@ class Hindcast(Result):
             "forecast_rho": self.forecast_rho,
             "peels": self.retrospective.to_dict("records"),
             "seed": self.seed,
-            "scope": self._scope,
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
             "differences_from_r": self._differences,
-            "command": self._command,
-            "versions": dict(self._versions),
+            **self._record_summary(),
         }
 
     @property
@@ -152,7 +147,7 @@ class Hindcast(Result):
 
     @property
     def _account(self) -> list[Block]:
-        return [self._headline, self._rounded, f"Seed: {self.seed}", *self._differences]
+        return [self._headline, self._rounded, *run_lines(self.seed), *self._differences]
 
     @property
     def _rounded(self) -> pd.DataFrame:

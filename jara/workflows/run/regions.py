@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,16 +11,16 @@ import pandas as pd
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
-from jara.core.files import Summary, safe_folder_name
+from jara.core.files import Summary
 from jara.core.intervals import Floats
-from jara.core.questions import summaries
 from jara.core.wording import listing, plural, quoted_list
 from jara.engines.options import derived_seed
 from jara.redlist.categories import Risk, assess
 from jara.redlist.rules import Rules
 from jara.redlist.subpopulations import pool_by_area, pool_by_population, unknown_change
-from jara.results.model_fit import Categorised, headline, risk_row, risk_summary
-from jara.results.saving import announce_doubts, output_of
+from jara.results.base import run_lines
+from jara.results.model_fit import Categorised, SeveralFits, headline, risk_row, risk_summary
+from jara.results.saving import announce_doubts
 from jara.trend.fitting import fit_prepared
 from jara.trend.kinds import KINDS
 from jara.trend.methods import describe_methods
@@ -134,7 +133,7 @@ def weigh(plan: Plan, settings: Mapping[str, Settings]) -> Weighing:
 COLUMNS = ["region", "median", "LC", "NT", "VU", "EN", "CR", "status"]
 
 
-class Pooled(Categorised):
+class Pooled(SeveralFits, Categorised):
     """Regions pooled by R-JARA's rules, from `jara.run`.
 
     ``change``, ``change_draws``, ``probabilities`` and ``status`` are the global ones. ``fits`` and ``weights`` hold
@@ -142,6 +141,8 @@ class Pooled(Categorised):
     """
 
     _WRITES = ("regions.csv", "global_draws.csv", "comparison.csv", "regions/*/*")
+    _PART = "region"
+    fits: dict[str, Fit]
 
     def __init__(
         self,
@@ -159,10 +160,7 @@ class Pooled(Categorised):
         self.change_draws = pool.overall
         self._settings, self._pooling, self._published, self._command = settings, pooling, published, command
         self._changes = pool.changes | {GLOBAL: pool.overall}
-        self._doubts = [doubt.about(region) for region, fit in self.fits.items() for doubt in output_of(fit).doubts]
-        self._questions = [each.about(region) for region, fit in self.fits.items() for each in fit.questions]
-        self._not_converged = [region for region, fit in self.fits.items() if not fit.convergence.converged]
-        self._notes, self._converged = notes, not self._not_converged
+        self._notes = notes
 
     @property
     def regions(self) -> pd.DataFrame:
@@ -185,13 +183,10 @@ class Pooled(Categorised):
         checks = {name: fit.convergence.summary() for name, fit in self.fits.items()}
         return {
             "name": self.name,
-            "scope": self._scope,
             **risk_summary(self._risk, self._settings),
             "pooling": self._pooling,
             "regions": self._details.iloc[:-1].to_dict("records"),
             "seed": self.seed,
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
             "convergence": {
                 "converged": self._converged,
                 "rhat_max": max(each["rhat_max"] for each in checks.values()),
@@ -203,13 +198,8 @@ class Pooled(Categorised):
                 step: sum(fit.provenance.seconds[step] for fit in self.fits.values())
                 for step in ("sampling", "summaries")
             },
-            "command": self._command,
-            "versions": dict(self._versions),
+            **self._record_summary(),
         }
-
-    @property
-    def _scope(self) -> str:
-        return "\n".join(f"{name}: {each.scope}" for name, each in self._fitted.items())
 
     @property
     def _periods(self) -> dict[str, str]:
@@ -219,7 +209,7 @@ class Pooled(Categorised):
     def _account(self) -> list[Block]:
         table = (self.regions if self.comparison is None else self.comparison).dropna(axis=1, how="all").round(1)
         periods = table["region"].map(self._periods).mask(table["region"].duplicated())
-        return [self._headline, table.assign(period=periods), self._verdict, f"Seed: {self.seed}"]
+        return [self._headline, table.assign(period=periods), self._verdict_line, *run_lines(self.seed)]
 
     @cached_property
     def _risks(self) -> dict[str, Risk]:
@@ -245,24 +235,9 @@ class Pooled(Categorised):
         scope = f"across {plural(len(self.weights), 'region')} pooled by {self._pooling}"
         return headline(self.name, self._risk, self._settings, scope)
 
-    @property
-    def _verdict(self) -> str:
-        poor = self._not_converged
-        return f"Not converged: {listing(poor)}. See the warnings." if poor else "The chains of every region converged."
-
-    @cached_property
-    def _versions(self) -> Mapping[str, str]:
-        return next(iter(self.fits.values())).provenance.versions
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"regions.csv": self.regions, "global_draws.csv": pd.DataFrame({"pop.change": self.change_draws})}
-        return tables if self.comparison is None else tables | {"comparison.csv": self.comparison}
-
-    def _write_data(self, folder: Path, draws: bool = True) -> None:
-        super()._write_data(folder)
-        for name, fit in self.fits.items():
-            (subfolder := folder / "regions" / safe_folder_name(name)).mkdir(parents=True)
-            output_of(fit).write_data(subfolder, draws)
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        draws = pd.DataFrame({"pop.change": self.change_draws})
+        return {"regions.csv": self.regions, "global_draws.csv": draws, "comparison.csv": self.comparison}
 
     def _page(self) -> "Page":
         from jara.workflows.run.regions_report import POOLING, pooled_page
@@ -274,7 +249,7 @@ class Pooled(Categorised):
             overviews={name: fit.plot.overview for name, fit in self.fits.items()},
             regions=self._details,
             comparison=self.comparison,
-            verdict=self._verdict,
+            verdict=self._verdict_line,
             converged=self._converged,
             risk=self._risk,
             pooling=POOLING[self._pooling],

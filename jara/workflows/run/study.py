@@ -3,10 +3,9 @@
 import hashlib
 import json
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,14 +15,13 @@ import pandas as pd
 from jara.core.display import Block
 from jara.core.errors import InputError, Note, announce
 from jara.core.files import PathLike, Summary, safe_folder_name
-from jara.core.questions import summaries
 from jara.core.version import __version__
 from jara.core.wording import listing, plural, signed_percent
 from jara.engines.model import check_memory
 from jara.engines.r_stream import RStream
-from jara.results.base import Result
-from jara.results.model_fit import risk_row
-from jara.results.saving import announce_doubts, claim_journal, output_of
+from jara.results.base import run_lines
+from jara.results.model_fit import SeveralFits, risk_row
+from jara.results.saving import announce_doubts, claim_journal
 from jara.results.storage import read_arrays, write_store
 from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared
@@ -109,13 +107,15 @@ def _digest(fit: FittedTrend) -> str:
 COMPARED = ["fit", "median", "lower", "upper", "LC", "NT", "VU", "EN", "CR", "status"]
 
 
-class Study(Result):
+class Study(SeveralFits):
     """Several fits from one random stream, from `jara.run`.
 
     ``fits`` holds each fit by name, and ``table`` has a row for each.
     """
 
     _WRITES = ("fits.csv", "comparison.csv", "fits/*/*")
+    _PART = "fit"
+    fits: dict[str, Fit]
 
     def __init__(
         self,
@@ -132,10 +132,7 @@ class Study(Result):
         self._fitted, self.fits = fitted, {name: Fit(*each) for name, each in fitted.items()}
         self._risks = {name: each.posterior.risk for name, each in fitted.items()}
         self._published, self._resumed, self._checkpoints, self._command = published, resumed, checkpoints, command
-        self._doubts = [doubt.about(name) for name, fit in self.fits.items() for doubt in output_of(fit).doubts]
-        self._questions = [each.about(name) for name, fit in self.fits.items() for each in fit.questions]
-        self._not_converged = [name for name, fit in self.fits.items() if not fit.convergence.converged]
-        self._notes, self._converged = notes, not self._not_converged
+        self._notes = notes
 
     @property
     def table(self) -> pd.DataFrame:
@@ -171,20 +168,12 @@ class Study(Result):
     def summary(self) -> Summary:
         return {
             "name": self.name,
-            "scope": self._scope,
             "fits": self.table.to_dict("records"),
             "resumed": self._resumed,
             "seed": self.seed,
-            "questions": summaries(self._questions),
-            "warnings": list(self.warnings),
             "convergence": {"converged": self._converged},
-            "command": self._command,
-            "versions": dict(self._versions),
+            **self._record_summary(),
         }
-
-    @property
-    def _scope(self) -> str:
-        return "\n".join(f"{name}: {each.scope}" for name, each in self._fitted.items())
 
     @property
     def _headline(self) -> str:
@@ -193,30 +182,14 @@ class Study(Result):
         return f"{self.name}: {plural(len(self.fits), 'fit')}, with changes of {changes} ({statuses})."
 
     @property
-    def _verdict(self) -> str:
-        poor = self._not_converged
-        return f"Not converged: {listing(poor)}. See the warnings." if poor else "The chains of every fit converged."
-
-    @property
     def _account(self) -> list[Block]:
         table = (
             (self.table[COMPARED] if self.comparison is None else self.comparison).dropna(axis=1, how="all").round(1)
         )
-        resumed = [f"{self._resumed:,} were kept from an earlier run."] if self._resumed else []
-        return [self._headline, table, self._verdict, *resumed, *([] if self.seed is None else [f"Seed: {self.seed}"])]
+        return [self._headline, table, self._verdict_line, *run_lines(self.seed, self._resumed)]
 
-    @cached_property
-    def _versions(self) -> Mapping[str, str]:
-        return next(iter(self.fits.values())).provenance.versions
-
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        return {"fits.csv": self.table} | ({} if self.comparison is None else {"comparison.csv": self.comparison})
-
-    def _write_data(self, folder: Path, draws: bool = True) -> None:
-        super()._write_data(folder)
-        for name, fit in self.fits.items():
-            (subfolder := folder / "fits" / safe_folder_name(name)).mkdir(parents=True)
-            output_of(fit).write_data(subfolder, draws)
+    def _tables(self) -> dict[str, pd.DataFrame | None]:
+        return {"fits.csv": self.table, "comparison.csv": self.comparison}
 
     def _after_saving(self, folder: Path) -> None:
         self._checkpoints.saved_in(folder)
@@ -232,7 +205,7 @@ class Study(Result):
             overviews={name: fit.plot.overview for name, fit in self.fits.items()},
             fits=self.table,
             comparison=self.comparison,
-            verdict=self._verdict,
+            verdict=self._verdict_line,
             converged=self._converged,
             methods=[f"{name}. {describe_methods(each.posterior)}" for name, each in self._fitted.items()],
         )

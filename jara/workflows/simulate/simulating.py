@@ -16,7 +16,7 @@ from jara.core.wording import plural, signed_percent
 from jara.engines.options import derived_seed
 from jara.redlist.categories import area_under, category_of, is_threatened, roc_curve
 from jara.redlist.windows import METHODS
-from jara.results.base import Result
+from jara.results.base import Result, run_lines
 from jara.results.model_fit import library_versions
 from jara.results.saving import announce_doubts
 from jara.tables.abundance import AbundanceTable
@@ -102,15 +102,13 @@ class Simulation(Result):
             "true_change": self.estimates["true_change"].median(),
             "skill": self.skill.to_dict("records"),
             "seed": self.seed,
-            "warnings": list(self.warnings),
-            "command": self._command,
-            "versions": dict(self._versions),
+            **self._record_summary(without=["scope", "questions"]),
         }
 
     @property
     def _account(self) -> list[Block]:
         skill = [self.skill.round(3)] if len(self.estimates) > 1 or self._options.compare else []
-        return [self._headline, *skill, f"Seed: {self.seed}"]
+        return [self._headline, *skill, *run_lines(self.seed)]
 
     @property
     def _headline(self) -> str:
