@@ -11,6 +11,7 @@ import numpy as np
 from jara.assessment.categorisation import Categorisation
 from jara.assessment.options import estimate, lacks_best
 from jara.assessment.text import change_text
+from jara.core.files import writing_to
 from jara.core.intervals import Interval
 from jara.redlist.criteria import (
     A1,
@@ -69,7 +70,7 @@ def write_sis(
     # SIS may show the narrative as HTML.
     narrative = html.escape(text, quote=False)
     documents = {"PopulationTrend.value": _trend(categorisation), "PopulationDocumentation.narrative": narrative}
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+    with writing_to(path), zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, row in (("allfields.csv", fields), ("assessments.csv", documents)):
             csv.writer(content := io.StringIO()).writerows([["internal_taxon_id", *row], [taxon, *row.values()]])
             archive.writestr(zipfile.ZipInfo(name), content.getvalue())

@@ -18,7 +18,7 @@ from jara.assessment.text import explanation_summary, headline
 from jara.assessment.view import account, population_text, within_width
 from jara.core.display import Block
 from jara.core.errors import Note
-from jara.core.files import Summary
+from jara.core.files import Summary, write_text
 from jara.core.intervals import Floats, summarise
 from jara.core.questions import question_prose, summaries
 from jara.engines.convergence import Convergence
@@ -227,7 +227,7 @@ class Verdict(Categorised):
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
-        (folder / "population.txt").write_text(self.text + "\n", encoding="utf-8")
+        write_text(self.text + "\n", folder / "population.txt")
         if draws:
             write_store(folder / "fit.nc", self._store())
         if taxon := self._assessment.options.sis:

@@ -14,7 +14,8 @@ from jara.cli.flags import FILE_NAME, click_command
 from jara.cli.help import Flag
 from jara.core.commands import FIRST, Command
 from jara.core.errors import NotConvergedError
-from jara.core.files import check_folder, to_json
+from jara.core.files import to_json
+from jara.core.staging import check_folder
 from jara.engines.options import Sampling
 from jara.results.saving import checked_formats, output_of, save_output, spare_results
 

@@ -1,6 +1,15 @@
-"""Errors, warnings and notes: all that a user must be told."""
+"""All that a user must be told: notes, which become warnings, and errors.
+
+A note is kept as a kind and facts until it is shown::
+
+    Note(Kind.LEFT_OUT, "Left out for having only zeros: {sites:all names}.", sites=["North", "South"])
+
+Code chooses among notes by their ``kind``, never by their text. Users' text goes into the facts, never into a
+template, so nothing in it can be taken for a field or a flag.
+"""
 
 import difflib
+import errno
 import inspect
 import re
 import traceback
@@ -8,18 +17,10 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from enum import Enum, auto
-from itertools import takewhile
 from string import Formatter
 from typing import Any
 
 from jara.core.wording import listing, plural, quoted, quoted_list, signed_percent, year_ranges
-
-# --- What the user must be told, kept as a kind and facts until it is shown.
-#
-#     Note(Kind.LEFT_OUT, "Left out for having only zeros: {sites:all names}.", sites=["North", "South"])
-#
-#     Code chooses among notes by their ``kind``, never by their text. Users' text goes into the facts, never into a
-#     template, so nothing in it can be taken for a field or a flag.
 
 
 class Kind(Enum):
@@ -138,6 +139,24 @@ class FitError(JaraError, RuntimeError):
     """Sampling failed."""
 
 
+_WRITE_FAILURES = {
+    errno.ENOSPC: ("the disk is full", "Free some space, or choose another --out."),
+    errno.EDQUOT: ("your share of the disk is used up", "Free some space, or choose another --out."),
+    errno.EFBIG: (
+        "it would be larger than a file may be here",
+        "Raise the limit (ulimit -f), or choose an --out on another disk.",
+    ),
+}
+
+
+class WriteError(OSError, JaraError):
+    """A file could not be written. It is made like any OSError, from the error's number, its text and the file."""
+
+    def __str__(self) -> str:
+        cause, remedy = _WRITE_FAILURES.get(self.errno or 0, (self.strerror, "Choose another --out."))
+        return f"{self.filename} cannot be written: {cause}. Earlier results are untouched. {remedy}"
+
+
 class NotConvergedError(JaraError):
     """The chains did not converge, under ``strict``. ``result`` holds what was sampled."""
 
@@ -155,8 +174,11 @@ class JaraWarning(UserWarning):
 def announce(notes: Iterable[Note]) -> None:
     """Raise each note as a warning, which the command line prints on stderr."""
     # Point at the user's own line, however deep in jara the message arose.
-    frames = traceback.walk_stack(inspect.currentframe())
-    depth = sum(1 for _ in takewhile(lambda step: step[0].f_globals.get("__name__", "").startswith("jara."), frames))
+    depth = 0
+    for frame, _ in traceback.walk_stack(inspect.currentframe()):
+        if not frame.f_globals.get("__name__", "").startswith("jara."):
+            break
+        depth += 1
     for note in notes:
         warnings.warn(str(note), JaraWarning, stacklevel=depth + 1)
 

@@ -22,6 +22,7 @@ from PIL import Image
 
 from jara.core.commands import join
 from jara.core.errors import Kind, Note, announce
+from jara.core.files import write_text, writing_to
 from jara.core.questions import MOST_SHOWN, ROUGH
 from jara.core.wording import readable, to_cite
 from jara.core.workers import run_forked
@@ -143,7 +144,7 @@ def write_report(page: Page, folder: Path, formats: Sequence[str], jobs: int | N
         rough=ROUGH,
         typed=join,
     )
-    (folder / "report.html").write_text(readable(html), encoding="utf-8")
+    write_text(readable(html), folder / "report.html")
 
 
 @styled
@@ -179,10 +180,20 @@ def _save(entry: PageFigure, folder: Path, formats: Sequence[str]) -> list[Note]
     with warnings.catch_warnings(record=True) as caught:
         figure = entry.draw()
         for extension in set(formats) - {"png"}:
-            figure.savefig(folder / f"{entry.name}.{extension}")
-        save_png(figure, folder / f"{entry.name}.png")
+            _save_vector(figure, folder / f"{entry.name}.{extension}")
+        png = folder / f"{entry.name}.png"
+        with writing_to(png):
+            save_png(figure, png)
     texts = [str(each.message) for each in caught]
     return [NO_FONT if "missing from font" in text else Note(Kind.DOUBT, "{text}", text=text) for text in texts]
+
+
+def _save_vector(figure: Figure, path: Path) -> None:
+    """Drawn in memory first: after a failed write, Matplotlib's PDF writer raises errors that hide the cause."""
+    content = io.BytesIO()
+    figure.savefig(content, format=path.suffix.removeprefix("."))
+    with writing_to(path):
+        path.write_bytes(content.getvalue())
 
 
 def _heading(name: object) -> str:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from jara.core.commands import quote
 from jara.core.errors import InputError, suggestion
-from jara.core.files import PathLike, staged_folder
+from jara.core.files import PathLike
+from jara.core.staging import staged_folder
 
 
 class Example(NamedTuple):

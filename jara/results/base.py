@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from jara.core.display import Block, Displayed, printable
 from jara.core.errors import Note
-from jara.core.files import PathLike, Summary, current_inputs, to_json, write_csv
+from jara.core.files import PathLike, Summary, current_inputs, to_json, write_csv, write_text
 from jara.core.questions import Question, provisional, question_lines, summaries
 from jara.core.version import __version__
 from jara.results.saving import Output, checked_formats, output_of, save_output
@@ -106,7 +106,7 @@ class Result(Displayed):
         for name, table in self._tables().items():
             if table is not None:
                 write_csv(table, folder / name)
-        (folder / "summary.json").write_text(to_json(self.summary()) + "\n", encoding="utf-8")
+        write_text(to_json(self.summary()) + "\n", folder / "summary.json")
 
     def _write_report(self, folder: Path, formats: Sequence[str], jobs: int | None) -> None:
         from jara.drawing.writing import write_report

@@ -1,5 +1,6 @@
 """fit.nc: ArviZ's layout in netCDF, with all that is needed to rebuild the result."""
 
+import io
 import json
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from jara.core.errors import InputError
-from jara.core.files import PathLike, note_input, to_json
+from jara.core.files import PathLike, note_input, to_json, writing_to
 from jara.core.version import __version__
 
 # Raise this with any change to what is stored, and keep every earlier version opening.
@@ -56,7 +57,8 @@ def read_arrays(file: Path, models: Collection[str], writer: str) -> tuple[str, 
 
     try:
         with h5py.File(file, "r") as store:
-            version, model = int(np.ravel(store.attrs["jara_format_version"])[0]), store.attrs["jara_model"]
+            version = int(np.ravel(store.attrs["jara_format_version"])[0])
+            model = store.attrs["jara_model"]
             details = json.loads(store.attrs["jara_details"])
             arrays = {name: _read(each) for group in store.values() for name, each in group.items()}
     except (OSError, KeyError, ValueError, TypeError, AttributeError) as error:
@@ -74,25 +76,66 @@ def write_store(path: Path, content: Store) -> None:
     # netCDF-4 is HDF5 with its axes as dimension scales. h5py writes that in a third of h5netcdf's time.
     import h5py
 
-    with h5py.File(path, "w", track_order=True) as store:
+    with writing_to(path), _FileForHdf5(path) as file, h5py.File(file, "w", track_order=True) as store:
         store.attrs.update(
             jara_format_version=FORMAT_VERSION, jara_model=content.model, jara_details=to_json(content.details)
         )
-        for group_name, variables in content.groups.items():
-            group, scales = store.create_group(group_name, track_order=True), {}
-            group.attrs.update(_LIBRARY)
-            for name, variable in variables.items():
-                axes, values = _draws_first(*variable)
-                dataset = group.create_dataset(name, values.shape, values.dtype, track_order=True)
-                for piece in _pieces(values):
-                    dataset[piece] = np.ascontiguousarray(values[piece])
-                for position, (axis, size) in enumerate(zip(axes, values.shape, strict=True)):
-                    if axis not in scales:
-                        labels = np.asarray(content.coordinates.get(axis, range(size)))
-                        labels = labels.astype(h5py.string_dtype()) if labels.dtype.kind == "U" else labels
-                        scales[axis] = group.create_dataset(axis, data=labels, track_order=True)
-                        scales[axis].make_scale(axis)
-                    dataset.dims[position].attach_scale(scales[axis])
+        for name, variables in content.groups.items():
+            _write_group(store.create_group(name, track_order=True), variables, content.coordinates)
+
+
+def _write_group(group: Any, variables: Mapping[str, Variable], coordinates: Mapping[str, Sequence[object]]) -> None:
+    import h5py
+
+    group.attrs.update(_LIBRARY)
+    scales = {}
+    for name, variable in variables.items():
+        axes, values = _draws_first(*variable)
+        dataset = group.create_dataset(name, values.shape, values.dtype, track_order=True)
+        for piece in _pieces(values):
+            dataset[piece] = np.ascontiguousarray(values[piece])
+        for position, (axis, size) in enumerate(zip(axes, values.shape, strict=True)):
+            if axis not in scales:
+                labels = np.asarray(coordinates.get(axis, range(size)))
+                if labels.dtype.kind == "U":
+                    labels = labels.astype(h5py.string_dtype())
+                scales[axis] = group.create_dataset(axis, data=labels, track_order=True)
+                scales[axis].make_scale(axis)
+            dataset.dims[position].attach_scale(scales[axis])
+
+
+class _FileForHdf5(io.FileIO):
+    """Hides a failed write from HDF5, and raises it at the end of the ``with`` block.
+
+    Once it has seen one, HDF5 cannot close the file: it prints its own errors, and may crash the process.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self._failure: OSError | None = None
+
+    def write(self, content: Any) -> int:
+        rest = memoryview(content).cast("B")
+        size = len(rest)
+        try:
+            # The system may take only a part at a time.
+            while rest and not self._failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._failure = self._failure or error
+            return size or 0
+
+    def __exit__(self, *error: Any) -> None:
+        super().__exit__(*error)
+        if self._failure:
+            raise self._failure
 
 
 def as_arviz(content: Store) -> Any:
@@ -101,10 +144,9 @@ def as_arviz(content: Store) -> Any:
 
     datasets = {}
     for name, variables in content.groups.items():
+        arrays = {key: _draws_first(*each) for key, each in variables.items()}
         # A copy, so that nothing done to it can change the result.
-        dataset = xarray.Dataset({key: _draws_first(*each) for key, each in variables.items()}, attrs=_LIBRARY).copy(
-            True
-        )
+        dataset = xarray.Dataset(arrays, attrs=_LIBRARY).copy(deep=True)
         labels = {
             axis: np.asarray(content.coordinates.get(str(axis), range(size))) for axis, size in dataset.sizes.items()
         }

@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from jara.core.errors import InputError, JaraError
-from jara.core.files import PathLike
+from jara.core.files import PathLike, writing_to
 from jara.core.version import __version__
 from jara.engines.options import derived_seed
-from jara.results.saving import claim_journal
+from jara.results.earlier_files import claim_journal
 from jara.tables.populations import Population
 from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared
@@ -97,7 +97,7 @@ class Journal:
         if self._path is None:
             return
         self._path.parent.mkdir(parents=True, exist_ok=True)
-        with self._path.open("a", encoding="utf-8") as file:
+        with writing_to(self._path), self._path.open("a", encoding="utf-8") as file:
             # The newline comes first, in case the last line was cut short.
             file.write(
                 "\n" + json.dumps({"key": _fingerprint(job, self._rules), "seed": job.settings.seed, "row": row})

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jara.core.errors import InputError, announce
-from jara.core.files import PathLike, is_among
-from jara.results.saving import checked_formats, checksum, output_of, results_folder
+from jara.core.files import PathLike
+from jara.core.staging import is_among
+from jara.results.earlier_files import checksum
+from jara.results.saving import checked_formats, output_of, results_folder
 from jara.results.storage import Arrays, Details, read_store
 
 if TYPE_CHECKING:

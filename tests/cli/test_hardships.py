@@ -70,7 +70,9 @@ def test_a_killed_figure_worker_loses_nothing():
 
 
 def test_the_next_run_clears_the_folder_that_a_killed_one_left(tmp_path):
-    script = "import os\nfrom jara.core.files import staged_folder\nwith staged_folder('out'): os.kill(os.getpid(), 9)"
+    script = (
+        "import os\nfrom jara.core.staging import staged_folder\nwith staged_folder('out'): os.kill(os.getpid(), 9)"
+    )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -signal.SIGKILL
     assert list((tmp_path / "out").glob(".jara-*-*"))
     jara.stocks(CASES / "13_ram_headings.csv").save(tmp_path / "out", figures=False)

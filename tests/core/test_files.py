@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jara.core.files import safe_name, staged_folder, write_csv
+from jara.core.files import safe_name, write_csv
+from jara.core.staging import staged_folder
 
 texts = st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=150)
 

@@ -17,7 +17,8 @@ from hypothesis import strategies as st
 import jara
 from jara.cli.main import main
 from jara.core.commands import command_line
-from jara.core.files import check_folder, safe_folder_name, staged_folder
+from jara.core.files import safe_folder_name
+from jara.core.staging import check_folder, staged_folder
 from tests.tools import FAST, noisy, table
 
 

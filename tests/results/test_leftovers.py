@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jara
-from jara.results.saving import EARLIER, MANIFEST, NOTICE
+from jara.results.earlier_files import EARLIER, MANIFEST, NOTICE
 from tests.tools import noisy, table
 
 QUICK = {"engine": "fast", "iterations": 120, "burn_in": 20, "chains": 2, "seed": 1, "jobs": 1, "GL": 6}

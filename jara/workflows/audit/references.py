@@ -18,7 +18,7 @@ from jara.core.intervals import Floats
 from jara.core.wording import listing
 from jara.redlist.categories import assess
 from jara.redlist.rules import Rules
-from jara.results.saving import EARLIER
+from jara.results.earlier_files import EARLIER
 from jara.tables.abundance import read_abundance
 from jara.tables.formats.rfiles import read_r_objects
 from jara.tables.options import AbundanceOptions

@@ -30,7 +30,7 @@ from jara.assessment.view import account, population_text, within_width
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
-from jara.core.files import Summary, safe_folder_name
+from jara.core.files import Summary, safe_folder_name, write_text
 from jara.core.intervals import median
 from jara.core.options import idle_notes
 from jara.core.questions import question_prose, summaries
@@ -229,7 +229,7 @@ class PooledVerdict(Categorised):
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
-        (folder / "population.txt").write_text(self.text + "\n", encoding="utf-8")
+        write_text(self.text + "\n", folder / "population.txt")
         for name, verdict in self.verdicts.items():
             (subfolder := folder / "regions" / safe_folder_name(name)).mkdir(parents=True)
             output_of(verdict).write_data(subfolder, draws)

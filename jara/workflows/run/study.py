@@ -14,14 +14,15 @@ import pandas as pd
 
 from jara.core.display import Block
 from jara.core.errors import InputError, Note, announce
-from jara.core.files import PathLike, Summary, safe_folder_name
+from jara.core.files import PathLike, Summary, safe_folder_name, writing_to
 from jara.core.version import __version__
 from jara.core.wording import listing, plural, signed_percent
 from jara.engines.model import check_memory
 from jara.engines.r_stream import RStream
 from jara.results.base import run_lines
+from jara.results.earlier_files import claim_journal
 from jara.results.model_fit import SeveralFits, risk_row
-from jara.results.saving import announce_doubts, claim_journal
+from jara.results.saving import announce_doubts
 from jara.results.storage import read_arrays, write_store
 from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared
@@ -72,7 +73,7 @@ class Checkpoints:
             return
         self._waiting.mkdir(parents=True, exist_ok=True)
         write_store(self._waiting / f"{key}.nc", store(fit))
-        with self._journal.open("a", encoding="utf-8") as file:
+        with writing_to(self._journal), self._journal.open("a", encoding="utf-8") as file:
             # The newline comes first, in case the last line was cut short.
             file.write("\n" + json.dumps({"key": key, "seed": seed, "draws": _digest(fit), "stream": stream.state}))
 
