@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 # Done once beforehand, so that no first command and no test process waits for it.
 COMPILE = $(BIN)/python -m compileall -q jara && $(BIN)/python -c "import jara.assessment.sites.fast as engine; import jara.engines.fast; engine.compile_kernels()"
+WRONG_PYTHON = jara needs Python 3.11 to 3.14, and $(PYTHON) is %d.%d. Name another, as in: make PYTHON=python3.14 $(MAKECMDGOALS)
+CHECK_PYTHON = $(PYTHON) -c "import sys; found = sys.version_info[:2]; sys.exit(0 if (3, 11) <= found <= (3, 14) else '$(WRONG_PYTHON)' % found)"
 
 .PHONY: example app install test test-page without-pyjags lint lowest mutants parity benchmark studies docs figures site screenshot
 
@@ -76,7 +78,7 @@ screenshot: $(VENV)/.installed-dev
 	PYTHONPATH=. $(BIN)/python docs/screenshot.py
 
 $(BIN)/python:
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'jara needs Python 3.11 or later: make PYTHON=python3.11')"
+	@$(CHECK_PYTHON)
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
@@ -93,6 +95,7 @@ $(VENV)/.installed-site: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)-program/.installed: pyproject.toml
+	@$(CHECK_PYTHON)
 	$(PYTHON) -m venv --clear $(@D)
 	$(PYTHON) -c "import tomllib; print(*tomllib.load(open('$<', 'rb'))['project']['dependencies'], sep='\n')" \
 		| grep -v '^pyjags' > $(@D)/requirements.txt

@@ -1,11 +1,13 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tomllib
 
 import pytest
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
 import jara
 from tests.conftest import ROOT
@@ -61,3 +63,20 @@ def test_jags_is_asked_for_only_where_it_has_a_wheel(system, machine, darwin, py
         if marker.evaluate(place | {"python_version": f"3.{minor}"})
     ]
     assert asked == pythons
+
+
+@pytest.mark.skipif(sys.platform == "win32" or not shutil.which("make"), reason="needs make and a shell")
+@pytest.mark.parametrize("minor", range(10, 17))
+def test_make_accepts_just_the_pythons_that_the_package_declares(minor, tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    is_declared = f"3.{minor}.1" in SpecifierSet(project["requires-python"])
+    assert (f"Programming Language :: Python :: 3.{minor}" in project["classifiers"]) == is_declared
+    # It claims to be that version, and makes no environment.
+    python = tmp_path / "python"
+    pretence = f"import sys; sys.version_info = (3, {minor}, 1); $2"
+    python.write_text(f'#!/bin/sh\n[ "$1" = -c ] || exit 0\nexec "{sys.executable}" -c "{pretence}"\n')
+    python.chmod(0o755)
+    words = ["make", f"PYTHON={python}", f"VENV={tmp_path}/venv", f"{tmp_path}/venv/bin/python"]
+    run = subprocess.run(words, cwd=ROOT, capture_output=True, text=True)
+    assert (run.returncode == 0) == is_declared
+    assert ("needs Python 3.11 to 3.14" in run.stderr) != is_declared
