@@ -165,7 +165,7 @@ def verdict_view(result: jara.Fit | jara.Verdict) -> dict[str, Any]:
     notes = dict.fromkeys([*output.doubts, *output.notes])
     return {
         "summary": summary,
-        "chances": _chances(result, summary),
+        "chances": _chances(result),
         "figure": _of_verdict(result, summary["settings"]) if isinstance(result, jara.Verdict) else _of_fit(result),
         "warnings": [for_page(str(note)) for note in notes if note.kind in PRESSING],
         "notes": [for_page(str(note)) for note in notes if note.kind not in PRESSING],
@@ -182,25 +182,24 @@ def variants_view(verdict: jara.Verdict) -> dict[str, Any]:
     return {"rows": rows, "paragraph": verdict.text}
 
 
-def _chances(result: jara.Fit | jara.Verdict, summary: Mapping[str, Any]) -> dict[str, Any] | None:
+def _chances(result: jara.Fit | jara.Verdict) -> dict[str, Any] | None:
     """Return the criterion that decides, its category and its whole percentages. None if it has no probabilities."""
-    name, found = summary["criterion"], summary
-    if isinstance(result, jara.Verdict):
-        name = name if name in summary["decided_by"] else summary["decided_by"][0]
-        found = summary["criteria"][name]
-    if not (found["period"] and found["probabilities"]):
-        return None
-    shares = Risk(result.change, found["probabilities"], found["status"], 0).whole_percentages
-    return {"criterion": name, "status": found["status"], "shares": shares}
+    if isinstance(result, jara.Fit):
+        shares = Risk(result.change, result.probabilities, result.status, 0).whole_percentages
+        return {"criterion": result.settings.criterion, "status": result.status, "shares": shares}
+    if chances := result.__view__().chances:
+        return {"criterion": chances.criterion, "status": chances.status, "shares": chances.whole_percentages}
+    return None
 
 
 def _of_verdict(verdict: jara.Verdict, settings: Mapping[str, Any]) -> dict[str, Any]:
-    shown = verdict.__exhibits__()
+    shown = verdict.__view__()
     # The trajectory also has the years of the other criteria.
     years = [*verdict.period, *shown.trajectory["year"][~shown.trajectory["extrapolated"]]]
     table = shown.trajectory[shown.trajectory["year"].between(min(years), max(years))]
     is_plain_sum = KINDS[settings["model"]].has_sites and not settings["subpopulations"]
-    return _figure(shown.units, table, _totals(verdict.data) if is_plain_sum else shown.points, is_plain_sum)
+    points = _totals(verdict.data) if is_plain_sum else shown.record.fitted.points
+    return _figure(shown.record.model_in_words.units, table, points, is_plain_sum)
 
 
 def _of_fit(fit: jara.Fit) -> dict[str, Any]:

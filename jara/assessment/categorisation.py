@@ -80,6 +80,12 @@ class Categorisation:
         return self.population.draws.shape[1] == 1
 
     @property
+    def has_none_left(self) -> bool:
+        """Whether the counts had fallen to zero for good by the year of the assessment."""
+        gone = self.population.gone_year
+        return gone is not None and gone <= self.parameters.year
+
+    @property
     def deciding(self) -> list[CriterionResult]:
         """The criteria that give the verdict, the surest first."""
         status = self.status_met

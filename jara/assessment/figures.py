@@ -1,26 +1,37 @@
 """The figures of an assessment."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jara.assessment.categorisation import Categorisation
-from jara.assessment.exhibits import VerdictExhibits
-from jara.assessment.sites.figures import draw_sites
+from jara.assessment.models.subpopulations import Subpopulations
+from jara.assessment.models.trend import JaraTrend
+from jara.assessment.population import FittedPopulation
+from jara.assessment.sites.figures import draw_sites, site_fit_figures
+from jara.assessment.sites.fitted import ManySites
+from jara.assessment.view import VerdictView
 from jara.core.errors import InputError
 from jara.core.intervals import Band
 from jara.core.wording import signed_percent
-from jara.drawing.canvas import GivenAxes, band, canvas, dress, from_zero
+from jara.drawing.canvas import GivenAxes, band, canvas, dress, from_zero, paged
 from jara.drawing.change import category_bands, category_lines, category_posterior, changes_side_by_side
+from jara.drawing.page import DATA, DIAGNOSTICS, PageFigure
 from jara.drawing.style import CATEGORY_COLOURS, INK, VERMILION, point_style, styled, wrapped
+from jara.redlist.categories import Risk
 from jara.redlist.criteria import A2, A3, A4, CriterionResult, RedListParameters
 from jara.redlist.rules import Rules
-
-# --- The figures of how a verdict varies: with one thing changed, and with the year of the assessment.
+from jara.trend.figures import FitPlots
+from jara.trend.goodness_of_fit import discrepancies
+from jara.trend.posterior import Posterior
+from jara.trend.tables import exhibits
 
 # In percent. A larger rise runs off the axis, so that the categories stay legible.
 LARGEST_SHOWN = 150
+MOST_NAMED_SERIES = 5
 
 
 @styled
@@ -31,7 +42,9 @@ def draw_sensitivity(sensitivity: pd.DataFrame, rules: Rules, axes: GivenAxes = 
     assessed = table["median"].iloc[0]
     limit = max(LARGEST_SHOWN, 1.3 * assessed if assessed < np.inf else 0)
     high = float(np.clip(np.nanmax([*table["upper"], *table["median"], 0]), 20, limit))
-    rows, edge = -np.arange(len(table)), high + (0.24 if np.isfinite(table["median"]).all() else 0.36) * (high + 100)
+    rows = -np.arange(len(table))
+    room_for_labels = 0.24 if np.isfinite(table["median"]).all() else 0.36
+    edge = high + room_for_labels * (high + 100)
     category_bands(panel, rules, high)
     panel.axvline(min(assessed, high), color=INK, linewidth=0.7, linestyle=":")
     panel.hlines(rows, table["lower"].clip(upper=high), table["upper"].clip(upper=high), color=INK, linewidth=1.4)
@@ -87,10 +100,9 @@ def has_posterior(verdict: Categorisation, result: CriterionResult) -> bool:
 class VerdictPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own: one for each panel."""
 
-    def __init__(self, shown: VerdictExhibits) -> None:
-        self._categorisation, self._points, self._units = shown.categorisation, shown.points, shown.units
-        self._trajectory, self._history = shown.trajectory, shown.history
-        self._sensitivity, self._sites = shown.sensitivity, shown.sites
+    def __init__(self, view: VerdictView) -> None:
+        self._view = view
+        self._categorisation = view.verdict
 
     @styled
     def overview(self, axes: GivenAxes = None) -> Figure:
@@ -130,7 +142,8 @@ class VerdictPlots:
     @styled
     def criteria(self, axes: GivenAxes = None) -> Figure:
         """The past, future and spanning reductions side by side."""
-        categorisation, rows = self._categorisation, []
+        categorisation = self._categorisation
+        rows = []
         for result in (categorisation.results[each.name] for each in (A2, A3, A4)):
             if result.changes is not None and result.period and has_posterior(categorisation, result):
                 rows.append(
@@ -142,41 +155,78 @@ class VerdictPlots:
 
     def sensitivity(self, axes: GivenAxes = None) -> Figure:
         """The change and category with one thing changed at a time."""
-        if self._sensitivity is None:
+        if self._view.sensitivity is None:
             raise InputError("This assessment has no sensitivity table. Make it again with sensitivity=True.")
-        return draw_sensitivity(self._sensitivity, self._categorisation.rules, axes)
+        return draw_sensitivity(self._view.sensitivity, self._categorisation.rules, axes)
 
     def history(self, axes: GivenAxes = None) -> Figure:
         """The change and the category under A2, for an assessment in each past year."""
-        return draw_history(self._history, self._categorisation.parameters, axes)
+        return draw_history(self._view.history, self._categorisation.parameters, axes)
 
     def sites(self, axes: GivenAxes = None) -> Figure:
         """The five sites that move a census's total most, and the rest together."""
-        if self._sites is None:
+        if self._view.record.sites is None:
             raise InputError("Only a census whose sites share a trend has this figure.")
-        return draw_sites(self._sites, self._categorisation.period, axes)
+        return draw_sites(self._view.record.sites, self._categorisation.period, axes)
 
     def _draw_trajectory(self, panel: Axes) -> None:
-        start, end = self._categorisation.period
-        first, last = self._categorisation.data_years or (start, start)
-        table = self._trajectory.set_index("year").loc[min(start, first) : max(end, last), ["median", "lower", "upper"]]
-        within, handles = table.loc[first:last], {}
+        verdict = self._categorisation
+        start, end = verdict.period
+        first, last = verdict.data_years or (start, start)
+        table = self._view.trajectory.set_index("year")[["median", "lower", "upper"]]
+        table = table.loc[min(start, first) : max(end, last)]
+        points = self._view.record.fitted.points
+        handles = {}
+        within = table.loc[first:last]
         if len(within) > 1:
-            label = "Trend of all the years" if self._categorisation.options.change == "trend" else "Within the data"
+            label = "Trend of all the years" if verdict.options.change == "trend" else "Within the data"
             handles[label] = band(panel, within.index, *within.T.to_numpy())
         for part in (table.loc[:first], table.loc[last:]):
             if len(part) > 1:
-                handles["Extrapolated" if self._categorisation.data_years else "As stated"] = band(
-                    panel, part.index, *Band(*part.T.to_numpy()), VERMILION, linestyle="--"
-                )
-        for position, (name, values) in enumerate(self._points.dropna(axis=1, how="all").items()):
-            points = panel.plot(values.index, values, linestyle="", **point_style(position + 1, 3))[0]
-            handles |= {wrapped(str(name), 20, 1): points} if self._points.shape[1] <= 5 else {}
+                label = "Extrapolated" if verdict.data_years else "As stated"
+                handles[label] = band(panel, part.index, *Band(*part.T.to_numpy()), VERMILION, linestyle="--")
+        for position, (name, values) in enumerate(points.dropna(axis=1, how="all").items()):
+            (marks,) = panel.plot(values.index, values, linestyle="", **point_style(position + 1, 3))
+            if points.shape[1] <= MOST_NAMED_SERIES:
+                handles[wrapped(str(name), 20, 1)] = marks
         ends = table.loc[[start, end], "median"]
-        handles["Years compared"] = panel.plot(ends.index, ends, "o", color=INK, markerfacecolor="white", markersize=6)[
-            0
-        ]
-        dress(panel, "Year", self._units)
-        from_zero(panel, [*table["median"], *self._points.max().dropna()], table["upper"].fillna(0))
+        (rings,) = panel.plot(ends.index, ends, "o", color=INK, markerfacecolor="white", markersize=6)
+        handles["Years compared"] = rings
+        dress(panel, "Year", self._view.record.model_in_words.units)
+        from_zero(panel, [*table["median"], *points.max().dropna()], table["upper"].fillna(0))
         panel.set_ylim(top=panel.get_ylim()[1] * (1.15 if len(handles) <= 4 else 1.3))
         panel.legend(handles.values(), handles, loc="upper right", ncols=4, borderaxespad=0)
+
+
+def fit_figures(model: FittedPopulation, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
+    """Return the report's figures of a model's data and its fit. ``sites`` gives the order of a census's."""
+    match model:
+        case JaraTrend():
+            return _trend_figures(model.posterior, risk)
+        case ManySites():
+            order = model.breakdown.sizes.max().sort_values(ascending=False).index if sites is None else sites["site"]
+            return site_fit_figures(model.table.values, model.site_band, list(order), model.settings.credibility)
+        case Subpopulations():
+            return [
+                replace(
+                    figure,
+                    name=f"{figure.name}_{position}",
+                    caption=figure.caption and f"{part.name}. {figure.caption}",
+                )
+                for position, part in enumerate(model.parts, start=1)
+                if part.model
+                for figure in fit_figures(part.model, None, risk)
+            ]
+    return []
+
+
+def _trend_figures(posterior: Posterior, risk: Risk) -> list[PageFigure]:
+    """Each series' fit, and the residuals."""
+    shown = exhibits(posterior, discrepancies(posterior))
+    plots = FitPlots(shown, posterior.convergence, risk)
+    caption = f"Each series and its fit, with {100 * shown.settings.credibility:g}% intervals."
+    misfit = "Residuals. A long run on one side of zero signals misfit."
+    return [
+        *paged("fits", caption, plots.fits, DATA, series=shown.series),
+        PageFigure("residuals", misfit, plots.residuals, DIAGNOSTICS),
+    ]

@@ -312,7 +312,7 @@ COMMAND = Command(
     Indices get the model of jara fit, and a census one in which the sites share a trend. The windows follow
     the Red List criteria, and the years beyond the data carry their full uncertainty. To repeat
     R-JARA's numbers, use jara fit.""",
-    preview="jara.assessment.preparation",
+    preview="jara.assessment.assessing",
     examples=("counts.csv --model census --generation-length 10",),
     arguments=("data",),
     optional=("data",),

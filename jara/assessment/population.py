@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,12 @@ from jara.assessment.options import VerdictOptions
 from jara.core.errors import InputError, Kind, Note
 from jara.core.intervals import Floats
 from jara.core.parallel import Progress
-from jara.core.wording import JARA, plural, quoted_list, year_ranges
-from jara.drawing.page import PageFigure
+from jara.core.wording import plural, quoted_list, year_ranges
 from jara.engines.convergence import CHANGE, Convergence
 from jara.engines.options import derived_seed
-from jara.redlist.categories import Risk
 from jara.redlist.criteria import A2, RedListParameters, year_range
 from jara.redlist.trajectory import Period, Trajectory, trend_line
 from jara.results.model_fit import Provenance
-from jara.results.storage import Store
 from jara.tables.series import AbundanceTable
 from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
@@ -53,7 +51,11 @@ class Scenario:
 
 def at_random(scenario: Scenario, seed: int | None, draws: int) -> Scenario:
     """Return the scenario with every range drawn uniformly, to go with a model's draws."""
-    return replace(scenario, positions=lambda name: np.random.default_rng(derived_seed(seed, name)).random(draws))
+    return replace(scenario, positions=partial(_uniform, seed, draws))
+
+
+def _uniform(seed: int | None, draws: int, name: str) -> Floats:
+    return np.random.default_rng(derived_seed(seed, name)).random(draws)
 
 
 def from_extreme_to_extreme(scenario: Scenario, population: Callable[[Scenario], Trajectory]) -> Scenario:
@@ -189,7 +191,10 @@ class PreparedModel(ABC):
 
 
 class FittedPopulation(ABC):
-    """A fitted model. Its draws run through the first chain, then the second, and so on."""
+    """A fitted model. Its draws run through the first chain, then the second, and so on.
+
+    It gives draws, and tables of them. `methods` words each model, `figures` draws it and `storage` keeps it.
+    """
 
     table: AbundanceTable
     settings: Settings
@@ -202,21 +207,8 @@ class FittedPopulation(ABC):
 
     @property
     @abstractmethod
-    def scope(self) -> str:
-        """The sentence that says which series and years were used, and what was left out."""
-
-    @property
-    @abstractmethod
     def points(self) -> pd.DataFrame:
         """The observations that can be drawn beside the trajectory, in its units, by year."""
-
-    @abstractmethod
-    def methods(self, options: VerdictOptions) -> str:
-        """Return a paragraph on the model and on what it assumes beyond the data."""
-
-    @abstractmethod
-    def store(self) -> Store:
-        """Return the labelled arrays from which `restoring.restore_model` rebuilds this."""
 
     @abstractmethod
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
@@ -248,17 +240,9 @@ class FittedPopulation(ABC):
         """Return the Guidelines' table, where the population is a sum of parts that were worked out one by one."""
         return None
 
-    def assumptions(self, scenario: Scenario) -> list[str]:
-        """Return a sentence for each thing that was assumed of one part alone."""
-        return []
-
     def sites(self, population: Trajectory, period: Period) -> pd.DataFrame | None:
         """Return what each site adds to the change over ``period``, if the model can say."""
         return None
-
-    def figures(self, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
-        """Return the report's figures of the data and the fit."""
-        return []
 
     @property
     def data_years(self) -> Period | None:
@@ -271,30 +255,13 @@ class FittedPopulation(ABC):
         return pd.Series(1.0, range(first + 1, last + 1))
 
     @property
-    def sources(self) -> tuple[str, ...]:
-        """The works to cite for the model."""
-        return () if self.convergence is None else (JARA,)
-
-    @property
     def has_past(self) -> bool:
         """Whether the trajectory would serve an assessment in an earlier year too."""
         return True
 
     @property
-    def units(self) -> str:
-        """Of the trajectory, as an axis's label."""
-        return KINDS[self.settings.model].units
-
-    @property
     def has_sites(self) -> bool:
         return KINDS[self.settings.model].has_sites
-
-    @property
-    def data_in_words(self) -> str:
-        count = self.table.values.shape[1]
-        if self.has_sites:
-            return f"counts at {plural(count, 'site')}"
-        return "one index of abundance" if count == 1 else f"{count} indices of abundance"
 
 
 def data_years(table: AbundanceTable) -> Period:

@@ -1,6 +1,6 @@
 """Read and check a table and its options for an assessment, before any sampling."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -11,7 +11,7 @@ import pandas as pd
 from jara.assessment.models.choice import prepare_model
 from jara.assessment.models.subpopulations import PreparedSubpopulations
 from jara.assessment.none_left import gone_year, with_none_left
-from jara.assessment.options import COMMAND, NOT_ASSESSED_WITH, AssessOptions, AssessSettings, VerdictOptions
+from jara.assessment.options import NOT_ASSESSED_WITH, AssessOptions, AssessSettings, VerdictOptions
 from jara.assessment.population import PreparedModel, data_years
 from jara.core.commands import Given
 from jara.core.errors import InputError, Kind, Note
@@ -20,7 +20,6 @@ from jara.redlist.criteria import C1, RedListParameters
 from jara.redlist.trajectory import Period
 from jara.redlist.windows import LONGEST_FUTURE, red_list_span
 from jara.tables.abundance import Source
-from jara.tables.description import describe_table, format_description
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import MOST_YEARS, AbundanceTable
 from jara.tables.subpopulations import Subpopulation, read_subpopulations
@@ -55,8 +54,10 @@ def read_tables(data: Source | None, se: Source | None, given: Given) -> Tables:
         counts = AbundanceTable(readable(Path(str(options.subpopulations)).stem), pd.DataFrame(index=pd.RangeIndex(0)))
         return Tables(counts, subpopulations, settings, notes)
     if subpopulations and "model" not in given.named:
-        settings, notes = replace(settings, model="census"), [*notes, AS_SITES]
-    fewest_years, window = 1 if subpopulations else 2, Assessed(options.assessment_year, options.sites == "shared")
+        settings = replace(settings, model="census")
+        notes = [*notes, AS_SITES]
+    fewest_years = 1 if subpopulations else 2
+    window = Assessed(options.assessment_year, options.sites == "shared")
     counts = read_table(data, se, given[AbundanceOptions], settings, fewest_years, named=given.named, assessed=window)
     return Tables(counts, subpopulations, settings, notes)
 
@@ -89,10 +90,8 @@ def prepare_assessment(
         raise InputError(
             "Mixed trends are an average of populations, and no Red List criterion applies. Choose another --model."
         )
-    if (
-        2 * red_list_span(longest := max([length, *(each.generation_length or 0 for each in subpopulations)]))
-        > MOST_YEARS
-    ):
+    longest = max([length, *(each.generation_length or 0 for each in subpopulations)])
+    if 2 * red_list_span(longest) > MOST_YEARS:
         raise InputError(f"A generation length of {longest:g} is too long. Check that it is in years.")
     defaults: dict[str, Any] = {
         entry.name: entry.default for entry in Settings.declarations() if entry.name in NOT_ASSESSED_WITH
@@ -132,10 +131,10 @@ def assessment_year(options: VerdictOptions, years: Period | None) -> tuple[int,
             f"assessment_year is {year}, but the data run from {first} to {last}. "
             f"Choose a year after {first}, and at most {LONGEST_FUTURE} years after the data."
         )
+    if year >= last:
+        return year, []
     advice = "To leave them out, pass --end-year {year}."
-    return year, [Note(Kind.ASSUMED, "The data after {year} inform the fit too.", advice=advice, year=year)] * (
-        year < last
-    )
+    return year, [Note(Kind.ASSUMED, "The data after {year} inform the fit too.", advice=advice, year=year)]
 
 
 def red_list_parameters(
@@ -156,15 +155,3 @@ def red_list_parameters(
         # An assessor who names C1 vouches for a projected decline.
         observed_until=None if C1.name in (options.criteria or ()) else years[1] if years else year - span,
     )
-
-
-# --- `jara assess --check`: how a table is understood, without assessing it.
-
-
-def check_input(data: Source | None, se: Source | None, **settings: object) -> tuple[Mapping[str, object], str]:
-    """Return a description as plain values and as text, with the questions that the assessment would have."""
-    if data is None:
-        raise InputError("--check needs a table of abundance.")
-    table = read_tables(data, se, COMMAND.parse(settings)).counts
-    description = describe_table(table)
-    return description, format_description(description, table.questions)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jara.assessment.categorisation import Categorisation
+from jara.assessment.methods import ModelInWords, assumptions, in_words
 from jara.assessment.none_left import none_left_doubts, with_none_left
 from jara.assessment.options import AssessOptions
 from jara.assessment.population import FittedPopulation, Scenario
@@ -18,8 +19,6 @@ from jara.core.wording import listing
 from jara.engines.convergence import CHANGE, Convergence, convergence_notes
 from jara.redlist.criteria import A2, ORDER, WAIT, RedListParameters, five_year_rule, past_results
 from jara.redlist.trajectory import Trajectory
-
-# --- A finished assessment, as the rest of jara sees it.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +57,8 @@ class AssessmentRecord:
 
     @cached_property
     def categorisation(self) -> Categorisation:
-        years, is_arithmetic = self.fitted.data_years, self.fitted.convergence is None
+        years = self.fitted.data_years
+        is_arithmetic = self.fitted.convergence is None
         return Categorisation(self.population, self.parameters, self.options, years, self.data_cover, is_arithmetic)
 
     @cached_property
@@ -67,14 +67,20 @@ class AssessmentRecord:
 
     @property
     def assumptions(self) -> list[str]:
-        return self.fitted.assumptions(self.scenario)
+        """A sentence for each thing that was assumed of one part alone."""
+        return assumptions(self.fitted, self.scenario)
+
+    @cached_property
+    def model_in_words(self) -> ModelInWords:
+        return in_words(self.fitted, self.options)
 
     @cached_property
     def convergence(self) -> Convergence | None:
         """Of the model's parameters and the assessed change. None for arithmetic."""
         if (of_model := self.fitted.convergence) is None:
             return None
-        changes, within_data = self.population.change(*self.categorisation.period), of_model.chains[CHANGE]
+        changes = self.population.change(*self.categorisation.period)
+        within_data = of_model.chains[CHANGE]
         if np.ptp(changes) == 0:
             # Such as where none are left. No chain can fail to find it.
             changes = within_data
@@ -136,7 +142,9 @@ def listing_summary(record: AssessmentRecord) -> Summary | None:
         past = {}
     allowed, since = five_year_rule(listed, verdict.status, record.parameters.year, past)
     others = [name for name in verdict.counted_names if name != A2.name]
-    below = f"below {listed} under A2" + " and the regional adjustment" * bool(record.options.regional_adjustment)
+    below = f"below {listed} under A2"
+    if record.options.regional_adjustment:
+        below += " and the regional adjustment"
     if verdict.status == listed:
         text = f"It is listed as {listed}, and stays there."
     elif since is None:
@@ -149,7 +157,8 @@ def listing_summary(record: AssessmentRecord) -> Summary | None:
             f"and it stays {listed} until {since + WAIT}."
         )
     else:
-        text = f"It has been {below} since {'at least ' * (since == min(past))}{since}, so the five years have passed"
+        when = f"at least {since}" if since == min(past) else since
+        text = f"It has been {below} since {when}, so the five years have passed"
         # Only A2 is worked out for past years.
         text += f". It may move down if that holds for {listing(others)} too." if others else " and it may move down."
         allowed = None if others else True
@@ -158,7 +167,9 @@ def listing_summary(record: AssessmentRecord) -> Summary | None:
 
 def _years(record: AssessmentRecord) -> list[int]:
     """A trend line, or a stated reduction, is the same in every window and says nothing of earlier years."""
-    verdict, (now, span) = record.categorisation, (record.parameters.year, record.parameters.span)
+    verdict = record.categorisation
+    now = record.parameters.year
+    span = record.parameters.span
     if verdict.data_years is None or record.options.change == "trend" or not record.fitted.has_past:
         return [now]
     earlier = range(verdict.data_years[0] + 1, now)

@@ -1,6 +1,5 @@
 """The report of an assessment."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -8,48 +7,109 @@ import numpy as np
 import pandas as pd
 
 from jara.assessment.categorisation import Categorisation
-from jara.assessment.exhibits import VerdictExhibits
-from jara.assessment.figures import LARGEST_SHOWN, VerdictPlots, has_posterior
+from jara.assessment.figures import LARGEST_SHOWN, VerdictPlots, fit_figures, has_posterior
 from jara.assessment.sites.figures import sites_table
-from jara.assessment.text import describe_rules, reasons, remainder
+from jara.assessment.text import describe_rules
+from jara.assessment.view import VerdictView
 from jara.core.errors import Kind
 from jara.core.wording import GUIDELINES, signed_percent, size_in_words, year_ranges
-from jara.drawing.canvas import paged
 from jara.drawing.change import convergence_checks
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, PageText, Record
 from jara.engines.convergence import Convergence
-from jara.redlist.categories import Risk
 from jara.redlist.criteria import A2, A3, A4
-from jara.trend.exhibits import Exhibits
-from jara.trend.figures import FitPlots
 
-# --- The tables of an assessment's report, and the captions that several figures share.
+CAVEAT = (
+    "This informs an assessor's decision and is not that decision, which also weighs how well the data represent "
+    "the whole population."
+)
 
 
-def spread_in_words(verdict: Categorisation) -> str:
+def verdict_page(view: VerdictView, record: Record, convergence: Convergence | None) -> Page:
+    """Return the report. With ``convergence``, it also shows the model's fit to each series, and its chains."""
+    verdict = view.verdict
+    model = view.record.model_in_words
+    figures = _figures(view)
+    tables = _tables(view)
+    texts = [PageText("Why", "\n".join(view.reasons)), PageText("For the assessment's population text", view.paragraph)]
+    lines = [view.sensitivity_sentence, view.five_year_rule]
+    if convergence:
+        risk = verdict.risk(verdict.main)
+        check, check_figures, check_tables = convergence_checks(convergence, risk)
+        figures += fit_figures(view.record.fitted, view.record.sites, risk)
+        figures += [each for each in check_figures if each.name.startswith("traces")]
+        texts.append(check)
+        tables += check_tables[1:]
+        record = record.without(Kind.NOT_CONVERGED)
+        lines.insert(0, convergence.plain_verdict)
+    chances = view.chances
+    if chances is None:
+        lines.insert(0, view.certainty)
+    return Page(
+        title=f"{view.name}: Red List assessment",
+        record=record,
+        probabilities=chances.percentages if chances else {},
+        probabilities_of=verdict.leading.name,
+        status=verdict.leading.status,
+        verdict=" ".join(filter(None, lines)),
+        verdict_is_good=convergence is None or convergence.converged,
+        caveat=f"{view.criteria_counted} {CAVEAT}",
+        texts=texts,
+        figures=figures,
+        tables=tables,
+        methods=f"{model.methods}\n{describe_rules(verdict)}",
+        cites=[*model.sources, GUIDELINES],
+    )
+
+
+def _figures(view: VerdictView) -> list[PageFigure]:
+    verdict = view.verdict
+    sites = view.record.sites
+    plot = VerdictPlots(view)
+    spread = _spread_in_words(verdict)
+    caption = f"The population{spread}."
+    if has_posterior(verdict, verdict.main):
+        caption = f"(a) {caption} (b) The posterior of its change over the Red List categories."
+    figures = [PageFigure("overview", caption, plot.overview)]
+    if sites is not None and len(sites) > 1:
+        figures.append(PageFigure("sites", "The sites that move the total most.", plot.sites, DATA))
+    if view.sensitivity is not None:
+        caption = f"One thing changed at a time{spread}. Each category is that of all the criteria that count."
+        figures.append(PageFigure("sensitivity", caption, plot.sensitivity))
+    if len(view.history) > 1:
+        caption = f"What A2 gives for an assessment in each year, with all the data that there are now{spread}."
+        if (view.history["median"] > LARGEST_SHOWN).any():
+            caption += " Points on the top edge are larger rises."
+        figures.append(PageFigure("history", caption, plot.history))
+    if any(has_posterior(verdict, verdict.results[each.name]) for each in (A2, A3, A4)):
+        figures.append(PageFigure("criteria", "The past (A2), future (A3) and spanning (A4) changes.", plot.criteria))
+    return figures
+
+
+def _tables(view: VerdictView) -> list[PageTable]:
+    verdict = view.verdict
+    record = view.record
+    units = "Changes, probabilities and the share of each window with data are percentages."
+    tables = [PageTable("Criteria", _readable(verdict.rounded), f"{units} {view.criteria_counted}")]
+    if record.subpopulations is not None:
+        tables.append(_subpopulations_table(record.subpopulations, verdict.is_exact))
+    if record.sites is not None and len(record.sites) > 1:
+        tables.append(replace(sites_table(record.sites, verdict.period), section=DATA))
+    if view.sensitivity is not None:
+        refits = "" if verdict.is_arithmetic else "Refits use up to 4,000 draws of the fast engine."
+        tables.append(PageTable("Sensitivity", _readable(view.sensitivity.round(1)), refits, DIAGNOSTICS))
+    if len(view.history) > 1:
+        tables.append(_history_table(view.history))
+    return tables
+
+
+def _spread_in_words(verdict: Categorisation) -> str:
     """Return a caption's ", with 95% intervals", or what stands for it in arithmetic."""
     if verdict.is_arithmetic:
         return "" if verdict.is_exact else ", with the extremes that the ranges allow"
     return f", with {100 * verdict.parameters.credibility:g}% intervals"
 
 
-def criteria_table(verdict: Categorisation, title: str = "Criteria") -> PageTable:
-    units = "Changes, probabilities and the share of each window with data are percentages."
-    return PageTable(title, _readable(verdict.rounded), f"{units} {remainder(verdict)}")
-
-
-def sensitivity_caption(verdict: Categorisation) -> str:
-    return (
-        f"One thing changed at a time{spread_in_words(verdict)}. Each category is that of all the criteria that count."
-    )
-
-
-def sensitivity_page_table(sensitivity: pd.DataFrame, verdict: Categorisation) -> PageTable:
-    refits = "" if verdict.is_arithmetic else "Refits use up to 4,000 draws of the fast engine."
-    return PageTable("Sensitivity", _readable(sensitivity.round(1)), refits, DIAGNOSTICS)
-
-
-def subpopulations_table(table: pd.DataFrame, is_exact: bool) -> PageTable:
+def _subpopulations_table(table: pd.DataFrame, is_exact: bool) -> PageTable:
     """Return the Guidelines' table, to be read."""
 
     def reduction(row: pd.Series) -> str:
@@ -76,7 +136,7 @@ def subpopulations_table(table: pd.DataFrame, is_exact: bool) -> PageTable:
     return PageTable("Subpopulations", shown, caption)
 
 
-def history_table(history: pd.DataFrame) -> PageTable:
+def _history_table(history: pd.DataFrame) -> PageTable:
     """Return a row for each run of years with one category."""
     runs = [
         (status, [row.year for row in rows]) for status, rows in groupby(history.itertuples(), lambda row: row.status)
@@ -93,80 +153,3 @@ def history_table(history: pd.DataFrame) -> PageTable:
 def _readable(table: pd.DataFrame) -> pd.DataFrame:
     """A rise from zero has no number."""
     return table.replace(np.inf, signed_percent(np.inf))
-
-
-CAVEAT = (
-    "This informs an assessor's decision and is not that decision, which also weighs how well the data represent "
-    "the whole population."
-)
-
-
-def trend_figures(shown: Exhibits, convergence: Convergence, risk: Risk) -> list[PageFigure]:
-    """Return the figures of R-JARA's model: each series' fit, and the residuals."""
-    plots = FitPlots(shown, convergence, risk)
-    caption = f"Each series and its fit, with {100 * shown.settings.credibility:g}% intervals."
-    misfit = "Residuals. A long run on one side of zero signals misfit."
-    return [
-        *paged("fits", caption, plots.fits, DATA, series=shown.series),
-        PageFigure("residuals", misfit, plots.residuals, DIAGNOSTICS),
-    ]
-
-
-def verdict_page(
-    *,
-    name: str,
-    record: Record,
-    shown: VerdictExhibits,
-    text: str,
-    lines: Sequence[str],
-    model_figures: Sequence[PageFigure],
-    model_methods: str,
-    model_sources: Sequence[str],
-) -> Page:
-    """Return the report. ``text`` is the paragraph, and ``lines`` are sentences for the opening, some perhaps empty."""
-    verdict, convergence, sites, sensitivity = shown.categorisation, shown.convergence, shown.sites, shown.sensitivity
-    plot = VerdictPlots(shown)
-    risk, spread = verdict.risk(verdict.main), spread_in_words(verdict)
-    caption = f"The population{spread}."
-    if has_posterior(verdict, verdict.main):
-        caption = f"(a) {caption} (b) The posterior of its change over the Red List categories."
-    figures = [PageFigure("overview", caption, plot.overview)]
-    texts = [PageText("Why", "\n".join(reasons(verdict))), PageText("For the assessment's population text", text)]
-    tables = [criteria_table(verdict)]
-    if shown.subpopulations is not None:
-        tables.append(subpopulations_table(shown.subpopulations, verdict.is_exact))
-    if sites is not None and len(sites) > 1:
-        figures.append(PageFigure("sites", "The sites that move the total most.", plot.sites, DATA))
-        tables.append(replace(sites_table(sites, verdict.period), section=DATA))
-    if sensitivity is not None:
-        figures.append(PageFigure("sensitivity", sensitivity_caption(verdict), plot.sensitivity))
-        tables.append(sensitivity_page_table(sensitivity, verdict))
-    if len(shown.history) > 1:
-        caption = f"What A2 gives for an assessment in each year, with all the data that there are now{spread}."
-        caption += " Points on the top edge are larger rises." * bool((shown.history["median"] > LARGEST_SHOWN).any())
-        figures.append(PageFigure("history", caption, plot.history))
-        tables.append(history_table(shown.history))
-    if any(has_posterior(verdict, verdict.results[each.name]) for each in (A2, A3, A4)):
-        figures.append(PageFigure("criteria", "The past (A2), future (A3) and spanning (A4) changes.", plot.criteria))
-    if convergence:
-        check, check_figures, check_tables = convergence_checks(convergence, risk)
-        figures += model_figures
-        figures += [each for each in check_figures if each.name.startswith("traces")]
-        texts.append(check)
-        tables += check_tables[1:]
-        record, lines = record.without(Kind.NOT_CONVERGED), [convergence.plain_verdict, *lines]
-    return Page(
-        title=f"{name}: Red List assessment",
-        record=record,
-        probabilities={} if verdict.is_arithmetic else verdict.leading.probabilities,
-        probabilities_of=verdict.leading.name,
-        status=verdict.leading.status,
-        verdict=" ".join(filter(None, lines)),
-        verdict_is_good=convergence is None or convergence.converged,
-        caveat=f"{remainder(verdict)} {CAVEAT}",
-        texts=texts,
-        figures=figures,
-        tables=tables,
-        methods=f"{model_methods}\n{describe_rules(verdict)}",
-        cites=[*model_sources, GUIDELINES],
-    )

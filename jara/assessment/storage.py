@@ -1,54 +1,43 @@
 """An assessment in fit.nc: its fit, and the draws beyond the data, which no later change to jara may alter."""
 
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
 
-from jara.assessment.models.subpopulations import Subpopulations, restore_parts
+from jara.assessment.models.subpopulations import Part, Subpopulations
 from jara.assessment.models.trend import JaraTrend
 from jara.assessment.models.two_counts import TwoCounts
 from jara.assessment.options import AssessOptions
-from jara.assessment.population import FittedPopulation
+from jara.assessment.population import FittedPopulation, only
 from jara.assessment.record import AssessmentRecord
 from jara.assessment.sensitivity import as_table
 from jara.assessment.sites.fitted import ManySites
+from jara.assessment.sites.model import SCALES
 from jara.core.errors import stored_notes
 from jara.core.files import Row
+from jara.core.intervals import Band
 from jara.engines.convergence import CHANGE
 from jara.redlist.criteria import Estimate, RedListParameters
 from jara.redlist.trajectory import Trajectory
 from jara.results.model_fit import Provenance
-from jara.results.storage import Arrays, Details, Store, tuples
+from jara.results.storage import Arrays, Details, Groups, Store, tuples
+from jara.tables.series import AbundanceTable
+from jara.tables.subpopulations import Subpopulation
+from jara.trend import storage as trend_storage
 from jara.trend.options import Settings
-from jara.trend.storage import SAMPLE, restore, restore_table
-
-# --- A fitted model from a stored result.
-
-
-def restore_model(arrays: Arrays, details: Details) -> FittedPopulation:
-    """Rebuild a fitted model from what its `FittedPopulation.store` gave. Each since format 2 names its "kind"."""
-    if "model" in details:
-        return JaraTrend(restore(arrays, details))
-    table, settings = restore_table(arrays, details), Settings(**tuples(details["settings"]))
-    provenance = Provenance(**details["provenance"])
-    if details.get("kind") == "subpopulations":
-        return Subpopulations(table, settings, provenance, restore_parts(table, arrays, details, restore_model))
-    if details.get("kind") == "sites":
-        return ManySites.restore(table, settings, provenance, arrays)
-    return TwoCounts(table, settings, provenance)
-
-
-# --- An assessment in fit.nc: its fit, and the draws beyond the data, which no later change to the code can move.
+from jara.trend.storage import SAMPLE, restore_table, store_input
 
 # JSON has no infinity, which stands for a rise from zero.
 INFINITE, FINITE = [-np.inf, np.inf], [-1e300, 1e300]
 
 
-def store(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Store:
-    """Return the assessment as labelled arrays, from which `restore` rebuilds it."""
+def store_assessment(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Store:
+    """Return the assessment as labelled arrays, from which `restore_assessment` rebuilds it."""
     fitted, population = record.fitted, record.population
-    base, chains = fitted.store(), 1 if fitted.convergence is None else len(fitted.convergence.chains[CHANGE])
+    base = _store_model(fitted)
+    chains = 1 if fitted.convergence is None else len(fitted.convergence.chains[CHANGE])
     draws = population.draws.reshape(len(population.draws), chains, -1)
     # The fit's own change spans its data, and could be taken for the verdict's.
     posterior = {name: each for name, each in base.groups.get("posterior", {}).items() if name != CHANGE}
@@ -77,8 +66,10 @@ def restore_assessment(arrays: Arrays, details: Details) -> tuple[AssessmentReco
     terms = {
         name: Estimate(*value) if isinstance(value, list) else value for name, value in assessment["terms"].items()
     }
-    fitted, options = restore_model(arrays, details), AssessOptions(**tuples(assessment["options"]))
-    parameters, cover = RedListParameters(**terms), assessment["data_cover"]  # type: ignore[arg-type]
+    fitted = _restore_model(arrays, details)
+    options = AssessOptions(**tuples(assessment["options"]))
+    parameters = RedListParameters(**terms)  # type: ignore[arg-type]
+    cover = assessment["data_cover"]
     record = AssessmentRecord(
         fitted=fitted,
         options=options,
@@ -107,3 +98,83 @@ def _from_rows(rows: list[Row] | None) -> pd.DataFrame | None:
         return None
     filled = [{name: np.nan if value is None else value for name, value in row.items()} for row in rows]
     return pd.DataFrame(filled).replace(FINITE, INFINITE)
+
+
+# --- Each model's own draws.
+
+
+def _store_model(model: FittedPopulation) -> Store:
+    if isinstance(model, JaraTrend):
+        return trend_storage.store(model.fitted)
+    given = store_input(model.table, model.settings, model.provenance)
+    if isinstance(model, ManySites):
+        return _with_sites(given, model)
+    if isinstance(model, Subpopulations):
+        return _with_parts(given, model.parts)
+    return given
+
+
+def _restore_model(arrays: Arrays, details: Details) -> FittedPopulation:
+    """Each model that came with format 2 or later names its "kind"."""
+    if "model" in details:
+        return JaraTrend(trend_storage.restore(arrays, details))
+    table = restore_table(arrays, details)
+    settings = Settings(**tuples(details["settings"]))
+    provenance = Provenance(**details["provenance"])
+    if details.get("kind") == "subpopulations":
+        return Subpopulations(table, settings, provenance, _restore_parts(table, arrays, details))
+    if details.get("kind") == "sites":
+        band = Band(*(arrays[f"site_{name}"] for name in Band._fields))
+        return ManySites(table, settings, provenance, arrays["log_total"], arrays["scales"], band)
+    return TwoCounts(table, settings, provenance)
+
+
+def _with_sites(given: Store, model: ManySites) -> Store:
+    groups: Groups = {
+        **given.groups,
+        "posterior": {
+            "log_total": (("year", *SAMPLE), model.log_total),
+            "scales": (("scale", *SAMPLE), model.scales),
+        },
+        "sites": {f"site_{name}": (("year", "site"), each) for name, each in model.site_band._asdict().items()},
+    }
+    values = model.table.values
+    labels = {"year": values.index.tolist(), "site": list(map(str, values)), "scale": list(SCALES)}
+    return Store("sites", groups, {**given.coordinates, **labels}, given.details | {"kind": "sites"})
+
+
+def _with_parts(whole: Store, parts: Sequence[Part]) -> Store:
+    """Add each subpopulation to the whole table's store, with its own model under a prefix such as part1_."""
+    groups = dict(whole.groups)
+    coordinates = dict(whole.coordinates)
+    entries = []
+    for position, part in enumerate(parts, start=1):
+        its_store = _store_model(part.model) if part.model else Store("", {}, {}, {})
+        prefix = f"part{position}_"
+        for group, variables in its_store.groups.items():
+            groups[prefix + group] = {
+                prefix + name: (tuple(axis if axis in SAMPLE else prefix + axis for axis in axes), values)
+                for name, (axes, values) in variables.items()
+            }
+        coordinates |= {prefix + axis: labels for axis, labels in its_store.coordinates.items()}
+        series = [] if part.counts is None else list(part.counts.values)
+        entries.append(
+            {"known": asdict(part.known), "series": series, "in_animals": part.in_animals, "model": its_store.details}
+        )
+    return replace(
+        whole,
+        groups=groups,
+        coordinates=coordinates,
+        details=whole.details | {"kind": "subpopulations", "parts": entries},
+    )
+
+
+def _restore_parts(table: AbundanceTable, arrays: Arrays, details: Details) -> list[Part]:
+    parts = []
+    for position, entry in enumerate(details["parts"], start=1):
+        prefix = f"part{position}_"
+        its_arrays = {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
+        model = _restore_model(its_arrays, entry["model"]) if entry["model"] else None
+        counts = only(table, entry["series"]) if entry["series"] else None
+        parts.append(Part(Subpopulation(**tuples(entry["known"])), counts, entry["in_animals"], model))
+    return parts

@@ -1,10 +1,8 @@
-"""The sentences of an assessment: what the verdict is and why, its warnings, and its methods."""
+"""The sentences of an assessment: what the verdict is and why, its warnings, and the rules that were applied."""
 
 from jara.assessment.categorisation import Categorisation
-from jara.assessment.extrapolation import TYPICAL
-from jara.assessment.options import VerdictOptions, estimate, lacks_best
+from jara.assessment.options import estimate, lacks_best
 from jara.core.errors import Kind, Note
-from jara.core.files import Summary
 from jara.core.wording import listing, plural, signed_percent
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.redlist.criteria import (
@@ -25,10 +23,6 @@ from jara.redlist.trajectory import swings_like_the_change
 # --- The sentences that say what the verdict is, why, and how sure it is. None names a flag.
 
 
-def explanation_summary(verdict: Categorisation) -> Summary:
-    return {"reasons": reasons(verdict), "certainty": certainty(verdict)}
-
-
 def listed(verdict: Categorisation) -> str:
     """Return a phrase such as "Endangered (EN A2b), with a plausible range of CR–VU"."""
     nearly = f", nearly meeting {listing(nearly_met(verdict))}" if verdict.status_met == verdict.status == "NT" else ""
@@ -38,12 +32,6 @@ def listed(verdict: Categorisation) -> str:
 
 def nearly_met(verdict: Categorisation) -> list[str]:
     return sorted(each.criterion.code(each, "") for each in verdict.deciding)
-
-
-def headline(name: str, verdict: Categorisation) -> str:
-    """Return the verdict, the finding that decides it, and any future reduction that is higher."""
-    finding = f"Under {verdict.leading.name}, {facts(verdict, verdict.leading)}."
-    return f"{name}: {listed(verdict)}. {finding} {higher_future(verdict)}".strip()
 
 
 def higher_future(verdict: Categorisation) -> str:
@@ -90,26 +78,29 @@ def regional_adjustment(verdict: Categorisation) -> str:
 def facts(verdict: Categorisation, result: CriterionResult) -> str:
     """Return what a criterion found, as a phrase."""
     parts = [size_text(verdict)] if result.criterion.needs_size else []
-    parts += [change_text(verdict, result)] if result.period else []
+    if result.period:
+        parts.append(change_text(verdict, result))
     if isinstance(result.criterion, SmallAndDeclining):
         parts.append(_continuing(verdict))
     if result.criterion is C2:
         largest = verdict.options.largest_subpopulation
-        parts += [] if largest is None else [f"{_as_given(largest)} in the largest subpopulation"]
-        parts += ["extreme fluctuations"] * verdict.parameters.extreme_fluctuations
+        if largest is not None:
+            parts.append(f"{_as_given(largest)} in the largest subpopulation")
+        if verdict.parameters.extreme_fluctuations:
+            parts.append("extreme fluctuations")
     return "; ".join(parts)
 
 
 def change_text(verdict: Categorisation, result: CriterionResult) -> str:
     """Return a phrase such as "a change of −54.7% from 1990 to 2020", with its interval."""
     assert result.period is not None
-    (start, end), change, gone = result.period, verdict.risk(result).change, verdict.population.gone_year
+    start, end = result.period
+    change = verdict.risk(result).change
+    gone = verdict.population.gone_year
+    if gone is not None and gone <= start:
+        return f"no change to measure, as none were left by {gone}"
     if gone is not None and gone <= end:
-        return (
-            f"no change to measure, as none were left by {gone}"
-            if gone <= start
-            else f"a change of −100% from {start} to {end}, with none left"
-        )
+        return f"a change of −100% from {start} to {end}, with none left"
     if change.median == float("inf"):
         return f"a rise from {start} to {end} that has no percentage, since it starts from zero"
     median, lower, upper = map(signed_percent, (change.median, change.lower, change.upper))
@@ -135,7 +126,7 @@ def _as_given(value: float | str) -> str:
 def certainty(verdict: Categorisation) -> str:
     """Return a sentence on how sure the criterion that decides is."""
     leading, status = verdict.leading, verdict.status_met
-    if verdict.population.gone_year is not None and verdict.population.gone_year <= verdict.parameters.year:
+    if verdict.has_none_left:
         return "It rests on counts of zero, so it is as sure as the surveys are complete."
     if leading.period is None:
         return f"{leading.name} rests on the size alone, so it is as sure as that is."
@@ -158,11 +149,6 @@ def old_data(verdict: Categorisation) -> str:
     last, parameters = verdict.data_years[1], verdict.parameters
     is_old = parameters.year - last > max(min(5, parameters.generation_length), 2)
     return f"The data end in {last}, {parameters.year - last} years before the assessment." if is_old else ""
-
-
-def remainder(verdict: Categorisation) -> str:
-    """Return the sentences that say which criteria count, and which were not assessed."""
-    return f"Counted: {listing(verdict.counted_names)}. Not assessed: {listing(verdict.not_assessed)}."
 
 
 def _threshold(verdict: Categorisation, result: CriterionResult) -> str:
@@ -219,10 +205,10 @@ def swings(verdict: Categorisation) -> int:
 
 
 def _close_calls(verdict: Categorisation) -> list[Note]:
+    if verdict.is_arithmetic:
+        return []
     notes = []
-    for other in (
-        each for each in verdict.counted if each is not verdict.main and each.period and not verdict.is_arithmetic
-    ):
+    for other in (each for each in verdict.counted if each is not verdict.main and each.period):
         chance = sum(other.probabilities[name] for name in ORDER[: ORDER.index(verdict.status_met)])
         if chance and 100 * verdict.parameters.risk_tolerance - chance < CLOSE:
             text = "{criterion} nearly gives a higher category: its probability is {chance:.1f}%."
@@ -258,35 +244,16 @@ def _swings(verdict: Categorisation) -> list[Note]:
     return [Note(Kind.DOUBT, text, advice="With evidence of a cycle, pass --change trend.", count=count)]
 
 
-# --- The report's paragraphs on methods that every model shares.
+# --- The rules and patterns that were applied.
 
 SOURCES = "The rules follow the Red List criteria, version 3.1, and the Guidelines for their use, version 15.1."
 PATTERNS = {"exponential": "a constant mean rate", "linear": "a straight line in numbers", "flat": "no change"}
-RATE_YEARS = {"all": "all the years", "GL1": "the last generation", "GL3": "the last three generations at most"}
 
 
 def patterns_in_words(patterns: tuple[str, str]) -> str:
     """Return "a constant mean rate", or "no change before and a constant mean rate after"."""
     before, after = (PATTERNS[pattern] for pattern in patterns)
     return before if before == after else f"{before} before and {after} after"
-
-
-def describe_extrapolation(options: VerdictOptions, projection_rate: str | int) -> str:
-    """Return the sentences on how a sampled model is carried beyond its data."""
-    if options.change == "trend":
-        text = "Each draw was replaced by the least-squares line through its log size in all the years of the data."
-    else:
-        text = f"Beyond the data, each draw continued with {patterns_in_words(options.patterns)}."
-        text += " A rate or a line had new process error each year." * (set(options.patterns) != {"flat"})
-    if options.change == "ends" and options.patterns[1] != "flat":
-        years = RATE_YEARS.get(str(projection_rate), f"the years from {projection_rate}")
-        text += f" The rate carried forward was that of {years}, and growth was limited as in JARA's projection."
-    if options.rate_prior == "typical":
-        text += (
-            f" The draws were resampled to give the mean rate a Student's t prior about zero (scale {TYPICAL.scale:g}, "
-            f"{TYPICAL.freedom:g} degrees of freedom), fitted to the Living Planet Database (ZSL and WWF)."
-        )
-    return text
 
 
 def describe_rules(verdict: Categorisation) -> str:
@@ -298,7 +265,8 @@ def describe_rules(verdict: Categorisation) -> str:
         else f"A criterion's category is the most threatened one that is met with a probability of at least "
         f"{100 * parameters.risk_tolerance:g}%. Intervals are {verdict.rules.coverage}. "
     )
-    by_size = ", or a size up to half as large again as VU's" * bool(parameters.size and parameters.sizes_by_guidelines)
+    has_near_size = parameters.size and parameters.sizes_by_guidelines
+    by_size = ", or a size up to half as large again as VU's" if has_near_size else ""
     return (
         f"Changes compare single years, {plural(parameters.span, 'year')} apart and anchored on {parameters.year}; "
         f"A4 takes the window with the lowest median. {chance}NT is a reduction within 10 points of VU's{by_size}. "

@@ -4,23 +4,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
-from jara.assessment.exhibits import VerdictExhibits
-from jara.assessment.record import AssessmentRecord, history_of, listing_summary
-from jara.assessment.sensitivity import sensitivity_sentence
+from jara.assessment.record import AssessmentRecord, listing_summary
 from jara.assessment.sis import write_sis
-from jara.assessment.storage import as_rows, store
-from jara.assessment.text import explanation_summary, headline
-from jara.assessment.view import account, population_text, within_width
+from jara.assessment.storage import as_rows, store_assessment
+from jara.assessment.terminal import account, within_width
+from jara.assessment.view import VerdictView
 from jara.core.display import Block
 from jara.core.errors import Note
 from jara.core.files import Summary, write_text
-from jara.core.intervals import Floats, summarise
-from jara.core.questions import question_prose, summaries
+from jara.core.intervals import Floats
+from jara.core.questions import summaries
 from jara.engines.convergence import Convergence
 from jara.redlist.categories import Risk
 from jara.results.model_fit import Categorised, provenance_summary
@@ -39,7 +36,7 @@ class Verdict(Categorised):
     ``sensitivity`` is the table of results with one thing changed, or None if it was skipped.
     """
 
-    _WRITES = (
+    _WRITES: ClassVar[tuple[str, ...]] = (
         "criteria.csv",
         "trajectory.csv",
         "sensitivity.csv",
@@ -53,11 +50,21 @@ class Verdict(Categorised):
     )
 
     def __init__(self, assessment: AssessmentRecord, sensitivity: pd.DataFrame | None = None) -> None:
-        self._assessment, self._fitted, self._categorisation = assessment, assessment.fitted, assessment.categorisation
-        self.provenance, self.sensitivity = self._fitted.provenance, sensitivity
-        self.name, self.seed = self._fitted.settings.name or self._fitted.table.name, self._fitted.settings.seed
-        self._notes, self._command = assessment.notes, self.provenance.command
-        self._questions = self._fitted.table.questions
+        fitted = assessment.fitted
+        self.name = fitted.settings.name or fitted.table.name
+        self.seed = fitted.settings.seed
+        self.provenance = fitted.provenance
+        self.sensitivity = sensitivity
+        self._assessment = assessment
+        self._categorisation = assessment.categorisation
+        self._notes = assessment.notes
+        self._command = fitted.provenance.command
+        self._questions = fitted.table.questions
+        self._view = VerdictView(self.name, assessment, sensitivity, fitted.table.questions)
+
+    def __view__(self) -> VerdictView:
+        """Return what the verdict says. Like `__output__`, this is for jara's own use: the page lays it out."""
+        return self._view
 
     @property
     def status(self) -> str:
@@ -92,7 +99,7 @@ class Verdict(Categorised):
     @property
     def data(self) -> pd.DataFrame:
         """The abundance that was used, by year."""
-        return self._fitted.table.values.copy()
+        return self._assessment.fitted.table.values.copy()
 
     @property
     def convergence(self) -> Convergence | None:
@@ -102,12 +109,7 @@ class Verdict(Categorised):
     @cached_property
     def trajectory(self) -> pd.DataFrame:
         """The population year by year, before, within and after the data."""
-        population = self._assessment.population
-        band = summarise(population.draws, self._categorisation.rules.coverage)
-        table = pd.DataFrame({"year": population.years, **band._asdict()})
-        if self._categorisation.is_exact:
-            table[["lower", "upper"]] = np.nan
-        return table.assign(extrapolated=~table["year"].between(*self._fitted.data_years or (1, 0)))
+        return self._view.trajectory.copy()
 
     @property
     def sites(self) -> pd.DataFrame | None:
@@ -122,21 +124,20 @@ class Verdict(Categorised):
     @cached_property
     def history(self) -> pd.DataFrame:
         """The change and the category under A2 in each past year that the data allow, as `jara.rli` takes them."""
-        table = history_of(self._assessment)
+        table = self._view.history
         return table.assign(species=self.name)[["species", *table]]
 
     @property
     def text(self) -> str:
         """A paragraph for the assessment's population text."""
-        closing = [self._sensitivity_line, self._listing_line]
-        return question_prose(self._questions) + population_text(self._assessment, self._fitted.data_in_words, closing)
+        return self._view.paragraph
 
     @property
     def plot(self) -> "VerdictPlots":
         """The figures, such as ``verdict.plot.overview()``."""
         from jara.assessment.figures import VerdictPlots
 
-        return VerdictPlots(self.__exhibits__())
+        return VerdictPlots(self._view)
 
     def to_arviz(self) -> Any:
         """The labelled draws and data of fit.nc, for ArviZ."""
@@ -147,18 +148,19 @@ class Verdict(Categorised):
             "name": self.name,
             "scope": self._scope,
             **self._categorisation.summary(),
-            **explanation_summary(self._categorisation),
+            "reasons": self._view.reasons,
+            "certainty": self._view.certainty,
             "sensitivity": as_rows(self.sensitivity),
             "sites": as_rows(self.sites),
             "subpopulations": as_rows(self.subpopulations),
-            "history": as_rows(history_of(self._assessment)) or [],
+            "history": as_rows(self._view.history),
             "five_year_rule": listing_summary(self._assessment),
             "text": self.text,
             "seed": self.seed,
             "questions": summaries(self._questions),
             "warnings": list(self.warnings),
             "convergence": None if self.convergence is None else self.convergence.summary(),
-            "settings": asdict(self._fitted.settings) | asdict(self._assessment.options),
+            "settings": asdict(self._assessment.fitted.settings) | asdict(self._assessment.options),
             **provenance_summary(self.provenance),
         }
 
@@ -172,23 +174,15 @@ class Verdict(Categorised):
 
     @property
     def _scope(self) -> str:
-        return self._fitted.scope
+        return self._assessment.model_in_words.scope
 
     @property
     def _headline(self) -> str:
-        return headline(self.name, self._categorisation)
-
-    @property
-    def _sensitivity_line(self) -> str:
-        return "" if self.sensitivity is None else sensitivity_sentence(self.sensitivity)
-
-    @property
-    def _listing_line(self) -> str:
-        return rule["text"] if (rule := listing_summary(self._assessment)) else ""
+        return self._view.headline
 
     @property
     def _account(self) -> list[Block]:
-        return account(self.name, self._assessment, self.sensitivity, self._listing_line)
+        return account(self._view)
 
     @property
     def _parts(self) -> list[Block]:
@@ -223,7 +217,7 @@ class Verdict(Categorised):
         return {name: table for name, table in tables.items() if table is not None}
 
     def _store(self) -> Store:
-        return store(self._assessment, self.sensitivity)
+        return store_assessment(self._assessment, self.sensitivity)
 
     def _write_data(self, folder: Path, draws: bool = True) -> None:
         super()._write_data(folder)
@@ -238,27 +232,4 @@ class Verdict(Categorised):
     def _page(self) -> "Page":
         from jara.assessment.report import verdict_page
 
-        return verdict_page(
-            name=self.name,
-            record=self._record,
-            shown=self.__exhibits__(),
-            text=self.text,
-            lines=(self._sensitivity_line, self._listing_line),
-            model_figures=self._fitted.figures(self.sites, self._risk),
-            model_methods=self._fitted.methods(self._assessment.options),
-            model_sources=self._fitted.sources,
-        )
-
-    def __exhibits__(self) -> VerdictExhibits:
-        """Return what the figures are drawn from. Like `__output__`, this is for jara's own use: the page draws it."""
-        return VerdictExhibits(
-            categorisation=self._categorisation,
-            convergence=self.convergence,
-            points=self._fitted.points,
-            units=self._fitted.units,
-            trajectory=self.trajectory,
-            history=self.history,
-            sensitivity=self.sensitivity,
-            sites=self.sites,
-            subpopulations=self.subpopulations,
-        )
+        return verdict_page(self._view, self._record, self._assessment.convergence)

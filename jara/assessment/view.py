@@ -1,18 +1,21 @@
-"""What a verdict says."""
+"""What a verdict says. It is decided here, once: the terminal, the page and the report only lay it out."""
 
-import textwrap
-from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from jara.assessment.models.two_counts import IN_PERCENT
+from jara.assessment import text
+from jara.assessment.categorisation import Categorisation
+from jara.assessment.methods import IN_PERCENT
 from jara.assessment.none_left import earlier_zeros
 from jara.assessment.population import left_out_words
-from jara.assessment.record import AssessmentRecord
-from jara.assessment.sensitivity import moved_variants
+from jara.assessment.record import AssessmentRecord, history_of, listing_summary
+from jara.assessment.sensitivity import moved_variants, sensitivity_sentence
 from jara.assessment.text import (
     PATTERNS,
-    certainty,
     chance_text,
     change_text,
     facts,
@@ -21,29 +24,159 @@ from jara.assessment.text import (
     old_data,
     patterns_in_words,
     points_to_data_deficient,
-    reasons,
     regional_adjustment,
-    remainder,
     risk_tolerance,
     size_text,
     swings,
 )
-from jara.core.display import Block
+from jara.core.intervals import summarise
+from jara.core.questions import Question, question_prose
 from jara.core.wording import listing, signed_percent, size_in_words
 from jara.redlist.criteria import ORDER, VULNERABLE, SmallAndDeclining
 from jara.tables.layout.left_out import without_asides
 
-# --- The paragraph for an assessment's population text. It goes in as it stands, so it names no command or flag.
+# With more subpopulations than this, only their total is among the reasons.
+MOST_PARTS = 12
 
 
-def population_text(record: AssessmentRecord, data: str, closing: Sequence[str]) -> str:
-    """Return the paragraph. ``data`` names the series, and ``closing`` are the last sentences, some perhaps empty."""
-    sentences = [*_evidence(record, data), *_findings(record), *_conclusion(record), *closing]
+class Chances(NamedTuple):
+    """The probability of each category, from LC to CR, under the criterion that decides."""
+
+    criterion: str
+    status: str
+    percentages: dict[str, float]
+    whole_percentages: dict[str, int]  # these too sum to 100
+
+
+@dataclass(frozen=True)
+class VerdictView:
+    """Sentences are plain text. One with nothing to say is empty."""
+
+    name: str
+    record: AssessmentRecord
+    sensitivity: pd.DataFrame | None
+    questions: tuple[Question, ...]
+
+    @property
+    def verdict(self) -> Categorisation:
+        return self.record.categorisation
+
+    @property
+    def opening(self) -> str:
+        """The category, and whatever must be read with it."""
+        return _joined(f"{self.name}: {listed(self.verdict)}.", higher_future(self.verdict), self.five_year_rule)
+
+    @property
+    def headline(self) -> str:
+        """The category with the finding that decides it, for a place that has no room for the reasons."""
+        verdict = self.verdict
+        finding = f"Under {verdict.leading.name}, {facts(verdict, verdict.leading)}."
+        return _joined(f"{self.name}: {listed(verdict)}.", finding, higher_future(verdict))
+
+    @property
+    def reasons(self) -> list[str]:
+        """A line for each criterion that is met, and one for the others."""
+        return text.reasons(self.verdict)
+
+    @property
+    def parts(self) -> list[str]:
+        """A line for each subpopulation, and one for their total."""
+        table = self.record.subpopulations
+        if table is None:
+            return []
+        shown = table if len(table) <= MOST_PARTS else table.iloc[-1:]
+        unit = "%" if self.record.model_in_words.units == IN_PERCENT else ""
+        return [
+            f"{row.name}: from {size_in_words(row.start)}{unit} to {size_in_words(row.end)}{unit}, a change of "
+            f"{signed_percent(0 - row.reduction)}"
+            for row in shown.itertuples()
+        ]
+
+    @property
+    def chances(self) -> Chances | None:
+        """None where the category rests on arithmetic, on a size alone or on counts of zero: see `certainty`."""
+        verdict = self.verdict
+        leading = verdict.leading
+        if verdict.is_arithmetic or leading.period is None or verdict.has_none_left:
+            return None
+        return Chances(leading.name, leading.status, leading.probabilities, verdict.risk(leading).whole_percentages)
+
+    @property
+    def certainty(self) -> str:
+        return text.certainty(self.verdict)
+
+    @property
+    def data_cover(self) -> str:
+        """How much of the deciding window has data, and how old they are."""
+        start, end = self.verdict.leading.period or self.verdict.period
+        share = self.verdict.data_share((start, end))
+        return _joined(f"The data cover {share:.0%} of {start} to {end}.", old_data(self.verdict))
+
+    @property
+    def what_would_change_it(self) -> list[str]:
+        """A line for each other category that is within reach."""
+        verdict = self.verdict
+        lines = []
+        for each in verdict.higher_uncounted:
+            names = ",".join(sorted([*verdict.counted_names, each.name]))
+            change = "" if each.change is None else f", with its {signed_percent(each.change.median, 0)}"
+            lines.append(f"{verdict.listed_status(each.status)}: counting {each.name}{change} (--criteria {names}).")
+        if self.sensitivity is None:
+            return [*lines, "The sensitivity analysis was skipped."]
+        moved = moved_variants(self.sensitivity)
+        lines += [f"{status}: {'; '.join(moved[status])}." for status in ORDER if status in moved]
+        tried = self.sensitivity["status"].count() - 1
+        stayed = tried - sum(map(len, moved.values()))
+        return [*lines, f"It stays {verdict.status} in {stayed} of the {tried} variants that were tried."]
+
+    @property
+    def sensitivity_sentence(self) -> str:
+        return "" if self.sensitivity is None else sensitivity_sentence(self.sensitivity)
+
+    @property
+    def five_year_rule(self) -> str:
+        rule = listing_summary(self.record)
+        return rule["text"] if rule else ""
+
+    @property
+    def criteria_counted(self) -> str:
+        """Which criteria count, and which were not assessed."""
+        return f"Counted: {listing(self.verdict.counted_names)}. Not assessed: {listing(self.verdict.not_assessed)}."
+
+    @property
+    def paragraph(self) -> str:
+        """For an assessment's population text. It goes in as it stands, so it names no command or flag."""
+        record = self.record
+        sentences = [*_evidence(record), *_findings(record), *_conclusion(record)]
+        return question_prose(self.questions) + _joined(*sentences, self.sensitivity_sentence, self.five_year_rule)
+
+    @cached_property
+    def trajectory(self) -> pd.DataFrame:
+        """The year, the median size, its interval, and whether the year is ``extrapolated``."""
+        population = self.record.population
+        band = summarise(population.draws, self.verdict.rules.coverage)
+        table = pd.DataFrame({"year": population.years, **band._asdict()})
+        if self.verdict.is_exact:
+            table[["lower", "upper"]] = np.nan
+        data_years = self.verdict.data_years
+        return table.assign(extrapolated=~table["year"].between(*data_years) if data_years else True)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """See `history_of`."""
+        return history_of(self.record)
+
+
+def _joined(*sentences: str) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _evidence(record: AssessmentRecord, data: str) -> list[str]:
-    verdict, left_out = record.categorisation, without_asides(left_out_words(record.fitted.table))
+# --- The paragraph.
+
+
+def _evidence(record: AssessmentRecord) -> list[str]:
+    verdict = record.categorisation
+    left_out = without_asides(left_out_words(record.fitted.table))
     method = (
         "the arithmetic of the Red List Guidelines" if verdict.is_arithmetic else "a Bayesian state-space model (JARA)"
     )
@@ -51,7 +184,7 @@ def _evidence(record: AssessmentRecord, data: str) -> list[str]:
     low, high, best = record.options.generations
     length = f"{best:g}" + (f" ({low:g} to {high:g})" if low < high else "")
     return [
-        f"The trend was estimated from {data}{years}, using {method}.",
+        f"The trend was estimated from {record.model_in_words.data}{years}, using {method}.",
         f"Left out of the analysis: {'; '.join(left_out)}." if left_out else "",
         old_data(verdict),
         f"With a generation length of {length} years, it gives {change_text(verdict, verdict.main)}.",
@@ -60,7 +193,8 @@ def _evidence(record: AssessmentRecord, data: str) -> list[str]:
 
 
 def _assumed(record: AssessmentRecord) -> list[str]:
-    verdict, stated = record.categorisation, record.assumptions
+    verdict = record.categorisation
+    stated = record.assumptions
     if record.options.change == "trend" and record.population.gone_year is None:
         return [
             "The population is taken to fluctuate, so this is the trend of all the years, applied to that period.",
@@ -68,7 +202,9 @@ def _assumed(record: AssessmentRecord) -> list[str]:
         ]
     if verdict.data_years is None or (share := verdict.data_share(verdict.period)) > 0.995:
         return stated
-    (first, last), (start, end), patterns = verdict.data_years, verdict.period, record.options.patterns
+    first, last = verdict.data_years
+    start, end = verdict.period
+    patterns = record.options.patterns
     used = [pattern for pattern, is_used in zip(patterns, (start < first, end > last), strict=True) if is_used]
     sentences = [f"The data span {share:.0%} of that period."]
     if used:
@@ -80,15 +216,18 @@ def _assumed(record: AssessmentRecord) -> list[str]:
 
 
 def _findings(record: AssessmentRecord) -> list[str]:
-    verdict, sentences = record.categorisation, []
-    main, gone = verdict.main, record.population.gone_year
-    if gone is not None and gone <= verdict.parameters.year:
+    verdict = record.categorisation
+    main = verdict.main
+    sentences = []
+    if verdict.has_none_left:
+        gone = record.population.gone_year
         sentences.append(f"Every series is at zero from {gone}, so the tag Possibly Extinct should be considered.")
         if earlier_zeros(record.fitted.table.values):
             sentences.append("Earlier zeros were followed by finds, so the last may be chance.")
     elif not verdict.is_arithmetic:
         category = ORDER[min(ORDER.index(main.status), VULNERABLE)]
-        needed, chance = main.criterion.requirement(category, verdict.parameters), main.chance_of(category)
+        needed = main.criterion.requirement(category, verdict.parameters)
+        chance = main.chance_of(category)
         sentences.append(f"The probability of {needed} is {chance_text(chance)}.")
     if swings(verdict):
         sentences.append(
@@ -109,92 +248,9 @@ def _conclusion(record: AssessmentRecord) -> list[str]:
         risk_tolerance(verdict),
         regional_adjustment(verdict),
         "So wide a range points to Data Deficient, unless other evidence narrows it."
-        * points_to_data_deficient(verdict),
+        if points_to_data_deficient(verdict)
+        else "",
         higher_future(verdict),
         f"Criteria {listing(verdict.not_assessed)} were not assessed"
         + (f", and {listing(uncounted)} {'were' if uncounted[1:] else 'was'} not counted." if uncounted else "."),
     ]
-
-
-# --- A verdict at a glance, in 80 columns: the category, why, how sure, and what would change it.
-
-WIDTH = 80
-MOST_PARTS = 12
-
-
-def account(name: str, record: AssessmentRecord, sensitivity: pd.DataFrame | None, listing: str = "") -> list[Block]:
-    """Return the blocks of text. ``listing`` is the sentence on the five-year rule."""
-    verdict = record.categorisation
-    opening = " ".join(filter(None, [f"{name}: {listed(verdict)}.", higher_future(verdict), listing]))
-    return [
-        "",
-        wrapped(opening),
-        "",
-        _section("Why", [*reasons(verdict), *_parts(record)]),
-        _section("How sure", _sureness(record)),
-        _section("What would change it", _changes(record, sensitivity)),
-        "",
-        wrapped(remainder(verdict) + (f" Seed: {record.fitted.settings.seed}" if record.convergence else "")),
-    ]
-
-
-def within_width(parts: Iterable[Block]) -> list[Block]:
-    """Return the parts with any long line of text folded, under its own indent."""
-
-    def folded(line: str) -> str:
-        return line if len(line) <= WIDTH else wrapped(line, later=" " * (len(line) - len(line.lstrip())))
-
-    return ["\n".join(map(folded, part.split("\n"))) if isinstance(part, str) else part for part in parts]
-
-
-def wrapped(text: str, first: str = "", later: str = "") -> str:
-    """Return text whose lines fit the width. No flag or number is split."""
-    lines = (
-        textwrap.fill(
-            line, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False, break_long_words=False
-        )
-        for line in text.split("\n")
-    )
-    return "\n".join(lines)
-
-
-def _section(title: str, lines: Iterable[str]) -> str:
-    return "\n".join([title, *(wrapped(line, "  ", "    ") for line in lines if line)])
-
-
-def _parts(record: AssessmentRecord) -> list[str]:
-    if (table := record.subpopulations) is None:
-        return []
-    shown, unit = table if len(table) <= MOST_PARTS else table.iloc[-1:], "%" * (record.fitted.units == IN_PERCENT)
-    return [
-        f"{row.name}: from {size_in_words(row.start)}{unit} to {size_in_words(row.end)}{unit}, a change of "
-        f"{signed_percent(0 - row.reduction)}"
-        for row in shown.itertuples()
-    ]
-
-
-def _sureness(record: AssessmentRecord) -> list[str]:
-    verdict, lines = record.categorisation, [certainty(record.categorisation)]
-    if verdict.leading.period and not verdict.is_arithmetic and verdict.population.gone_year is None:
-        lines.append(
-            ", ".join(f"{name} {share}%" for name, share in verdict.risk(verdict.leading).whole_percentages.items())
-        )
-    period = verdict.leading.period or verdict.period
-    lines.append("The data cover {:.0%} of {} to {}. {}".format(verdict.data_share(period), *period, old_data(verdict)))
-    if record.convergence:
-        lines.append("The chains converged." if record.convergence.converged else "Not converged: see the warning.")
-    return lines
-
-
-def _changes(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Sequence[str]:
-    verdict, lines = record.categorisation, []
-    for each in verdict.higher_uncounted:
-        names = ",".join(sorted([*verdict.counted_names, each.name]))
-        change = "" if each.change is None else f", with its {signed_percent(each.change.median, 0)}"
-        lines.append(f"{verdict.listed_status(each.status)}: counting {each.name}{change} (--criteria {names}).")
-    if sensitivity is None:
-        return [*lines, "The sensitivity analysis was skipped."]
-    moved = moved_variants(sensitivity)
-    lines += [f"{status}: {'; '.join(moved[status])}." for status in ORDER if status in moved]
-    tried, changed = sensitivity["status"].count() - 1, sum(map(len, moved.values()))
-    return [*lines, f"It stays {verdict.status} in {tried - changed} of the {tried} variants that were tried."]

@@ -81,6 +81,10 @@ class Criterion(ABC):
     words: str  # what it looks for, in a phrase
     needs_size: ClassVar[bool] = False
 
+    def __reduce__(self) -> str:
+        """There is one of each, so a pickle holds only its name in this module."""
+        return self.name
+
     @abstractmethod
     def windows(self, parameters: RedListParameters) -> list[Period]:
         """Return every period over which this criterion may measure a change."""

@@ -225,7 +225,8 @@ def test_a_size_near_that_of_d1_is_near_threatened():
 def test_the_report_highlights_the_criterion_that_decides():
     verdict = assess("growth", GL=3, mature_individuals=40)
     page = verdict._page()
-    assert (verdict.summary()["decided_by"], page.probabilities_of[:1], page.probabilities["CR"]) == (["D"], "D", 100)
+    assert (verdict.summary()["decided_by"], page.status, page.probabilities) == (["D"], "CR", {})
+    assert "D rests on the size alone" in page.verdict
 
 
 def test_a_higher_future_reduction_is_in_the_headline():

@@ -1,7 +1,7 @@
 """A taxon as the sum of its subpopulations, draw by draw."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
@@ -9,7 +9,6 @@ import pandas as pd
 
 from jara.assessment.models.choice import prepare_model
 from jara.assessment.models.two_counts import (
-    IN_PERCENT,
     NO_MODEL,
     Summand,
     count_draws,
@@ -26,34 +25,28 @@ from jara.assessment.population import (
     Variant,
     data_years,
     each_left_out,
-    left_out_words,
     of_a_sampled_model,
     only,
     other_pattern,
     total_counts,
     years_asked,
 )
-from jara.assessment.text import PATTERNS
 from jara.core.errors import InputError, Kind, Note, suggestion
 from jara.core.intervals import Floats, Integers, median
 from jara.core.parallel import Progress
-from jara.core.wording import plural, quoted, quoted_list, scope
-from jara.drawing.page import PageFigure
+from jara.core.wording import quoted, quoted_list
 from jara.engines.convergence import CHANGE, Convergence
 from jara.engines.options import derived_seed
-from jara.redlist.categories import Risk
-from jara.redlist.criteria import A3, A4, RedListParameters
+from jara.redlist.criteria import RedListParameters
 from jara.redlist.subpopulations import LEAST_LEFT, Share, own_years, starting_sizes, stated_course
 from jara.redlist.trajectory import Period, Trajectory
 from jara.redlist.windows import red_list_span
 from jara.results.model_fit import Provenance, library_versions
-from jara.results.storage import Arrays, Details, Store, tuples
 from jara.tables.cells import name_key
 from jara.tables.series import AbundanceTable
-from jara.tables.subpopulations import UNKNOWN, Range, Subpopulation
+from jara.tables.subpopulations import UNKNOWN, Subpopulation
 from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
-from jara.trend.storage import SAMPLE, store_input
 
 # --- One subpopulation, and its course through the years.
 
@@ -119,29 +112,6 @@ class Part:
         """Return the year that is three of its own generations before the present."""
         return taxon.year - self.parameters(taxon).span
 
-    def assumption(self, taxon: Scenario) -> str:
-        """Return the sentence that says what the assessor stated of it, or nothing."""
-        known, said = self.known, []
-        if known.reduction == UNKNOWN:
-            said.append("an unknown reduction, from 0 to 100%")
-        elif known.reduction:
-            said.append(f"a reduction of {_from_to(known.reduction)}%")
-        if known.pattern_before or known.pattern_after:
-            before, after = (PATTERNS[pattern] for pattern in self.options(taxon.options).patterns)
-            said.append(
-                f"{before} beyond its counts" if before == after else f"{before} before its counts and {after} after"
-            )
-        if known.generation_length:
-            start = self.window_start(taxon.parameters)
-            said.append(
-                f"a generation length of {known.generation_length:g} years, so that its window opens in {start}"
-            )
-        if known.size:
-            said.append(f"a starting size of {_from_to(known.size)}")
-        if known.share:
-            said.append(f"a share of {_from_to(known.share)}% at the start")
-        return f"For {quoted(self.name)}, it assumes {'; '.join(said)}." if said else ""
-
     def _stated(self, scenario: Scenario, years: Integers) -> Floats:
         reductions = scenario.within(f"the reduction of {self.name}", *self.known.reduction or (0, 0))
 
@@ -154,58 +124,7 @@ class Part:
         return course(years) * count / np.maximum(course(np.array([year])), LEAST_LEFT)
 
 
-def _from_to(ends: Range) -> str:
-    return " to ".join(dict.fromkeys(f"{end:,.10g}" for end in ends))
-
-
-# --- The subpopulations in fit.nc. Each one's own model is stored under a prefix, such as part1_.
-
-
-def with_parts(whole: Store, parts: Sequence[Part]) -> Store:
-    """Return the store of the whole table, with all that `restore_parts` needs."""
-    groups, coordinates, entries = dict(whole.groups), dict(whole.coordinates), []
-    for position, part in enumerate(parts, start=1):
-        its_store, prefix = part.model.store() if part.model else Store("", {}, {}, {}), f"part{position}_"
-        for group, variables in its_store.groups.items():
-            groups[prefix + group] = {
-                prefix + name: (tuple(axis if axis in SAMPLE else prefix + axis for axis in axes), values)
-                for name, (axes, values) in variables.items()
-            }
-        coordinates |= {prefix + axis: labels for axis, labels in its_store.coordinates.items()}
-        series = [] if part.counts is None else list(part.counts.values)
-        entries.append(
-            {"known": asdict(part.known), "series": series, "in_animals": part.in_animals, "model": its_store.details}
-        )
-    return replace(
-        whole,
-        groups=groups,
-        coordinates=coordinates,
-        details=whole.details | {"kind": "subpopulations", "parts": entries},
-    )
-
-
-def restore_parts(
-    table: AbundanceTable,
-    arrays: Arrays,
-    details: Details,
-    restore_model: Callable[[Arrays, Details], FittedPopulation],
-) -> list[Part]:
-    parts = []
-    for position, entry in enumerate(details["parts"], start=1):
-        prefix = f"part{position}_"
-        its_arrays = {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
-        model = restore_model(its_arrays, entry["model"]) if entry["model"] else None
-        counts = only(table, entry["series"]) if entry["series"] else None
-        parts.append(Part(Subpopulation(**tuples(entry["known"])), counts, entry["in_animals"], model))
-    return parts
-
-
 # --- The sum of the subpopulations, draw by draw.
-
-WEIGHTING = (
-    "The overall change is the mean of the subpopulations' changes, weighted by their sizes at the start of the "
-    "window, each over three of its own generations."
-)
 
 
 @dataclass
@@ -251,15 +170,6 @@ class Subpopulations(FittedPopulation):
         covers = [part.data_cover(scenario, years) for part in self.parts]
         return pd.Series(np.average(covers, axis=0, weights=weights if weights.any() else None), years)
 
-    def assumptions(self, scenario: Scenario) -> list[str]:
-        sentences = [part.assumption(scenario) for part in self.parts]
-        goes_on = any(
-            part.known.reduction and part.options(scenario.options).patterns[1] != "flat" for part in self.parts
-        )
-        if goes_on and {A3.name, A4.name} & set(scenario.options.criteria or ()):
-            sentences.append("The stated reductions are taken to go on in the future.")
-        return list(filter(None, sentences))
-
     @property
     def data_years(self) -> Period | None:
         spans = [data_years(part.counts) for part in self.parts if part.counts is not None]
@@ -270,33 +180,9 @@ class Subpopulations(FittedPopulation):
         return all(part.model and not part.known.generation_length for part in self.parts)
 
     @property
-    def units(self) -> str:
-        return "Population size" if any(part.has_size for part in self.parts) else IN_PERCENT
-
-    @property
-    def data_in_words(self) -> str:
-        return plural(len(self.parts), "subpopulation")
-
-    @property
-    def scope(self) -> str:
-        counted = ", with counts from {} to {}".format(*self.data_years) if self.data_years else ", with no counts"
-        names = quoted_list((part.name for part in self.parts), 5)
-        return scope(f"Used {self.data_in_words} ({names}){counted}", left_out_words(self.table))
-
-    @property
     def points(self) -> pd.DataFrame:
         is_plain_sum = all(part.in_animals and not (part.known.size or part.known.share) for part in self.parts)
         return total_counts(self.table.values) if is_plain_sum and self.has_past else pd.DataFrame()
-
-    def methods(self, options: VerdictOptions) -> str:
-        ranges = (
-            "were drawn uniformly" if self.convergence else "give the least and the greatest reduction that they allow"
-        )
-        fitted = (f"{part.name}. {part.model.methods(part.options(options))}" for part in self.parts if part.model)
-        return "\n".join([f"{WEIGHTING} Any stated ranges {ranges}.", *fitted])
-
-    def store(self) -> Store:
-        return with_parts(store_input(self.table, self.settings, self.provenance), self.parts)
 
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
         yield from each_left_out([part.name for part in self.parts])
@@ -322,15 +208,6 @@ class Subpopulations(FittedPopulation):
                 ]
         return notes
 
-    def figures(self, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
-        return [
-            replace(
-                figure, name=f"{figure.name}_{position}", caption=figure.caption and f"{part.name}. {figure.caption}"
-            )
-            for position, part in enumerate(self.parts, start=1)
-            for figure in (part.model.figures(None, risk) if part.model else ())
-        ]
-
     def _years(self, scenario: Scenario) -> Integers:
         start, end = scenario.parameters.year - scenario.parameters.span, scenario.parameters.year
         ends = [*scenario.year_range, start, end, *(self.data_years or ())]
@@ -344,6 +221,13 @@ class Subpopulations(FittedPopulation):
         draws = course.draws.reshape(-1, *shape)[:, :chains, :length]
         turned = np.roll(draws, position * length // len(self.parts), axis=-1)
         return replace(course, draws=turned.reshape(len(draws), -1))
+
+
+@dataclass
+class Regions(Subpopulations):
+    """The regions of `jara run`, each with a table of its own."""
+
+    pooling: str  # "area" or "population"
 
 
 def _size(part: Part, fitted: Floats, scenario: Scenario) -> Floats | None:
@@ -406,7 +290,9 @@ class PreparedSubpopulations(PreparedModel):
         self.is_arithmetic = all(model is None or model.is_arithmetic for model in self._models)
         stated = [ends for part in self._parts for ends in (part.known.reduction, part.known.size, part.known.share)]
         self.has_ranges = self.table.has_ranges or any(ends and ends[0] < ends[1] for ends in stated)
-        self.notes = (*notes, *self.table.notes, *told, *[ARITHMETIC] * self.is_arithmetic)
+        if self.is_arithmetic:
+            told.append(ARITHMETIC)
+        self.notes = (*notes, *self.table.notes, *told)
 
     def fit(self, command: str, progress: Progress) -> Subpopulations:
         started = perf_counter()

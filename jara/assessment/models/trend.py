@@ -30,26 +30,20 @@ from jara.assessment.population import (
     of_a_sampled_model,
     total_counts,
 )
-from jara.assessment.text import describe_extrapolation
 from jara.core.errors import Kind, Note
 from jara.core.intervals import Floats, median
 from jara.core.parallel import Progress
-from jara.drawing.page import PageFigure
 from jara.engines.model import CEILING
 from jara.engines.options import derived_seed
-from jara.redlist.categories import Risk
 from jara.redlist.trajectory import Period, Trajectory
-from jara.results.storage import Store
 from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared
-from jara.trend.goodness_of_fit import REVERSAL, discrepancies
-from jara.trend.methods import describe_fit
+from jara.trend.goodness_of_fit import REVERSAL
 from jara.trend.options import Settings
 from jara.trend.posterior import pooled
 from jara.trend.preparation import prepare
 from jara.trend.sampling import check_feasible
-from jara.trend.storage import FittedTrend, store
-from jara.trend.tables import exhibits
+from jara.trend.storage import FittedTrend
 
 
 class PreparedJaraTrend(PreparedModel):
@@ -67,7 +61,7 @@ class PreparedJaraTrend(PreparedModel):
 
 class JaraTrend(FittedPopulation):
     def __init__(self, fitted: FittedTrend) -> None:
-        self._fitted = fitted
+        self.fitted = fitted
         self.table, self.posterior, self.provenance = fitted
         self.settings, self.convergence = self.posterior.settings, self.posterior.convergence
 
@@ -95,7 +89,7 @@ class JaraTrend(FittedPopulation):
             process_error=process_error,
             capacity=Capacity(under_prior(pooled(draws.log_capacity)), CEILING if model.ceiling else model.theta),
         )
-        recent = recent_steps(data_years(self.table), scenario.parameters.generation_length, self._projection_rate)
+        recent = recent_steps(data_years(self.table), scenario.parameters.generation_length, self.projection_rate)
         if recent < steps:
             future = replace(
                 future, rate=self._recent_rate(log_sizes, process_error, recent, options), years_seen=recent
@@ -104,21 +98,11 @@ class JaraTrend(FittedPopulation):
         return extrapolate(int(prepared.years[0]), log_sizes, past, future, scenario.year_range, seed)
 
     @property
-    def scope(self) -> str:
-        return self._fitted.scope
-
-    @property
     def points(self) -> pd.DataFrame:
         prepared = self.posterior.prepared
         years = prepared.years[: len(prepared.observed)]
         values = pd.DataFrame(prepared.observed / self.posterior.median_catchability, years, prepared.series)
         return total_counts(values) if self.has_sites else values
-
-    def methods(self, options: VerdictOptions) -> str:
-        return f"{describe_fit(self.posterior)} {describe_extrapolation(options, self._projection_rate)}"
-
-    def store(self) -> Store:
-        return store(self._fitted)
 
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
         yield from each_left_out(self.table.values.columns)
@@ -130,14 +114,8 @@ class JaraTrend(FittedPopulation):
         notes += doubts(self._typical) if scenario.options.rate_prior == "typical" else []
         return [*self.posterior.engine_notes, *notes]
 
-    def figures(self, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
-        from jara.assessment.report import trend_figures
-
-        shown = exhibits(self.posterior, discrepancies(self.posterior))
-        return trend_figures(shown, self.posterior.convergence, risk)
-
     @property
-    def _projection_rate(self) -> str | int:
+    def projection_rate(self) -> str | int:
         """Separate sites keep R-JARA's choice of all years, and a time block has a rate of its own."""
         return self.settings.projection_rate or ("all" if self.has_sites or self.settings.timeblock else "GL3")
 

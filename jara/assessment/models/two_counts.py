@@ -15,31 +15,25 @@ from jara.assessment.population import (
     Variant,
     data_years,
     each_left_out,
-    left_out_words,
     only,
     other_pattern,
     total_counts,
 )
-from jara.assessment.text import patterns_in_words
 from jara.core.errors import InputError, Kind, Note
 from jara.core.files import Row
 from jara.core.intervals import Floats, Integers, median
 from jara.core.parallel import Progress
-from jara.core.wording import listing, plural, quoted_list, scope
+from jara.core.wording import listing, plural, quoted_list
 from jara.redlist.criteria import A2, RedListParameters, change_interval
 from jara.redlist.trajectory import Period, Trajectory
 from jara.results.model_fit import Provenance, library_versions
-from jara.results.storage import Store
 from jara.tables.series import AbundanceTable
 from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
-from jara.trend.storage import store_input
 
 # --- The Guidelines' table of subpopulations (section 4.5.4): counts, sizes at both ends of the window, and reductions.
 
 OVERALL = "Overall"
-# The units where only shares are known.
-IN_PERCENT = "Percent of the total at the start"
 
 
 class Summand(NamedTuple):
@@ -131,7 +125,8 @@ class PreparedTwoCounts(PreparedModel):
                 f"{quoted_list(lone)} has one count, and the others two. Add its other count, or leave it out"
                 + (", or give its reduction or a flat pattern in --subpopulations." if has_sites else ".")
             )
-        if zeros := _straight_to_zero(values, options):
+        _refuse_zero_starts(table, has_sites, options.patterns)
+        if zeros := straight_to_zero(values, options):
             text = "No constant rate reaches zero, so {series:names} followed a straight line."
             self.notes += (Note(Kind.ASSUMED, text, series=zeros),)
 
@@ -156,52 +151,48 @@ class TwoCounts(FittedPopulation):
         return guidelines_table(parts, scenario.parameters) if len(parts) > 1 else None
 
     @property
-    def scope(self) -> str:
-        used = "Used two counts of {}, {} to {}".format(quoted_list(self.table.values, 5), *data_years(self.table))
-        return scope(used, left_out_words(self.table))
-
-    @property
     def points(self) -> pd.DataFrame:
         values = self.table.values
         return total_counts(values) if self.has_sites else values / values.iloc[0] * values.iloc[0, 0]
-
-    def methods(self, options: VerdictOptions) -> str:
-        ranges = " Ranges give the least and the greatest reduction that they allow." * self.table.has_ranges
-        return f"Each series' two counts were joined, and continued as {patterns_in_words(options.patterns)}.{ranges}"
-
-    def assumptions(self, scenario: Scenario) -> list[str]:
-        zeros = _straight_to_zero(self.table.values, scenario.options)
-        return [f"For {quoted_list(zeros)}, which fell to zero, it assumes a straight line."] if zeros else []
-
-    def store(self) -> Store:
-        return store_input(self.table, self.settings, self.provenance)
 
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
         yield from each_left_out(self.table.values.columns)
         yield other_pattern(options)
 
     def _summands(self, scenario: Scenario) -> list[Summand]:
-        values, (first, last), (start, end) = self.table.values, data_years(self.table), scenario.year_range
+        values = self.table.values
+        patterns = scenario.options.patterns
+        # The sensitivity analysis tries another pattern.
+        _refuse_zero_starts(self.table, self.has_sites, patterns)
+        ends = [*data_years(self.table), *scenario.year_range]
+        years = np.arange(min(ends), max(ends) + 1)
         series = {name: count_draws(self.table, name, scenario) for name in values.columns[(values > 0).any()]}
-        years = np.arange(min(start, first), max(end, last) + 1)
-        return [
-            Summand(
-                name,
-                counts_in_words(only(self.table, [name])),
-                Trajectory(
-                    int(years[0]),
-                    _through_counts(name, counts, years, scenario.options.patterns),
-                    None if counts[max(counts)].any() else max(counts),
-                ),
-            )
-            for name, counts in (series if self.has_sites else _joint_index(series)).items()
-        ]
+        if not self.has_sites:
+            series = _joint_index(series)
+        summands = []
+        for name, counts in series.items():
+            last = max(counts)
+            gone_year = None if counts[last].any() else last
+            trajectory = Trajectory(int(years[0]), _through_counts(counts, years, patterns), gone_year)
+            summands.append(Summand(name, counts_in_words(only(self.table, [name])), trajectory))
+        return summands
 
 
-def _straight_to_zero(values: pd.DataFrame, options: VerdictOptions) -> list[str]:
+def straight_to_zero(values: pd.DataFrame, options: VerdictOptions) -> list[str]:
     """The series that fall to zero, where a constant rate was asked for."""
     fallen = [name for name in values if values[name].any() and values[name].dropna().iloc[-1] == 0]
     return fallen if "exponential" in options.patterns else []
+
+
+def _refuse_zero_starts(table: AbundanceTable, has_sites: bool, patterns: tuple[str, str]) -> None:
+    """A series that may start at zero has no change in percent, and no constant rate."""
+    lowest = table.values if table.low is None else table.low
+    starts = lowest.loc[:, (table.values > 0).any()].bfill().iloc[0]
+    zeros = list(starts.index[starts == 0])
+    if zeros and len(starts) > 1 and not has_sites:
+        raise InputError(f"{quoted_list(zeros)} starts at zero, so it shows no change in percent. Leave it out.")
+    if zeros and "exponential" in patterns:
+        raise InputError(f'"{zeros[0]}" starts at zero, which no constant rate can leave. Pass --pattern linear.')
 
 
 def _joint_index(series: dict[str, Counts]) -> dict[str, Counts]:
@@ -210,20 +201,17 @@ def _joint_index(series: dict[str, Counts]) -> dict[str, Counts]:
         return series
     name = next(iter(series))
     start, end = series[name]
-    if zeros := [each for each, counts in series.items() if not counts[start].all()]:
-        raise InputError(f"{quoted_list(zeros)} starts at zero, so it shows no change in percent. Leave it out.")
     ratios = np.broadcast_arrays(*(counts[end] / counts[start] for counts in series.values()))
+    mean_ratio = np.prod(np.power(ratios, 1 / len(series)), axis=0)
     first = series[name][start]
-    return {name: {start: first, end: first * np.prod(np.power(ratios, 1 / len(series)), axis=0)}}
+    return {name: {start: first, end: first * mean_ratio}}
 
 
-def _through_counts(name: str, counts: Counts, years: Integers, patterns: tuple[str, str]) -> Floats:
+def _through_counts(counts: Counts, years: Integers, patterns: tuple[str, str]) -> Floats:
     """Return (years, draws) sizes. Between the counts they follow the first pattern that is not flat."""
     start, end = min(counts), max(counts)
     first, last = np.broadcast_arrays(counts[start], counts[end])
     elapsed = (years[:, None] - start) / max(end - start, 1)
-    if "exponential" in patterns and not first.all():
-        raise InputError(f'"{name}" starts at zero, which no constant rate can leave. Pass --pattern linear.')
 
     def course(pattern: str) -> Floats:
         if pattern == "flat":

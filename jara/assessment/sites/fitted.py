@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from jara.assessment import extrapolation
-from jara.assessment.extrapolation import Capacity, Course, extrapolate, recent_steps
 from jara.assessment.options import VerdictOptions
 from jara.assessment.population import (
     AS_FIT,
@@ -22,65 +20,26 @@ from jara.assessment.population import (
     Variant,
     data_years,
     each_left_out,
-    left_out_words,
     of_a_sampled_model,
     total_counts,
 )
 from jara.assessment.sites.model import SCALES, SitesDraws, SitesModel
 from jara.assessment.sites.preparation import least_error, occupied, prepare_sites, small_counts
-from jara.assessment.text import describe_extrapolation
-from jara.core.errors import InputError, Kind, Note
-from jara.core.intervals import Band, Floats, Integers, median, summarise
+from jara.assessment.sites.total import Carried, carry_total, step_rows
+from jara.core.errors import Kind, Note
+from jara.core.intervals import Band, Floats, median, summarise
 from jara.core.parallel import Progress
-from jara.core.wording import AGTREND, JARA, listing, plural, quoted, quoted_list, scope, year_ranges
-from jara.drawing.page import PageFigure
+from jara.core.wording import listing, plural, quoted, year_ranges
 from jara.engines.convergence import CHANGE, Convergence, longer_run_advice
-from jara.engines.model import CEILING, Schedule, check_memory, fits_in_memory
+from jara.engines.model import Schedule, check_memory, fits_in_memory
 from jara.engines.options import derived_seed
-from jara.redlist.categories import Risk
 from jara.redlist.trajectory import Period, Trajectory
 from jara.results.model_fit import Provenance, library_versions
-from jara.results.storage import Arrays, Groups, Store
 from jara.tables.series import AbundanceTable
 from jara.trend.options import Settings
 from jara.trend.posterior import pooled
-from jara.trend.preparation import THETAS
 from jara.trend.sampling import load_engine
-from jara.trend.storage import SAMPLE, store_input
 from jara.trend.timeline import depletion_rows
-
-# --- How the sites' total goes on beyond the data: as one random walk, learnt from each draw's own yearly steps.
-
-# Weak priors, which matter only for a short or a wild series. The step's sd has a scaled inverse chi-squared one,
-# worth this many steps of this size, and the mean rate a normal one about zero.
-PRIOR_STEPS, PRIOR_STEP_SIZE = 2, 0.15
-RATE_SPREAD = 0.25
-
-
-class RandomWalk(NamedTuple):
-    rate: Floats  # (draws,) the mean yearly change in log abundance
-    process_error: Floats  # (draws,) the sd of a step
-
-
-def random_walk(steps: Floats, random: np.random.Generator) -> RandomWalk:
-    """Return one posterior draw of the walk for each column of (years, draws) changes in the log total."""
-    count, mean = len(steps), steps.mean(axis=0)
-    squares = ((steps - mean) ** 2).sum(axis=0) + PRIOR_STEPS * PRIOR_STEP_SIZE**2
-    variance = squares / random.chisquare(count - 1 + PRIOR_STEPS, mean.shape)
-    precision = count / variance + RATE_SPREAD**-2
-    rate = mean * count / variance / precision + random.standard_normal(mean.shape) / np.sqrt(precision)
-    return RandomWalk(rate, np.sqrt(variance))
-
-
-def capacity(log_total: Floats, first_year: int, settings: Settings, random: np.random.Generator) -> Capacity:
-    """Return the limit that R-JARA's projection would give the total. ``log_total`` is (years, draws)."""
-    if settings.projection_shape == "ceiling":
-        return Capacity((log_total.max(axis=0) + np.log(settings.ceiling))[None], CEILING)
-    peak = log_total[depletion_rows(first_year + np.arange(len(log_total)), settings.depletion_year)].max(axis=0)
-    (share, spread), shape = settings.depletion_prior, settings.projection_shape
-    theta = THETAS[shape] if isinstance(shape, str) else shape
-    return Capacity((peak - random.normal(np.log(share), spread, peak.shape))[None], theta)
-
 
 # --- What each site adds to the total's change, and how much of the total has counts behind it.
 
@@ -190,59 +149,17 @@ class ManySites(FittedPopulation):
         self.convergence: Convergence = Convergence(chains, self.settings.thin, self.settings, advice)
 
     def trajectory(self, scenario: Scenario) -> Trajectory:
-        return self._carried(scenario)[0]
-
-    @property
-    def scope(self) -> str:
-        sites = f"{plural(self.table.values.shape[1], 'series')} ({quoted_list(self.table.values, 5)})"
-        return scope("Fitted {}, {} to {}".format(sites, *data_years(self.table)), left_out_words(self.table))
+        return self._carried(scenario).population
 
     @property
     def points(self) -> pd.DataFrame:
         return total_counts(occupied(self.table.values))
 
     def data_cover(self, scenario: Scenario) -> pd.Series:
-        return self._breakdown.data_cover
+        return self.breakdown.data_cover
 
     def sites(self, population: Trajectory, period: Period) -> pd.DataFrame:
-        return self._breakdown.table(population, period)
-
-    @property
-    def sources(self) -> tuple[str, ...]:
-        return JARA, AGTREND
-
-    def methods(self, options: VerdictOptions) -> str:
-        chains, draws = self.log_total.shape[1:]
-        sampler = "JAGS" if self.settings.engine == "jags" else "jara's fast sampler"
-        errors = "" if self.table.se is None else ", the given standard errors"
-        return (
-            f"A Bayesian state-space model was fitted to {self.data_in_words}. Each site's log abundance is a level, "
-            "a random walk with drift that all sites share, and a departure of its own, which varies more at small "
-            "sites. Before its first count and after its last, a site follows the shared trend. A lasting "
-            "tenfold change between two counts is a step of that site alone. Observation error "
-            f"was log-normal, made up of a minimum of {least_error(self.settings):g}{errors}, the chance in a small "
-            f"count and one estimated variance. Zeros are data. {sampler} ran {plural(chains, 'chain')} from seed "
-            f"{self.settings.seed}, keeping {chains * draws:,} draws. The sites were summed, and each draw of the "
-            f"total was taken as one random walk. {describe_extrapolation(options, self._projection_rate)}"
-        )
-
-    def store(self) -> Store:
-        given, values = store_input(self.table, self.settings, self.provenance), self.table.values
-        groups: Groups = {
-            **given.groups,
-            "posterior": {
-                "log_total": (("year", *SAMPLE), self.log_total),
-                "scales": (("scale", *SAMPLE), self.scales),
-            },
-            "sites": {f"site_{name}": (("year", "site"), each) for name, each in self.site_band._asdict().items()},
-        }
-        labels = {"year": values.index.tolist(), "site": list(map(str, values)), "scale": list(SCALES)}
-        return Store("sites", groups, {**given.coordinates, **labels}, given.details | {"kind": "sites"})
-
-    @classmethod
-    def restore(cls, table: AbundanceTable, settings: Settings, provenance: Provenance, arrays: Arrays) -> "ManySites":
-        band = Band(*(arrays[f"site_{name}"] for name in Band._fields))
-        return cls(table, settings, provenance, arrays["log_total"], arrays["scales"], band)
+        return self.breakdown.table(population, period)
 
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
         cells, sites = self.table.values.size, self.sites(population, period)
@@ -255,67 +172,25 @@ class ManySites(FittedPopulation):
         yield from (each.with_most_draws(SEPARATE_REFIT_VALUES // cells) for each in (SEPARATE, AS_FIT))
 
     def doubts(self, population: Trajectory, period: Period, scenario: Scenario) -> list[Note]:
-        notes = [*self.engine_notes, *self._breakdown.doubts(period)]
+        notes = [*self.engine_notes, *self.breakdown.doubts(period)]
         if scenario.options.rate_prior == "typical":
-            notes += extrapolation.doubts(self._carried(replace(scenario, year_range=data_years(self.table)))[1])
+            within_data = replace(scenario, year_range=data_years(self.table))
+            notes += extrapolation.doubts(self._carried(within_data).typical)
         return notes
 
-    def figures(self, sites: pd.DataFrame | None, risk: Risk) -> list[PageFigure]:
-        from jara.assessment.sites.figures import site_fit_figures
-
-        order = list(self._breakdown.sizes.max().sort_values(ascending=False).index if sites is None else sites["site"])
-        return site_fit_figures(self.table.values, self.site_band, order, self.settings.credibility)
-
     @cached_property
-    def _breakdown(self) -> Breakdown:
+    def breakdown(self) -> Breakdown:
         values = self.table.values
         return Breakdown(values, pd.DataFrame(self.site_band.median, values.index, values.columns))
 
     @property
-    def _projection_rate(self) -> str | int:
+    def projection_rate(self) -> str | int:
         """A time block has a rate of its own."""
         return self.settings.projection_rate or ("all" if self.settings.timeblock else "GL3")
 
-    def _carried(self, scenario: Scenario) -> tuple[Trajectory, extrapolation.Resample]:
-        years, log_total, options = self.table.values.index.to_numpy(), pooled(self.log_total), scenario.options
-        random, steps = np.random.default_rng(derived_seed(self.settings.seed, "total")), np.diff(log_total, axis=0)
-        earlier, later = step_rows(years, self.settings)
-        if (
-            recent := recent_steps(data_years(self.table), scenario.parameters.generation_length, self._projection_rate)
-        ) < len(steps):
-            later = np.arange(len(steps))[-recent:]
-        past = random_walk(steps[earlier], random)
-        future = past if np.array_equal(earlier, later) else random_walk(steps[later], random)
-        limit = capacity(log_total, int(years[0]), self.settings, random)
-        resample = extrapolation.resample([past.rate[None]], past.process_error, extrapolation.TYPICAL, random)
-        is_typical, (before, after) = options.rate_prior == "typical", options.patterns
-        chosen = resample.draw_indices[0] if is_typical else slice(None)
-        rate = future.rate[None, chosen]
-        backwards = Course(
-            pattern=before,
-            rate=-past.rate[None, chosen],
-            years_seen=len(earlier),
-            process_error=past.process_error[None, chosen],
-        )
-        forwards = Course(
-            pattern=after,
-            rate=extrapolation.made_typical(rate, random) if is_typical and future is not past else rate,
-            years_seen=len(later),
-            process_error=future.process_error[None, chosen],
-            capacity=Capacity(limit.log_size[:, chosen], limit.theta),
-        )
-        seed, log_sizes = derived_seed(self.settings.seed, "beyond"), log_total[:, None, chosen]
-        return extrapolate(int(years[0]), log_sizes, backwards, forwards, scenario.year_range, seed), resample
-
-
-def step_rows(years: Integers, settings: Settings) -> tuple[Integers, Integers]:
-    """Return the yearly steps that give the rate before the data, and those that give the rate after them."""
-    rows = np.arange(len(years) - 1)
-    if settings.timeblock is None:
-        return rows, rows
-    if not years[0] < settings.timeblock < years[-1]:
-        raise InputError(f"timeblock is {settings.timeblock}. Choose a year from {years[1]} to {years[-2]}.")
-    return rows[years[:-1] < settings.timeblock], rows[years[:-1] >= settings.timeblock]
+    def _carried(self, scenario: Scenario) -> Carried:
+        years = self.table.values.index.to_numpy()
+        return carry_total(years, pooled(self.log_total), self.settings, self.projection_rate, scenario)
 
 
 # --- Check a census, and run the chosen sampler on it.
