@@ -12,8 +12,7 @@ import pandas as pd
 from scoring import LIVING_PLANET, crps, long_series
 
 import jara
-from jara.core.parallel import ordered_map
-from jara.core.workers import usable_cores
+from jara.core.parallel import ordered_map, usable_cores
 from jara.engines.fast import compile_kernels
 
 SETTINGS = {"generation_length": 3, "chains": 2, "iterations": 4000, "sensitivity": False, "jobs": 1, "progress": False}

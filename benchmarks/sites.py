@@ -14,8 +14,7 @@ from scoring import crps
 
 import jara
 from jara.assessment.sites.fast import compile_kernels
-from jara.core.parallel import ordered_map
-from jara.core.workers import usable_cores
+from jara.core.parallel import ordered_map, usable_cores
 from jara.redlist.categories import classify
 from jara.redlist.rules import Rules
 

@@ -43,7 +43,7 @@ def test_examples_run(page, length, shared_chains, monkeypatch, tmp_path):
     shutil.copytree(ROOT / "reference_outputs", tmp_path / "reference_outputs")
     monkeypatch.chdir(tmp_path)
     # Drawing is most of the time, and the report tests cover it.
-    monkeypatch.setattr("jara.drawing.writing.write_report", lambda *arguments: None)
+    monkeypatch.setattr("jara.drawing.report.write_report", lambda *arguments: None)
     outputs = run_examples(page, SHORTER if length == "short" else [])
     if not page.name.startswith("tutorial-"):
         return

@@ -19,7 +19,7 @@ from jara.app.views import table_view, variants_view, verdict_view
 from jara.assessment.models.two_counts import are_two_counts
 from jara.assessment.options import SmallPopulationOptions, estimate
 from jara.assessment.sites.preparation import MEANINGLESS
-from jara.core.files import to_json
+from jara.core.files import to_json, writing_to
 from jara.tables.abundance import AbundanceReader
 from jara.tables.options import AbundanceOptions
 from jara.trend.table_check import CHECK, check_opened
@@ -57,9 +57,8 @@ class Answerer:
         try:
             # By its bare name, a file shows in messages and in the command as the user knows it.
             with chdir(request.data.parent):
-                self._answer(
-                    request, {role: _beside(role, file, request.data) for role, file in request.tables.items()}
-                )
+                tables = {role: _beside(role, file, request.data) for role, file in request.tables.items()}
+                self._answer(request, tables)
         except jara.JaraError as error:
             self._emit("error", error_view(error))
         except Exception as error:
@@ -80,7 +79,9 @@ class Answerer:
         if request.download:
             key, folder = request.download
             self._report("Drawing the report", 0, 0)
-            shutil.make_archive(str(folder), "zip", result.save(folder))
+            result.save(folder)
+            with writing_to(folder.with_suffix(".zip")):
+                shutil.make_archive(str(folder), "zip", folder)
             self._emit("download", key)
         elif request.step == "vary" and isinstance(result, jara.Verdict):
             self._emit("variants", variants_view(result))

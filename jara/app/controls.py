@@ -14,8 +14,6 @@ from jara.redlist.categories import CATEGORY_NAMES
 from jara.tables.options import AbundanceOptions
 from jara.trend.options import COMMAND as FIT
 
-# --- Which options the page offers, and which of them apply to a table.
-
 COMMANDS = {command.name: command for command in (ASSESS, FIT)}
 # The page sees to these itself, or they only make sense in a script.
 WITHHELD = ("jobs", "strict", "sensitivity", "quickmcmc", "do_ppc", "silent", "jagsdir")

@@ -13,8 +13,6 @@ from jara.core.settings_file import SavedSettings, load_toml, read_settings, wri
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.redlist.criteria import CRITERIA
 
-# --- The controls and examples that the page is built from.
-
 # Those that give a generation length.
 TRAITS = ("age_at_maturity", "maximum_age", "adult_mortality")
 

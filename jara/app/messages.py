@@ -40,9 +40,11 @@ _PLACEHOLDER = re.compile(r"(?:^|=)(?:HEADING|NAME|YEARS?|FILE|N)$")
 def for_page(message: str) -> list[Part]:
     """Return the message in parts: plain text, and the controls that it names."""
     parts: list[Part] = []
-    position, earlier = 0, Part(text="")
+    position = 0
+    earlier = Part(text="")
     while found := _MENTION.search(message, position):
-        between, position = message[position : found.start()], found.end()
+        between = message[position : found.start()]
+        position = found.end()
         name = (found["flag"] or found["keyword"] or found["subject"] or "").replace("-", "_")
         if not name:
             parts.append(Part(text=between + (found["quotation"] or "")))
@@ -53,7 +55,8 @@ def for_page(message: str) -> list[Part]:
         if between == " " and not verb and parts[-1:] == [earlier] and "keywords" in earlier and "keywords" in part:
             _join(earlier, part)
         else:
-            parts += [Part(text=between + verb), earlier := part]
+            parts += [Part(text=between + verb), part]
+            earlier = part
     return [part for part in [*parts, Part(text=message[position:])] if part["text"]]
 
 
@@ -96,7 +99,8 @@ def _join(part: Part, following: Part) -> None:
 
 def _value_after(message: str, position: int, name: str) -> tuple[str | None, int]:
     """Return the value that a message gives a flag, if the next word is one, and where the message goes on."""
-    entry, found = _ENTRIES.get(name), _NEXT_WORD.match(message, position)
+    entry = _ENTRIES.get(name)
+    found = _NEXT_WORD.match(message, position)
     if found is None:
         return None, position
     is_quoted = found[1][0] in "\"'"
@@ -104,11 +108,9 @@ def _value_after(message: str, position: int, name: str) -> tuple[str | None, in
     # Where any word would do as a value, the next one may as well be the rest of the sentence.
     stands_out = is_quoted or not word.isalpha() or not word.islower() or message[found.end() :][:1] in ".,;"
     is_value = entry is not None and _accepts(entry, word) and (stands_out or not _accepts(entry, "whatever"))
-    return (
-        (word, found.end())
-        if _PLACEHOLDER.search(word) or (is_value and not word.startswith("--"))
-        else (None, position)
-    )
+    if _PLACEHOLDER.search(word) or (is_value and not word.startswith("--")):
+        return word, found.end()
+    return None, position
 
 
 def _accepts(entry: Declaration, word: str) -> bool:

@@ -14,58 +14,18 @@ from typing import Any
 
 import uvicorn
 from starlette.applications import Starlette
-from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, JSONResponse, PlainTextResponse, Response, StreamingResponse
 from starlette.routing import Route
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 import jara
 from jara.app.form import EXAMPLES, describe_form, opened_settings, settings_text
+from jara.app.guard import Guard
 from jara.app.messages import error_view
-from jara.app.requests import NOT_UNDERSTOOD, Shelf, parse_request
+from jara.app.requests import NOT_UNDERSTOOD, parse_request
+from jara.app.uploads import KeptFiles
 from jara.app.worker import Worker
 from jara.core.errors import InputError
-
-# --- Answer only our own page. Any web site can make a browser send requests to this machine.
-
-HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
-        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
-    ),
-    "Cross-Origin-Resource-Policy": "same-origin",
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-store",
-}
-
-
-class Guard:
-    def __init__(self, app: ASGIApp, port: int) -> None:
-        self._app = app
-        # A browser leaves out the port where it is HTTP's own.
-        self._hosts = {name if port == 80 else f"{name}:{port}" for name in ("127.0.0.1", "localhost")}
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_guarded(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(HEADERS)
-            await send(message)
-
-        is_refused = scope["type"] == "http" and not self._is_ours(Headers(scope=scope))
-        refusal = PlainTextResponse("jara answers only its own page. Type its address into the browser.", 403)
-        await (refusal if is_refused else self._app)(scope, receive, send_guarded)
-
-    def _is_ours(self, headers: Headers) -> bool:
-        host = headers.get("host", "").lower()
-        return (
-            host in self._hosts
-            and headers.get("origin", f"http://{host}") == f"http://{host}"
-            and headers.get("sec-fetch-site", "none") in ("none", "same-origin")
-        )
-
-
-# --- What the server answers.
 
 MOST_SETTINGS_BYTES = 1_000_000
 STATIC = {file.name: file for file in (Path(__file__).parent / "static").iterdir()}
@@ -101,7 +61,7 @@ def build_app() -> Starlette:
 @asynccontextmanager
 async def _lifespan(app: Starlette) -> AsyncIterator[None]:
     with tempfile.TemporaryDirectory(prefix="jara-app-", ignore_cleanup_errors=True) as folder:
-        app.state.tables, app.state.downloads = Shelf(Path(folder)), Shelf(Path(folder))
+        app.state.tables, app.state.downloads = KeptFiles(Path(folder)), KeptFiles(Path(folder))
         # A worker of its own has the sensitivity table, so that dropping that never delays the next verdict.
         app.state.worker, app.state.slow_worker = Worker(is_eager=True), Worker(is_eager=False)
         try:
@@ -194,6 +154,8 @@ async def _json(request: Request) -> dict[str, Any]:
             return content
     raise jara.InputError(NOT_UNDERSTOOD)
 
+
+# --- Starting the server.
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 8765

@@ -18,7 +18,9 @@ HEARTBEAT = 0.25  # seconds; a browser that has left shows only when something i
 class Worker:
     def __init__(self, *, is_eager: bool) -> None:
         """An eager worker loads all that it needs beforehand. Any other starts when it is first asked."""
-        self._turn, self._is_eager, self._is_ready = anyio.Semaphore(1), is_eager, False
+        self._turn = anyio.Semaphore(1)
+        self._is_eager = is_eager
+        self._is_ready = False
         self._process: workers.Worker | None = None
         self._rest()
 

@@ -13,7 +13,7 @@ from jara.assessment.text import describe_rules
 from jara.assessment.view import VerdictView
 from jara.core.errors import Kind
 from jara.core.wording import GUIDELINES, signed_percent, size_in_words, year_ranges
-from jara.drawing.change import convergence_checks
+from jara.drawing.model_report import convergence_checks
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, PageText, Record
 from jara.engines.convergence import Convergence
 from jara.redlist.criteria import A2, A3, A4

@@ -16,8 +16,8 @@ from jara.assessment.preparation import red_list_parameters
 from jara.assessment.record import AssessmentRecord
 from jara.core.errors import InputError
 from jara.core.files import Row
+from jara.core.parallel import run_forked
 from jara.core.wording import listing
-from jara.core.workers import run_forked
 from jara.redlist.criteria import ORDER, adjusted, apply_criteria, counted_criteria, overall_status
 from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared

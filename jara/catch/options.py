@@ -14,8 +14,6 @@ from jara.engines.options import Sampling
 from jara.redlist.rules import Rules
 from jara.tables.options import SurveyOptions
 
-# --- Every setting of a catch-and-effort fit, declared once.
-
 PRIORS = ("life-history", "slow", "fast", "vague")
 
 

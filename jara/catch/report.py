@@ -28,7 +28,7 @@ from jara.drawing.canvas import (
     paged,
     reference_line,
 )
-from jara.drawing.change import CHANGE_CAPTION, AssessmentPlots, assessment_page
+from jara.drawing.model_report import CHANGE_CAPTION, AssessmentPlots, assessment_page
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, CATEGORY_COLOURS, INK, VERMILION, colour, point_style, styled, wrapped
 from jara.engines.convergence import Convergence

@@ -10,9 +10,9 @@ import click
 import jara
 from jara.cli.flags import FILE_NAME, click_command
 from jara.cli.help import Flag, SectionedCommand
-from jara.cli.saving import FORMATS, QUIET, run_and_save, saving_command
+from jara.cli.saving import FORMATS, QUIET, jobs_in, run_and_save, saving_command
 from jara.core.files import to_json
-from jara.engines.options import FAST_ENGINE, Sampling
+from jara.engines.options import FAST_ENGINE
 from jara.examples import EXAMPLES, example, first_command
 from jara.redlist.life_history import LIFE_HISTORY, life_history
 from jara.trend.options import COMMAND, FIT_PAGE
@@ -51,9 +51,9 @@ def _fit(**given: Any) -> None:
 @contextmanager
 def _preloading(given: dict[str, Any]) -> Iterator[None]:
     """Load the engine and Matplotlib in workers. Each is forked once this process has loaded what the two share."""
-    from jara.core.workers import preload_in_worker
+    from jara.core.preloading import preload_in_worker
 
-    jobs = Sampling.checked({"jobs": given.get("jobs")}).get("jobs")
+    jobs = jobs_in(given)
     with ExitStack() as stack:
         import_module("numpy")
         if given.get("engine") == "fast":
@@ -70,13 +70,13 @@ def _preloading(given: dict[str, Any]) -> Iterator[None]:
 fit = saving_command(COMMAND, _fit)
 
 
-def show(as_json: bool, **traits: Any) -> None:
+def _show_life_history(as_json: bool, **traits: Any) -> None:
     result = life_history(**traits)
     click.echo(to_json(result.summary()) if as_json else result)
 
 
 life_history_command = click_command(
-    LIFE_HISTORY, show, [Flag("--json", "as_json", is_flag=True, help="Print the result as JSON.")]
+    LIFE_HISTORY, _show_life_history, [Flag("--json", "as_json", is_flag=True, help="Print the result as JSON.")]
 )
 
 

@@ -1,7 +1,7 @@
 """Run a command's function, then save and print its result."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -71,7 +71,8 @@ def run_and_save(
     **given: Any,
 ) -> None:
     """Call the command's function with ``given``, then save and print the result, even one that strict refuses."""
-    folder, arguments = Path(out or f"{command.name}-results"), [given.pop(name) for name in command.arguments]
+    folder = Path(out or f"{command.name}-results")
+    arguments = [given.pop(name) for name in command.arguments]
     check_folder(folder)
     spare_results(folder, [Path(each) for each in arguments if each is not None])
     function = getattr(jara, command.name)
@@ -82,7 +83,8 @@ def run_and_save(
         result = function(*arguments, **taken, **given)
     except NotConvergedError as error:
         result, refusal = error.result, error
-    output, jobs = output_of(result), Sampling.checked({"jobs": given.get("jobs")}).get("jobs")
+    output = output_of(result)
+    jobs = jobs_in(given)
     save_output(output, folder, figures=not no_figures, formats=formats, draws=not no_draws, jobs=jobs)
     if as_json:
         click.echo(to_json(result.summary()))
@@ -92,3 +94,8 @@ def run_and_save(
         raise refusal
     if result.failed:
         raise SystemExit(1)
+
+
+def jobs_in(given: Mapping[str, Any]) -> int | None:
+    """Return the number that was typed after --jobs, or None."""
+    return Sampling.checked({"jobs": given.get("jobs")}).get("jobs")

@@ -60,7 +60,8 @@ class Command:
 
     def function(self, body: Function) -> Function:
         """Show the options that ``body`` takes as ``**settings``, and keep note of the files that it reads."""
-        signature, options = inspect.signature(body), self.options
+        signature = inspect.signature(body)
+        options = self.options
         *named, rest = signature.parameters.values()
         inputs = [*(each.name for each in named[: len(self.arguments)]), *self.files]
         inputs += [entry.name for entry in options if entry.parse is parsers.path]
@@ -95,7 +96,8 @@ class Given:
 
     def __init__(self, command: Command, keywords: Mapping[str, object]) -> None:
         parts = split_options(keywords, *command.groups, without=command.without)
-        self._command, self._parts = command, dict(zip(command.groups, parts, strict=True))
+        self._command = command
+        self._parts = dict(zip(command.groups, parts, strict=True))
 
     def __getitem__(self, group: type[Group]) -> Group:
         return group.parse(self._parts[group])
@@ -111,7 +113,8 @@ class Given:
 
     def notes(self, **facts: object) -> list[Note]:
         """The choices made for the user, and the options without effect. ``facts`` are what else a `Need` asks."""
-        notes, values = [], dict(facts)
+        notes = []
+        values = dict(facts)
         for group, part in self._parts.items():
             options = self[group]
             notes += options.remarks(group.named(part))
@@ -168,7 +171,8 @@ def command_line(command: str, inputs: Iterable[object], *settings: Options | It
 
     words = [word(source, "table") for source in inputs]
     for name, source in tables.items():
-        words += [] if source is None else [flag(name), word(source, name)]
+        if source is not None:
+            words += [flag(name), word(source, name)]
     for group in settings:
         words += group.flags() if isinstance(group, Options) else group
     return join(["jara", command, *words])

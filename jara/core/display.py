@@ -52,14 +52,7 @@ class Displayed(ABC):
         return printable(self._text)
 
     def _repr_html_(self) -> str:
-        parts = [
-            f"<pre>{html.escape(part)}</pre>"
-            if isinstance(part, str) and "\n " in part
-            else f"<p>{html.escape(part)}</p>"
-            if isinstance(part, str)
-            else part.to_html(index=False, na_rep="", border=0, max_rows=MOST_ROWS)
-            for part in self._parts
-        ]
+        parts = list(map(_as_html, self._parts))
         if self._remarks:
             items = "".join(f"<li>{html.escape(line)}</li>" for line in self._remarks)
             parts.append(f"<p><b>Changes to the data, and warnings</b></p><ul>{items}</ul>")
@@ -99,6 +92,13 @@ def _spell_out(error: UnicodeError) -> tuple[str | bytes, int]:
 
 
 codecs.register_error("jara-spell-out", _spell_out)
+
+
+def _as_html(part: Block) -> str:
+    if not isinstance(part, str):
+        return str(part.to_html(index=False, na_rep="", border=0, max_rows=MOST_ROWS))
+    is_laid_out = "\n " in part
+    return f"<pre>{html.escape(part)}</pre>" if is_laid_out else f"<p>{html.escape(part)}</p>"
 
 
 def _text_table(table: "pd.DataFrame") -> str:

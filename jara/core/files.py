@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-# --- File names, CSV and JSON, with users' text kept as text.
-
 PathLike = str | os.PathLike[str]
 # One line of a table of results, by heading.
 Row = dict[str, str | float | bool | None]

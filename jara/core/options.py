@@ -194,7 +194,8 @@ def split_options(
 
 def idle_notes(entries: Iterable[Declaration], given: Collection[str], values: Mapping[str, object]) -> list[Note]:
     """Say which of the ``given`` options do nothing. ``values`` holds every option and input file, by name."""
-    run, idle = SimpleNamespace(**values), defaultdict(list)
+    run = SimpleNamespace(**values)
+    idle = defaultdict(list)
     for entry in entries:
         unmet = [need.otherwise for need in entry.needs if not need.holds(run)]
         if unmet and entry.name in given and (entry.default is None or values[entry.name] != entry.default):

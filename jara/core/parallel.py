@@ -1,17 +1,21 @@
-"""Run many small jobs on local cores or on a Dask cluster, with a progress bar."""
+"""Share work among cores or a Dask cluster, and show its progress."""
 
+import gc
+import os
 import sys
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext, suppress
 from itertools import islice
+from queue import SimpleQueue
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from jara.core.errors import FitError, InputError, Kind, Note, announce
-from jara.core.workers import WorkerLostError, outcomes_from_workers
+from jara.core.workers import FunctionWorker, Reply, WorkerLostError, can_fork
 
 if TYPE_CHECKING:
-    from distributed import Client, Future
+    import distributed
 
 
 # --- A progress bar on stderr.
@@ -28,7 +32,8 @@ def progress_bar(label: str, total: int, show: Progress) -> Iterator[Callable[[i
 
         def tell(steps: int) -> None:
             nonlocal done
-            show(label, done := done + steps, total)
+            done += steps
+            show(label, done, total)
 
         yield tell
         return
@@ -44,10 +49,115 @@ def progress_bar(label: str, total: int, show: Progress) -> Iterator[Callable[[i
         yield lambda steps: bar.advance(task, steps)
 
 
-# --- Run many small jobs on local cores or on a Dask cluster.
+# --- Sharing work among this machine's cores: in worker processes, or in threads where the work is compiled code.
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+
+MOST_FORKS = 8  # for short tasks, more would only take memory
+
+
+def usable_cores(jobs: int | None) -> int:
+    """Return ``jobs``, or if that is None the number of cores that this process may use."""
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return jobs or available or 1
+
+
+@contextmanager
+def outcomes_from_workers(
+    work: Callable[[Job], Outcome], jobs: Sequence[Job], count: int
+) -> Iterator[Iterator[Outcome]]:
+    """Start ``count`` workers on the jobs, and give ``work(job)`` for each in the jobs' order.
+
+    Leaving the block stops the workers. The outcomes raise `WorkerLostError` if one has died.
+    """
+    forked = can_fork()
+    idle = SimpleQueue[FunctionWorker]()
+    if forked:
+        _release_freed_memory()
+
+    def ask(job: Job) -> Reply:
+        worker = idle.get()
+        try:
+            return worker.ask(job)
+        finally:
+            idle.put(worker)
+
+    def in_order(replies: deque[Future[Reply]]) -> Iterator[Outcome]:
+        while replies:
+            yield first_finished([replies.popleft()]).result().result()
+
+    # A thread waits on each worker, since Windows cannot wait on several pipes. It is freed when its worker stops.
+    with ThreadPoolExecutor(count) as threads, ExitStack() as stack:
+        for _ in range(count):
+            idle.put(stack.enter_context(FunctionWorker(work, forked=forked)))
+        stack.callback(threads.shutdown, wait=False, cancel_futures=True)
+        yield in_order(deque(threads.submit(ask, job) for job in jobs))
+
+
+def run_forked(tasks: Sequence[Callable[[], Outcome]], jobs: int | None) -> list[Outcome]:
+    """Return the outcomes of short tasks, in order. The tasks may be closures, but their outcomes must pickle.
+
+    They run side by side in copies of this process, which need not load anything again. Where it cannot be copied,
+    they run here in turn.
+    """
+
+    def run(position: int) -> Outcome:
+        try:
+            return tasks[position]()
+        finally:
+            # A figure refers to itself, and the command line seldom looks for such garbage.
+            gc.collect(0)
+
+    count = min(usable_cores(jobs), len(tasks), MOST_FORKS)
+    outcomes: list[Outcome] = []
+    if count > 1 and can_fork():
+        try:
+            with outcomes_from_workers(run, range(len(tasks)), count) as finished:
+                outcomes.extend(finished)
+        except (WorkerLostError, BlockingIOError):
+            # Short of memory or of processes. One task at a time needs less.
+            pass
+    return outcomes + [run(position) for position in range(len(outcomes), len(tasks))]
+
+
+def run_in_threads(tasks: Sequence[Callable[[], Outcome]], jobs: int | None) -> list[Outcome]:
+    """Return the outcomes, in order, of tasks that spend their time in compiled code which releases the GIL."""
+    count = min(usable_cores(jobs), len(tasks))
+    if count < 2:
+        return [task() for task in tasks]
+    with ThreadPoolExecutor(count) as threads:
+        return list(threads.map(lambda task: task(), tasks))
+
+
+@contextmanager
+def meanwhile(task: Callable[[], object], jobs: int | None) -> Iterator[None]:
+    """Run a task of NumPy's or the disk's on a spare core during the block, or else after it."""
+    if usable_cores(jobs) < 2:
+        yield
+        task()
+        return
+    with ThreadPoolExecutor(1) as threads:
+        done = threads.submit(task)
+        yield
+        done.result()
+
+
+def first_finished(futures: Collection[Future[Outcome]]) -> Future[Outcome]:
+    """Wait for one of the futures and return it. On Windows, a wait without a time limit would not hear Ctrl-C."""
+    while not (done := wait(futures, timeout=0.2, return_when=FIRST_COMPLETED).done):
+        pass
+    return done.pop()
+
+
+def _release_freed_memory() -> None:
+    """Hand back what earlier work freed, before forked workers add theirs. Only GNU's C library can."""
+    import ctypes
+
+    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
+
+
+# --- Many fits, on local cores or on a Dask cluster.
 
 WORKER_PATIENCE = 30  # seconds
 
@@ -87,7 +197,8 @@ def _on_cluster(work: Callable[[Job], Outcome], jobs: Sequence[Job], address: st
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
     with client:
-        waiting, running = iter(jobs), deque["Future[Outcome]"]()
+        waiting = iter(jobs)
+        running = deque["distributed.Future[Outcome]"]()
         try:
             client.wait_for_workers(1, timeout=120)
             # A short queue keeps finished draws from piling up on the workers.
@@ -104,7 +215,7 @@ def _on_cluster(work: Callable[[Job], Outcome], jobs: Sequence[Job], address: st
             ) from None
 
 
-def _outcome(future: "Future[Outcome]", client: "Client", address: str) -> Outcome:
+def _outcome(future: "distributed.Future[Outcome]", client: "distributed.Client", address: str) -> Outcome:
     """Wait for the outcome while the cluster has workers. Dask itself would wait for ever for a new one."""
     idle = 0
     while idle < WORKER_PATIENCE:

@@ -1,6 +1,7 @@
 """Checks for option values, typed as text or given from Python.
 
-Each raises a ValueError that completes the sentence "it must be ..."."""
+Each raises a ValueError that completes the sentence "it must be ...".
+"""
 
 import math
 import os
@@ -9,10 +10,6 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 from jara.core.wording import readable
-
-# --- Checks for option values, typed as text or given from Python.
-#
-#     Each raises a ValueError that completes the sentence "it must be ...".
 
 Value = TypeVar("Value")
 

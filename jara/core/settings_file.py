@@ -62,7 +62,8 @@ def write_settings(settings: SavedSettings, command: Command) -> str:
     values: dict[str, object] = {"command": command.name, **settings.files}
     for entry in command.options:
         if entry.name in settings.options:
-            typed, parsed = _as_typed(entry, settings.options[entry.name]), entry.checked(settings.options[entry.name])
+            typed = _as_typed(entry, settings.options[entry.name])
+            parsed = entry.checked(settings.options[entry.name])
             values[entry.name] = json.loads(as_text(parsed)) if type(parsed) in (int, float) else typed
     # JSON's strings, numbers and lists are TOML's too, but for one control character.
     lines = [

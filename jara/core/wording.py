@@ -5,8 +5,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
-# --- Small pieces of the sentences that users read.
-
 
 def quoted(name: object) -> str:
     return f'"{shortened(str(name))}"'
@@ -91,5 +89,7 @@ def to_cite(methods: Sequence[str], versions: Mapping[str, str]) -> list[str]:
     software = (
         f"The jara developers. jara: Bayesian trend assessments for the IUCN Red List, version {versions['jara']}"
     )
-    ran_jags = any("jags" in name.lower() for name in versions)
-    return list(dict.fromkeys([software, *methods, *[JAGS] * ran_jags]))
+    works = [software, *methods]
+    if any("jags" in name.lower() for name in versions):
+        works.append(JAGS)
+    return list(dict.fromkeys(works))

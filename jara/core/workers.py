@@ -1,4 +1,11 @@
-"""Worker processes: starting them, calling them, and sharing work among this machine's cores."""
+"""Worker processes: the one place where jara starts another process, and calls a function in it.
+
+Ctrl-C reaches only the parent, which stops its workers on its way out. If the parent is killed outright, a Python
+worker ends by itself (`_end_with`), and another program ends when it finds its input closed.
+
+`multiprocessing` is not used: it would run the user's script again on Windows and macOS, and it refuses to work
+inside the user's own pool of workers.
+"""
 
 import gc
 import os
@@ -12,25 +19,13 @@ import threading
 import time
 import traceback
 import warnings
-from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from queue import SimpleQueue
-from typing import IO, Any, NamedTuple, Self, TypeVar
+from typing import IO, Any, NamedTuple, Self
 
 from jara.core.errors import JaraError
-
-# --- The one place where jara starts another process, and where Ctrl-C and a parent's death are dealt with.
-#
-#     Ctrl-C reaches only the parent, which stops its workers on its way out. If the parent is killed outright, a Python
-#     worker ends by itself (`_end_with`), and another program ends when it finds its input closed.
-#
-#     `multiprocessing` is not used: it would run the user's script again on Windows and macOS, and it refuses to work
-#     inside the user's own pool of workers.
 
 _GREETING = b"jara worker\n"
 _SET_PARENT_DEATH_SIGNAL = 1  # an option of Linux's prctl
@@ -107,7 +102,8 @@ class Worker:
         self.stop()
 
     def _fork(self, serve: Callable[[Channel], None]) -> Channel:
-        (their_input, our_output), (our_input, their_output) = os.pipe(), os.pipe()
+        their_input, our_output = os.pipe()
+        our_input, their_output = os.pipe()
         ours = Channel(os.fdopen(our_input, "rb"), os.fdopen(our_output, "wb"))
         theirs = Channel(os.fdopen(their_input, "rb"), os.fdopen(their_output, "wb"))
         parent = os.getpid()
@@ -272,165 +268,3 @@ def _reply(function: Callable[..., object], arguments: tuple[object, ...]) -> Re
                 error.add_note(f"In a worker process:\n{traceback.format_exc()}")
             failure = error
     return Reply(value, failure, [each.message for each in caught])
-
-
-# --- Sharing work among this machine's cores: in worker processes, or in threads where the work is compiled code.
-
-Job = TypeVar("Job")
-Outcome = TypeVar("Outcome")
-
-MOST_FORKS = 8  # for short tasks, more would only take memory
-
-
-def usable_cores(jobs: int | None) -> int:
-    """Return ``jobs``, or if that is None the number of cores that this process may use."""
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return jobs or available or 1
-
-
-@contextmanager
-def outcomes_from_workers(
-    work: Callable[[Job], Outcome], jobs: Sequence[Job], count: int
-) -> Iterator[Iterator[Outcome]]:
-    """Start ``count`` workers on the jobs, and give ``work(job)`` for each in the jobs' order.
-
-    Leaving the block stops the workers. The outcomes raise `WorkerLostError` if one has died.
-    """
-    forked, idle = can_fork(), SimpleQueue[FunctionWorker]()
-    if forked:
-        _release_freed_memory()
-
-    def ask(job: Job) -> Reply:
-        worker = idle.get()
-        try:
-            return worker.ask(job)
-        finally:
-            idle.put(worker)
-
-    def in_order(replies: deque[Future[Reply]]) -> Iterator[Outcome]:
-        while replies:
-            yield first_finished([replies.popleft()]).result().result()
-
-    # A thread waits on each worker, since Windows cannot wait on several pipes. It is freed when its worker stops.
-    with ThreadPoolExecutor(count) as threads, ExitStack() as stack:
-        for _ in range(count):
-            idle.put(stack.enter_context(FunctionWorker(work, forked=forked)))
-        stack.callback(threads.shutdown, wait=False, cancel_futures=True)
-        yield in_order(deque(threads.submit(ask, job) for job in jobs))
-
-
-def run_forked(tasks: Sequence[Callable[[], Outcome]], jobs: int | None) -> list[Outcome]:
-    """Return the outcomes of short tasks, in order. The tasks may be closures, but their outcomes must pickle.
-
-    They run side by side in copies of this process, which need not load anything again. Where it cannot be copied,
-    they run here in turn.
-    """
-
-    def run(position: int) -> Outcome:
-        try:
-            return tasks[position]()
-        finally:
-            # A figure refers to itself, and the command line seldom looks for such garbage.
-            gc.collect(0)
-
-    count, outcomes = min(usable_cores(jobs), len(tasks), MOST_FORKS), list[Outcome]()
-    if count > 1 and can_fork():
-        try:
-            with outcomes_from_workers(run, range(len(tasks)), count) as finished:
-                outcomes.extend(finished)
-        except (WorkerLostError, BlockingIOError):
-            # Short of memory or of processes. One task at a time needs less.
-            pass
-    return outcomes + [run(position) for position in range(len(outcomes), len(tasks))]
-
-
-def run_in_threads(tasks: Sequence[Callable[[], Outcome]], jobs: int | None) -> list[Outcome]:
-    """Return the outcomes, in order, of tasks that spend their time in compiled code which releases the GIL."""
-    count = min(usable_cores(jobs), len(tasks))
-    if count < 2:
-        return [task() for task in tasks]
-    with ThreadPoolExecutor(count) as threads:
-        return list(threads.map(lambda task: task(), tasks))
-
-
-@contextmanager
-def meanwhile(task: Callable[[], object], jobs: int | None) -> Iterator[None]:
-    """Run a task of NumPy's or the disk's on a spare core during the block, or else after it."""
-    if usable_cores(jobs) < 2:
-        yield
-        task()
-        return
-    with ThreadPoolExecutor(1) as threads:
-        done = threads.submit(task)
-        yield
-        done.result()
-
-
-def first_finished(futures: Collection[Future[Outcome]]) -> Future[Outcome]:
-    """Wait for one of the futures and return it. On Windows, a wait without a time limit would not hear Ctrl-C."""
-    while not (done := wait(futures, timeout=0.2, return_when=FIRST_COMPLETED).done):
-        pass
-    return done.pop()
-
-
-def _release_freed_memory() -> None:
-    """Hand back what earlier work freed, before forked workers add theirs. Only GNU's C library can."""
-    import ctypes
-
-    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
-
-
-# --- Load a slow library on a spare core, in a worker that then does the work which needs it.
-#
-#     Most of a fast fit is waiting for Numba and Matplotlib to load. Only the command line preloads. Without a worker,
-#     `call_preloaded` is a plain import and call.
-
-_workers: dict[str, FunctionWorker] = {}  # by the name of the module that each has loaded
-
-
-@contextmanager
-def preload_in_worker(module: str, warm_up: str, *arguments: object, jobs: int | None) -> Iterator[None]:
-    """Have a worker import ``module`` and call its function ``warm_up``, while this process goes on with the block."""
-
-    def prepare() -> None:
-        _workers.clear()
-        # Whatever fails here fails again in the real call, which reports it.
-        with suppress(Exception):
-            _call(module, warm_up, arguments, {})
-
-    if usable_cores(jobs) > 1 and can_fork():
-        _workers[module] = FunctionWorker(_call, forked=True, prepare=prepare)
-    try:
-        yield
-    finally:
-        _stop_worker(module)
-
-
-def call_preloaded(module: str, function: str, /, *arguments: object, **keywords: object) -> Any:
-    """Return the result of a module's function, called in the worker that preloaded the module, or else here."""
-    if module in _workers:
-        try:
-            return _workers[module].ask(module, function, arguments, keywords).result()
-        except WorkerLostError:
-            # Killed, most likely for want of memory. One process needs less.
-            _stop_worker(module)
-        except KeyboardInterrupt:
-            # It must not go on writing into a folder that is being cleared.
-            _stop_worker(module)
-            raise
-    return _call(module, function, arguments, keywords)
-
-
-def stop_preloading() -> None:
-    """Stop the workers, and so do all their work in this process from now on."""
-    for module in list(_workers):
-        _stop_worker(module)
-
-
-def _stop_worker(module: str) -> None:
-    if module in _workers:
-        _workers.pop(module).stop()
-
-
-def _call(module: str, function: str, arguments: tuple[object, ...], keywords: Mapping[str, object]) -> Any:
-    return getattr(import_module(module), function)(*arguments, **keywords)

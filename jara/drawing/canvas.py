@@ -1,4 +1,8 @@
-"""Figures, their panels and axes, and the marks that many of them draw."""
+"""Figures, their panels and axes, and the marks that many of them draw.
+
+Margins are fixed in inches, with labels kept short to suit: Matplotlib's layout engines would double the time that a
+report takes.
+"""
 
 import io
 import math
@@ -17,14 +21,11 @@ from jara.core.intervals import Floats
 from jara.drawing.page import RESULTS, PageFigure
 from jara.drawing.style import BLUE, GREY, colour, line_style, styled, wrapped
 
-# --- Figures, panels and axes.
-#
-#     Margins are fixed in inches, with labels kept short to suit: Matplotlib's layout engines would double the time
-#     that a report takes.
-
 WIDTH = 8.4
 MOST_PANELS = 28
 MOST_LEGEND_ENTRIES = 32
+# For up to this many small panels: the number of columns, and each panel's height in inches.
+_GRIDS = ((1, 1, 3.0), (2, 2, 3.0), (6, 2, 1.75), (12, 3, 1.3), (math.inf, 4, 1.0))
 GivenAxes = Axes | Sequence[Axes] | np.ndarray | None
 
 
@@ -87,14 +88,16 @@ def canvas(
     rows = math.ceil(count / columns)
     if 0 < len(legend) <= MOST_LEGEND_ENTRIES:
         labels, legend_columns = _legend_layout(legend)
-        line_count = 1 + any("\n" in label for label in labels)
+        line_count = 2 if any("\n" in label for label in labels) else 1
         bottom += 0.15 + math.ceil(len(labels) / legend_columns) * (0.06 + 0.125 * line_count)
     total = bottom + rows * height + (rows - 1) * gap[1] + 0.45
     width = (WIDTH - left - 0.25 - (columns - 1) * gap[0]) / columns
     figure = NotebookFigure(figsize=(WIDTH, total), dpi=120)
     panels = []
-    for row, column in (divmod(position, columns) for position in range(count)):
-        x, y = left + column * (width + gap[0]), bottom + (rows - 1 - row) * (height + gap[1])
+    for position in range(count):
+        row, column = divmod(position, columns)
+        x = left + column * (width + gap[0])
+        y = bottom + (rows - 1 - row) * (height + gap[1])
         panels.append(figure.add_axes((x / WIDTH, y / total, width / WIDTH, height / total)))
     return Canvas(figure, panels, is_ours=True)
 
@@ -102,8 +105,7 @@ def canvas(
 def multiples(axes: GivenAxes, titles: Sequence[str], across: str, up: str, legend: Sequence[str] = ()) -> Canvas:
     """Return a canvas with a small panel for each title, under shared axis labels."""
     count = len(titles)
-    columns = 1 if count == 1 else 2 if count <= 6 else 3 if count <= 12 else 4
-    height = 3.0 if count <= 2 else 1.75 if count <= 6 else 1.3 if count <= 12 else 1.0
+    columns, height = next((columns, height) for most, columns, height in _GRIDS if count <= most)
     drawing = canvas(axes, count, columns=columns, height=height, legend=legend, gap=(0.55, 0.62))
     for position, (panel, title) in enumerate(zip(drawing.panels, titles, strict=True)):
         panel.set_title(wrapped(title, 100 // columns), fontsize=9.5 if columns < 3 else 8, pad=3)
@@ -201,9 +203,11 @@ def density(draws: Floats, low: float, high: float, *, floor: float | None = Non
 
     The density is mirrored at a ``floor`` that no draw can pass.
     """
-    bins, step = 400, (high - low) / 400
+    bins = 400
+    step = (high - low) / bins
     quartiles = np.percentile(draws, [25, 75])
-    width = min(max(0.8 * (quartiles[1] - quartiles[0]) * draws.size**-0.2 / step, 1.0), bins / 8)
+    bandwidth = 0.8 * (quartiles[1] - quartiles[0]) * draws.size**-0.2
+    width = min(max(bandwidth / step, 1.0), bins / 8)  # in bins
     padding = int(4 * width) + 1
     values = draws.ravel() if floor is None else np.concatenate([draws.ravel(), 2 * floor - draws.ravel()])
     grid = low + step * np.arange(-padding, bins + padding + 1)
@@ -219,7 +223,8 @@ def densities(panel: Axes, draws: Mapping[str, Floats], label: str, *, reference
     longest_tail = 4 * (ends[:, 2] - ends[:, 1])
     low = min(np.maximum(ends[:, 0], ends[:, 1] - longest_tail).min(), reference)
     high = max(np.minimum(ends[:, 3], ends[:, 2] + longest_tail).max(), reference)
-    margin, tallest = 0.08 * (high - low) or 1.0, 0.0
+    margin = 0.08 * (high - low) or 1.0
+    tallest = 0.0
     for position, (name, values) in enumerate(draws.items()):
         grid, heights = density(values, low - margin, high + margin)
         panel.fill_between(grid, heights, color=colour(position), alpha=0.15, linewidth=0)
@@ -234,12 +239,16 @@ def densities(panel: Axes, draws: Mapping[str, Floats], label: str, *, reference
 def quadrants(panel: Axes, right: float, top: float) -> None:
     """Abundance runs across and pressure up, both split at 1."""
     right, top = max(right, 1.3), max(top, 1.3)
-    for is_high, is_pressed, shade in ((0, 1, "#f6c1b8"), (1, 1, "#fde0bd"), (0, 0, "#fbf5bf"), (1, 0, "#cfe9cc")):
-        across, up = (1, right) if is_high else (0, 1), (1, top) if is_pressed else (-0.05 * top, 1)
+    shades = {(False, True): "#f6c1b8", (True, True): "#fde0bd", (False, False): "#fbf5bf", (True, False): "#cfe9cc"}
+    for (is_high, is_pressed), shade in shades.items():
+        across = (1, right) if is_high else (0, 1)
+        up = (1, top) if is_pressed else (-0.05 * top, 1)
         panel.fill_between(across, *up, color=shade, linewidth=0, zorder=0)
         label = f"{'High' if is_high else 'Low'} abundance, {'high' if is_pressed else 'low'} pressure"
         place: dict[str, Any] = {"ha": "right" if is_high else "left", "va": "top" if is_pressed else "bottom"}
-        panel.text(0.01 + 0.98 * is_high, 0.005 + 0.99 * is_pressed, label, transform=panel.transAxes, size=7, **place)
+        x = 0.99 if is_high else 0.01
+        y = 0.995 if is_pressed else 0.005
+        panel.text(x, y, label, transform=panel.transAxes, size=7, **place)
     reference_line(panel, x=1, y=1)
     panel.set(xlim=(0, right), ylim=(-0.05 * top, top))
 

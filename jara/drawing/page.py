@@ -78,4 +78,4 @@ class Page:
     figures: Sequence[PageFigure] = ()
     tables: Sequence[PageTable] = ()
     methods: str
-    cites: Sequence[str] = ()  # the works behind the methods, from `core.citations`
+    cites: Sequence[str] = ()  # the works behind the methods, from `core.wording`

@@ -9,7 +9,7 @@ from typing import Any, Self
 from jara.core import parsers
 from jara.core.errors import InputError, Note
 from jara.core.options import Need, Options, option
-from jara.core.workers import usable_cores
+from jara.core.parallel import usable_cores
 from jara.engines.jags.presence import FALLBACK, has_jags, program_notes
 
 FEWEST_DRAWS = 20

@@ -109,7 +109,7 @@ class Result(Displayed):
         write_text(to_json(self.summary()) + "\n", folder / "summary.json")
 
     def _write_report(self, folder: Path, formats: Sequence[str], jobs: int | None) -> None:
-        from jara.drawing.writing import write_report
+        from jara.drawing.report import write_report
 
         write_report(self._page(), folder, formats, jobs)
 

@@ -14,10 +14,10 @@ from jara.core.display import Block
 from jara.core.errors import Note
 from jara.core.files import Summary, safe_folder_name
 from jara.core.intervals import Floats, Interval, interval_summary
+from jara.core.parallel import meanwhile
 from jara.core.questions import Question
 from jara.core.version import __version__
 from jara.core.wording import listing, signed_percent
-from jara.core.workers import meanwhile
 from jara.engines.convergence import CHANGE, Convergence, convergence_notes
 from jara.engines.jags.presence import PROGRAM, chosen_program, program_version
 from jara.engines.options import Sampling

@@ -59,7 +59,7 @@ def announce_doubts(result: HasOutput, strict: bool = False) -> None:
         raise NotConvergedError(result=result)
 
 
-# --- Write a result's folder.
+# --- Writing the folder.
 
 LARGE_DRAWS = 100_000_000  # bytes
 FIGURE_FORMATS = ("png", "pdf", "svg")

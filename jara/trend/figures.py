@@ -25,7 +25,8 @@ from jara.drawing.canvas import (
     multiples,
     reference_line,
 )
-from jara.drawing.change import AssessmentPlots, category_lines
+from jara.drawing.change import category_lines
+from jara.drawing.model_report import AssessmentPlots
 from jara.drawing.style import BLUE, GREEN, GREY, INK, VERMILION, colour, point_style, styled
 from jara.engines.convergence import Convergence
 from jara.redlist.categories import Risk

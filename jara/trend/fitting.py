@@ -6,8 +6,7 @@ from typing import Any
 
 from jara.core.commands import command_line
 from jara.core.errors import announce
-from jara.core.parallel import Progress
-from jara.core.workers import meanwhile
+from jara.core.parallel import Progress, meanwhile
 from jara.engines.r_stream import RStream
 from jara.results.model_fit import Provenance, library_versions
 from jara.results.saving import announce_doubts

@@ -13,19 +13,20 @@ from jara.engines.options import Sampling, engine_option
 from jara.redlist.rules import Rules
 from jara.tables.options import AbundanceOptions
 
-# --- Every setting of a trend fit, declared once.
-
 _PUBLISHED = {"projection_shape": "ceiling", "warmup": "legacy"}
 _IUCN = _PUBLISHED | {"near_threatened": True}
+
+
+def _chains(count: int, *, iterations: int, burn_in: int, thin: int) -> dict[str, Any]:
+    return {"chains": count, "iterations": iterations, "burn_in": burn_in, "thin": thin}
+
+
 PRESETS: dict[str, dict[str, Any]] = {
-    name: {"chains": chains, "iterations": iterations, "burn_in": burn_in, "thin": thin, **rest}
-    for name, chains, iterations, burn_in, thin, rest in (
-        ("quick", 2, 7_000, 1_000, 1, {}),
-        ("iucn-2018", 3, 220_000, 20_000, 2, _IUCN | {"weak_least_concern": "VU"}),
-        ("iucn-2019", 3, 70_000, 10_000, 6, _IUCN),
-        ("iucn-2020", 2, 11_000, 1_000, 2, _IUCN),
-        ("pacoureau-2021", 3, 55_000, 5_000, 5, _PUBLISHED),
-    )
+    "quick": _chains(2, iterations=7_000, burn_in=1_000, thin=1),
+    "iucn-2018": _chains(3, iterations=220_000, burn_in=20_000, thin=2) | _IUCN | {"weak_least_concern": "VU"},
+    "iucn-2019": _chains(3, iterations=70_000, burn_in=10_000, thin=6) | _IUCN,
+    "iucn-2020": _chains(2, iterations=11_000, burn_in=1_000, thin=2) | _IUCN,
+    "pacoureau-2021": _chains(3, iterations=55_000, burn_in=5_000, thin=5) | _PUBLISHED,
 }
 
 _positive = number(above=0)

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from jara.core.wording import JARA
-from jara.drawing import writing
+from jara.drawing import report
 from jara.drawing.canvas import paged
-from jara.drawing.change import assessment_page
+from jara.drawing.model_report import assessment_page
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, Record
 from jara.engines.convergence import Convergence
 from jara.redlist.categories import Risk
@@ -40,11 +40,11 @@ def fit_page(
 
 def write_fit_report(parts: tuple[Any, ...], folder: Path, formats: Sequence[str], jobs: int | None) -> None:
     """From plain arguments, which can be sent to a process that has Matplotlib loaded."""
-    writing.write_report(fit_page(*parts), folder, formats, jobs)
+    report.write_report(fit_page(*parts), folder, formats, jobs)
 
 
 def warm_up() -> None:
-    writing.warm_up()
+    report.warm_up()
 
 
 def _figures(plot: FitPlots, shown: Exhibits) -> Iterator[PageFigure]:

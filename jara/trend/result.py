@@ -12,7 +12,7 @@ from jara.core.display import Block
 from jara.core.errors import Note
 from jara.core.files import Summary
 from jara.core.intervals import Floats
-from jara.core.workers import call_preloaded
+from jara.core.preloading import call_preloaded
 from jara.engines.convergence import Convergence
 from jara.redlist.categories import Risk
 from jara.results.model_fit import Assessment, Provenance

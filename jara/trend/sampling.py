@@ -9,7 +9,7 @@ import numpy as np
 from jara.core.errors import InputError, Note
 from jara.core.intervals import Integers
 from jara.core.parallel import Progress
-from jara.core.workers import call_preloaded, stop_preloading
+from jara.core.preloading import call_preloaded, stop_preloading
 from jara.engines.jags.model_text import JagsError, explain
 from jara.engines.jags.presence import require_jags
 from jara.engines.model import Draws, Schedule, check_memory, fits_in_memory

@@ -38,7 +38,7 @@ def report(folder: PathLike, *, out: PathLike | None = None, formats: Sequence[s
 
     ``formats`` may add "pdf" and "svg".
     """
-    from jara.drawing.writing import write_report
+    from jara.drawing.report import write_report
 
     formats, output = checked_formats(formats), output_of(load(folder))
     announce([*output.notes, *output.doubts])

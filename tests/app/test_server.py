@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import httpx
 import psutil
 
-from jara.app.requests import MOST_BYTES
+from jara.app.uploads import MOST_BYTES
 from tests.app.serving import serving
 
 

@@ -49,7 +49,7 @@ def is_gone(process):
 )
 def test_workers_end_with_a_parent_that_is_killed(pool, tmp_path):
     script = (
-        "import os, time\nfrom jara.core.parallel import ordered_map\nfrom jara.core.workers import run_forked\n"
+        "import os, time\nfrom jara.core.parallel import ordered_map\nfrom jara.core.parallel import run_forked\n"
         f"def work(job=0): open(str(os.getpid()), 'w').close(); time.sleep(600)\n{pool}"
     )
     parent = psutil.Popen([sys.executable, "-c", script], cwd=tmp_path, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
@@ -62,7 +62,7 @@ def test_workers_end_with_a_parent_that_is_killed(pool, tmp_path):
 
 def test_a_killed_figure_worker_loses_nothing():
     script = (
-        "import os\nfrom jara.core.workers import run_forked\nparent = os.getpid()\n"
+        "import os\nfrom jara.core.parallel import run_forked\nparent = os.getpid()\n"
         "print(run_forked([lambda: 1, lambda: 2 if os.getpid() == parent else os.kill(os.getpid(), 9)], 2))"
     )
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}

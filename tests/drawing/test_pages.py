@@ -6,7 +6,7 @@ import pytest
 
 import jara
 from jara.core.wording import AGTREND, GUIDELINES, JAGS, JARA, to_cite
-from jara.drawing.change import CAVEAT
+from jara.drawing.model_report import CAVEAT
 from jara.trend.methods import describe_methods
 from tests.r_cases import SIMULATED
 from tests.tools import FAST, SHORT, fast_fit, noisy, table

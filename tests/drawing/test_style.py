@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 from scipy.ndimage import binary_dilation
 
+from jara.drawing.report import save_png
 from jara.drawing.style import styled
-from jara.drawing.writing import save_png
 from tests.tools import fast_fit, noisy, table
 
 

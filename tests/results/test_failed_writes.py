@@ -81,7 +81,7 @@ def test_each_file_of_a_verdict_is_named_when_it_is_the_one_that_fails(tmp_path,
 
 @pytest.mark.parametrize("extension", ["png", "pdf", "svg"])
 def test_a_figure_that_cannot_be_written_is_named(extension, tmp_path):
-    from jara.drawing.writing import write_report
+    from jara.drawing.report import write_report
 
     (tmp_path / "figures").mkdir()
     (tmp_path / "figures" / f"overview.{extension}").symlink_to("/dev/full")

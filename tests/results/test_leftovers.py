@@ -28,7 +28,7 @@ def sketched_reports():
             (folder / name).write_text(PAGE + page.record.headline, encoding="utf-8")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("jara.drawing.writing.write_report", sketch)
+        patch.setattr("jara.drawing.report.write_report", sketch)
         patch.setattr("jara.trend.result.Fit._write_report", lambda fit, *rest: sketch(fit._page(), *rest))
         yield
 

@@ -9,8 +9,7 @@ import numpy as np
 from jara.assessment.sites import kernels
 from jara.assessment.sites.model import SCALES, SitesDraws, SitesModel, log_prior
 from jara.core.intervals import Floats
-from jara.core.parallel import Progress, progress_bar
-from jara.core.workers import run_in_threads
+from jara.core.parallel import Progress, progress_bar, run_in_threads
 from jara.engines.fast.kernels.compiler import compile_kernels
 from jara.engines.model import LOG_LIMIT
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from jara.core.errors import FitError
 from jara.core.intervals import Floats
-from jara.core.workers import run_in_threads
+from jara.core.parallel import run_in_threads
 from jara.engines.fast import system as systems
 from jara.engines.fast.general import sample_general
 from jara.engines.fast.independent import Grid, sample_independent

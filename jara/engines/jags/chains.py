@@ -19,8 +19,8 @@ from numpy.typing import ArrayLike
 
 from jara.core.errors import FitError
 from jara.core.intervals import Floats
-from jara.core.parallel import Progress, progress_bar
-from jara.core.workers import WorkerLostError, first_finished
+from jara.core.parallel import Progress, first_finished, progress_bar
+from jara.core.workers import WorkerLostError
 from jara.engines.jags.library import LibraryChain
 from jara.engines.jags.presence import require_jags
 from jara.engines.jags.program import ProgramChain

@@ -10,7 +10,8 @@ from jara.assessment.text import SOURCES
 from jara.core.errors import Note
 from jara.core.wording import GUIDELINES, JARA
 from jara.drawing.canvas import GivenAxes, canvas, dress
-from jara.drawing.change import CAVEAT, category_lines
+from jara.drawing.change import category_lines
+from jara.drawing.model_report import CAVEAT
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import CATEGORY_COLOURS, INK, styled
 from jara.redlist.rules import Rules, describe_rules

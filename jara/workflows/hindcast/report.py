@@ -7,7 +7,8 @@ from jara.core.errors import Kind
 from jara.core.intervals import Band, Floats, Integers
 from jara.core.wording import JARA
 from jara.drawing.canvas import GivenAxes, band, canvas, dress, from_zero
-from jara.drawing.change import CAVEAT, changes_side_by_side
+from jara.drawing.change import changes_side_by_side
+from jara.drawing.model_report import CAVEAT
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import INK, line_style, point_style, styled
 from jara.redlist.categories import Risk

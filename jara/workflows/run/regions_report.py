@@ -9,7 +9,8 @@ from jara.core.files import safe_name
 from jara.core.intervals import Floats
 from jara.core.wording import GUIDELINES, JARA
 from jara.drawing.canvas import GivenAxes
-from jara.drawing.change import CAVEAT, ChangePlots, changes_side_by_side
+from jara.drawing.change import changes_side_by_side
+from jara.drawing.model_report import CAVEAT, ChangePlots
 from jara.drawing.page import DATA, Page, PageFigure, PageTable, PageText, Record
 from jara.drawing.style import styled
 from jara.redlist.categories import Risk

@@ -9,13 +9,13 @@ import psutil
 import pytest
 
 import jara
-from jara.core.parallel import ordered_map
-from jara.core.workers import Worker, scratch_folder, usable_cores
+from jara.core.parallel import ordered_map, usable_cores
+from jara.core.workers import Worker, scratch_folder
 from tests.conftest import ROOT
 
 SCRIPT = """
 import os
-from jara.core.workers import run_forked
+from jara.core.parallel import run_forked
 
 outcomes = run_forked([lambda number=number: (number, os.getpid()) for number in range(9)], {jobs})
 assert [number for number, _ in outcomes] == list(range(9))
@@ -41,7 +41,7 @@ def python(script, folder, **environment):
 @pytest.fixture
 def new_interpreters(monkeypatch):
     """As on Windows and macOS."""
-    monkeypatch.setattr("jara.core.workers.can_fork", lambda: False)
+    monkeypatch.setattr("jara.core.parallel.can_fork", lambda: False)
 
 
 def mapped(work, jobs):
