@@ -7,7 +7,7 @@ from pathlib import Path
 
 from measuring import EXAMPLES, PUBLIC, measure, print_table
 
-from jara.engines.jags.presence import find_program
+from jara.engines.jags.installation import find_program
 
 ROUNDS = 7
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from jara.assessment.verdict import Verdict as Verdict
 from jara.trend.result import Fit as Fit
-from jara.workflows.hindcast.peeling import Hindcast as Hindcast
+from jara.workflows.hindcast.hindcasting import Hindcast as Hindcast
 from jara.workflows.run.regions import Pooled as Pooled
 from jara.workflows.run.pooled_verdict import PooledVerdict as PooledVerdict
 from jara.workflows.run.study import Study as Study

@@ -13,7 +13,7 @@ COMMANDS = {
     "assess": Feature("jara.assessment.assessing", ("Verdict",), "Make a new assessment, by the Red List's own rules."),
     "fit": Feature("jara.trend.fitting", ("Fit",), "Assess one population's change over three generations."),
     "hindcast": Feature(
-        "jara.workflows.hindcast.peeling", ("Hindcast",), "Refit without the last years, to look for bias."
+        "jara.workflows.hindcast.hindcasting", ("Hindcast",), "Refit without the last years, to look for bias."
     ),
     "run": Feature(
         "jara.workflows.run.running",
@@ -40,7 +40,7 @@ COMMANDS = {
 
 OTHER_NAMES = {
     "jara.redlist.life_history": ("life_history", "LifeHistory"),
-    "jara.workflows.reopening": ("load", "report"),
+    "jara.workflows.loading": ("load", "report"),
     "jara.trend.table_check": ("check", "TableCheck"),
     "jara.examples": ("example",),
     "jara.core.intervals": ("Interval",),

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from jara.cli.main import main
-from jara.engines.jags import presence
+from jara.engines.jags import installation
 from tests.reused_workers import idle_chains as idle_chains
 from tests.reused_workers import reused_workers as reused_workers
 from tests.shared_chains import shared_chains as shared_chains
@@ -26,8 +26,8 @@ def skip_where_pyjags_is_missing():
         return sys.modules.get("pyjags", True) is not None and pytest.skip("needs pyjags")
 
     with pytest.MonkeyPatch.context() as patch:
-        if not presence.has_pyjags():
-            patch.setattr(presence, "has_pyjags", skip)
+        if not installation.has_pyjags():
+            patch.setattr(installation, "has_pyjags", skip)
         yield
 
 
@@ -48,7 +48,7 @@ def inputs():
 
 @pytest.fixture(scope="session")
 def jags_program():
-    if program := presence.find_program():
+    if program := installation.find_program():
         return str(program)
     assert not os.environ.get("JARA_NEEDS_JAGS"), "the JAGS program is not installed"
     return pytest.skip("needs the JAGS program")

@@ -1,1 +1,1 @@
-"""The catch-and-effort model behind `jara.counts`."""
+"""The catch-and-effort model behind `jara.counts`: table → preparation → sampling → posterior → result."""

@@ -24,7 +24,8 @@ def quadratic(model: CountModel, log_means: Floats, scales: Scales) -> tuple[Flo
 
     It is expanded around ``log_means``, (rows, draws). Averaging over the draws allows for skew.
     """
-    inverse, years = inverse_size(scales), len(model.years)
+    inverse = inverse_size(scales)
+    years = len(model.years)
     weights = model.curvatures(log_means, inverse).mean(axis=1)
     pulls = model.slopes(log_means, inverse).mean(axis=1) + weights * (log_means.mean(axis=1) - model.offset)
     precision = (model.design.T @ model.design.multiply(weights[:, None])).toarray()
@@ -34,13 +35,17 @@ def quadratic(model: CountModel, log_means: Floats, scales: Scales) -> tuple[Flo
 
 
 class Laplace:
+    """The quadratic log likelihood, turned to axes along which the levels' and the effects' priors are diagonal too."""
+
     def __init__(self, model: CountModel, log_means: Floats, scales: Scales) -> None:
         """``log_means`` and ``scales`` are draws to expand the likelihood around, as for `quadratic`."""
-        (pull, precision), years = quadratic(model, log_means, scales), len(model.years)
+        (pull, precision) = quadratic(model, log_means, scales)
+        years = len(model.years)
         steps = np.diff(np.eye(years), axis=0)
         self.level_axes, self.level_prior = diagonalise(precision[:years, :years], steps.T @ steps)
         level_pull = self.level_axes.T @ pull[:years, None]
-        coupling, among_effects = self.level_axes.T @ precision[:years, years:], precision[years:, years:]
+        coupling = self.level_axes.T @ precision[:years, years:]
+        among_effects = precision[years:, years:]
 
         # The axes and centre of the gears and regions are those at typical scales, with the levels integrated out.
         typical = {name: np.median(draws) for name, draws in scales.items()}
@@ -49,7 +54,9 @@ class Laplace:
         axes, shares = diagonalise(among_effects - coupling.T @ absorbed, np.diag(is_region.astype(float)))
         self.centre = axes.T @ (pull[years:, None] - absorbed.T @ level_pull)
         self.centre /= blend(shares, 1.0, typical.get("region_spread", 1.0))
-        self.effect_axes, self.effect_prior, self.coupling = axes, shares, coupling @ axes
+        self.effect_axes = axes
+        self.effect_prior = shares
+        self.coupling = coupling @ axes
         self.effect_data = (axes * (among_effects @ axes)).sum(axis=0)[:, None]
         self.effect_pull = axes.T @ (pull[years:, None] - among_effects @ axes @ self.centre)
         self.level_pull = level_pull - self.coupling @ self.centre
@@ -59,7 +66,8 @@ class Laplace:
     @classmethod
     def at_mode(cls, model: CountModel, scales: Scales) -> Self:
         """Newton's method, in steps short enough never to overflow. ``scales`` holds one draw."""
-        log_means, centre = np.log(model.catch[:, None] + 0.5), np.zeros((model.design.shape[1], 1))
+        log_means = np.log(model.catch[:, None] + 0.5)
+        centre = np.zeros((model.design.shape[1], 1))
         for _ in range(40):
             laplace = cls(model, log_means, scales)
             step = model.log_means(Normal(laplace, scales).coefficients(centre)) - log_means
@@ -77,7 +85,8 @@ class Normal:
         # The more catches scatter, the less they say.
         weight = laplace.variance / (laplace.poisson_variance + inverse_size(scales))
         precision = blend(laplace.level_prior, weight, scales["process_error"])
-        self._level_spread, self._response = precision**-0.5, weight / precision
+        self._level_spread = precision**-0.5
+        self._response = weight / precision
 
         # Where regions cover different years, a freer trend leaves less known about them.
         data = weight * np.maximum(laplace.effect_data - (laplace.coupling**2).T @ self._response, 0)
@@ -92,14 +101,16 @@ class Normal:
         return np.log(self._level_spread).sum(axis=0) + np.log(self._effect_spread).sum(axis=0)
 
     def coefficients(self, noise: Floats) -> Floats:
-        laplace, years = self._laplace, len(self._level_spread)
+        laplace = self._laplace
+        years = len(self._level_spread)
         shift = self._effect_shift + self._effect_spread * noise[years:]
         level = self._response * (laplace.level_pull - laplace.coupling @ shift) + self._level_spread * noise[:years]
         return np.concatenate([laplace.level_axes @ level, laplace.effect_axes @ (laplace.centre + shift)])
 
     def noise_gradient(self, gradient: Floats) -> Floats:
         """Turn a gradient in the coefficients into one in the noise."""
-        laplace, years = self._laplace, len(self._level_spread)
+        laplace = self._laplace
+        years = len(self._level_spread)
         by_level = laplace.level_axes.T @ gradient[:years]
         by_effect = laplace.effect_axes.T @ gradient[years:] - laplace.coupling.T @ (self._response * by_level)
         return np.concatenate([self._level_spread * by_level, self._effect_spread * by_effect])
@@ -168,8 +179,12 @@ def sample(
 
 
 class Strands:
+    """Many independent Markov chains that move together. Each array has a column for each strand."""
+
     def __init__(self, model: CountModel, count: int, random: np.random.Generator) -> None:
-        self._model, self._count, self._random = model, count, random
+        self._model = model
+        self._count = count
+        self._random = random
         guesses = {"process_error": min(model.limit or 1, 0.15), "region_spread": 0.5, "dispersion": 0.4}
         start = np.log([[guesses[name]] for name in model.scale_names])
         self._laplace = Laplace.at_mode(model, self._scales(start))
@@ -177,7 +192,9 @@ class Strands:
         self._noise = random.standard_normal((model.design.shape[1], count))
         self.coefficients, self._log_weight = self._evaluate(self.log_scales, self._noise)
         self._learn_scales(self.log_scales)
-        self._leap, self.quality, self._steps = 0.3, FAIR, 0
+        self._leap = 0.3
+        self.quality = FAIR
+        self._steps = 0
         self._glides: list[float] = []
         self.acceptances: list[float] = []
 
@@ -217,7 +234,8 @@ class Strands:
         for position in map(self._model.scale_names.index, self._model.vague_scales):
             scouts = self._random.choice(KERNELS, KERNELS // 10, replace=False)
             self._widths[:, scouts] = 1.5 * spreads
-            self._centres[position, scouts], self._widths[position, scouts] = math.log(VAGUE_RATE) / 2, 0.6
+            self._centres[position, scouts] = math.log(VAGUE_RATE) / 2
+            self._widths[position, scouts] = 0.6
 
     def _redraw_scales(self, noise: Floats) -> None:
         """Propose scales near any that the warm-up visited, whichever peak of the posterior they are on."""
@@ -232,7 +250,8 @@ class Strands:
 
     def _shift_a_scale(self, noise: Floats) -> None:
         """A random walk with shifts of many lengths, which reaches the tails."""
-        random, proposed = self._random, self.log_scales.copy()
+        random = self._random
+        proposed = self.log_scales.copy()
         shifts = random.normal(0, np.exp(random.uniform(-2, 1.7, self._count)))
         proposed[random.integers(len(proposed), size=self._count), np.arange(self._count)] += shifts
         self._metropolis_step(proposed, noise)
@@ -242,20 +261,25 @@ class Strands:
         scales = self._scales(self.log_scales)
         normal = Normal(self._laplace, scales)
         angle = self._leap * self._random.uniform(0.3, 1.7, self._count)
-        cosine, sine = np.cos(angle / 2), np.sin(angle / 2)
-        noise, momentum = self._noise, self._fresh_noise()
+        cosine = np.cos(angle / 2)
+        sine = np.sin(angle / 2)
+        noise = self._noise
+        momentum = self._fresh_noise()
         energy = (noise**2 + momentum**2).sum(axis=0) / 2
         for _ in range(LEAPS):
             noise, momentum = cosine * noise + sine * momentum, cosine * momentum - sine * noise
             gradient = self._model.gradient(normal.coefficients(noise), scales)
             momentum += angle * (normal.noise_gradient(gradient) + noise)
             noise, momentum = cosine * noise + sine * momentum, cosine * momentum - sine * noise
-        return self._metropolis_step(self.log_scales, noise, energy - (noise**2 + momentum**2).sum(axis=0) / 2)
+        final_energy = (noise**2 + momentum**2).sum(axis=0) / 2
+        return self._metropolis_step(self.log_scales, noise, energy - final_energy)
 
     def _metropolis_step(self, log_scales: Floats, noise: Floats, correction: Floats | float = 0.0) -> float:
+        """Return the share of the strands that accept. ``correction`` is the log Hastings ratio."""
         coefficients, log_weight = self._evaluate(log_scales, noise)
-        gain = log_weight - self._log_weight + correction
-        accepted: NDArray[np.bool_] = gain > -self._random.exponential(size=self._count)
+        log_ratio = log_weight - self._log_weight + correction
+        # Minus an exponential draw is the logarithm of a uniform one.
+        accepted: NDArray[np.bool_] = log_ratio > -self._random.exponential(size=self._count)
         self.log_scales = np.where(accepted, log_scales, self.log_scales)
         self.coefficients = np.where(accepted, coefficients, self.coefficients)
         self._noise = np.where(accepted, noise, self._noise)

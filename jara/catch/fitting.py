@@ -32,7 +32,8 @@ def counts(data: Source, *, progress: bool = True, **settings: Any) -> CountFit:
     Changes to the data and doubts about the fit are raised as `JaraWarning` and kept in ``fit.warnings``.
     """
     given = COMMAND.parse(settings)
-    chosen, reading = given[CountSettings].with_seed(), given[SurveyOptions]
+    chosen = given[CountSettings].with_seed()
+    reading = given[SurveyOptions]
     prepared = prepare(read_table(data, reading, chosen), chosen)
     prepared = replace(prepared, notes=(*given.notes(), *prepared.notes))
     subsets = choose_subsets(prepared.model, chosen) if chosen.sensitivity else None

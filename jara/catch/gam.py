@@ -22,7 +22,8 @@ def gam_change(rows: pd.DataFrame, period: tuple[int, int], credibility: float) 
     """The change in percent, with its confidence interval. The smoothness is that with the lowest AIC."""
     # The effect of a region with no catch would be −∞, and its rows would then count for nothing.
     rows = rows[rows.groupby("region")["catch"].transform("sum") > 0]
-    year, years = rows["year"].to_numpy(), rows["year"].nunique()
+    year = rows["year"].to_numpy()
+    years = rows["year"].nunique()
     if years < FEWEST_YEARS or not year.min() <= period[0] < period[1] <= year.max():
         raise FitError("Too few years for a GAM of this period.")
 
@@ -32,7 +33,8 @@ def gam_change(rows: pd.DataFrame, period: tuple[int, int], credibility: float) 
     size = min(MOST_SPLINES, years - 2)
     smooth = BSplines(scaled(year), df=[size], degree=[3], knot_kwds=[{"spacing": "equal"}])
     effects = pd.get_dummies(rows[["gear", "region"]], drop_first=True, dtype=float).assign(intercept=1.0)
-    catch, offset = rows["catch"].to_numpy(dtype=float), np.log(rows["effort"] / rows["effort"].mean()).to_numpy()
+    catch = rows["catch"].to_numpy(dtype=float)
+    offset = np.log(rows["effort"] / rows["effort"].mean()).to_numpy()
 
     def fit(penalty: float, inverse_size: float, start: Any = None) -> Any:
         family = NegativeBinomial(alpha=inverse_size)
@@ -48,7 +50,8 @@ def gam_change(rows: pd.DataFrame, period: tuple[int, int], credibility: float) 
             contrast = np.diff(smooth.transform(scaled(period)), axis=0)[0]
             estimate = contrast @ best.params[-len(contrast) :]
             error = np.sqrt(contrast @ best.cov_params()[-len(contrast) :, -len(contrast) :] @ contrast)
-            changes = 100 * np.expm1(estimate + special.ndtri((1 + credibility) / 2) * error * np.array([0, -1, 1]))
+            margin = special.ndtri((1 + credibility) / 2) * error
+            changes = 100 * np.expm1(np.array([estimate, estimate - margin, estimate + margin]))
     except (ValueError, PerfectSeparationError) as failure:
         raise FitError("The GAM could not be fitted.") from failure
     if not (best.converged and np.isfinite(changes).all()):

@@ -132,7 +132,8 @@ class CountModel:
 
     def split(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the levels (years), gear effects (gears − 1) and region effects, cut along the first axis."""
-        years, fixed = len(self.years), len(self.years) + len(self.gears) - 1
+        years = len(self.years)
+        fixed = len(self.years) + len(self.gears) - 1
         return coefficients[:years], coefficients[years:fixed], coefficients[fixed:]
 
     def log_means(self, coefficients: Floats) -> Floats:
@@ -174,7 +175,8 @@ class CountModel:
 
     def gradient(self, coefficients: Floats, scales: Scales) -> Floats:
         """Return the gradient of `log_posterior` in the coefficients, as (coefficients, draws)."""
-        slopes, inverse = np.empty((len(self.catch), coefficients.shape[1])), inverse_size(scales)
+        slopes = np.empty((len(self.catch), coefficients.shape[1]))
+        inverse = inverse_size(scales)
         for rows, log_means in self._log_means_in_blocks(coefficients):
             slopes[rows] = self.slopes(log_means, inverse, rows)
         gradient = self.design.T @ slopes
@@ -204,7 +206,8 @@ class CountModel:
         shared = catch * log_means - special.gammaln(catch + 1)
         if self.family == "poisson":
             return shared - np.exp(log_means)
-        size, (catches, positions) = size_of(scales["dispersion"]), np.unique_inverse(catch[:, 0])
+        size = size_of(scales["dispersion"])
+        (catches, positions) = np.unique_inverse(catch[:, 0])
         rising = _rising(catches[:, None], size)[positions]
         return shared + rising - (catch + size) * np.log1p(np.exp(log_means) / size)
 

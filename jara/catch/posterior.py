@@ -88,7 +88,8 @@ def leave_one_out(posterior: Posterior) -> pd.DataFrame:
         flat = draws.reshape(*draws.shape[:-2], -1)
         return np.ascontiguousarray(flat[..., :: max(flat.shape[-1] // ENOUGH_DRAWS, 1)])
 
-    model, coefficients = posterior.model, thinned(posterior.coefficients)
+    model = posterior.model
+    coefficients = thinned(posterior.coefficients)
     scales = {name: thinned(draws) for name, draws in posterior.scales.items()}
     parts = []
     for first in range(0, len(model.rows), ROWS_AT_ONCE):
@@ -108,6 +109,7 @@ def total_score(rows: pd.DataFrame) -> dict[str, float]:
 
 
 def _scores(likelihoods: Floats) -> tuple[Floats, Floats]:
+    """Return each row's elpd and Pareto shape, both (rows,), from its log likelihoods as (rows, draws)."""
     weights = np.exp(likelihoods.min(axis=1, keepdims=True) - likelihoods)
     scores = likelihoods.min(axis=1) - np.log(weights.mean(axis=1))
     shapes = np.full(len(scores), np.nan)
@@ -157,7 +159,8 @@ def doubts(
                 "so the intervals are too narrow."
             )
             yield Note(Kind.DOUBT, text, advice="Use --family negative-binomial.", ratio=pearson)
-    if sensitivity is not None and (remarks := sensitivity["remark"][lambda remark: remark != ""]).size:
+    if sensitivity is not None and (sensitivity["remark"] != "").any():
+        remarks = sensitivity["remark"][sensitivity["remark"] != ""]
         counted = " ".join(f"{remark} ({plural(count, 'fit')})" for remark, count in remarks.value_counts().items())
         text = "Some fits of the sensitivity analysis carry a remark in its table: {remarks}"
         yield Note(Kind.DOUBT, text, remarks=counted)

@@ -20,6 +20,8 @@ from jara.tables.series import MOST_SERIES, MOST_YEARS
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
+    """A table of catches that is ready to be sampled, with what its preparation had to say."""
+
     name: str
     model: CountModel
     start: int  # the year that the change is measured from
@@ -101,7 +103,8 @@ def start_year(first: int, last: int, settings: CountSettings, notes: list[Note]
 
 def _thin_data_notes(model: CountModel) -> Iterator[Note]:
     """Where the prior speaks because the data do not."""
-    rows, years = model.rows, model.years
+    rows = model.rows
+    years = model.years
     if gaps := set(years) - set(rows["year"]):
         yield Note(Kind.DOUBT, "There is no effort in {years:years}, so the trend there is interpolated.", years=gaps)
     last_catch = rows["year"][rows["catch"] > 0].max()

@@ -42,7 +42,8 @@ def screen(table: CatchTable, settings: CountSettings) -> Screened:
     rows = select_regions(table.rows, list(settings.region)) if settings.region else table.rows
     rows = informative_rows(rows, table.source)[0]
     years = pd.RangeIndex(rows["year"].min(), rows["year"].max() + 1, name="year")
-    catch, year = rows["catch"].to_numpy(float), rows["year"].to_numpy() - years[0]
+    catch = rows["catch"].to_numpy(float)
+    year = rows["year"].to_numpy() - years[0]
     effort = _weighted_effort(rows, year)
     prior = process_density(PROCESS_ERRORS, settings.limits[settings.chosen_prior])
     dispersions = np.array([1e-3]) if settings.family == "poisson" else DISPERSIONS
@@ -57,7 +58,8 @@ def screen(table: CatchTable, settings: CountSettings) -> Screened:
 
 def _weighted_effort(rows: pd.DataFrame, year: Integers) -> Floats:
     """Return each row's effort times its gear's and region's relative catch rates, from a Poisson model."""
-    catch, effort = rows["catch"].to_numpy(float), rows["effort"].to_numpy(float)
+    catch = rows["catch"].to_numpy(float)
+    effort = rows["effort"].to_numpy(float)
     factors = [pd.factorize(rows[role])[0] for role in ("region", "gear")]
     for _ in range(SWEEPS):
         rates = np.bincount(year, catch)[year] / np.bincount(year, effort)[year]
@@ -69,24 +71,30 @@ def _weighted_effort(rows: pd.DataFrame, year: Integers) -> Floats:
 def _smooth(catch: Floats, effort: Floats, year: Integers, size: float) -> tuple[Floats, Floats]:
     """Return the log levels, (years, process errors), and each error's log evidence, at one dispersion's size."""
     # A fraction of an animal keeps a year with no catch finite.
-    padded = catch + (0.3 * (np.bincount(year, catch) == 0))[year] / np.bincount(year)[year]
+    padding = np.where(np.bincount(year, catch) == 0, 0.3, 0)
+    padded = catch + padding[year] / np.bincount(year)[year]
     means = np.zeros(len(catch))
     for _ in range(6):
         exposure = np.maximum(np.bincount(year, effort / (1 + means / size)), 1e-300)
-        means = effort * (rates := np.bincount(year, padded / (1 + means / size)) / exposure)[year]
-    logs, information = np.log(np.where(rates > 0, rates, 1)), rates * exposure
+        rates = np.bincount(year, padded / (1 + means / size)) / exposure
+        means = effort * rates[year]
+    logs = np.log(np.where(rates > 0, rates, 1))
+    information = rates * exposure
     rising = special.gammaln(catch + size) - special.gammaln(size)
     likelihood = (rising + catch * np.log(means / size) - (catch + size) * np.log1p(means / size)).sum()
     # Along these axes both the data's precision and the random walk's are diagonal.
     steps = np.diff(np.eye(len(logs)), axis=0)
     both = np.diag(information) + steps.T @ steps
     shares, axes = linalg.eigh(steps.T @ steps, both)
-    shares, pulls = shares.clip(0, 1)[:, None], (axes.T @ (information * logs))[:, None]
+    shares = shares.clip(0, 1)[:, None]
+    pulls = (axes.T @ (information * logs))[:, None]
     precisions = 1 - shares + shares / PROCESS_ERRORS**2
     misfit = (
         information @ logs**2 + np.linalg.slogdet(both)[1] + (np.log(precisions) - pulls**2 / precisions).sum(axis=0)
     )
-    return axes @ (pulls / precisions), likelihood - misfit / 2 - len(steps) * np.log(PROCESS_ERRORS)
+    levels = axes @ (pulls / precisions)
+    log_evidence = likelihood - misfit / 2 - len(steps) * np.log(PROCESS_ERRORS)
+    return levels, log_evidence
 
 
 # --- The table of a catch-and-effort fit, with the questions that its reading leaves open.
@@ -104,7 +112,9 @@ def read_table(data: Source, options: SurveyOptions, settings: CountSettings) ->
 
 
 def _doubts(table: CatchTable, options: SurveyOptions) -> Iterator[Doubt]:
-    records, columns, catch = table.records, table.columns, table.rows["catch"]
+    records = table.records
+    columns = table.columns
+    catch = table.rows["catch"]
     unused = [each for each in records.columns if each not in {*columns.values(), *records.directed.filters}]
     labels = [column for column in unused if _may_label(table, column)]
     for column in sorted(labels, key=lambda column: not vocabulary.names_species(column))[:MOST_ALONE]:
@@ -116,7 +126,8 @@ def _doubts(table: CatchTable, options: SurveyOptions) -> Iterator[Doubt]:
         if others and not records.stated(role):
             yield role_doubt(role, columns[role], others)
     yield from placeholder_doubts([Series("", table.rows["year"].to_numpy(), catch.to_numpy(float))], records)
-    singles, zeros = (catch == 1).sum(), (catch == 0).sum()
+    singles = (catch == 1).sum()
+    zeros = (catch == 0).sum()
     lacks_zeros = singles >= max(FEWEST_SINGLES, SINGLES_PER_ZERO * zeros, len(catch) / 10)
     if not options.absent and (lacks_zeros or (chosen_species(records) and not zeros)):
         text = "{source}: the catches are small, yet hardly any is zero. Without its empty sets, a decline is hidden."
@@ -175,7 +186,8 @@ def check_input(data: Source, **settings: object) -> tuple[Mapping[str, object],
     given = COMMAND.parse(settings)
     table = read_table(data, given[SurveyOptions], given[CountSettings])
     prepared = prepare(table, given[CountSettings])
-    model, warnings = prepared.model, list(map(str, (*given.notes(), *prepared.notes)))
+    model = prepared.model
+    warnings = list(map(str, (*given.notes(), *prepared.notes)))
     sizes = {"row": len(model.rows), "region": len(model.regions), "gear": len(model.gears)}
     used = f"{table.source}: {listing(plural(size, noun) for noun, size in sizes.items())}"
     lines = [

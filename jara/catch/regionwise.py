@@ -28,8 +28,10 @@ class RegionLikelihood:
     """A row's expected catch is its offset, times a factor for its year and gear, times one for its region."""
 
     def __init__(self, model: CountModel) -> None:
-        self._model, self._region = model, model.positions["region"]
-        rows, fixed = np.arange(len(model.catch)), model.design.shape[1] - len(model.regions)
+        self._model = model
+        self._region = model.positions["region"]
+        rows = np.arange(len(model.catch))
+        fixed = model.design.shape[1] - len(model.regions)
         pairs = model.positions["year"] * len(model.gears) + model.positions["gear"]
         _, first_rows, pair = np.unique(pairs, return_index=True, return_inverse=True)
         self._pair_design = model.design[first_rows][:, :fixed]
@@ -46,7 +48,8 @@ class RegionLikelihood:
 
     def costs(self, coefficients: Floats, scales: Scales) -> Floats:
         """Return, as (regions, draws), minus the part of the log likelihood that is not linear in the coefficients."""
-        size, factors = self._size(scales), self._factors(coefficients)
+        size = self._size(scales)
+        factors = self._factors(coefficients)
         means = self._offsets @ (factors if self._model.family == "poisson" else factors / size)
         means *= np.exp(coefficients[self._fixed :]).take(self._region, axis=0)
         if self._model.family == "poisson":
@@ -73,7 +76,8 @@ class RegionLikelihood:
         Such a region's data say only that its effect is under some ceiling. One is drawn as in slice sampling, from a
         likelihood that takes the region's rows as alike. The effect then keeps its quantile in the prior under it.
         """
-        effects, old_spread = coefficients[self._fixed :][self.is_empty], scales["region_spread"]
+        effects = coefficients[self._fixed :][self.is_empty]
+        old_spread = scales["region_spread"]
         size = self._empty_rows * self._size(scales)
         rate = self._empty_offsets @ self._factors(coefficients) / size
         cost = size * np.log1p(rate * np.exp(effects))
@@ -124,11 +128,13 @@ class Approximation:
         """Fit it around these draws."""
         pull, precision = quadratic(model, model.log_means(coefficients), scales)
         self._fixed = fixed = len(pull) - len(model.regions)
-        self._coupling, self._region_pull = precision[fixed:, :fixed], pull[fixed:, None]
+        self._coupling = precision[fixed:, :fixed]
+        self._region_pull = pull[fixed:, None]
         self._region_data = precision.diagonal()[fixed:, None]
 
         absorbed = self._coupling / (self._region_data + np.median(scales["region_spread"]) ** -2)
-        data, walk = precision[:fixed, :fixed] - self._coupling.T @ absorbed, _walk_precision(model, fixed)
+        data = precision[:fixed, :fixed] - self._coupling.T @ absorbed
+        walk = _walk_precision(model, fixed)
         overall = data[:, : len(model.years)].sum(axis=1)
         others = linalg.null_space(overall[None])
         axes, self._prior_share = diagonalise(others.T @ data @ others, others.T @ walk @ others)
@@ -136,7 +142,8 @@ class Approximation:
         self._coordinates = self._axes.T @ (data + walk)
         self._shape_pull = self._axes.T @ (pull[:fixed, None] - absorbed.T @ self._region_pull)
 
-        grid, walks = np.exp(LOG_SCALES), len(model.years) - 1
+        grid = np.exp(LOG_SCALES)
+        walks = len(model.years) - 1
         log_density = _log_evidence(*self.shape(grid)) - walks * LOG_SCALES
         self.process_errors = ScaleGrid(log_density + process_density(grid, model.limit))
         log_density = _log_evidence(*self.regions(coefficients.mean(axis=1, keepdims=True), grid))
@@ -167,7 +174,8 @@ def near_mode(model: CountModel) -> tuple[Floats, dict[str, Floats]]:
     """Return coefficients, (coefficients, 1), and scales to start from: Newton's method, in bounded steps."""
     guesses = {"process_error": min(model.limit or 1, 0.15), "region_spread": 1.0, "dispersion": 1.0}
     scales = {name: np.array([guesses[name]]) for name in model.scale_names}
-    count, log_means = model.design.shape[1], np.log(model.catch[:, None] + 0.5)
+    count = model.design.shape[1]
+    log_means = np.log(model.catch[:, None] + 0.5)
     prior = _walk_precision(model, count) / guesses["process_error"] ** 2
     prior += np.diag(np.arange(count) >= count - len(model.regions)) / guesses["region_spread"] ** 2
     for _ in range(40):
@@ -228,9 +236,15 @@ def sample(model: CountModel, settings: CountSettings, seed: int, progress: bool
 
 
 class Strands:
+    """Many independent Markov chains that move together. Each array has a column for each strand."""
+
     def __init__(self, model: CountModel, count: int, random: np.random.Generator) -> None:
-        self._model, self._count, self._random, self._likelihood = model, count, random, RegionLikelihood(model)
-        self._levels, self._regions = slice(len(model.years)), slice(-len(model.regions), None)
+        self._model = model
+        self._count = count
+        self._random = random
+        self._likelihood = RegionLikelihood(model)
+        self._levels = slice(len(model.years))
+        self._regions = slice(-len(model.regions), None)
         mode, guesses = near_mode(model)
         self._approximation = Approximation(model, mode, guesses)
         self._coefficients = np.tile(mode, count)
@@ -238,7 +252,8 @@ class Strands:
         self._costs = self._likelihood.costs(self._coefficients, self._scales)
         self._steps = {"shape": 0.5, "spread": 2.0, "dispersion": 0.1}
         self._spread_axes = np.eye(2) / math.sqrt(len(model.regions))
-        self._is_adapting, self._sweeps = False, 0
+        self._is_adapting = False
+        self._sweeps = 0
         self.acceptances: list[float] = []
 
     @property
@@ -262,24 +277,30 @@ class Strands:
 
     def adapt(self, sweeps: int) -> None:
         """Run, then fit the approximation and the moves to where the strands have got to."""
-        self._is_adapting, visited = True, []
+        self._is_adapting = True
+        visited = []
         for _ in range(sweeps):
             self.sweep()
             visited.append(self.state)
         self._is_adapting = False
         self.acceptances.clear()
-        late, names = visited[sweeps // 2 :], self._model.scale_names
+        late = visited[sweeps // 2 :]
+        names = self._model.scale_names
         draws = np.hstack(late[:: -math.ceil(len(late) / 5)])
         self._approximation = Approximation(self._model, draws[len(names) :], dict(zip(names, draws, strict=False)))
         draws = np.hstack(late)
-        level, spread = draws[len(names) :][self._levels].mean(axis=0), draws[names.index("region_spread")]
+        level = draws[len(names) :][self._levels].mean(axis=0)
+        spread = draws[names.index("region_spread")]
         self._spread_axes = np.linalg.cholesky(np.cov(level, np.log(spread)) + 1e-10 * np.eye(2)).astype(float)
 
     def _move_regions(self) -> None:
         """Most get a fresh draw from the approximation, with heavier tails. The rest take a step of a random walk."""
-        random, spread, effects = self._random, self._scales["region_spread"], self._coefficients[self._regions]
+        random = self._random
+        spread = self._scales["region_spread"]
+        effects = self._coefficients[self._regions]
         mean, deviation = self._approximation.regions(self._coefficients, spread)
-        before, after = (effects - mean) / deviation, random.standard_t(FREEDOM, effects.shape)
+        before = (effects - mean) / deviation
+        after = random.standard_t(FREEDOM, effects.shape)
         is_fresh = random.random(effects.shape) < 0.85
         after = np.where(is_fresh, after, before + 2 * after)
         proposed = self._coefficients.copy()
@@ -323,7 +344,8 @@ class Strands:
 
     def _move_process_error(self) -> None:
         """The shape keeps its place within its approximation, which widens or narrows."""
-        approximation, current = self._approximation, self._scales["process_error"]
+        approximation = self._approximation
+        current = self._scales["process_error"]
         error, correction = approximation.process_errors.propose(current, self._random)
         shape = approximation.shape_of(self._coefficients)
         moved, stretch = _carried(shape, approximation.shape(current), approximation.shape(error))
@@ -342,7 +364,9 @@ class Strands:
 
     def _carry_regions(self, shift: Floats, spread: Floats, correction: Floats | float) -> float:
         """Propose a ``shift`` of all levels and a new ``spread``. Each region keeps its place in its distribution."""
-        current, is_empty, proposed = self._coefficients, self._likelihood.is_empty, self._coefficients.copy()
+        current = self._coefficients
+        is_empty = self._likelihood.is_empty
+        proposed = self._coefficients.copy()
         proposed[self._levels] += shift
         before = self._approximation.regions(current, self._scales["region_spread"])
         effects, stretch = _carried(current[self._regions], before, self._approximation.regions(proposed, spread))
@@ -358,7 +382,8 @@ class Strands:
 
     def _metropolis_step(self, coefficients: Floats, changed: Scales, correction: Floats | float) -> float:
         """Return the share of the strands that accept."""
-        likelihood, scales = self._likelihood, self._scales | dict(changed)
+        likelihood = self._likelihood
+        scales = self._scales | dict(changed)
         costs = likelihood.costs(coefficients, scales)
         gain = likelihood.log_posterior(coefficients, scales, costs) + correction
         gain -= likelihood.log_posterior(self._coefficients, self._scales, self._costs)

@@ -58,13 +58,15 @@ class Exhibits:
 
 def intervals(panel: Axes, table: pd.DataFrame, subsets: list[str], rules: Rules) -> list[Line2D]:
     """Draw each subset's change and interval under each method. Return a legend handle for each method."""
-    methods, handles = list(table["method"].unique()), []
+    methods = list(table["method"].unique())
+    handles = []
     # One wild interval must not squeeze the rest out of sight.
     high = max(min(table["upper"].max(), 100 + 2 * abs(table["median"].median())), 0) + 10
     for method, shift in zip(methods, np.linspace(-0.32, 0.32, len(methods)), strict=True):
         rows = table[table["method"] == method].set_index("subset").loc[subsets]
         style = point_style(len(PRIORS)) | {"color": INK} if method == GAM else point_style(PRIORS.index(method))
-        places, doubtful = np.arange(len(subsets)) + shift, (rows["remark"] != "").to_numpy()
+        places = np.arange(len(subsets)) + shift
+        doubtful = (rows["remark"] != "").to_numpy()
         panel.hlines(places, rows["lower"], rows["upper"], color=style["color"], linewidth=1.1)
         handles += panel.plot(rows["median"], places, linestyle="", **style)
         panel.plot(rows["median"][doubtful], places[doubtful], linestyle="", markerfacecolor="white", **style)
@@ -122,13 +124,16 @@ class CountPlots(AssessmentPlots):
     @styled
     def fits(self, axes: GivenAxes = None, *, regions: Sequence[str] | None = None) -> Figure:
         """Each region's yearly catches as points, and those expected of its effort as lines."""
-        names, gears = chosen(regions, self._shown.regions), self._shown.gears
+        names = chosen(regions, self._shown.regions)
+        gears = self._shown.gears
         legend = gears if len(gears) > 1 else []
-        drawing, handles = multiples(axes, names, "Year", "Catch", legend), {}
+        drawing = multiples(axes, names, "Year", "Catch", legend)
+        handles = {}
         totals = self._shown.fits.groupby(["region", "gear", "year"])[["catch", "fitted"]].sum()
         for panel, name in zip(drawing.panels, names, strict=True):
             for gear, rows in totals.loc[name].groupby("gear"):
-                yearly, position = rows.droplevel("gear").reindex(self._shown.years), gears.index(gear)
+                yearly = rows.droplevel("gear").reindex(self._shown.years)
+                position = gears.index(gear)
                 handles[gear] = panel.plot(yearly["catch"], linestyle="", **point_style(position))[0]
                 handles[gear].set_markersize(2.2)
                 panel.plot(yearly["fitted"], color=colour(position), linewidth=0.9)
@@ -142,7 +147,8 @@ class CountPlots(AssessmentPlots):
     def prior(self, axes: GivenAxes = None) -> Figure:
         """The process error's posterior against its prior."""
         figure, (panel,), _ = canvas(axes, height=2.4)
-        draws, limit = self._shown.process_error, self._shown.limit
+        draws = self._shown.process_error
+        limit = self._shown.limit
         high = 1.15 * max(np.percentile(draws, 99.5), limit or 0)
         grid, heights = density(draws, 0, high, floor=0)
         panel.fill_between(grid, heights, color=BLUE, alpha=0.15, linewidth=0)
@@ -161,7 +167,8 @@ class CountPlots(AssessmentPlots):
         table = self._shown.sensitivity
         if table is None:
             raise InputError("This fit has no sensitivity analysis. Refit with sensitivity=True.")
-        names, methods = chosen(subsets, list(table["subset"].unique())), list(table["method"].unique())
+        names = chosen(subsets, list(table["subset"].unique()))
+        methods = list(table["method"].unique())
         drawing = canvas(axes, height=max(0.48 * len(names), 1.6), legend=methods, left=1.35)
         drawing.legend(intervals(drawing.panels[0], table, names, self._shown.settings), methods)
         return drawing.figure

@@ -1,4 +1,4 @@
-"""The result of a catch-and-effort fit, and its place in fit.nc."""
+"""The result of a catch-and-effort fit, and its methods in words."""
 
 from dataclasses import asdict
 from functools import cached_property
@@ -12,91 +12,21 @@ from jara.catch.model import TAIL, VAGUE_RATE, CountModel, size_of
 from jara.catch.options import CountSettings
 from jara.catch.posterior import POOR_ACCEPTANCE, Posterior, doubts, leave_one_out, total_score
 from jara.catch.preparation import Prepared
-from jara.catch.sensitivity import GAM, as_table
+from jara.catch.sensitivity import GAM
+from jara.catch.storage import store
 from jara.core.display import Block
-from jara.core.errors import stored_notes
 from jara.core.files import Summary
 from jara.core.intervals import Interval, summarise
-from jara.core.questions import stored_questions, summaries
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.engines.convergence import Convergence, convergence_notes
 from jara.redlist.rules import describe_rules
 from jara.results.model_fit import Assessment, Provenance
-from jara.results.storage import Arrays, Details, Groups, Store, tuples
+from jara.results.storage import Store
 
 if TYPE_CHECKING:
     from jara.catch.report import CountPlots, Exhibits
     from jara.drawing.page import Page
 
-
-# --- A catch-and-effort fit in fit.nc.
-
-SAMPLE = ("chain", "draw")
-# In the order of the model's coefficients. The first gear has no effect, and neither has a lone region.
-BLOCKS = {"level": "year", "gear_effect": "other_gear", "region_effect": "region"}
-
-Parts = tuple[Prepared, Posterior, CountSettings, pd.DataFrame | None, Provenance]
-
-
-def store(
-    prepared: Prepared,
-    posterior: Posterior,
-    settings: CountSettings,
-    sensitivity: pd.DataFrame | None,
-    provenance: Provenance,
-) -> Store:
-    """Return the fit as labelled arrays, from which `restore` rebuilds it."""
-    model, change = prepared.model, posterior.change(prepared.start)
-    blocks = zip(BLOCKS.items(), model.split(posterior.coefficients), strict=True)
-    groups: Groups = {
-        "posterior": {name: ((axis, *SAMPLE), values) for (name, axis), values in blocks if len(values)}
-        | {name: (SAMPLE, values) for name, values in {**posterior.scales, "change": change}.items()},
-        "observed_data": {"catch": (("row",), model.rows["catch"].to_numpy())},
-        "constant_data": {"effort": (("row",), model.rows["effort"].to_numpy())}
-        | {f"{name}_position": (("row",), values) for name, values in model.positions.items()},
-    }
-    details = {
-        "name": prepared.name,
-        "start": prepared.start,
-        "notes": prepared.notes,
-        "left_out": prepared.left_out,
-        "questions": summaries(prepared.questions),
-        "limit": model.limit,
-        "regions": model.regions,
-        "gears": model.gears,
-        "acceptance": posterior.acceptance,
-        "is_regionwise": posterior.is_regionwise,
-        "sensitivity": None if sensitivity is None else sensitivity.to_dict("records"),
-        "settings": asdict(settings),
-        "provenance": asdict(provenance),
-    }
-    coordinates = {"year": model.years.tolist(), "other_gear": model.gears[1:], "region": model.regions}
-    return Store("counts", groups, coordinates, details)
-
-
-def restore(arrays: Arrays, details: Details) -> Parts:
-    """Return the arguments of `CountFit`."""
-    settings = CountSettings(**tuples(details["settings"]))
-    labels = {"year": arrays["year"], "region": details["regions"], "gear": details["gears"]}
-    rows = pd.DataFrame(
-        {name: np.asarray(values)[arrays[f"{name}_position"]] for name, values in labels.items()}
-        | {name: arrays[name] for name in ("catch", "effort")}
-    )
-    model = CountModel(rows, arrays["year"], details["limit"], settings.family)
-    posterior = Posterior(
-        model,
-        np.concatenate([arrays[name] for name in BLOCKS if name in arrays]),
-        {name: arrays[name] for name in model.scale_names},
-        details["acceptance"],
-        details.get("is_regionwise", False),
-    )
-    notes, questions = stored_notes(details["notes"]), stored_questions(details.get("questions", ()))
-    prepared = Prepared(details["name"], model, details["start"], notes, tuple(details["left_out"]), questions)
-    sensitivity = None if details["sensitivity"] is None else as_table(details["sensitivity"])
-    return prepared, posterior, settings, sensitivity, Provenance(**details["provenance"])
-
-
-# --- The result of a catch-and-effort fit.
 
 # --- A methods paragraph, written from the settings that a fit really had.
 
@@ -139,6 +69,9 @@ def _sampling(posterior: Posterior, settings: CountSettings) -> str:
     )
 
 
+# --- The result.
+
+
 class CountFit(Assessment):
     """A trend fitted to catch and effort. Get one from `jara.counts` or `jara.load`.
 
@@ -160,10 +93,12 @@ class CountFit(Assessment):
         self._posterior = posterior
         self.settings = settings
         self.sensitivity = sensitivity
-        self.provenance, self._command = provenance, provenance.command
+        self.provenance = provenance
+        self._command = provenance.command
         self.name = prepared.name
         self.seed = settings.seed
-        self._notes, self._questions = prepared.notes, prepared.questions
+        self._notes = prepared.notes
+        self._questions = prepared.questions
         self._doubts = [*convergence_notes(self.convergence), *doubts(posterior, prepared.start, settings, sensitivity)]
 
     @property
@@ -202,10 +137,12 @@ class CountFit(Assessment):
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """The scales; each gear's catch rate over the first's; and each region's over a typical one's."""
-        model, scales = self._prepared.model, self._posterior.scales
+        model = self._prepared.model
+        scales = self._posterior.scales
         _, gears, regions = map(np.exp, model.split(self._posterior.coefficients))
         draws = {name.replace("_", " "): values for name, values in scales.items()}
-        draws |= {"size": size_of(scales["dispersion"])} if "dispersion" in scales else {}
+        if "dispersion" in scales:
+            draws["size"] = size_of(scales["dispersion"])
         for kind, names, effects in (("gear", model.gears[1:], gears), ("region", model.regions, regions)):
             draws |= {f"{kind}: {name}": values for name, values in zip(names, effects, strict=False)}
         return pd.DataFrame(
@@ -229,7 +166,8 @@ class CountFit(Assessment):
         return leave_one_out(self._posterior)
 
     def summary(self) -> Summary:
-        model, acceptance = self._prepared.model, self._posterior.acceptance
+        model = self._prepared.model
+        acceptance = self._posterior.acceptance
         is_poor = self._posterior.is_poorly_approximated
         summary: Summary = {
             **self._common_summary(),

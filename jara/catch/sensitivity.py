@@ -29,7 +29,8 @@ COLUMNS = {
 
 def choose_subsets(model: CountModel, settings: CountSettings) -> dict[str, list[str]]:
     """Return each subset's regions, by its name. A repeated subset is left out, unless the user named it."""
-    regions, count = model.regions, len(model.regions)
+    regions = model.regions
+    count = len(model.regions)
     subsets = {EVERY_REGION: regions}
     for name, members in map(split_subset, settings.subset):
         if name in subsets:
@@ -72,7 +73,8 @@ def as_table(records: list[Row]) -> pd.DataFrame:
 def _refits(prepared: Prepared, main: Posterior, regions: list[str], settings: CountSettings) -> Iterator[Row]:
     from jara.catch.gam import gam_change
 
-    whole, period = regions == main.model.regions, (prepared.start, int(main.model.years[-1]))
+    whole = regions == main.model.regions
+    period = (prepared.start, int(main.model.years[-1]))
     try:
         rows = main.model.rows if whole else informative_rows(select_regions(main.model.rows, regions), "It")[0]
     except InputError:

@@ -75,7 +75,8 @@ class Question:
         return {"text": self.text, "subject": self.subject, "readings": [each.summary() for each in self.readings]}
 
     def __str__(self) -> str:
-        width, lines = max(len(each.outcome) for each in self.readings), [self.title]
+        width = max(len(each.outcome) for each in self.readings)
+        lines = [self.title]
         for position, each in enumerate(self.readings):
             lines.append(f"  {each.outcome:>{width}}  {each.words}{'' if position else ' (as read)'}")
             lines.append(f"  {'':>{width}}      {join(each.flags)}")
@@ -97,15 +98,22 @@ def stored_questions(stored: Iterable[Mapping[str, Any]]) -> tuple[Question, ...
 
 def provisional(answer: str = "") -> str:
     """Return the sentences that a result with open questions begins with. ``answer`` is such as "VU A2b"."""
-    return f"Provisional{answer and ': '}{answer}. {DEPENDS}"
+    return f"Provisional: {answer}. {DEPENDS}" if answer else f"Provisional. {DEPENDS}"
 
 
 def question_lines(questions: Sequence[Question], opening: str) -> list[str]:
     """Return the questions for the terminal, under the ``opening``; nothing if there are none."""
-    more = [f"summary.json has {plural(len(questions) - MOST_SHOWN, 'more question')}."] * (len(questions) > MOST_SHOWN)
-    return [opening, *map(str, questions[:MOST_SHOWN]), *more, ROUGH] if questions else []
+    if not questions:
+        return []
+    lines = [opening, *map(str, questions[:MOST_SHOWN])]
+    if len(questions) > MOST_SHOWN:
+        lines.append(f"summary.json has {plural(len(questions) - MOST_SHOWN, 'more question')}.")
+    return [*lines, ROUGH]
 
 
 def question_prose(questions: Sequence[Question], answer: str = "") -> str:
     """Return the sentences that open a paragraph about the result, with a space after them; else nothing."""
-    return " ".join([provisional(answer), *(each.sentence for each in questions), ESTIMATES, ""]) if questions else ""
+    if not questions:
+        return ""
+    sentences = [provisional(answer), *(each.sentence for each in questions), ESTIMATES]
+    return " ".join(sentences) + " "

@@ -23,7 +23,7 @@ from jara.redlist.rules import Rules
 
 
 def spectrum_at_zero(draws: Floats) -> Floats:
-    """From the Yule-Walker autoregression with the lowest AIC, fitted to all the chains at once."""
+    """Return each chain's spectral density at zero, from the Yule-Walker autoregression with the lowest AIC."""
     count = draws.shape[-1]
     centred = draws - draws.mean(axis=-1, keepdims=True)
     lags = range(min(count - 1, math.floor(10 * math.log10(count))) + 1)
@@ -31,7 +31,8 @@ def spectrum_at_zero(draws: Floats) -> Floats:
     coefficients = np.zeros((0, *draws.shape[:-1]))
     variance = covariances[0]
     with np.errstate(divide="ignore", invalid="ignore"):
-        best_score, best = count * np.log(variance), variance * count / (count - 1)
+        best_score = count * np.log(variance)
+        best = variance * count / (count - 1)
         for order in lags[1:]:
             explained = (coefficients * covariances[order - 1 : 0 : -1]).sum(axis=0)
             reflection = (covariances[order] - explained) / variance
@@ -39,12 +40,13 @@ def spectrum_at_zero(draws: Floats) -> Floats:
             variance = variance * (1 - reflection**2)
             score = count * np.log(variance) + 2 * order
             density = variance * count / (count - order - 1) / (1 - coefficients.sum(axis=0)) ** 2
-            best, best_score = np.where(score < best_score, density, best), np.fmin(score, best_score)
+            best = np.where(score < best_score, density, best)
+            best_score = np.fmin(score, best_score)
     return best
 
 
 def geweke_z(draws: Floats, thin: int) -> Floats:
-    """The first tenth of a chain against its last half."""
+    """Return the z score of the mean of each chain's first tenth against that of its last half."""
     span = (draws.shape[-1] - 1) * thin
     early, late = draws[..., : math.ceil(0.1 * span) // thin + 1], draws[..., math.ceil(span // 2 / thin) :]
     variance = spectrum_at_zero(early) / early.shape[-1] + spectrum_at_zero(late) / late.shape[-1]
@@ -53,6 +55,7 @@ def geweke_z(draws: Floats, thin: int) -> Floats:
 
 
 def geweke_p(draws: Floats, thin: int) -> Floats:
+    """Return the two-sided p of `geweke_z`, for each chain."""
     return np.vectorize(math.erfc)(np.abs(geweke_z(draws, thin)) / math.sqrt(2))
 
 
@@ -81,8 +84,11 @@ def gelman(chains: Floats) -> Floats:
     def covariance(first: Floats, second: Floats) -> Floats:
         return np.vecdot(first - first.mean(axis=-1, keepdims=True), second) / (number - 1)
 
-    means, variances = chains.mean(axis=-1), chains.var(axis=-1, ddof=1)
-    within, between, inflation = variances.mean(axis=-1), count * means.var(axis=-1, ddof=1), 1 + 1 / number
+    means = chains.mean(axis=-1)
+    variances = chains.var(axis=-1, ddof=1)
+    within = variances.mean(axis=-1)
+    between = count * means.var(axis=-1, ddof=1)
+    inflation = 1 + 1 / number
     total = (count - 1) * within / count + inflation * between / count
     cross = covariance(variances, means**2) - 2 * means.mean(axis=-1) * covariance(variances, means)
     uncertainty = (
@@ -119,7 +125,7 @@ def _cramer_von_mises(statistic: Floats) -> Floats:
 
 
 def rhat_and_ess(chains: Floats) -> tuple[float, float]:
-    """A single chain is judged by its two halves."""
+    """Return R-hat and the bulk effective sample size. Each chain is split in halves, so one alone can be judged."""
     halves = _halves(chains)
     scores = _normal_scores(halves)
     folded = _normal_scores(np.abs(halves - median(halves.ravel())))
@@ -155,15 +161,18 @@ def _score_of_half_ranks(count: int) -> Floats:
 
 def _rhat(chains: Floats) -> float:
     count = chains.shape[1]
+    between = count * chains.mean(axis=1).var(ddof=1)
+    within = chains.var(axis=1, ddof=1).mean()
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = count * chains.mean(axis=1).var(ddof=1) / chains.var(axis=1, ddof=1).mean()
+        ratio = between / within
     return math.sqrt((ratio + count - 1) / count)
 
 
 def _effective_size(chains: Floats) -> float:
     if np.ptp(chains) < 1e-15:
         return float(chains.size)
-    count, means = chains.shape[1], chains.mean(axis=1)
+    count = chains.shape[1]
+    means = chains.mean(axis=1)
     length = 1 << (2 * count - 1).bit_length()
     transform = np.fft.rfft(chains - means[:, None], length)
     covariance = np.fft.irfft((transform.real**2 + transform.imag**2).mean(axis=0), length)[:count] / count
@@ -173,8 +182,8 @@ def _effective_size(chains: Floats) -> float:
     pairs = correlation[: (count - 1) // 2 * 2].reshape(-1, 2).sum(axis=1)
     stop = int(np.argmax(pairs <= 0)) if (pairs <= 0).any() else len(pairs) - 1
     last = correlation[2 * stop] if pairs[stop] >= 0 else max(correlation[2 * stop], 0)
-    time = 2 * np.minimum.accumulate(pairs[:stop]).sum() + last - 1
-    return float(chains.size / max(time, 1 / math.log10(chains.size)))
+    autocorrelation_time = 2 * np.minimum.accumulate(pairs[:stop]).sum() + last - 1
+    return float(chains.size / max(autocorrelation_time, 1 / math.log10(chains.size)))
 
 
 # --- A verdict on the chains, in plain words.
@@ -293,7 +302,8 @@ class Convergence:
         return f"R-hat {rhat:.3f}, {ess:,.0f} effective draws"
 
     def _effect_on_status(self) -> str:
-        shares, errors = assess(self.chains[CHANGE], self.rules).probabilities, self.probability_errors
+        shares = assess(self.chains[CHANGE], self.rules).probabilities
+        errors = self.probability_errors
         first, second = sorted(shares, key=shares.__getitem__, reverse=True)[:2]
         noise = f"Sampling noise in the category probabilities is up to ±{2 * max(errors.values()):.1f} points"
         if self.risk_tolerance is not None:

@@ -156,6 +156,7 @@ def fits_in_memory(values_per_draw: int, draws: int) -> bool:
 
 
 def check_memory(values_per_draw: int, draws: int) -> None:
+    """Raise an `InputError` that says how to keep fewer draws, unless they fit."""
     if not fits_in_memory(values_per_draw, draws):
         raise InputError(
             f"{draws:,} draws would need about {values_per_draw * draws * _BYTES_PER_VALUE / 1e9:,.1f} GB of memory, "

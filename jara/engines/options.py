@@ -10,7 +10,7 @@ from jara.core import parsers
 from jara.core.errors import InputError, Note
 from jara.core.options import Need, Options, option
 from jara.core.parallel import usable_cores
-from jara.engines.jags.presence import FALLBACK, has_jags, program_notes
+from jara.engines.jags.installation import FALLBACK, has_jags, program_notes
 
 FEWEST_DRAWS = 20
 FAST_ENGINE = "jara.engines.fast"

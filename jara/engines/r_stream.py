@@ -15,6 +15,8 @@ KEY_LENGTH = 624
 
 
 class RStream:
+    """R's Mersenne Twister at one point of its stream. Each draw moves it on, as in R."""
+
     def __init__(self, key: NDArray[np.uint32], position: int) -> None:
         self._generator = np.random.MT19937(0)
         self._generator.state = {"bit_generator": "MT19937", "state": {"key": key, "pos": position}}
@@ -68,7 +70,8 @@ class RStream:
 
     def indices(self, below: int, count: int) -> Integers:
         """``sample(below, count, replace = TRUE) - 1``."""
-        bits, kept = (below - 1).bit_length(), [np.empty(0, dtype=np.int64)]
+        bits = (below - 1).bit_length()
+        kept = [np.empty(0, dtype=np.int64)]
         # Each round draws only as many as are still wanted, so no number is taken that R would not take.
         while count:
             parts = self._generator.random_raw((count, bits // 16 + 1)).astype(np.int64) >> 16

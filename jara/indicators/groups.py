@@ -49,7 +49,8 @@ def find_column(name: str, columns: Collection[str], setting: str) -> str:
 
 def form_groups(traits: Traits, options: GroupOptions, notes: list[Note]) -> dict[str, list[str]]:
     """Return the names of each group's members, by the group's label. The first group holds them all."""
-    groups, available = {EVERYTHING: list(traits)}, {column for row in traits.values() for column in row}
+    groups = {EVERYTHING: list(traits)}
+    available = {column for row in traits.values() for column in row}
     is_cut = False
     for column in dict.fromkeys(find_column(name, available, "by") for name in options.by):
         values = {member: row[column] for member, row in traits.items() if column in row}
@@ -63,11 +64,13 @@ def form_groups(traits: Traits, options: GroupOptions, notes: list[Note]) -> dic
                 )
             )
         if options.breaks and all(map(_is_number, values.values())):
-            labels, is_cut = _class_names(column, breaks := sorted(set(options.breaks))), True
+            labels = _class_names(column, breaks := sorted(set(options.breaks)))
+            is_cut = True
             values = {member: labels[bisect.bisect_left(breaks, float(value))] for member, value in values.items()}
         else:
             usual = usual_spellings(values.values(), f'The column "{column}"', notes)
-            labels, values = sorted(set(usual.values())), {member: usual[value] for member, value in values.items()}
+            labels = sorted(set(usual.values()))
+            values = {member: usual[value] for member, value in values.items()}
         members: dict[str, list[str]] = {label: [] for label in labels}
         for member, label in values.items():
             members[label].append(member)

@@ -53,6 +53,7 @@ def classify(changes: Floats, rules: Rules) -> Integers:
 
 
 def category_of(change: float, rules: Rules) -> str:
+    """Return the category, such as "VU", of one change in percent."""
     return rules.categories[int(classify(np.array([change]), rules)[0])]
 
 

@@ -44,6 +44,8 @@ BLUR = 2  # each year's value may be that of a year this near
 
 
 class Group(NamedTuple):
+    """Species that were assessed together, such as all the birds. ``deficient`` counts the Data Deficient ones."""
+
     years: Integers  # of its assessments
     weights: Floats  # (species, years), without the Data Deficient
     deficient: int
@@ -62,8 +64,10 @@ def interpolated(years: Integers, assessed: Integers, indices: Floats) -> Floats
 
 def aggregate(groups: Sequence[Group], random: np.random.Generator) -> tuple[Integers, Floats]:
     """Return the years, and the groups' unweighted mean as (replicates, years). Each needs two assessments."""
-    first, last = max(group.years[0] for group in groups) - YEARS_BEFORE, max(group.years[-1] for group in groups)
-    wider, total = np.arange(first - BLUR, last + BLUR + 1), np.zeros((GROUP_REPLICATES, last - first + 1))
+    first = max(group.years[0] for group in groups) - YEARS_BEFORE
+    last = max(group.years[-1] for group in groups)
+    wider = np.arange(first - BLUR, last + BLUR + 1)
+    total = np.zeros((GROUP_REPLICATES, last - first + 1))
     for group in groups:
         indices = group.replicates(random)
         values = interpolated(wider, group.years, indices)

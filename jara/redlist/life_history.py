@@ -101,7 +101,9 @@ def _generation_length(maturity: float, traits: Traits) -> float | None:
 
 def _r_max(maturity: float, traits: Traits) -> float | None:
     """Solve the Euler-Lotka equation of Pardo et al. (2016): l b = exp(r a) − S exp(r (a − 1))."""
-    survival, daughters, juvenile = traits.adult_survival, traits.daughters, traits.survival_to_maturity
+    survival = traits.adult_survival
+    daughters = traits.daughters
+    juvenile = traits.survival_to_maturity
     if survival is None and daughters is None and juvenile is None:
         return None
     if survival is None or daughters is None:

@@ -20,7 +20,8 @@ LEAST_LEFT = 1e-12
 
 def own_years(years: Integers, taxon: RedListParameters, part: RedListParameters) -> Integers:
     """Return the years of a subpopulation that match the taxon's: as many generations from the present."""
-    back, ahead = part.span / taxon.span, min(part.span, LONGEST_FUTURE) / min(taxon.span, LONGEST_FUTURE)
+    back = part.span / taxon.span
+    ahead = min(part.span, LONGEST_FUTURE) / min(taxon.span, LONGEST_FUTURE)
     offsets = years - taxon.year
     return taxon.year + np.rint(offsets * np.where(offsets < 0, back, ahead)).astype(np.int64)
 
@@ -32,7 +33,8 @@ def stated_course(
 
     ``patterns`` are those up to the present and after it. A stated reduction cannot be flat up to the present.
     """
-    left, windows = 1 - reductions / 100, (years[:, None] - parameters.year) / parameters.span + 1
+    left = 1 - reductions / 100
+    windows = (years[:, None] - parameters.year) / parameters.span + 1
     courses = {
         "exponential": np.maximum(left, LEAST_LEFT) ** windows,
         "linear": np.maximum(1 - (1 - left) * windows, 0),
@@ -74,7 +76,8 @@ def starting_sizes(sizes: Sequence[Floats | None], shares: Sequence[Share | None
 
 def _feasible(shares: Sequence[Share], has_rest: bool) -> Floats:
     """Move drawn shares within their ranges until they sum to 1, or to no more if something takes the rest."""
-    draws, (lows, highs) = np.array([share.draws for share in shares]), np.array([share[1:] for share in shares]).T
+    draws = np.array([share.draws for share in shares])
+    (lows, highs) = np.array([share[1:] for share in shares]).T
     gap = np.minimum(1 - draws.sum(axis=0), 0 if has_rest else np.inf)
     room = np.where(gap > 0, highs[:, None] - draws, draws - lows[:, None])
     draws = draws + room * np.clip(gap / np.maximum(room.sum(axis=0), LEAST_LEFT), -1, 1)

@@ -53,7 +53,8 @@ FEWEST_SWINGS = 4
 
 def trend_line(population: Trajectory, fitted_years: Period) -> Trajectory:
     """Return each draw's least-squares line through its log size in ``fitted_years``, over all the same years."""
-    logs, centred = _logs(population, fitted_years), population.years - np.mean(fitted_years)
+    logs = _logs(population, fitted_years)
+    centred = population.years - np.mean(fitted_years)
     within = np.arange(len(logs)) - (len(logs) - 1) / 2
     slope = within @ logs / (within @ within)
     return Trajectory(population.first_year, np.exp(logs.mean(axis=0) + np.outer(centred, slope)))
@@ -68,13 +69,21 @@ def swings_like_the_change(population: Trajectory, fitted_years: Period, change:
 
 def count_swings(values: Floats, size: float) -> int:
     """Return the number of alternate rises and falls of at least ``size``, each from the last turning point."""
-    swings, direction, low, high = 0, 0, values[0], values[0]
+    swings = 0
+    direction = 0
+    low = values[0]
+    high = values[0]
     for value in values:
-        low, high = min(low, value), max(high, value)
+        low = min(low, value)
+        high = max(high, value)
         if direction <= 0 and value - low >= size:
-            swings, direction, high = swings + 1, 1, value
+            swings = swings + 1
+            direction = 1
+            high = value
         elif direction >= 0 and high - value >= size:
-            swings, direction, low = swings + 1, -1, value
+            swings = swings + 1
+            direction = -1
+            low = value
     return swings
 
 

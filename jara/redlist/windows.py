@@ -38,7 +38,8 @@ class Window:
     def _level(self, years: Floats) -> Floats:
         if not self.by_median:
             return years.mean(axis=0)
-        low, high = np.minimum(years[0], years[1]), np.maximum(years[0], years[1])
+        low = np.minimum(years[0], years[1])
+        high = np.maximum(years[0], years[1])
         return np.maximum(low, np.minimum(high, years[2]))
 
 
@@ -54,7 +55,8 @@ def red_list_span(generation_length: float) -> int:
 
 def choose_windows(fitted_years: int, generation_length: float, criterion: str, style: str) -> tuple[Window, ...]:
     """Return the window of `jara.fit`, or under A4 all that span the last fitted year."""
-    now, span = fitted_years - 1, red_list_span(generation_length)
+    now = fitted_years - 1
+    span = red_list_span(generation_length)
     if criterion == "A3":
         return (Window(now, now + min(span, LONGEST_FUTURE)),)
     if criterion == "A4":

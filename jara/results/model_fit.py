@@ -19,7 +19,7 @@ from jara.core.questions import Question
 from jara.core.version import __version__
 from jara.core.wording import listing, signed_percent
 from jara.engines.convergence import CHANGE, Convergence, convergence_notes
-from jara.engines.jags.presence import PROGRAM, chosen_program, program_version
+from jara.engines.jags.installation import PROGRAM, chosen_program, program_version
 from jara.engines.options import Sampling
 from jara.redlist.categories import CATEGORY_NAMES, Risk, assess
 from jara.redlist.rules import Rules
@@ -32,6 +32,8 @@ from jara.results.storage import Store, as_arviz, write_store
 
 @dataclass(frozen=True)
 class Provenance:
+    """The command that repeats a fit, how long it took and what ran it."""
+
     command: str
     seconds: dict[str, float]  # by step, such as "sampling"
     versions: dict[str, str]  # by library
@@ -57,7 +59,7 @@ def _installed_versions(*of_engine: str) -> dict[str, str]:
     return versions
 
 
-# --- What any fitted model gives an assessor: a change, its categories, and how far to trust them.
+# --- The base classes: a result with a category, one fitted model, and several fits.
 
 
 class Categorised(Result):

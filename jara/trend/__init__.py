@@ -1,1 +1,1 @@
-"""The trend model: settings, data preparation, the fit, its result and its checks."""
+"""R-JARA's trend model, behind `jara.fit`: reading → cleaning → preparation → sampling → posterior → result."""

@@ -23,6 +23,8 @@ from jara.trend.r_faults import RECYCLED_ZEROS, ZEROS_ABOVE_COUNTS, Remarks
 
 @dataclass(frozen=True)
 class Cleaned:
+    """The series that will be fitted, with a row for every year."""
+
     years: Integers
     series: list[str]
     values: Floats  # (years, series), with NaN for gaps
@@ -51,7 +53,8 @@ def with_free_names(table: AbundanceTable, remarks: Remarks) -> AbundanceTable:
 def clean(table: AbundanceTable, settings: Settings, remarks: Remarks) -> Cleaned:
     """Return the years and series that can be fitted, with zeros replaced. Each change is added to ``remarks``."""
     se = None if table.se is None else table.se.to_numpy(dtype=float)
-    years, series = table.values.index.to_numpy(dtype=np.int64), list(map(str, table.values.columns))
+    years = table.values.index.to_numpy(dtype=np.int64)
+    series = list(map(str, table.values.columns))
     data = Cleaned(years, series, table.values.to_numpy(dtype=float, copy=True), se)
     data = _leave_out(data, ~(data.values > 0).any(axis=0), "only zeros", table.name, remarks)
     _replace_zeros(data, settings.as_r, remarks)
@@ -165,6 +168,8 @@ LARGEST_GAP, LARGEST_SCORE = np.log(2), 8
 
 
 class Conflict(NamedTuple):
+    """Two indices whose ``changes``, in percent, disagree over a ``period`` that both cover."""
+
     names: tuple[str, str]
     changes: tuple[float, float]
     period: tuple[int, int]
@@ -191,12 +196,15 @@ def find_conflict(years: Integers, series: Sequence[str], values: Floats) -> Con
 
     ``values`` is (years, series), with NaN for gaps.
     """
-    logs, worst, found = np.log(np.where(values > 0, values, np.nan)), LARGEST_GAP, None
+    logs = np.log(np.where(values > 0, values, np.nan))
+    worst = LARGEST_GAP
+    found = None
     for pair in combinations(range(min(len(series), MOST_COMPARED)), 2):
         common = ~np.isnan(logs[:, pair]).any(axis=1)
         if common.sum() < FEWEST_COMMON_YEARS:
             continue
-        time, pair_logs = years[common] - years[common].mean(), logs[common][:, pair]
+        time = years[common] - years[common].mean()
+        pair_logs = logs[common][:, pair]
         slopes = time @ pair_logs / (time @ time)
         scatter = np.std(pair_logs[:, 0] - pair_logs[:, 1] - (slopes[0] - slopes[1]) * time, ddof=2) / np.sqrt(
             time @ time
@@ -207,5 +215,6 @@ def find_conflict(years: Integers, series: Sequence[str], values: Floats) -> Con
         if is_flat and gap > LARGEST_SCORE * scatter and gap * np.ptp(time) > worst:
             first, second = 100 * np.expm1(np.minimum(slopes * np.ptp(time), 200))
             period = int(years[common][0]), int(years[common][-1])
-            worst, found = gap * np.ptp(time), Conflict((series[pair[0]], series[pair[1]]), (first, second), period)
+            worst = gap * np.ptp(time)
+            found = Conflict((series[pair[0]], series[pair[1]]), (first, second), period)
     return found

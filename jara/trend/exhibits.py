@@ -8,8 +8,6 @@ from jara.core.intervals import Band, Floats, Integers
 from jara.core.wording import year_ranges
 from jara.trend.options import Settings
 
-# --- The plain tables and arrays that a fit's figures and page show.
-
 
 @dataclass(frozen=True, kw_only=True)
 class Exhibits:

@@ -38,7 +38,8 @@ from jara.trend.exhibits import Exhibits
 def joint_fit(panel: Axes, shown: Exhibits) -> list[Any]:
     """All the series with their fit. Returns a legend handle for each."""
     fitted = slice(len(shown.observed))
-    years, observed = shown.years[fitted], shown.observed / shown.catchability
+    years = shown.years[fitted]
+    observed = shown.observed / shown.catchability
     size = 3.5 if len(shown.series) <= 12 else 2.2
     handles = [panel.plot(years, column, ls="", **point_style(i, size))[0] for i, column in enumerate(observed.T)]
     if not shown.has_sites or len(shown.series) == 1:
@@ -64,7 +65,9 @@ def rates(panel: Axes, shown: Exhibits) -> None:
 
 def trajectory(panel: Axes, shown: Exhibits) -> None:
     """Draw the fitted and projected population, with the generations marked."""
-    parts, years, last = shown.population, shown.years, len(shown.observed) - 1
+    parts = shown.population
+    years = shown.years
+    last = len(shown.observed) - 1
     fit = band(panel, years[: last + 1], *parts.at(np.s_[: last + 1]), BLUE)
     projection = band(panel, years[last:], *parts.at(np.s_[last:]), VERMILION, linestyle="--")
     dress(panel, "Year", shown.units)
@@ -192,15 +195,18 @@ def indices(panel: Axes, shown: Exhibits) -> list[Any]:
 def fit(panel: Axes, shown: Exhibits, column: int, *, logarithmic: bool) -> list[Any]:
     """Draw one series with its fit. Returns the legend handles, in the order of FIT_LEGEND."""
     observed = shown.observed[:, column]
-    years, cells = shown.years[: len(observed)], np.s_[: len(observed), column]
-    lower, upper = shown.predicted.lower[cells], shown.predicted.upper[cells]
+    years = shown.years[: len(observed)]
+    cells = np.s_[: len(observed), column]
+    lower = shown.predicted.lower[cells]
+    upper = shown.predicted.upper[cells]
     predicted = panel.fill_between(years, lower, upper, color="#e4e4e4", linewidth=0)
     fitted = band(panel, years, *shown.fitted.at(cells))
     points = panel.plot(years, observed, "o", color=INK, markersize=2.8)[0]
     if peel := shown.settings.peel:
         panel.plot(years[-peel:], observed[-peel:], "o", color=INK, markerfacecolor="white", markersize=3.5)
     if logarithmic:
-        smallest, largest = np.nanmin(observed), np.nanmax(observed)
+        smallest = np.nanmin(observed)
+        largest = np.nanmax(observed)
         low, high = np.clip(lower.min(), smallest / 10, smallest), np.clip(upper.max(), largest, largest * 10)
         panel.set_ylim(low / 1.1, high * 1.1)
         log_scale(panel)
@@ -211,7 +217,8 @@ def fit(panel: Axes, shown: Exhibits, column: int, *, logarithmic: bool) -> list
 
 def residuals(panel: Axes, shown: Exhibits) -> list[Any]:
     """Returns a handle for each series, then one for the yearly mean."""
-    years, columns = shown.years[: len(shown.residuals)], enumerate(shown.residuals.T)
+    years = shown.years[: len(shown.residuals)]
+    columns = enumerate(shown.residuals.T)
     handles = [panel.plot(years, values, linestyle="", **point_style(position))[0] for position, values in columns]
     means = pd.DataFrame(shown.residuals, years).mean(axis=1).dropna()
     dress(panel, "Year", "Residual, log(observed / fitted)")
@@ -252,12 +259,16 @@ def _remark(panel: Axes, text: str) -> None:
 Names = Sequence[str] | None
 
 
+# --- The figures, each made of those panels.
+
+
 class FitPlots(AssessmentPlots):
     """Each method returns its figure. Pass ``axes`` to draw on your own: one for each panel."""
 
     def __init__(self, shown: Exhibits, convergence: Convergence, risk: Risk) -> None:
         super().__init__(convergence, risk)
-        self._shown, self._series = shown, shown.series
+        self._shown = shown
+        self._series = shown.series
 
     @styled
     def overview(self, axes: GivenAxes = None) -> Figure:

@@ -34,14 +34,17 @@ def fit(data: Source, *, se: Source | None = None, progress: Progress = True, **
     Changes to the data and poor convergence are raised as `JaraWarning` and kept in ``fit.warnings``.
     """
     given = COMMAND.parse(settings)
-    chosen, reading = given[Settings].with_seed(), given[AbundanceOptions]
+    chosen = given[Settings].with_seed()
+    reading = given[AbundanceOptions]
     table = read_table(data, se, reading, chosen, named=given.named)
-    prepared, stream = prepare(table, chosen, notes=given.notes()), open_stream(chosen)
+    prepared = prepare(table, chosen, notes=given.notes())
+    stream = open_stream(chosen)
     check_feasible(prepared, chosen)
     announce(prepared.notes)
     command = command_line("fit", [data], chosen, reading, se=se)
     fitted = fit_prepared(table, prepared, chosen, stream, command=command, progress=progress)
-    result, started = Fit(*fitted), perf_counter()
+    result = Fit(*fitted)
+    started = perf_counter()
     # Computed now, so that the recorded time covers them.
     with meanwhile(lambda: fitted.posterior.predicted_band, chosen.jobs):
         result.posteriors, result.estimates, result.goodness_of_fit  # noqa: B018
@@ -64,7 +67,8 @@ def fit_prepared(
     stream = stream or open_stream(settings)
     load_engine(settings, progress)
     provenance = Provenance(command, {}, library_versions(settings.engine, settings.jags_program))
-    sampling, started = 0.0, perf_counter()
+    sampling = 0.0
+    started = perf_counter()
     with closing(posteriors(prepared, settings, stream, progress)) as rounds:
         resumed = started
         for posterior in rounds:

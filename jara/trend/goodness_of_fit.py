@@ -12,14 +12,20 @@ from jara.core.wording import quoted, quoted_list
 from jara.redlist.categories import assess
 from jara.trend.posterior import Posterior, pooled
 
-# --- Whether the model fits the data: the runs test and the posterior predictive check.
+# --- The runs test and the posterior predictive check.
+
+# The control-chart constants D4 and d2 for ranges of two values.
+RANGE_LIMIT = 3.267
+RANGE_PER_SIGMA = 1.128
 
 
 def runs_test(posterior: Posterior) -> pd.DataFrame:
+    """Return a row a series: the test's p and outcome, and the three-sigma limits of its residuals."""
     rows = []
     for name, column in zip(posterior.prepared.series, posterior.residuals.T, strict=True):
         residuals = column[~np.isnan(column)]
-        p, limit = round(runs_p(residuals), 3), _control_limit(residuals)
+        p = round(runs_p(residuals), 3)
+        limit = _control_limit(residuals)
         outcome = "too few values" if math.isnan(p) else "failed" if p < 0.05 else "passed"
         rows.append({"series": name, "p": p, "outcome": outcome, "lower": -limit, "upper": limit})
     return pd.DataFrame(rows)
@@ -28,20 +34,24 @@ def runs_test(posterior: Posterior) -> pd.DataFrame:
 def runs_p(residuals: Floats) -> float:
     """Wald and Wolfowitz's test, one-sided for too few runs of the same sign."""
     signs = np.sign(residuals[residuals != 0])
-    count, product = len(signs), int((signs > 0).sum() * (signs < 0).sum())
+    count = len(signs)
     if count < 3:
         return math.nan
-    if not product:
+    opposite_pairs = int((signs > 0).sum() * (signs < 0).sum())
+    if not opposite_pairs:
         return 0.001
-    variance = 2 * product * (2 * product - count) / (count**2 * (count - 1))
+    expected_runs = 1 + 2 * opposite_pairs / count
+    variance = 2 * opposite_pairs * (2 * opposite_pairs - count) / (count**2 * (count - 1))
     runs = 1 + int(np.count_nonzero(np.diff(signs)))
-    return NormalDist(1 + 2 * product / count, math.sqrt(variance)).cdf(runs)
+    return NormalDist(expected_runs, math.sqrt(variance)).cdf(runs)
 
 
 def discrepancies(posterior: Posterior) -> tuple[Floats, Floats]:
     """(I, draws) twice: how far the data lie from the fit, and how far the model's own new data do."""
-    model, observed = posterior.prepared.model, posterior.prepared.observed
-    extra, predicted = pooled(posterior.draws.observation_error) ** 2, pooled(posterior.draws.predicted)
+    model = posterior.prepared.model
+    observed = posterior.prepared.observed
+    extra = pooled(posterior.draws.observation_error) ** 2
+    predicted = pooled(posterior.draws.predicted)
     realised, replicated = np.empty((2, observed.shape[1], len(posterior.order)))
     for column, values in enumerate(observed.T):
         rows = np.flatnonzero(~np.isnan(values))
@@ -55,7 +65,9 @@ def discrepancies(posterior: Posterior) -> tuple[Floats, Floats]:
 
 
 def predictive_check(posterior: Posterior, realised: Floats, replicated: Floats) -> pd.DataFrame:
-    shares, counts = (replicated > realised).mean(axis=1), (~np.isnan(posterior.residuals)).sum(axis=0)
+    """Return the Bayesian p of each series, and their mean as "Combined". The arrays are from `discrepancies`."""
+    shares = (replicated > realised).mean(axis=1)
+    counts = (~np.isnan(posterior.residuals)).sum(axis=0)
     return pd.DataFrame(
         {
             "series": [*posterior.prepared.series, "Combined"],
@@ -70,7 +82,8 @@ def _control_limit(residuals: Floats) -> float:
     ranges = np.abs(np.diff(residuals))
     if not ranges.any():
         return math.nan
-    return 3 * float(ranges[ranges < 3.267 * ranges.mean()].mean()) / 1.128
+    usual_range = float(ranges[ranges < RANGE_LIMIT * ranges.mean()].mean())
+    return 3 * usual_range / RANGE_PER_SIGMA
 
 
 # --- Warnings about a fit that may have converged and still mislead.
@@ -97,7 +110,8 @@ def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> li
     plain = assess(posterior.window.change(posterior.paths.total), posterior.settings)
     if abs(plain.change.median - ours.change.median) <= (LARGE_BIAS if plain.status == ours.status else SMALL_BIAS):
         return []
-    medians, series = posterior.series_band.median[rows], posterior.prepared.series
+    medians = posterior.series_band.median[rows]
+    series = posterior.prepared.series
     lost = medians * -np.expm1(-variances / 2) / medians.sum(axis=1, keepdims=True)
     worst = f", most of all {quoted(series[np.ptp(lost, axis=0).argmax()])}" if len(series) > 1 else ""
     return [
@@ -115,11 +129,13 @@ def _census_bias(posterior: Posterior, rows: list[int], variances: Floats) -> li
 
 def _turned(posterior: Posterior) -> list[Note]:
     """Projected far enough, a sum of separate trends follows whichever site grows fastest, however small it is."""
-    last, end = posterior.prepared.model.fitted_years - 1, posterior.window.end
+    last = posterior.prepared.model.fitted_years - 1
+    end = posterior.window.end
     if not posterior.kind.counts_individuals or len(posterior.prepared.series) < 2 or end <= last:
         return []
     first_size, last_size, end_size = median(posterior.population[[0, last, end]])
-    has_fallen, has_risen = last_size < first_size, last_size > first_size
+    has_fallen = last_size < first_size
+    has_risen = last_size > first_size
     if not ((has_fallen and end_size > REVERSAL * last_size) or (has_risen and last_size > REVERSAL * end_size)):
         return []
     text = (

@@ -20,6 +20,8 @@ from jara.trend.r_faults import INDEX_UNITS, OBSCURE_STOP, UNIFORM_NOISE, Fault,
 
 @dataclass(frozen=True, kw_only=True)
 class Paths:
+    """The draws of every trend in log abundance, with the chains pooled."""
+
     logs: Floats  # (T, S, draws)
     years: Integers  # (T,)
     seen: NDArray[np.bool_]  # (T, I) where a series was observed
@@ -45,6 +47,8 @@ class Paths:
 
 
 class Parameter(NamedTuple):
+    """One quantity whose convergence is checked."""
+
     name: str
     r_name: str | None  # its row in R's Estimates table
     draws: Floats  # (chain, draw)
@@ -52,6 +56,8 @@ class Parameter(NamedTuple):
 
 
 class ModelKind(ABC):
+    """How one --model scales its series, makes a population of their trends and names its parameters."""
+
     structure: str  # what the engines fit
     process_limits: tuple[float, float, float]
     units: str  # of the population, on an axis
@@ -270,13 +276,15 @@ def share_above(paths: Paths, threshold: float) -> Floats:
 def _resampled(paths: Paths, row: int) -> Floats:
     """(I, draws), with NaN for a series that may not be cast back to this year."""
     assert paths.resample is not None
-    values, seen, limit = paths.abundance(row), paths.seen[row], paths.settings.no_backcast_before
+    values = paths.abundance(row)
+    seen = paths.seen[row]
+    limit = paths.settings.no_backcast_before
     if limit is None or paths.years[row] >= limit or not seen.any():
         return np.take_along_axis(values, paths.resample, axis=0)
     values = np.where(seen[:, None], values, np.nan)
     return np.where(seen[paths.resample].any(axis=0), np.take_along_axis(values, paths.resample, axis=0), values)
 
 
-# --- What sets relative, census and mixed trends apart, each in its own module. Nothing else asks for a kind's name.
+# --- Each kind, by the name that --model gives it.
 
 KINDS: dict[str, ModelKind] = {"relative": Relative(), "census": Census(), "mixed.trends": Mixed()}

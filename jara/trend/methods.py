@@ -6,6 +6,7 @@ from jara.trend.posterior import Posterior
 
 
 def describe_methods(posterior: Posterior) -> str:
+    """Return one paragraph on the model, its errors and projection, the window, the sampler and the rules."""
     parts = (_model, _errors, _projection, _window, _sampling)
     return " ".join([*(part(posterior) for part in parts), describe_rules(posterior.settings)])
 
@@ -16,7 +17,8 @@ def describe_fit(posterior: Posterior) -> str:
 
 
 def _model(posterior: Posterior) -> str:
-    settings, prepared = posterior.settings, posterior.prepared
+    settings = posterior.settings
+    prepared = posterior.prepared
     data = posterior.kind.describe(prepared.series, settings)
     text = (
         "The Bayesian state-space model of JARA (Winker, Pacoureau and Sherley) was fitted to "
@@ -30,7 +32,8 @@ def _model(posterior: Posterior) -> str:
 
 
 def _errors(posterior: Posterior) -> str:
-    model, floor = posterior.prepared.model, posterior.prepared.min_observation_error
+    model = posterior.prepared.model
+    floor = posterior.prepared.min_observation_error
     if model.process_error is None:
         process = "Its process precision had a Gamma({:g}, {:g}) prior, ".format(*model.process_prior)
         process += f"with a penalty on a process error above {model.process_limits[0]:g}"
@@ -48,7 +51,8 @@ def _errors(posterior: Posterior) -> str:
 
 
 def _projection(posterior: Posterior) -> str:
-    model, years = posterior.prepared.model, posterior.prepared.years
+    model = posterior.prepared.model
+    years = posterior.prepared.years
     if model.ceiling is not None:
         ceilings = model.ceiling if isinstance(model.ceiling, tuple) else [model.ceiling]
         limit = f"stopping above {listing((f'{each:g}' for each in ceilings), None)} times the peak abundance"
@@ -66,7 +70,8 @@ def _projection(posterior: Posterior) -> str:
 
 
 def _window(posterior: Posterior) -> str:
-    window, prepared = posterior.window, posterior.prepared
+    window = posterior.window
+    prepared = posterior.prepared
     count = len(prepared.windows)
     worst = f", the worst of {count} windows that span past and future" if count > 1 else ""
     return (
@@ -77,7 +82,8 @@ def _window(posterior: Posterior) -> str:
 
 
 def _sampling(posterior: Posterior) -> str:
-    settings, schedule = posterior.settings, posterior.schedule
+    settings = posterior.settings
+    schedule = posterior.schedule
     start = f"R's random state in {settings.r_state}" if settings.r_state else f"seed {settings.seed}"
     if settings.seed is None and not settings.r_state:
         start = "the random stream of the fit before it"

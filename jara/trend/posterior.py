@@ -95,7 +95,8 @@ class Posterior:
     @cached_property
     def rates(self) -> dict[int, Floats]:
         """The median yearly log growth over all years (key 0) and over the last 1, 2 and 3 generations."""
-        fitted, length = self.prepared.model.fitted_years, self.prepared.generation_length
+        fitted = self.prepared.model.fitted_years
+        length = self.prepared.generation_length
         yearly = np.ascontiguousarray(np.diff(self.kind.rate_levels(self.paths, fitted + 1), axis=0).T)
         rates = {0: median(yearly[:, : fitted - 1])}
         for generations in (1, 2, 3):
@@ -111,7 +112,9 @@ class Posterior:
 
     @cached_property
     def parameters(self) -> list[Parameter]:
-        draws, model, series = self.draws, self.prepared.model, self.prepared.series
+        draws = self.draws
+        model = self.prepared.model
+        series = self.prepared.series
         process = Parameter("process error", "sigma.proc", draws.process_error, model.process_error is not None)
         observation = [
             Parameter(
@@ -151,6 +154,7 @@ class Posterior:
     @cached_property
     def median_spread(self) -> Floats:
         """(T, I) the median of each observation's total standard deviation."""
-        model, ordered = self.prepared.model, np.sort(pooled(self.draws.observation_error))
+        model = self.prepared.model
+        ordered = np.sort(pooled(self.draws.observation_error))
         middle = ordered[model.variance_group][:, [(ordered.shape[1] - 1) // 2, ordered.shape[1] // 2]]
         return np.sqrt(model.known_variance[..., None] + middle**2).mean(axis=-1)

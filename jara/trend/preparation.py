@@ -55,7 +55,8 @@ def prepare(
     With ``trajectory_to``, the model only has to reach that year, and no Red List window applies.
     ``notes`` are the caller's, about the settings. With ``in_order``, the first series is always the reference.
     """
-    kind, remarks = KINDS[settings.model], Remarks([*notes, *table.notes])
+    kind = KINDS[settings.model]
+    remarks = Remarks([*notes, *table.notes])
     table = with_free_names(table, remarks)
     data = clean(table, settings, remarks)
     if not kind.has_sites and (conflict := find_conflict(data.years, data.series, data.values)):
@@ -187,7 +188,8 @@ def _variance_groups(
 
 
 def _depletion_medians(table: AbundanceTable, series: list[str], settings: Settings, remarks: Remarks) -> Floats:
-    given, default = settings.depletion_by_site, settings.depletion_prior[0]
+    given = settings.depletion_by_site
+    default = settings.depletion_prior[0]
     has_sites = KINDS[settings.model].has_sites
     trends = len(series) if has_sites else 1
     if given is None:

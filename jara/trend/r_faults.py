@@ -7,6 +7,8 @@ from jara.core.errors import Kind, Note
 
 @dataclass(frozen=True)
 class Fault:
+    """``in_r`` completes "R-JARA …", and ``here`` says what jara does instead."""
+
     number: int
     in_r: str
     here: str

@@ -58,7 +58,8 @@ def smooth_indices(logs: Floats, known: Floats) -> tuple[Floats, Floats]:
 
 def _offsets(logs: Floats, seen: np.ndarray) -> Floats:
     """Each series' log catchability, by least squares with an effect for each year."""
-    filled, share = np.where(seen, logs, 0), seen / np.maximum(seen.sum(axis=0), 1)
+    filled = np.where(seen, logs, 0)
+    share = seen / np.maximum(seen.sum(axis=0), 1)
     # The offsets are solved out, which leaves one equation a year. A weak pull between neighbouring years joins
     # series that share none.
     steps = np.diff(np.eye(len(logs)), axis=0)
@@ -69,25 +70,37 @@ def _offsets(logs: Floats, seen: np.ndarray) -> Floats:
 
 
 def _smooth(logs: Floats, variances: Floats, deviance: Floats) -> tuple[Floats, Floats]:
-    """``variances`` is (years, grid, series). The drift is a regressor, filtered beside the data (de Jong 1991)."""
-    years, shape = len(logs), variances.shape[1:]
+    """Return the smoothed log levels as (years, series), and the drift as (series,), averaged over the grid.
+
+    ``variances`` is (years, grid, series), and ``deviance`` is what each point of the grid has cost so far. The drift
+    is a regressor, filtered beside the data (de Jong 1991).
+    """
+    years = len(logs)
+    shape = variances.shape[1:]
     logs = np.broadcast_to(logs.reshape(years, -1, shape[1]), variances.shape)
     seen = ~np.isnan(logs)
     time = np.arange(years)[:, None, None] + np.zeros(shape)
-    both, variances = np.stack([np.where(seen, logs, 0), time], axis=1), np.where(seen, variances, np.inf)
-    state, spread = np.zeros((2, *shape)), np.full(shape, UNKNOWN_LEVEL)
+    both = np.stack([np.where(seen, logs, 0), time], axis=1)
+    variances = np.where(seen, variances, np.inf)
+    state = np.zeros((2, *shape))
+    spread = np.full(shape, UNKNOWN_LEVEL)
     states, spreads, errors, precisions = (np.empty_like(each) for each in (both, time, both, time))
+    # The Kalman filter, of the data and of time.
     for year in range(years):
-        errors[year], precisions[year] = both[year] - state, 1 / (spread + variances[year])
+        errors[year] = both[year] - state
+        precisions[year] = 1 / (spread + variances[year])
         gain = spread * precisions[year]
-        states[year] = state = state + gain * errors[year]
+        state = state + gain * errors[year]
+        states[year] = state
         spreads[year] = spread * (1 - gain)
         spread = spreads[year] + PROCESS
+    # The drift, by generalised least squares on the filter's prediction errors.
     information = (precisions * errors[:, 1] ** 2).sum(axis=0) + 1 / UNKNOWN_RATE
     rate = (precisions * errors[:, 0] * errors[:, 1]).sum(axis=0) / information
     misfit = (precisions * errors[:, 0] ** 2 - np.log(np.where(seen, precisions, 1))).sum(axis=0)
     deviance = deviance + (misfit - information * rate**2 + np.log(information)).sum(axis=1)
     levels = states[:, 0] - rate * states[:, 1]
+    # The Rauch-Tung-Striebel smoother, of the levels less the drift.
     for year in reversed(range(years - 1)):
         levels[year] += spreads[year] / (spreads[year] + PROCESS) * (levels[year + 1] - levels[year])
     weights = np.exp((deviance.min() - deviance) / 2)
@@ -113,10 +126,14 @@ def screen(table: AbundanceTable, settings: Settings, assessed: Assessed | None 
     values = values.loc[:, (values > 0).any()]
     if values.notna().any(axis=1).sum() < 2:
         raise InputError(f"{table.source} has too few counts for a trend.")
-    kind, years, counts = KINDS[settings.model], values.index.to_numpy(), values.to_numpy(float)
+    kind = KINDS[settings.model]
+    years = values.index.to_numpy()
+    counts = values.to_numpy(float)
     logs = np.log(np.where(counts == 0, zero_stand_ins(counts), counts))
     floor = settings.min_observation_error
-    known = np.full(logs.shape, (floor if floor is not None else 0.15 if table.se is None else 0.01) ** 2)
+    if floor is None:
+        floor = 0.15 if table.se is None else 0.01
+    known = np.full(logs.shape, floor**2)
     if table.se is not None:
         known += np.nan_to_num(table.se.loc[values.index, values.columns].to_numpy(float)) ** 2
     levels, rates = (smooth_sites if kind.has_sites else smooth_indices)(logs, known)
@@ -133,7 +150,8 @@ def screen(table: AbundanceTable, settings: Settings, assessed: Assessed | None 
     rules: Rules = settings
     if assessed:
         end = min((assessed.year or years[-1]) - years[0], len(years) + LONGEST_FUTURE)
-        rules, ends = Rules(near_threatened=True), [(end - red_list_span(length), end)]
+        rules = Rules(near_threatened=True)
+        ends = [(end - red_list_span(length), end)]
     else:
         windows = choose_windows(len(years), length, settings.criterion, settings.window)
         ends = [(window.start, window.end) for window in windows]

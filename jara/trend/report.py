@@ -34,7 +34,8 @@ def fit_page(
     methods: str,
 ) -> Page:
     """Return a trend fit's report. Its figures are drawn only when it is written."""
-    figures, tables = _figures(FitPlots(shown, convergence, risk), shown), _tables(shown, estimates, goodness)
+    figures = _figures(FitPlots(shown, convergence, risk), shown)
+    tables = _tables(shown, estimates, goodness)
     return assessment_page(name, record, convergence, risk, list(figures), list(tables), methods, JARA)
 
 
@@ -48,7 +49,8 @@ def warm_up() -> None:
 
 
 def _figures(plot: FitPlots, shown: Exhibits) -> Iterator[PageFigure]:
-    series, settings = shown.series, shown.settings
+    series = shown.series
+    settings = shown.settings
     interval = f"{100 * settings.credibility:g}%"
     yield PageFigure("overview", f"{OVERVIEW_CAPTION} Bands are {interval} intervals.", plot.overview)
     for name in ("joint_fit", "rates", "trajectory", "change"):

@@ -48,9 +48,12 @@ class Fit(Assessment):
 
     def __init__(self, table: AbundanceTable, posterior: Posterior, provenance: Provenance) -> None:
         self._fitted = FittedTrend(table, posterior, provenance)
-        self._table, self._posterior, self._notes = table, posterior, posterior.prepared.notes
+        self._table = table
+        self._posterior = posterior
+        self._notes = posterior.prepared.notes
         self._questions = table.questions
-        self.provenance, self._command = provenance, provenance.command
+        self.provenance = provenance
+        self._command = provenance.command
         self.settings = posterior.settings
         self.name = self._fitted.name
         self.seed = self.settings.seed

@@ -10,8 +10,8 @@ from jara.core.errors import InputError, Note
 from jara.core.intervals import Integers
 from jara.core.parallel import Progress
 from jara.core.preloading import call_preloaded, stop_preloading
+from jara.engines.jags.installation import require_jags
 from jara.engines.jags.model_text import JagsError, explain
-from jara.engines.jags.presence import require_jags
 from jara.engines.model import Draws, Schedule, check_memory, fits_in_memory
 from jara.engines.options import FAST_ENGINE
 from jara.engines.r_stream import RStream
@@ -123,7 +123,8 @@ def _run_fast(
 ) -> Run:
     if values_per_draw(prepared) * settings.chains * settings.draws > MOST_SENT:
         stop_preloading()
-    seed, series = stream.new_seed(), len(prepared.series)
+    seed = stream.new_seed()
+    series = len(prepared.series)
     for schedule in schedules:
         draws: Draws = call_preloaded(
             FAST_ENGINE,
@@ -135,7 +136,8 @@ def _run_fast(
             jobs=settings.cores,
             quiet=not progress,
         )
-        random, count = np.random.default_rng(stream.new_seed()), draws.deviance.size
+        random = np.random.default_rng(stream.new_seed())
+        count = draws.deviance.size
         yield (
             draws,
             random.permutation(count),

@@ -46,7 +46,8 @@ class FittedTrend(NamedTuple):
     @property
     def scope(self) -> str:
         """The sentence that says which series and years were fitted, and what was left out."""
-        table, prepared = self.table, self.posterior.prepared
+        table = self.table
+        prepared = self.posterior.prepared
         years = prepared.years[: len(prepared.observed)][~np.isnan(prepared.observed).all(axis=1)]
         kept = {name.removesuffix(" (series)") for name in prepared.series} | set(prepared.series)
         unused = [name for name in table.listed_series if name not in kept]
@@ -107,7 +108,8 @@ MODEL_AXES = {
 def store(fitted: FittedTrend) -> Store:
     """Return the fit as labelled arrays, from which `restore` rebuilds it."""
     table, posterior, provenance = fitted
-    prepared, model = posterior.prepared, posterior.prepared.model
+    prepared = posterior.prepared
+    model = posterior.prepared.model
 
     def labelled(axes: tuple[str, ...], values: np.ndarray) -> Variable:
         if model.structure.shares_trend and "trend" in axes:
@@ -150,6 +152,8 @@ def store(fitted: FittedTrend) -> Store:
 
 
 def restore(arrays: Arrays, details: Details) -> FittedTrend:
+    """Return the fit that `store` laid out, from the content of its fit.nc."""
+
     def unlabelled(name: str, axes: tuple[str, ...]) -> np.ndarray:
         squeezed = STRUCTURES[details["model"]["kind"]].shares_trend and "trend" in axes
         return np.expand_dims(arrays[name], axes.index("trend")) if squeezed else arrays[name]
@@ -188,6 +192,8 @@ def store_input(table: AbundanceTable, settings: Settings, provenance: Provenanc
 
 
 def restore_table(arrays: Arrays, details: Details) -> AbundanceTable:
+    """Return the input table as it was read, with its notes and questions."""
+
     def frame(name: str) -> pd.DataFrame:
         return pd.DataFrame(arrays[name], pd.Index(arrays["input_year"], name="year"), list(arrays["input_series"]))
 

@@ -79,13 +79,15 @@ def check(data: Source, *, se: Source | None = None, **settings: Any) -> TableCh
 
 def check_opened(reader: AbundanceReader, given: Given) -> TableCheck:
     """Return the same for a table that is already open."""
-    window, chosen = given[WindowOptions], replace(Settings(), **given.checked(ScopeSettings))
+    window = given[WindowOptions]
+    chosen = replace(Settings(), **given.checked(ScopeSettings))
     try:
         found = questioned(reader, chosen, given.named, Assessed(window.assessment_year) if window.assess else None)
     except InputError as error:
         error.headings = Records(reader.grid, ReadOptions()).listed
         raise
-    table, roles = found.table, column_roles(found.layout)
+    table = found.table
+    roles = column_roles(found.layout)
     return TableCheck(roles, table.values, tuple(map(str, table.notes)), table.questions, table.left_out)
 
 
@@ -95,7 +97,8 @@ def check_opened(reader: AbundanceReader, given: Given) -> TableCheck:
 def check_input(data: Source, se: Source | None, **settings: object) -> tuple[Mapping[str, object], str]:
     """A description as plain values and as text, with the warnings and refusals that precede sampling."""
     given = COMMAND.parse(settings)
-    chosen, reading = given[Settings], given[AbundanceOptions]
+    chosen = given[Settings]
+    reading = given[AbundanceOptions]
     try:
         table = read_table(data, se, reading, chosen, named=given.named)
     except InputError as refusal:
@@ -113,7 +116,8 @@ def check_input(data: Source, se: Source | None, **settings: object) -> tuple[Ma
 def _describe_database(table: PopulationTable, refusal: str) -> tuple[Mapping[str, object], str]:
     """A table too large for one fit, as a batch would read it."""
     problems = [population.problem for population in table.populations if population.problem]
-    count, warnings = len(table.populations), [*map(str, table.notes), refusal]
+    count = len(table.populations)
+    warnings = [*map(str, table.notes), refusal]
     lines = [
         f"{table.source}: {count:,} populations, of which {count - len(problems):,} can be fitted.",
         f"Read as {table.layout}.",

@@ -33,9 +33,13 @@ def posteriors(posterior: Posterior) -> pd.DataFrame:
 
 def trajectories(posterior: Posterior, name: str) -> pd.DataFrame:
     """Return a row a modelled year, for the population ("global") and then for each series."""
-    prepared, settings = posterior.prepared, posterior.settings
-    total, fitted, predicted = posterior.population_band, posterior.series_band, posterior.predicted_band
-    blocks, nothing = len(prepared.series) + 1, np.full(len(prepared.years), np.nan)
+    prepared = posterior.prepared
+    settings = posterior.settings
+    total = posterior.population_band
+    fitted = posterior.series_band
+    predicted = posterior.predicted_band
+    blocks = len(prepared.series) + 1
+    nothing = np.full(len(prepared.years), np.nan)
     is_fitted = np.arange(len(prepared.years)) < prepared.model.fitted_years
 
     def stacked(overall: Floats, each: Floats) -> Floats:
@@ -60,7 +64,9 @@ def trajectories(posterior: Posterior, name: str) -> pd.DataFrame:
 
 def fits(posterior: Posterior, name: str) -> pd.DataFrame:
     """Return a row an observation, with its fitted value and its residual on the log scale."""
-    prepared, fitted, predicted = posterior.prepared, posterior.series_band, posterior.predicted_band
+    prepared = posterior.prepared
+    fitted = posterior.series_band
+    predicted = posterior.predicted_band
     columns, rows = np.nonzero(~np.isnan(prepared.observed.T))
     return pd.DataFrame(
         {
@@ -99,10 +105,11 @@ def estimates(posterior: Posterior) -> pd.DataFrame:
 
 def goodness_of_fit(posterior: Posterior) -> pd.DataFrame:
     """Return the number of observations, the RMSE in percent, and the DIC with Gelman's penalty, var(deviance) / 2."""
-    residuals, deviance = posterior.residuals[~np.isnan(posterior.residuals)], posterior.draws.deviance
-    error = 100 * np.sqrt(np.sum(residuals**2) / (residuals.size - 1))
-    criterion = np.mean(deviance.mean(axis=1) + deviance.var(axis=1, ddof=1) / 2)
-    values = [residuals.size, round(error, 1), round(criterion, 1)]
+    residuals = posterior.residuals[~np.isnan(posterior.residuals)]
+    deviance = posterior.draws.deviance
+    rmse = 100 * np.sqrt(np.sum(residuals**2) / (residuals.size - 1))
+    dic = np.mean(deviance.mean(axis=1) + deviance.var(axis=1, ddof=1) / 2)
+    values = [residuals.size, round(rmse, 1), round(dic, 1)]
     return pd.DataFrame({"Stastistic": ["Nobs", "RMSE", "DIC"], "Value": values})
 
 
@@ -130,12 +137,14 @@ def annual_changes(posterior: Posterior) -> dict[str, Floats]:
 
 
 def rates(posterior: Posterior) -> pd.DataFrame:
+    """Return a row a period: the median and interval of the yearly change, in percent."""
     coverage = posterior.settings.coverage
     changes = annual_changes(posterior).items()
     return pd.DataFrame([{"period": period, **asdict(Interval.of(draws, *coverage))} for period, draws in changes])
 
 
 def projection_rates(posterior: Posterior) -> pd.DataFrame:
+    """Return a row a trend: the median and interval of the yearly log rate that projects it."""
     band = summarise(pooled(posterior.draws.projection_rate), posterior.settings.coverage)
     names = posterior.prepared.series if posterior.kind.has_sites else ["global"]
     return pd.DataFrame({"series": names, **band._asdict()})
@@ -152,6 +161,7 @@ def state_draws(posterior: Posterior, reference_years: Iterable[int] | None) -> 
 
 
 def state(posterior: Posterior, reference_years: Iterable[int] | None) -> pd.DataFrame:
+    """Return the rows "current" and "projected": the population over its mean in the reference years."""
     (now, current), (end, projected) = state_draws(posterior, reference_years).items()
     extinction = float(np.mean(projected < NEARLY_EXTINCT)) if end - now >= 3 else np.nan
     return pd.DataFrame(
@@ -165,6 +175,7 @@ def state(posterior: Posterior, reference_years: Iterable[int] | None) -> pd.Dat
 
 
 def joint_index(posterior: Posterior) -> pd.DataFrame:
+    """Return a row a fitted year: the trend with a mean of 1, and that times the year's mean residual."""
     fitted = posterior.prepared.model.fitted_years
     medians = np.median(posterior.population[:fitted], axis=-1)
     mean_residuals = pd.DataFrame(posterior.residuals).mean(axis=1).to_numpy()
@@ -183,12 +194,14 @@ def joint_index(posterior: Posterior) -> pd.DataFrame:
 
 
 def timeblock_draws(posterior: Posterior) -> Floats:
+    """Return the time block's effect on the yearly change in percent, averaged over the trends, as (draws,)."""
     if posterior.settings.timeblock is None:
         raise InputError("This fit has no time block. Fit it again with timeblock=YEAR.")
     return 100 * np.expm1(pooled(posterior.draws.block_effect).mean(axis=0))
 
 
 def timeblock_effect(posterior: Posterior) -> pd.DataFrame:
+    """Return one row: the effect's median and interval, and the probability that it has the sign of its mean."""
     draws = timeblock_draws(posterior)
     probability = float(np.mean(np.sign(draws) == np.sign(draws.mean())))
     return pd.DataFrame(
@@ -203,7 +216,9 @@ def timeblock_effect(posterior: Posterior) -> pd.DataFrame:
 
 
 def windows(posterior: Posterior) -> pd.DataFrame:
-    years, rows = posterior.prepared.years, []
+    """Return a row a window: its years, change, probabilities and status, and whether it is the worst."""
+    years = posterior.prepared.years
+    rows = []
     for window, changes in posterior.window_changes.items():
         ends = {"start_year": years[window.start], "end_year": years[window.end]}
         rows.append(ends | risk_row(assess(changes, posterior.settings)) | {"worst": window == posterior.window})
@@ -211,6 +226,7 @@ def windows(posterior: Posterior) -> pd.DataFrame:
 
 
 def simple_estimates(posterior: Posterior) -> pd.DataFrame:
+    """Return a row a series, with its change in percent by each method that needs no model."""
     prepared = posterior.prepared
     columns = zip(prepared.series, prepared.observed.T, strict=True)
     return pd.DataFrame(
@@ -228,7 +244,8 @@ def series_tables(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the tables of `Fit.dfidx`: a row for each series and fitted year, and a row for each observation."""
     paths = trajectories(posterior, name).query("name != 'global' and estimation == 'fit'")
-    paths, series_fits = paths.reset_index(drop=True), fits(posterior, name)
+    paths = paths.reset_index(drop=True)
+    series_fits = fits(posterior, name)
     intervals = ["lci", "uci", "lpp", "upp"]
     if _argument("scale_q", scale_q, parsers.logical):
         if posterior.kind.has_sites:
@@ -253,6 +270,7 @@ def mixed_trend(posterior: Posterior, refyr: bool = False) -> pd.DataFrame:
 
 
 def mixed_share(posterior: Posterior) -> pd.DataFrame:
+    """Return a row for each threshold and observed year: quantiles of the share of trends above it."""
     _require_mixed(posterior)
     levels = posterior.settings.threshold
     tables = [
@@ -297,7 +315,8 @@ def _yearly_quantiles(posterior: Posterior, draws: Floats) -> pd.DataFrame:
 
 
 def exhibits(posterior: Posterior, discrepancies: tuple[Floats, Floats]) -> Exhibits:
-    prepared, kind = posterior.prepared, posterior.kind
+    prepared = posterior.prepared
+    kind = posterior.kind
     has_block = posterior.settings.timeblock is not None
     return Exhibits(
         settings=posterior.settings,

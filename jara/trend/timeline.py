@@ -105,7 +105,8 @@ def block(years: Integers, fitted: Cleaned, settings: Settings, remarks: Remarks
         return np.zeros(len(years))
     seen = ~np.isnan(fitted.values)
     last = fitted.years[-1] if settings.as_r else fitted.years[seen.any(axis=1)][-1]
-    earliest, latest = years[0] + 1, last - 2
+    earliest = years[0] + 1
+    latest = last - 2
     if not earliest <= start <= latest:
         remedy = f"Choose a year from {earliest} to {latest}." if earliest <= latest else "These data are too short."
         raise InputError(
@@ -123,7 +124,8 @@ def block(years: Integers, fitted: Cleaned, settings: Settings, remarks: Remarks
 
 def rate_rows(fitted: Integers, length: float, settings: Settings, remarks: Remarks) -> Integers:
     """Return the rows of the fitted years whose mean rate is projected."""
-    count, choice = len(fitted), settings.projection_rate
+    count = len(fitted)
+    choice = settings.projection_rate
     if settings.timeblock is not None:
         if choice != "all":
             text = "The projection uses the time block's rates, not projection_rate {choice}."
@@ -137,7 +139,8 @@ def rate_rows(fitted: Integers, length: float, settings: Settings, remarks: Rema
             remarks.add(Kind.ASSUMED, text)
             remarks.fault(OBSCURE_STOP)
         return np.arange(max(count - max(round(length), 1), 0), count)
-    ours, in_r = _row(choice, "projection_rate", fitted), int(fitted[-1]) - choice
+    ours = _row(choice, "projection_rate", fitted)
+    in_r = int(fitted[-1]) - choice
     if ours != in_r:
         remarks.fault(PROJECTION_YEAR)
     return np.arange(in_r if settings.as_r else ours, count)

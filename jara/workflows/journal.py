@@ -29,6 +29,8 @@ Kept = TypeVar("Kept")
 
 @dataclass(frozen=True)
 class PopulationJob:
+    """One population with its settings. Its seed comes from its name, so the order of the fits does not matter."""
+
     population: Population
     settings: Settings
     trajectory_to: int | None = None
@@ -87,7 +89,8 @@ class Journal:
             # A line that was cut short is simply fitted again.
             with suppress(ValueError, KeyError, TypeError):
                 entry = json.loads(line)
-                self._rows[entry["key"]], self.seed = entry["row"], entry["seed"]
+                self._rows[entry["key"]] = entry["row"]
+                self.seed = entry["seed"]
 
     def find(self, job: PopulationJob) -> dict[str, Any] | None:
         """Return the row of results.csv that an earlier run got from the same data and settings, or None."""
@@ -106,7 +109,8 @@ class Journal:
 
 def _fingerprint(job: PopulationJob, rules: object) -> str:
     """Changes with anything that could change the fit."""
-    population, settings = job.population, replace(job.settings, jobs=None, strict=False)
+    population = job.population
+    settings = replace(job.settings, jobs=None, strict=False)
     traits = [population.attributes.get(name) for name in ("generation_length", "mature_individuals")]
     description = (__version__, population.name, traits, settings, job.runs_to, rules)
     digest = hashlib.sha256(repr(description).encode())

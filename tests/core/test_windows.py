@@ -91,7 +91,7 @@ def test_without_jags_the_fast_engine_stands_in_and_says_so(words, jara_command,
     if "audit" in words:
         jara.fit("counts.csv", generation_length=8, iterations=2400, burn_in=400, seed=1).save("saved", figures=False)
     monkeypatch.setitem(sys.modules, "pyjags", None)
-    monkeypatch.setattr("jara.engines.jags.presence.find_program", lambda: None)
+    monkeypatch.setattr("jara.engines.jags.installation.find_program", lambda: None)
     common = [*words.split(), "--GL", 8, "--no-figures", "--json"]
     run = jara_command(*common)
     assert run.exit_code == 0

@@ -66,8 +66,8 @@ def test_a_stuck_sampler_names_the_parameter():
 
 
 def test_without_jags_the_fast_engine_is_offered(monkeypatch):
-    monkeypatch.setattr("jara.engines.jags.presence.find_spec", lambda name: None)
-    monkeypatch.setattr("jara.engines.jags.presence.find_program", lambda: None)
+    monkeypatch.setattr("jara.engines.jags.installation.find_spec", lambda name: None)
+    monkeypatch.setattr("jara.engines.jags.installation.find_program", lambda: None)
     with pytest.raises(jara.InputError, match=r"install JAGS 4 from.*--engine fast"):
         jara.fit(DATA, engine="jags")
 

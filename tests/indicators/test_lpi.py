@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jara
-from jara.indicators.lpi.design import Changes, NestedMean
+from jara.indicators.lpi.averaging import Changes, NestedMean
 from tests.tools import EXACT, FAST, SHORT, exponential, noisy, table, warned
 
 

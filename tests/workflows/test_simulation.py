@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import jara
-from jara.workflows.simulate.simulator import autocorrelated
+from jara.workflows.simulate.simulating import autocorrelated
 from tests.tools import FAST
 
 CALM = {"natural_error": 0, "impact_error": 0, "observation_error": 0}

@@ -19,8 +19,6 @@ from jara.engines.fast.kernels.scales import PENALTY_VARIANCE
 from jara.engines.fast.system import Chain, build_system, fixed_scales
 from jara.engines.model import LOG_LIMIT, Draws, TrendModel
 
-# --- From one chain's trace to everything that an engine returns, the projected years included.
-
 # --- The years after the data, calculated forward from one chain's draws.
 
 LAST_DEVIATION_SPREAD = 0.01
@@ -28,7 +26,8 @@ LAST_DEVIATION_SPREAD = 0.01
 
 def project(model: TrendModel, generator: np.random.Generator, result: Draws, number: int) -> None:
     """Fill in the projection rate, the capacity and the projected years of chain `number`."""
-    path, process_error = result.log_abundance[:, :, number], result.process_error[number]
+    path = result.log_abundance[:, :, number]
+    process_error = result.process_error[number]
     last = model.fitted_years - 1
     # The last fitted year's deviation enters the projection rate, and a stochastic projection's first step too.
     if model.stochastic_projection:
@@ -39,10 +38,13 @@ def project(model: TrendModel, generator: np.random.Generator, result: Draws, nu
     if model.ceiling is None:
         depletion = generator.normal(0, model.depletion_spread, rate.shape)
         depletion += np.log(model.depletion_median)[:, None]
-        capacity, theta = _peak(path, model.depletion_rows.tolist()) - depletion, float(model.theta)
+        capacity = _peak(path, model.depletion_rows.tolist()) - depletion
+        theta = float(model.theta)
     else:
-        capacity, theta = _peak(path, list(range(max(last, 1)))) + np.log(np.reshape(model.ceiling, (-1, 1))), math.inf
-    result.projection_rate[:, number], result.log_capacity[:, number] = rate, capacity
+        capacity = _peak(path, list(range(max(last, 1)))) + np.log(np.reshape(model.ceiling, (-1, 1)))
+        theta = math.inf
+    result.projection_rate[:, number] = rate
+    result.log_capacity[:, number] = capacity
     noise = np.empty((0, 0))
     for year in range(last, len(path) - 1):
         if model.stochastic_projection:
@@ -80,7 +82,8 @@ def _deviations(model: TrendModel, generator: np.random.Generator, process_error
 
 def truncated_normal(generator: np.random.Generator, spread: Floats, lower: float, upper: float) -> Floats:
     """Draws about 0, which must lie inside the bounds. Each round of rejection keeps about half or more."""
-    values, pending = np.empty(len(spread)), np.arange(len(spread))
+    values = np.empty(len(spread))
+    pending = np.arange(len(spread))
     while len(pending) > 0:
         scale = spread[pending]
         trial = scale * generator.standard_normal(len(pending))
@@ -102,7 +105,9 @@ LARGEST_LOG = 150.0
 
 
 def empty_draws(model: TrendModel, chains: int, draws: int) -> Draws:
-    (years, series), trends = model.log_observed.shape, len(model.first_level)
+    """Return arrays for the chains to fill, each ending in (chain, draw)."""
+    (years, series) = model.log_observed.shape
+    trends = len(model.first_level)
     leading = {
         "log_abundance": (years, trends),
         "predicted": (years, series),
@@ -122,7 +127,8 @@ def complete(model: TrendModel, chain: Chain, trace: Floats, result: Draws, numb
     """Fill in chain `number` of the result from its trace."""
     # Views of this chain's part, without the chain axis.
     draws = Draws(**{name: values[..., number, :] for name, values in result.arrays().items()})
-    system, paths = chain.system, result.log_abundance
+    system = chain.system
+    paths = result.log_abundance
     scales, coefficients, path = chain.split(trace)
     if chain.bounded:
         draws.log_abundance[: model.fitted_years, 0] = path
@@ -181,7 +187,8 @@ def _check_finite(draws: Draws) -> None:
 
 def _log_catchability(model: TrendModel, chain: Chain, coefficients: Floats) -> Floats:
     """As the likelihood takes it, (I, draws): zero for the reference, and throughout a census."""
-    data, count = chain.system.observations, coefficients.shape[1]
+    data = chain.system.observations
+    count = coefficients.shape[1]
     values = np.zeros((model.log_observed.shape[1], count))
     if model.structure.shares_trend:
         column_of = dict(zip(data.series.tolist(), data.column.tolist(), strict=True))
@@ -210,7 +217,8 @@ def sample(model: TrendModel, *, chains: int, draws: int, seed: int, jobs: int =
     Chains run on up to `jobs` threads. Each has its own random numbers, so `jobs` does not change the draws.
     """
     compile_kernels(quiet)
-    system, fixed = build_system(model), fixed_scales(model)
+    system = build_system(model)
+    fixed = fixed_scales(model)
     members = [Chain(system, fixed, child) for child in np.random.SeedSequence(seed).spawn(chains)]
     grid = Grid(members[0]) if len(system.scale_prior.free) <= MOST_GRID_AXES else None
     result = empty_draws(model, chains, draws)

@@ -17,7 +17,8 @@ from jara.engines.fast.system import Chain
 
 def starting_state(chain: Chain) -> State:
     """Dispersed scales, and paths drawn for them without bounds and then pulled inside."""
-    system, prior = chain.system, chain.system.path_prior
+    system = chain.system
+    prior = chain.system.path_prior
     scales, coefficients, path = chain.split(chain.candidates(chain.dispersed_scales())[0])
     for year, rate in enumerate(_expected_rates(system, coefficients.T).T):
         expected = path[year] + rate
@@ -27,15 +28,19 @@ def starting_state(chain: Chain) -> State:
     years, count = len(path), len(system.observations.value)
     sizes = len(scales), len(coefficients), years, years - 1, count, count, years, years
     state = State(*map(LaneArray.zeros, sizes))
-    state.scales.values[:], state.coefficients.values[:], state.path.values[:] = scales, coefficients, path
+    state.scales.values[:] = scales
+    state.coefficients.values[:] = coefficients
+    state.path.values[:] = path
     return state
 
 
 def line_directions(system: System) -> Directions:
     """Moves of whole paths and their coefficients, which single years would take long to add up to."""
-    data, prior = system.observations, system.path_prior
+    data = system.observations
+    prior = system.path_prior
     years, columns = len(prior.block), len(prior.mean)
-    unit, flat = np.eye(columns), np.zeros(years)
+    unit = np.eye(columns)
+    flat = np.zeros(years)
     lines = [(np.zeros(columns), flat + 1)]
     for column in range(DRIFT, prior.first_catchability):
         # A rate moves once with the path held, and once with the deviations held.
@@ -89,7 +94,8 @@ def sample_general(chain: Chain, draws: int) -> Floats:
 
     def run(count: int, thinning: int) -> Floats:
         """Return every walker's next draws, (rows of a trace, walkers, count)."""
-        traces, batch = [], BATCH // thinning
+        traces = []
+        batch = BATCH // thinning
         for advance, size in groups:
             trace = LaneArray.zeros(count, size)
             for done in range(0, count, batch):
@@ -141,7 +147,8 @@ def _census_moves(chain: Chain) -> tuple[Advance, int]:
 
 
 def _relative_moves(chain: Chain) -> tuple[Advance, int]:
-    state, directions = starting_state(chain), line_directions(chain.system)
+    state = starting_state(chain)
+    directions = line_directions(chain.system)
 
     def advance(widths: Floats, thinning: int, trace: LaneArray) -> None:
         advance_relative(chain.system, chain.work, chain.stream, state, directions, widths, SWEEPS, thinning, trace)

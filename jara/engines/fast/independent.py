@@ -30,9 +30,12 @@ INTERPOLATION = _interpolation()
 
 
 class Grid:
+    """A proposal for the free scales: their marginal posterior, tabulated over the box that holds its bulk."""
+
     def __init__(self, chain: Chain) -> None:
         """It takes no random numbers from `chain`, and serves every chain."""
-        system, prior = chain.system, chain.system.scale_prior
+        system = chain.system
+        prior = chain.system.scale_prior
 
         def log_density(free: Floats) -> Floats:
             values = chain.weigh(chain.scales_with(free))
@@ -46,7 +49,8 @@ class Grid:
         for _ in low:
             values = np.einsum("cn,n...->...c", INTERPOLATION, values)
         mass = np.exp(values).ravel()
-        self.low, self.width = low[:, None], (high - low)[:, None]
+        self.low = low[:, None]
+        self.width = (high - low)[:, None]
         self.mass = mass / mass.sum()
 
     def draw(self, generator: np.random.Generator, count: int, dispersed: bool) -> tuple[Floats, Floats]:
@@ -76,7 +80,8 @@ def _zoom(log_density: Callable[[Floats], Floats], low: Floats, high: Floats) ->
     axes = len(low)
     if axes == 0:
         return low, high, np.zeros(())
-    floor, roof = low, high
+    floor = low
+    roof = high
     unit = np.indices((NODES,) * axes).reshape(axes, -1) / (NODES - 1)
     for _ in range(12):
         width = high - low
@@ -107,14 +112,16 @@ def sample_independent(chain: Chain, grid: Grid, draws: int) -> Floats | None:
     pilot = pilot[np.isfinite(pilot)]
     if len(pilot) == 0:
         return None
-    thinning, valid_share = _thinning(pilot), len(pilot) / PILOT
+    thinning = _thinning(pilot)
+    valid_share = len(pilot) / PILOT
     if thinning / valid_share > MOST_TRIES:
         return None
     held, (held_weight,) = _propose(chain, grid, 1, dispersed=True)
     if not np.isfinite(held_weight):
         held_weight = -math.inf
     trace = np.empty((len(held), draws))
-    kept, ahead = 0, WARM_UP * thinning  # `ahead` steps come before the next kept one
+    kept = 0
+    ahead = WARM_UP * thinning  # steps before the next kept one
     for _ in range(100 + 10 * MOST_TRIES * draws // BATCH):
         needed = ahead + (draws - kept) * thinning
         candidates, log_weight = _propose(chain, grid, min(BATCH, int(1.03 * needed / valid_share) + 16))
@@ -126,12 +133,14 @@ def sample_independent(chain: Chain, grid: Grid, draws: int) -> Floats | None:
         batch = trace[:, kept : kept + len(chosen)]
         batch[:] = candidates.take(valid[chosen], axis=1)
         batch[:, chosen < 0] = held
-        kept, ahead = kept + len(chosen), ahead + len(chosen) * thinning - len(valid)
+        kept = kept + len(chosen)
+        ahead = ahead + len(chosen) * thinning - len(valid)
         if kept == draws:
             return trace
         if len(valid) > 0 and visited[-1] >= 0:
             last = valid[visited[-1]]
-            held, held_weight = candidates[:, [last]], log_weight[last]
+            held = candidates[:, [last]]
+            held_weight = log_weight[last]
     return None
 
 

@@ -38,6 +38,7 @@ PRIORS = Priors()
 
 
 def build_system(model: TrendModel) -> System:
+    """Return the model's fitted years as the flat arrays that the kernels read."""
     _, lower, upper = model.process_limits if model.structure.bounds_deviations else (0, -math.inf, math.inf)
     if not lower < 0 < upper:
         raise FitError(f"The bounds of a yearly deviation, {lower:g} and {upper:g}, must lie either side of 0.")
@@ -65,7 +66,8 @@ def build_system(model: TrendModel) -> System:
 
 
 def _observations(model: TrendModel, first_catchability: int) -> Observations:
-    years, trends = model.fitted_years, len(model.first_level)
+    years = model.fitted_years
+    trends = len(model.first_level)
     present = ~np.isnan(model.log_observed[:years])
     column_of = np.zeros(present.shape[1], dtype=np.int64)
     if not model.structure.shares_trend:
@@ -126,7 +128,8 @@ class Chain:
     """A *trace* has a column for each draw: the scales, then if `bounded` the coefficients and the path."""
 
     def __init__(self, system: System, fixed_scales: Floats, seed: np.random.SeedSequence) -> None:
-        self.system, self.fixed_scales = system, fixed_scales
+        self.system = system
+        self.fixed_scales = fixed_scales
         self.generator = np.random.Generator(np.random.SFC64(seed))
         # The kernels' generators: three random words and a counter for each lane.
         self.stream = LaneArray.zeros(4)
@@ -168,7 +171,8 @@ class Chain:
 
 
 def _workspace(system: System) -> Workspace:
-    start, zeros = system.observations.start, LaneArray.zeros
+    start = system.observations.start
+    zeros = LaneArray.zeros
     columns, years = len(system.path_prior.mean), len(system.path_prior.block)
     return Workspace(
         variances=zeros(len(system.scale_prior.shape)),

@@ -21,8 +21,8 @@ from jara.core.errors import FitError
 from jara.core.intervals import Floats
 from jara.core.parallel import Progress, first_finished, progress_bar
 from jara.core.workers import WorkerLostError
+from jara.engines.jags.installation import require_jags
 from jara.engines.jags.library import LibraryChain
-from jara.engines.jags.presence import require_jags
 from jara.engines.jags.program import ProgramChain
 
 Chain = LibraryChain | ProgramChain
@@ -36,7 +36,9 @@ class Chains:
     """Chains take short turns on ``jobs`` cores, so three chains keep two cores busy to the end."""
 
     def __init__(self, chains: Sequence[Chain], threads: ThreadPoolExecutor, progress: Progress) -> None:
-        self._chains, self._threads, self._progress = chains, threads, progress
+        self._chains = chains
+        self._threads = threads
+        self._progress = progress
 
     @property
     def rounds_draws(self) -> bool:

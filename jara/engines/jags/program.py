@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from jara.core.errors import FitError, InputError
 from jara.core.intervals import Floats
 from jara.core.workers import scratch_folder
+from jara.engines.jags.installation import Terminal
 from jara.engines.jags.model_text import GENERATOR, MODULES, JagsError, variable_names
-from jara.engines.jags.presence import Terminal
 
 # --- The files of the JAGS program: R dumps going in, and CODA files coming out.
 
@@ -129,11 +129,14 @@ class ProgramChain:
 
     def monitor(self, names: Sequence[str], thin: int) -> None:
         self._command(*(f"monitor {name}, thin({thin:d})" for name in names))
-        self._monitored, self._thin, self._iterations = names, thin, 0
+        self._monitored = names
+        self._thin = thin
+        self._iterations = 0
 
     def read(self, name: str) -> None:
         """One variable at a time takes less disk and memory."""
-        index, chain = self._folder / "CODAindex.txt", self._folder / "CODAchain1.txt"
+        index = self._folder / "CODAindex.txt"
+        chain = self._folder / "CODAchain1.txt"
         self._command(f"coda {name}")
         self._samples |= read_coda(index, chain, self._iterations // self._thin)
         # On Windows a virus scanner may hold it. The next variable then overwrites it.

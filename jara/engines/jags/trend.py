@@ -34,10 +34,12 @@ def sample(
         # JAGS spends random numbers on what feeds a monitor, so ours must depend on the same random nodes as R's.
         unread = ["r"] if "r" in variables and (model.structure.shares_trend or model_file) else []
         chains.warm_up(first.adaptation, first.burn_in)
-        draws, thin = _labelled(model, chains.sample(names, first.draws, first.thin, unread)), first.thin
+        draws = _labelled(model, chains.sample(names, first.draws, first.thin, unread))
+        thin = first.thin
         yield draws
         for schedule in longer:
-            kept, thin = draws.thinned(schedule.thin // thin), schedule.thin
+            kept = draws.thinned(schedule.thin // thin)
+            thin = schedule.thin
             more = chains.sample(names, schedule.draws - kept.deviance.shape[-1], thin, unread)
             draws = Draws.join([kept, _labelled(model, more)])
             yield draws

@@ -15,7 +15,8 @@ from jara.core.parallel import ordered_map
 from jara.core.parsers import Coverage
 from jara.core.wording import quoted, signed_percent, year_ranges
 from jara.indicators.groups import EVERYTHING
-from jara.indicators.lpi.design import Changes, Design, Index, Indices, NestedMean, Trend, chained_index, design_index
+from jara.indicators.lpi.averaging import Changes, Index, Indices, NestedMean, Trend, chained_index
+from jara.indicators.lpi.design import Design, design_index
 from jara.indicators.lpi.options import COMMAND, METHODS, LpiOptions
 from jara.indicators.lpi.result import MOST_WITH_DRAWS, LivingPlanetIndex
 from jara.indicators.lpi.zsl import quick_change, zsl_indices
@@ -44,7 +45,8 @@ def fitted_indices(
         load_engine(settings, progress)
     jobs = [PopulationJob(population, settings, until or 0) for population in design.populations]
     outcomes: dict[str, Trend | str] = {}
-    builder, work = _Builder(design, settings.coverage), partial(_fit, design.years)
+    builder = _Builder(design, settings.coverage)
+    work = partial(_fit, design.years)
     with closing(ordered_map(work, jobs, cores=settings.cores, scheduler=scheduler, progress=progress)) as done:
         for population, outcome in zip(design.populations, done, strict=True):
             outcomes[population.name], changes = (outcome, None) if isinstance(outcome, str) else outcome
@@ -56,7 +58,8 @@ class _Builder:
     """Feeds each population to every index that it belongs to, and keeps only what a finished one needs."""
 
     def __init__(self, design: Design, coverage: Coverage) -> None:
-        self._design, self._coverage = design, coverage
+        self._design = design
+        self._coverage = coverage
         self._means: dict[str, list[tuple[tuple[str, str], NestedMean]]] = defaultdict(list)
         self._finished: dict[tuple[str, str], Index] = {}
         for kind, indices in (("group", design.groups), ("without", design.jackknife)):
@@ -82,7 +85,8 @@ def _fit(years: Integers, job: PopulationJob) -> tuple[Trend, Changes | None] | 
     """Return the population's trend and its changes within ``years``, or why it could not be fitted."""
 
     def keep(fitted: FittedTrend) -> tuple[Trend, Changes | None]:
-        posterior, prepared = fitted.posterior, fitted.posterior.prepared
+        posterior = fitted.posterior
+        prepared = fitted.posterior.prepared
         last = max(prepared.last_year, job.trajectory_to or 0)
         steps = np.diff(pooled(posterior.draws.log_abundance)[:, 0], axis=0) / np.log(10)
         inside = (prepared.years[1:] > years[0]) & (prepared.years[1:] <= min(last, years[-1]))
@@ -100,6 +104,8 @@ def _fit(years: Integers, job: PopulationJob) -> tuple[Trend, Changes | None] | 
     return job.attempt(keep)
 
 
+# --- The command.
+
 RLPI_START = 1970
 
 
@@ -110,8 +116,10 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
     ``data`` may also be rlpi's infile. ``weights`` is a table of level, name and weight.
     """
     given = COMMAND.parse(settings)
-    options, chosen = given[LpiOptions], given[BatchSettings].with_seed()
-    cluster, reading = given[ClusterOptions], given[AbundanceOptions]
+    options = given[LpiOptions]
+    chosen = given[BatchSettings].with_seed()
+    cluster = given[ClusterOptions]
+    reading = given[AbundanceOptions]
     notes = given.notes()
     design, reading_doubts = design_index(data, weights, options, reading, notes)
 
@@ -119,7 +127,8 @@ def lpi(data: Source, *, weights: Source | None = None, progress: bool = True, *
         return design_index(data, weights, options, other, [])[0]
 
     questions, unasked = ask(reading_doubts, design, reading, read_again, lambda each: Screened(quick_change(each)))
-    announce(notes := [*notes, *unasked])
+    notes += unasked
+    announce(notes)
     methods: dict[str, Indices] = {}
     doubts: list[Note] = []
     for method in dict.fromkeys([options.method, *(METHODS if options.compare_methods else ())]):

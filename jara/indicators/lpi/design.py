@@ -1,19 +1,16 @@
 """What goes into a Living Planet Index: its populations, hierarchy, weights and groups."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from jara.core.errors import InputError, Kind, Note, suggestion
-from jara.core.intervals import Band, Floats, Integers, Interval, yearly_table
-from jara.core.parsers import Coverage
+from jara.core.intervals import Integers
 from jara.core.wording import quoted_list
 from jara.indicators.groups import find_column, form_groups
+from jara.indicators.lpi.averaging import Lineage
 from jara.indicators.lpi.options import LpiOptions
 from jara.tables.cells import as_text, key
 from jara.tables.formats.grid import Grid
@@ -23,58 +20,6 @@ from jara.tables.options import AbundanceOptions, ReadOptions
 from jara.tables.populations import Population, PopulationTable, read_populations, take_populations
 from jara.tables.questions import Doubt
 from jara.tables.series import FEWEST_OBSERVED_YEARS, MOST_YEARS
-
-# --- Average yearly changes up a hierarchy, as they arrive.
-
-# From the widest unit down to the population, such as (ocean, region, species, population).
-Lineage = tuple[str, ...]
-
-
-class Changes(NamedTuple):
-    """Draws of the yearly log10 change, for the years that have one."""
-
-    rows: np.ndarray
-    values: Floats  # (rows, draws)
-
-
-class NestedMean:
-    """A unit is averaged, and its memory freed, as soon as its last member has arrived.
-
-    In each year, a member with no change is left out of its unit's mean.
-    """
-
-    def __init__(self, lineages: Iterable[Lineage], years: int, weight: Callable[[Lineage], float]) -> None:
-        units = {lineage[:depth] for lineage in lineages for depth in range(1, len(lineage) + 1)}
-        self._awaited = Counter(unit[:-1] for unit in units)
-        self._sums: dict[Lineage, tuple[Floats, Floats]] = {}
-        self._years, self._weight = years, weight
-
-    def add(self, member: Lineage, changes: Changes | None) -> Changes | None:
-        """Pass None for a member that has nothing to give. The last member's call returns the overall mean."""
-        unit = member[:-1]
-        if changes is not None and (weight := self._weight(member)) > 0:
-            if unit not in self._sums:
-                self._sums[unit] = np.zeros((self._years, changes.values.shape[1])), np.zeros(self._years)
-            total, weights = self._sums[unit]
-            total[changes.rows] += weight * changes.values
-            weights[changes.rows] += weight
-        self._awaited[unit] -= 1
-        if self._awaited[unit]:
-            return None
-        mean = None
-        if unit in self._sums:
-            total, weights = self._sums.pop(unit)
-            rows = np.flatnonzero(weights)
-            mean = Changes(rows, total[rows] / weights[rows, None])
-        return self.add(unit, mean) if unit else mean
-
-
-def chained_index(changes: Changes, years: int) -> Floats:
-    """Return the index, (years, draws), starting at 1. A year without a change carries it forward."""
-    steps = np.zeros((years, changes.values.shape[1]))
-    steps[changes.rows] = changes.values
-    return 10 ** np.clip(np.cumsum(steps, axis=0), -100, 100)
-
 
 # --- rlpi's infile: a list of population files, each with a group and perhaps weights.
 
@@ -91,10 +36,9 @@ def read_infile(
 ) -> tuple[PopulationTable, Weights]:
     """Return the populations, which get the traits file and group, and the weights by level and name."""
     records = Records(grid, ReadOptions(decimal=reading.decimal), ("FileName", "Group"))
-    names, groups = (
-        records.names(column := records.require("FileName"), unique=True),
-        records.names(records.require("Group")),
-    )
+    column = records.require("FileName")
+    names = records.names(column, unique=True)
+    groups = records.names(records.require("Group"))
     folder = Path(source).parent if isinstance(source, str | Path) else Path()
     weights = _weights(records, names, groups) if weighted else {}
     tables = []
@@ -113,9 +57,10 @@ def read_infile(
             populations[label] = replace(each, name=label, attributes=each.attributes | {"file": name, "group": group})
     notes = dict.fromkeys(note for table in tables for note in table.notes)
     left_out = tuple(dict.fromkeys(part for table in tables for part in table.left_out))
-    return PopulationTable(
+    together = PopulationTable(
         list(populations.values()), (*records.notes, *notes), records.source, "rlpi's infile", left_out
-    ), weights
+    )
+    return together, weights
 
 
 def _weights(records: Records, names: list[str], groups: list[str]) -> Weights:
@@ -144,7 +89,7 @@ def _weights(records: Records, names: list[str], groups: list[str]) -> Weights:
     return weights
 
 
-# --- What goes into a Living Planet Index: its populations, hierarchy, weights, groups and years.
+# --- The design: populations, hierarchy, weights, groups and years.
 
 USUAL_LEVELS = ("region", "ocean")
 UNKNOWN = "unknown"
@@ -157,6 +102,8 @@ UNWEIGHTED = Note(
 
 @dataclass(frozen=True)
 class Design:
+    """Who is averaged with whom. Populations go by their names throughout."""
+
     populations: list[Population]  # in the order of their lineages, so that few units are open at once
     levels: list[str]  # from the widest down to species
     lineages: dict[str, Lineage]
@@ -182,7 +129,8 @@ def design_index(
 
     The doubts about the reading come apart from it, since they hold the whole file and a result keeps the design.
     """
-    grid, fewest = open_grid(data, reading), 2 if options.method == "zsl" else FEWEST_OBSERVED_YEARS
+    grid = open_grid(data, reading)
+    fewest = 2 if options.method == "zsl" else FEWEST_OBSERVED_YEARS
     listed_weights: Weights = {}
     if is_listed := is_infile(grid):
         if options.levels or weights is not None:
@@ -195,7 +143,8 @@ def design_index(
             notes.append(Note(Kind.NO_EFFECT, "--unweighted has no effect without an infile of rlpi's."))
         if options.method == "zsl" and options.levels is None:
             options = replace(options, levels=("none",))
-            notes += [UNWEIGHTED] if any(each.attributes.get("system") for each in table.populations) else []
+            if any(each.attributes.get("system") for each in table.populations):
+                notes.append(UNWEIGHTED)
     notes += table.notes
     usable = [population for population in table.populations if not population.problem]
     if not usable:
@@ -242,10 +191,8 @@ def _levels(traits: dict[str, dict[str, str]], options: LpiOptions, notes: list[
 
 def _years(populations: list[Population], options: LpiOptions) -> Integers:
     observed = np.concatenate([series.observed_years for each in populations for series in each.series])
-    first, last = (
-        int(observed.min()),
-        max(int(observed.max()), (options.extrapolate_to or 0) if options.method == "jara" else 0),
-    )
+    first = int(observed.min())
+    last = max(int(observed.max()), (options.extrapolate_to or 0) if options.method == "jara" else 0)
     start = first if options.start_year is None else options.start_year
     end = last if options.end_year is None else options.end_year
     if not max(start, first) < min(end, last) or end - start >= MOST_YEARS:
@@ -301,57 +248,3 @@ def _read_weights(
             )
     notes += records.notes
     return weights
-
-
-# --- What is kept of each population's fit and of each group's index.
-
-
-@dataclass(frozen=True)
-class Trend:
-    """What is kept of one population's fit."""
-
-    years: Integers
-    band: Band
-    observed: Floats  # (fitted years, series) on the reference series' scale
-    converged: bool
-    notes: tuple[Note, ...]
-
-
-@dataclass(frozen=True)
-class Index:
-    """One group's index, which is 1 in the first year."""
-
-    table: pd.DataFrame  # year, mean, median, lower and upper
-    changes: dict[str, Interval]  # in percent: in total, a year and a decade
-    carried: list[int]  # the years without data
-    draws: Floats | None  # (years, draws)
-
-    @classmethod
-    def of(cls, draws: Floats, years: Integers, informed: Integers, coverage: Coverage) -> "Index":
-        """Summarise (years, draws) of an index. ``informed`` are the rows whose change rests on data."""
-        changes = {name: Interval.of(change, *coverage) for name, change in _changes(draws[-1], len(informed)).items()}
-        return cls(yearly_table(years, draws, coverage), changes, np.delete(years, [0, *informed]).tolist(), draws)
-
-    @classmethod
-    def bootstrapped(
-        cls, estimate: Floats, draws: Floats, years: Integers, informed: Integers, credibility: float
-    ) -> "Index":
-        """Return the (years,) estimate with a percentile bootstrap interval. It stands for both mean and median."""
-        index = cls.of(draws, years, informed, Coverage(credibility, True))
-        estimated = _changes(estimate[-1], len(informed))
-        changes = {name: replace(interval, median=float(estimated[name])) for name, interval in index.changes.items()}
-        return replace(index, table=index.table.assign(mean=estimate, median=estimate), changes=changes)
-
-
-class Indices(NamedTuple):
-    """What one method makes of a design."""
-
-    groups: dict[str, Index]
-    jackknife: dict[str, Index]
-    outcomes: dict[str, Trend | str]  # for each population its fit, or why it has none
-
-
-def _changes(last: Floats, steps: int) -> dict[str, Floats]:
-    """Return the change in percent, in total, a year and a decade, at a constant rate over ``steps`` years."""
-    spans = {"total": steps, "yearly": 1, "decadal": 10}
-    return {name: 100 * np.expm1(np.minimum(np.log(last) / steps * span, 250)) for name, span in spans.items()}

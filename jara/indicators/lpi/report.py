@@ -23,7 +23,7 @@ from jara.drawing.canvas import (
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, GREY, INK, VERMILION, line_style, styled, wrapped
 from jara.indicators.groups import EVERYTHING
-from jara.indicators.lpi.design import Index, Trend
+from jara.indicators.lpi.averaging import Index, Trend
 
 MOST_DRAWN = 2 * MOST_PANELS
 MOST_NAMED = 4
@@ -36,8 +36,11 @@ class LpiPlots:
     def __init__(
         self, groups: dict[str, Index], jackknife: dict[str, Index], trends: dict[str, Trend], methods: dict[str, Index]
     ) -> None:
-        self._groups, self._jackknife, self._trends = groups, jackknife, trends
-        self._overall, self._methods = groups[EVERYTHING], methods
+        self._groups = groups
+        self._jackknife = jackknife
+        self._trends = trends
+        self._overall = groups[EVERYTHING]
+        self._methods = methods
 
     @styled
     def index(self, axes: GivenAxes = None) -> Figure:
@@ -58,9 +61,11 @@ class LpiPlots:
         if len(self._methods) < 2:
             raise InputError("This index has one method. Compute it again with compare_methods=True.")
         figure, (panel,), _ = canvas(axes, height=3.6)
-        handles, tables = {}, pd.concat(index.table for index in self._methods.values())
+        handles = {}
+        tables = pd.concat(index.table for index in self._methods.values())
         for position, (name, index) in enumerate(self._methods.items()):
-            table, label = index.table, f"{METHOD_NAMES[name]}: {signed_percent(index.changes['total'].median)}"
+            table = index.table
+            label = f"{METHOD_NAMES[name]}: {signed_percent(index.changes['total'].median)}"
             handles[label] = band(
                 panel, table["year"], table["median"], table["lower"], table["upper"], **line_style(position)
             )
@@ -85,10 +90,8 @@ class LpiPlots:
         if not self._jackknife:
             raise InputError("This index has no jackknife. Compute it again with jackknife=True.")
         figure, (panel,), _ = canvas(axes, height=3.6)
-        overall, totals = (
-            self._overall.table,
-            {name: each.changes["total"].median for name, each in self._jackknife.items()},
-        )
+        overall = self._overall.table
+        totals = {name: each.changes["total"].median for name, each in self._jackknife.items()}
         change = self._overall.changes["total"].median
         for rank, name in enumerate(sorted(totals, key=lambda name: -abs(totals[name] - change))):
             label = f"Without {wrapped(name, 40, 1)}: {signed_percent(totals[name])}"

@@ -16,7 +16,8 @@ from jara.core.intervals import Floats, Integers
 from jara.core.questions import Question
 from jara.core.wording import listing, plural, scope, signed_percent
 from jara.indicators.groups import EVERYTHING
-from jara.indicators.lpi.design import Design, Index, Indices, Trend
+from jara.indicators.lpi.averaging import Index, Indices, Trend
+from jara.indicators.lpi.design import Design
 from jara.indicators.lpi.options import LpiOptions
 from jara.indicators.lpi.zsl import BOOTSTRAPS
 from jara.results.base import Result, run_lines
@@ -59,6 +60,9 @@ def describe_method(method: str, design: Design, options: LpiOptions, settings: 
     )
 
 
+# --- The result.
+
+# With more groups than this, only the index of everything keeps its draws.
 MOST_WITH_DRAWS = 24
 
 
@@ -83,11 +87,20 @@ class LivingPlanetIndex(Result):
         questions: Sequence[Question],
     ) -> None:
         """``methods`` holds the index of everything by each method that was computed."""
-        (groups, jackknife, outcomes), self._by_method = indices, methods
-        self.change, self.seed = groups[EVERYTHING].changes["total"], settings.seed
-        self._notes, self._doubts, self._questions = notes, doubts, questions
-        self._design, self._groups, self._jackknife, self._outcomes = design, groups, jackknife, outcomes
-        self._options, self._settings, self._command = options, settings, command
+        (groups, jackknife, outcomes) = indices
+        self._by_method = methods
+        self.change = groups[EVERYTHING].changes["total"]
+        self.seed = settings.seed
+        self._notes = notes
+        self._doubts = doubts
+        self._questions = questions
+        self._design = design
+        self._groups = groups
+        self._jackknife = jackknife
+        self._outcomes = outcomes
+        self._options = options
+        self._settings = settings
+        self._command = command
         if methods.keys() - {"zsl"}:
             self._versions = library_versions(settings.engine, settings.jags_program)
         self._trends = {name: each for name, each in outcomes.items() if isinstance(each, Trend)}
@@ -165,7 +178,8 @@ class LivingPlanetIndex(Result):
 
     @property
     def _scope(self) -> str:
-        design, failed = self._design, len(self._outcomes) - len(self._trends)
+        design = self._design
+        failed = len(self._outcomes) - len(self._trends)
         species = plural(len({design.species[name] for name in self._trends}), "species")
         first, last = design.years[[0, -1]]
         used = f"Fitted {plural(len(self._trends), 'population')} of {species}, for {first} to {last}"
@@ -240,6 +254,9 @@ class LivingPlanetIndex(Result):
         )
 
 
+# --- The draws that `jara.rfp` takes from an index.
+
+
 class IndexDraws(NamedTuple):
     years: Integers
     draws: Floats  # (years, draws)
@@ -253,11 +270,16 @@ def index_draws(source: LivingPlanetIndex | PathLike, group: str) -> IndexDraws:
         store = output_of(source).store()
         assert store is not None
         _, index = store.groups["posterior"]["index"]
-        years, names, details = np.array(store.coordinates["year"]), store.coordinates["group"], store.details
+        years = np.array(store.coordinates["year"])
+        names = store.coordinates["group"]
+        details = store.details
     else:
         _, arrays, details = read_store(source, "lpi.nc", ["lpi"], "jara lpi")
-        years, names, index = arrays["year"], list(arrays["group"]), arrays["index"]
-    carried, estimates = details["carried"], details["estimates"]
+        years = arrays["year"]
+        names = list(arrays["group"])
+        index = arrays["index"]
+    carried = details["carried"]
+    estimates = details["estimates"]
     draws = dict(zip(map(str, names), index[:, :, 0], strict=True))
     if group not in draws:
         raise InputError(f'The index has no draws of "{group}".{suggestion(group, draws)} It has {listing(draws, 12)}.')

@@ -13,7 +13,8 @@ from jara.core.parallel import progress_bar
 from jara.core.wording import listing, year_ranges
 from jara.engines.r_stream import RStream
 from jara.indicators.groups import EVERYTHING
-from jara.indicators.lpi.design import Design, Index, Indices, Lineage, Trend
+from jara.indicators.lpi.averaging import Index, Indices, Lineage, Trend
+from jara.indicators.lpi.design import Design
 from jara.tables.series import Series
 
 # --- The two penalised splines of rlpi, as R's mgcv fits them.
@@ -39,16 +40,16 @@ class Smoother:
         """The coefficients and their effective degrees of freedom, each of which costs ``inflation`` in the score."""
         free = self.basis.T @ values
         unexplained = float(np.sum((values - self.basis @ free) ** 2))
-        kept = 1 / (
-            1
-            + np.exp(_search(_Score(self.roughness, free**2, unexplained, len(values), inflation), self.start))
-            * self.roughness
-        )
+        score = _Score(self.roughness, free**2, unexplained, len(values), inflation)
+        smoothing = np.exp(_search(score, self.start))
+        kept = 1 / (1 + smoothing * self.roughness)
         return kept * free, float(kept.sum())
 
 
 @dataclass(frozen=True)
 class SplineFit:
+    """A smoothed series, with the effective degrees of freedom of its spline and of one through its residuals."""
+
     logs: Floats  # for every year from the first to the last
     freedom: float
     residual_freedom: float
@@ -94,7 +95,8 @@ class _Score:
         misfit = np.array([lost**2, 2 * lost * first, 2 * (first**2 + lost * second)]) @ self.squares
         misfit[0] += self.unexplained
         slack = self.count - self.inflation * (len(lost) - lost.sum())
-        rise, bend = self.inflation * first.sum() / slack, self.inflation * second.sum() / slack
+        rise = self.inflation * first.sum() / slack
+        bend = self.inflation * second.sum() / slack
         gradient = misfit[1] - 2 * misfit[0] * rise
         curvature = misfit[2] - 4 * misfit[1] * rise + misfit[0] * (6 * rise**2 - 2 * bend)
         return self.count * gradient / slack**2, self.count * curvature / slack**2
@@ -106,7 +108,8 @@ class _Score:
 
 def _search(score: _Score, at: float) -> float:
     """Return the log smoothing parameter that Newton's method with step halving finds from ``at``."""
-    best, gain = score(at), np.inf
+    best = score(at)
+    gain = np.inf
     for iteration in range(1, 400):
         gradient, curvature = score.slopes(at)
         downhill = 1.0 if gradient < 0 else -1.0
@@ -115,7 +118,9 @@ def _search(score: _Score, at: float) -> float:
         for attempt in range(1, MOST_TRIES + 1):
             step = downhill if is_newton and attempt == 4 else step
             if attempt < MOST_TRIES and (trial := score(at + step)) < best:
-                at, best, gain = at + step, trial, best - trial
+                at += step
+                gain = best - trial
+                best = trial
                 break
             step /= 2
         is_flat = gain <= TOLERANCE * (1 + best) and abs(gradient) <= TOLERANCE ** (1 / 3) * (1 + best)
@@ -124,14 +129,17 @@ def _search(score: _Score, at: float) -> float:
     for _ in range(5):
         if not (trial := score(at + 2 * downhill)) < best:
             break
-        at, best = at + 2 * downhill, trial
+        at = at + 2 * downhill
+        best = trial
     return at
 
 
 @lru_cache(512)
 def _thin_plate(offsets: tuple[int, ...]) -> Smoother:
-    known, every = np.array(offsets) - np.mean(offsets), np.arange(offsets[-1] + 1) - np.mean(offsets)
-    radial, size = np.abs(every[:, None] - known) ** 3 / 12, round(len(known) / 2)
+    known = np.array(offsets) - np.mean(offsets)
+    every = np.arange(offsets[-1] + 1) - np.mean(offsets)
+    radial = np.abs(every[:, None] - known) ** 3 / 12
+    size = round(len(known) / 2)
     values, vectors = np.linalg.eigh(radial[list(offsets)])
     largest = np.sort(np.argsort(-np.abs(values))[:size])[::-1]
     null = np.eye(size)
@@ -145,7 +153,8 @@ def _thin_plate(offsets: tuple[int, ...]) -> Smoother:
 
 @lru_cache(512)
 def _shrinking_cubic(offsets: tuple[int, ...]) -> Smoother:
-    gaps, count = np.diff(offsets).astype(float), len(offsets)
+    gaps = np.diff(offsets).astype(float)
+    count = len(offsets)
     differences = np.diff(np.diff(np.eye(count), axis=0) / gaps[:, None], axis=0)
     overlaps = np.diag((gaps[:-1] + gaps[1:]) / 3) + np.diag(gaps[1:-1] / 6, 1) + np.diag(gaps[1:-1] / 6, -1)
     values, vectors = np.linalg.eigh(differences.T @ np.linalg.solve(overlaps, differences))
@@ -156,10 +165,8 @@ def _shrinking_cubic(offsets: tuple[int, ...]) -> Smoother:
 def _smoother(columns: Floats, observed: list[int], penalty: Floats) -> Smoother:
     """Centre the spline, add an intercept, and turn to where the penalty is diagonal."""
     centring = _reflection(columns[observed].mean(axis=0), 0)[:, 1:]
-    design, penalty = (
-        np.column_stack([np.ones(len(columns)), columns @ centring]),
-        np.pad(centring.T @ penalty @ centring, (1, 0)),
-    )
+    design = np.column_stack([np.ones(len(columns)), columns @ centring])
+    penalty = np.pad(centring.T @ penalty @ centring, (1, 0))
     orthonormal, triangle = np.linalg.qr(design[observed])
     inverse = np.linalg.inv(triangle)
     roughness, rotation = np.linalg.eigh(inverse.T @ penalty @ inverse)
@@ -170,7 +177,8 @@ def _smoother(columns: Floats, observed: list[int], penalty: Floats) -> Smoother
 def _start(design: Floats, penalty: Floats) -> float:
     """About where the penalised coefficients keep 40% of their freedom."""
     is_penalised = np.diag(penalty) > np.finfo(float).eps ** 0.8 * np.abs(penalty).max()
-    sizes, penalties = (design**2).sum(axis=0)[is_penalised], np.diag(penalty)[is_penalised]
+    sizes = (design**2).sum(axis=0)[is_penalised]
+    penalties = np.diag(penalty)[is_penalised]
     weight = sizes.mean() / penalties.mean()
     while np.mean(sizes / (sizes + weight * penalties)) > 0.4:
         weight *= 10
@@ -242,14 +250,16 @@ def quick_change(design: Design) -> float:
 def _trend(series: Series, chain_only: bool) -> Trend | None:
     """Smooth the series by a spline, or else interpolate it log-linearly (the chain method)."""
     order = [row for row in np.argsort(series.years) if not np.isnan(series.values[row])]
-    years, values = series.years[order], series.values[order]
+    years = series.years[order]
+    values = series.values[order]
     notes: tuple[Note, ...] = ()
     if len(years) < 2 or np.ptp(years) / len(years) >= LONGEST_MEAN_GAP:
         return None
     if not values.all():
         values = values + (0.01 * values[values > 0].mean() if values.any() else 1)
         notes = (Note(Kind.CHANGED_DATA, "It has zeros, so 1% of its mean was added to every value."),)
-    every, logs = np.arange(years[0], years[-1] + 1), np.log(values)
+    every = np.arange(years[0], years[-1] + 1)
+    logs = np.log(values)
     fit = smooth(years, logs) if len(years) >= FEWEST_FOR_SPLINE and np.ptp(logs) and not chain_only else None
     levels = np.exp(fit.logs if fit and fit.is_accepted else np.interp(every, years, logs))
     observed = np.full((len(every), 1), np.nan)
@@ -259,7 +269,8 @@ def _trend(series: Series, chain_only: bool) -> Trend | None:
 
 def _yearly(trend: Trend, years: Integers) -> Floats:
     """Changes in log10, dated by the later year. The index's first year has none."""
-    changes, rows = np.full(len(years), np.nan), trend.years[1:] - years[0]
+    changes = np.full(len(years), np.nan)
+    rows = trend.years[1:] - years[0]
     inside = (rows > 0) & (rows < len(years))
     changes[rows[inside]] = np.clip(np.diff(np.log10(trend.band.median)), -1, 1)[inside]
     return changes
@@ -287,7 +298,9 @@ def _overall(design: Design, means: dict[Lineage, Floats], *, is_bootstrap: bool
         members: dict[Lineage, list[Lineage]] = defaultdict(list)
         for unit in means:
             members[unit[:-1]].append(unit)
-        is_top, level, combined = depth == 1, design.levels[depth - 1], {}
+        is_top = depth == 1
+        level = design.levels[depth - 1]
+        combined = {}
         for parent, units in members.items():
             values = np.array([means[unit] for unit in units])
             values = np.nan_to_num(values) if is_bootstrap and is_top and len(design.levels) > 2 else values

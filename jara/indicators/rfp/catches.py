@@ -142,7 +142,8 @@ def _long(records: Records, names: list[str], years: np.ndarray, column: str) ->
 
 def _by_year(records: Records, long: pd.DataFrame, blamed: str, used: set[str]) -> pd.DataFrame:
     """Amounts add up over what tells their rows apart, such as countries. ``long`` is indexed by row."""
-    how, twice = records.options.repeats, long.duplicated(["name", "year"])
+    how = records.options.repeats
+    twice = long.duplicated(["name", "year"])
     if twice.any() and not how:
         # The flags of FishStatJ's export follow their years.
         labels = [column for column in records.columns if column not in used and not _holds_flags(records, column)]

@@ -55,14 +55,20 @@ class FishingPressure(Result):
         questions: Sequence[Question],
     ) -> None:
         """``estimate`` is the index itself, where ``abundance`` is a bootstrap of it."""
-        self._abundance, self._catch = abundance / abundance[0], catch / catch[0]
+        self._abundance = abundance / abundance[0]
+        self._catch = catch / catch[0]
         self._draws = self._catch[:, None] / self._abundance
-        self._years, self._options, self._command = years, options, command
+        self._years = years
+        self._options = options
+        self._command = command
         self.table = yearly_table(years, self._draws, Coverage(equal_tailed=estimate is not None))
         if estimate is not None:
             self.table["mean"] = self.table["median"] = self._catch * estimate[0] / estimate
         self.last = Interval(*self.table.iloc[-1][["median", "lower", "upper"]].tolist())
-        self.effort, self._doubts, self._used, self._questions = effort, notes, used, questions
+        self.effort = effort
+        self._doubts = notes
+        self._used = used
+        self._questions = questions
 
     @property
     def plot(self) -> "RfpPlots":
@@ -104,6 +110,9 @@ class FishingPressure(Result):
         return rfp_page(self._record, self.plot, self.table, self._options)
 
 
+# --- The command.
+
+
 @COMMAND.function
 def rfp(
     lpi: LivingPlanetIndex | PathLike, catch: Source, *, effort: Source | None = None, **settings: Any
@@ -113,7 +122,8 @@ def rfp(
     ``effort``, a table of year and effort, is corrected for ``creep`` and reported beside it.
     """
     given = COMMAND.parse(settings)
-    options, read = given[RfpOptions], given[ReadOptions]
+    options = given[RfpOptions]
+    read = given[ReadOptions]
     if (effort is None) != (options.creep is None):
         raise InputError("effort and creep go together. Give both, such as --effort effort.csv --creep 0.013.")
     notes = given.notes()
@@ -157,7 +167,8 @@ def rfp(
     command = command_line(
         "rfp", ["LPI_FOLDER" if isinstance(lpi, LivingPlanetIndex) else lpi, catch], options, read, effort=effort
     )
-    species, others = catches.columns[(catches > 0).any()], np.setdiff1d(total.index, years)
+    species = catches.columns[(catches > 0).any()]
+    others = np.setdiff1d(total.index, years)
     used = scope(
         f'Used the index of "{options.group}" and the catch of {quoted_list(species, 4)}, {years[0]} to {years[-1]}',
         [*catch_records.left_out(), *([f"the catch of {year_ranges(others)}"] if others.size else [])],

@@ -24,14 +24,19 @@ class RfpPlots:
     def __init__(
         self, table: pd.DataFrame, catch: Floats, abundance: Floats, draws: Floats, effort: pd.DataFrame | None
     ) -> None:
-        self._table, self._catch, self._abundance, self._draws, self._effort = table, catch, abundance, draws, effort
+        self._table = table
+        self._catch = catch
+        self._abundance = abundance
+        self._draws = draws
+        self._effort = effort
         self._years = table["year"].to_numpy()
 
     @styled
     def pressure(self, axes: GivenAxes = None) -> Figure:
         """The pressure through time, with the catch behind it."""
         figure, (panel,), _ = canvas(axes)
-        table, catch = self._table, self._catch
+        table = self._table
+        catch = self._catch
         handles = [band(panel, table["year"], table["median"], table["lower"], table["upper"])]
         handles += panel.plot(table["year"], catch, **line_style(1))
         reference_line(panel, y=1)
@@ -44,7 +49,8 @@ class RfpPlots:
     def phase(self, axes: GivenAxes = None) -> Figure:
         """Abundance against pressure, with density contours for the last year."""
         figure, (panel,), _ = canvas(axes, height=4.4)
-        across, up = np.median(self._abundance, axis=-1), self._table["median"].to_numpy()
+        across = np.median(self._abundance, axis=-1)
+        up = self._table["median"].to_numpy()
         ends = [np.percentile(draws[-1], 99) for draws in (self._abundance, self._draws)]
         dress(panel, f"Living Planet Index, relative to {self._years[0]}", "Relative Fishing Pressure")
         quadrants(panel, 1.2 * max(across.max(), ends[0]), 1.2 * max(up.max(), ends[1]))

@@ -49,7 +49,8 @@ _GENUINE = re.compile(r"g|y|yes|true|1|genuine.*")
 
 def read_codes(records: Records, column: str) -> list[str | None]:
     """Return each row's category as a code, such as "EN" or "CR(PE)", or None for an empty cell."""
-    cells, codes = records.text(column), {}
+    cells = records.text(column)
+    codes = {}
     for cell in filter(None, dict.fromkeys(cells)):
         if (spelling := _spelling(cell)) in _BEFORE_1994:
             raise InputError(
@@ -89,7 +90,8 @@ def holds_reasons(records: Records, column: str) -> bool:
 
 def read_reasons(records: Records, column: str) -> list[str | None]:
     """For each row "genuine", "other", or None where it gives no reason."""
-    cells, reasons = records.text(column), {}
+    cells = records.text(column)
+    reasons = {}
     answers = {cell: _ANSWERS.get(key(cell)) for cell in set(filter(None, cells))}
     if re.search("(non|not|un)genuine", key(column)) and None not in answers.values():
         # The heading asks the opposite question. Where only such changes are marked, the others are genuine.
@@ -127,7 +129,10 @@ def back_cast(long: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """
     long = long.sort_values(["species", "year"], ascending=False)
     codes: list[str] = []
-    later_species, later_code, later_reason, unexplained = None, "", None, 0
+    later_species = None
+    later_code = ""
+    later_reason = None
+    unexplained = 0
     for species, code, reason in long[["species", "code", "reason"]].itertuples(index=False):
         if species != later_species:
             codes.append(code)
@@ -138,7 +143,9 @@ def back_cast(long: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
         else:
             unexplained += code != later_code and pd.isna(later_reason)
             codes.append(codes[-1])
-        later_species, later_code, later_reason = species, code, reason
+        later_species = species
+        later_code = code
+        later_reason = reason
     changed = long["species"][long["code"] != codes]
     notes.append(
         Note(
@@ -188,6 +195,8 @@ UNDATED = 0
 
 @dataclass(frozen=True)
 class Assessments:
+    """A table of species' Red List categories, as it was read."""
+
     categories: pd.DataFrame  # species by years, with NaN where there is no assessment
     traits: dict[str, dict[str, str]]  # the other columns, where a species has one value
     threats: pd.DataFrame  # species and threat, one row a pair
@@ -204,8 +213,10 @@ class Assessments:
 def read_assessments(source: Source, options: ReadOptions, notes: list[Note]) -> Assessments:
     """Return each species' categories by year, back-cast if the table gives reasons. Adds to ``notes``."""
     records = read_records(source, options, expected=(*NAMES, *YEAR, *CATEGORY), roles=ROLES)
-    species, doubts = _species_column(records), []
-    names, wide = _names(records, species), {} if records.stated("category") else _year_columns(records)
+    species = _species_column(records)
+    doubts = []
+    names = _names(records, species)
+    wide = {} if records.stated("category") else _year_columns(records)
     if wide:
         used = list(wide.values())
         parts = [
@@ -219,7 +230,8 @@ def read_assessments(source: Source, options: ReadOptions, notes: list[Note]) ->
         category = records.require("category", *CATEGORY, *(worded if len(worded) == 1 else ()))
         year = records.role("year", *YEAR) or year_by_values(records)
         year = year or (records.require("year", *YEAR) if len(set(names)) < len(names) else None)
-        used, years = [category, *filter(None, [year])], records.years(year) if year else UNDATED
+        used = [category, *filter(None, [year])]
+        years = records.years(year) if year else UNDATED
         parts = [pd.DataFrame({"species": names, "code": read_codes(records, category), "year": years})]
         rivals = [column for column in records.columns if column != category and holds_categories(records, column)]
         if rivals and not records.stated("category"):
@@ -288,7 +300,8 @@ def _year_columns(records: Records) -> dict[int, str]:
 
 def _names(records: Records, column: str) -> list[str]:
     """An epithet alone does not tell species apart."""
-    names, genus = records.names(column), records.role("genus", "genus", "genus name")
+    names = records.names(column)
+    genus = records.role("genus", "genus", "genus name")
     epithets = sum(name.isalpha() or "-" in name or name.islower() for name in set(names))
     if genus is None or epithets <= len(set(names)) / 2:
         return names

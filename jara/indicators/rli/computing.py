@@ -29,7 +29,7 @@ from jara.tables.questions import Screened, ask
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
-    from jara.indicators.rli.hexagons import HexagonMap
+    from jara.indicators.rli.maps import HexagonMap
     from jara.indicators.rli.report import RliPlots
 
 
@@ -57,10 +57,16 @@ class RedListIndex(Result):
         questions: Sequence[Question],
     ) -> None:
         """``taxa`` gives each species' group, where the groups were assessed in different years."""
-        self._table, self._doubts, self._taxa, self._questions = table, notes, taxa, questions
+        self._table = table
+        self._doubts = notes
+        self._taxa = taxa
+        self._questions = questions
         self.table = table if assessments.is_dated else table.assign(year=None)
         self.map = None if hexagons is None else hexagons.table
-        self._assessments, self._hexagons, self._options, self._command = assessments, hexagons, options, command
+        self._assessments = assessments
+        self._hexagons = hexagons
+        self._options = options
+        self._command = command
 
     @property
     def flows(self) -> pd.DataFrame:
@@ -80,7 +86,8 @@ class RedListIndex(Result):
     @property
     def threats(self) -> pd.DataFrame:
         """How many species face each threat, by their latest category. Empty without a threats column."""
-        pairs, latest = self._assessments.threats, self._assessments.categories.ffill(axis=1).iloc[:, -1]
+        pairs = self._assessments.threats
+        latest = self._assessments.categories.ffill(axis=1).iloc[:, -1]
         return (
             pairs.assign(category=pairs["species"].map(latest)).groupby(["threat", "category"], as_index=False).count()
         )
@@ -156,7 +163,8 @@ class RedListIndex(Result):
         """Says in which of an aggregate's years some group had not yet been assessed, or was no longer."""
         seen = self._assessments.categories.notna()
         assessed = seen[seen.sum(axis=1) > 1].groupby(self._taxa).any()
-        first, last = assessed.idxmax(axis=1).max(), assessed.iloc[:, ::-1].idxmax(axis=1).min()
+        first = assessed.idxmax(axis=1).max()
+        last = assessed.iloc[:, ::-1].idxmax(axis=1).min()
         if first >= last:
             return " No two years lie within every group's assessments, so that rests on extrapolation."
         index = self._table[self._table["group"] == EVERYTHING].set_index("year")["rli"]
@@ -178,6 +186,8 @@ class RedListIndex(Result):
         return rli_page(self._record, self.plot, self._shown, extras, self._options, self._taxa is not None)
 
 
+# --- The command.
+
 ALL_GENUINE = Note(
     Kind.ASSUMED, "No column gives the reason for a change of category, so every change was taken as genuine."
 )
@@ -190,7 +200,9 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
     ``ranges`` is a file of range polygons to map it on.
     """
     given = COMMAND.parse(settings)
-    options, read, notes = given[RliOptions], given[ReadOptions], given.notes(ranges=ranges)
+    options = given[RliOptions]
+    read = given[ReadOptions]
+    notes = given.notes(ranges=ranges)
     assessments = read_assessments(data, read, notes)
     read_again = partial(read_assessments, data, notes=[])
     questions = ask(assessments.doubts, assessments, read, read_again, partial(_screen, options=options)).questions
@@ -217,7 +229,7 @@ def rli(data: Source, *, ranges: PathLike | None = None, **settings: Any) -> Red
         table = _staggered_table(assessments, taxa, options, notes)
     hexagons = None
     if ranges is not None:
-        from jara.indicators.rli.hexagons import map_index
+        from jara.indicators.rli.maps import map_index
 
         # The map compares the same species in both years.
         weights = indices.weights_of(filled(categories), options)
@@ -265,11 +277,13 @@ def _comparable(assessments: Assessments, notes: list[Note]) -> Assessments:
 
 
 def _plain_table(assessments: Assessments, options: RliOptions, notes: list[Note]) -> pd.DataFrame:
-    categories, groups = assessments.categories, form_groups(assessments.traits, options, notes)
+    categories = assessments.categories
+    groups = form_groups(assessments.traits, options, notes)
     rows = (
         row for name, members in groups.items() for row in indices.assessed_rows(name, categories.loc[members], options)
     )
-    table, counted = pd.DataFrame(rows, columns=indices.COLUMNS), indices.weights_of(categories, options).notna()
+    table = pd.DataFrame(rows, columns=indices.COLUMNS)
+    counted = indices.weights_of(categories, options).notna()
     if deficient := int((categories == "DD").any(axis=1).sum()):
         notes.append(
             Note(
@@ -295,7 +309,8 @@ def _plain_table(assessments: Assessments, options: RliOptions, notes: list[Note
 
 
 def _staggered_table(assessments: Assessments, taxa: pd.Series, options: RliOptions, notes: list[Note]) -> pd.DataFrame:
-    categories, rows = assessments.categories, list[indices.IndexRow]()
+    categories = assessments.categories
+    rows = list[indices.IndexRow]()
     parts = {str(name): part.dropna(axis=1, how="all") for name, part in categories.groupby(taxa)}
     groups = {name: indices.form_group(part, options) for name, part in parts.items()}
     if not any(groups.values()):

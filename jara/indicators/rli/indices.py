@@ -105,10 +105,8 @@ def form_group(categories: pd.DataFrame, options: RliOptions) -> Group | None:
 
 def group_rows(label: str, group: Group, options: RliOptions) -> Iterator[IndexRow]:
     """Yield a row for each year, interpolated linearly between the group's assessments."""
-    years, random = (
-        np.arange(group.years[0], group.years[-1] + 1),
-        np.random.default_rng(derived_seed(options.seed, label)),
-    )
+    years = np.arange(group.years[0], group.years[-1] + 1)
+    random = np.random.default_rng(derived_seed(options.seed, label))
     index = np.array([red_list_index(weights) for weights in group.weights.T])
     ends = zip(
         group.years.tolist(),

@@ -40,7 +40,8 @@ def read_ranges(
             f'{path} needs polygons with a field "species". It has: {listing(details["fields"]) or "none"}.'
         )
     wanted = _wanted(columns, names, options, extinct, f"{path}", notes)
-    names, shapes = names[wanted], shapes[wanted]
+    names = names[wanted]
+    shapes = shapes[wanted]
     geometries = shapely.from_wkb(shapes, on_invalid="fix")
     if mended := int(
         (shapely.is_missing(shapely.from_wkb(shapes, on_invalid="ignore")) & ~shapely.is_missing(geometries)).sum()
@@ -56,7 +57,8 @@ def read_ranges(
     is_projected = bool(details["crs"]) and not pyproj.CRS(details["crs"]).is_geographic
     geometries = _in_degrees(geometries, details["crs"] if is_projected else None, path)
     ranges: dict[str, list[shapely.Polygon]] = defaultdict(list)
-    skipped, crossing = 0, set()
+    skipped = 0
+    crossing = set()
     for name, geometry in zip(names, geometries, strict=True):
         polygons = _polygons(geometry)
         if not polygons or not name:
@@ -103,7 +105,8 @@ def _wanted(
     for field in ("presence", "origin", "seasonal"):
         if field not in columns:
             continue
-        codes, allowed = pd.to_numeric(pd.Series(columns[field]), errors="coerce"), getattr(options, field)
+        codes = pd.to_numeric(pd.Series(columns[field]), errors="coerce")
+        allowed = getattr(options, field)
         kept = (codes.isin(allowed) | ~(codes > 0)).to_numpy(copy=True)
         if field == "presence" and "presence" not in options.changed():
             # Or a species would leave the map by dying out, and the index there would rise.

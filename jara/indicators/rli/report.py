@@ -20,7 +20,7 @@ from jara.indicators.rli.options import RliOptions
 from jara.redlist.index import REPLICATES
 
 if TYPE_CHECKING:
-    from jara.indicators.rli.hexagons import HexagonMap
+    from jara.indicators.rli.maps import HexagonMap
 
 # From the bottom of a stack to its top.
 STACK = {
@@ -44,8 +44,11 @@ class RliPlots:
         hexagons: "HexagonMap | None",
     ) -> None:
         """``flows`` is None for groups that were assessed in different years, whose indices are yearly."""
-        self._table, self._categories, self._flows = table, categories, flows
-        self._threats, self._hexagons = threats, hexagons
+        self._table = table
+        self._categories = categories
+        self._flows = flows
+        self._threats = threats
+        self._hexagons = hexagons
 
     @styled
     def index(self, axes: GivenAxes = None) -> Figure:
@@ -97,14 +100,18 @@ class RliPlots:
         categories = self._categories
         present = [name for name in STACK if (categories == name).any(axis=None)]
         drawing = canvas(axes, height=4, legend=present)
-        panel, years = drawing.panels[0], list(categories.columns)
+        panel = drawing.panels[0]
+        years = list(categories.columns)
         counts = categories.apply(pd.Series.value_counts).reindex(present).fillna(0)
         bottoms = counts.cumsum() - counts
         _stack(panel, counts.T, upright=True)
-        leaving, arriving, along = bottoms.copy(), bottoms.copy(), np.linspace(0, 1, 30)
+        leaving = bottoms.copy()
+        arriving = bottoms.copy()
+        along = np.linspace(0, 1, 30)
         flows = self._flows.sort_values(["from_category", "to_category"], key=lambda names: names.map(present.index))
         for start, end, source, target, count in flows.itertuples(index=False):
-            low, high = leaving.loc[source, start], arriving.loc[target, end]
+            low = leaving.loc[source, start]
+            high = arriving.loc[target, end]
             path = low + (high - low) * along**2 * (3 - 2 * along)
             opacity = 0.2 if source == target else 0.65
             panel.fill_between(
@@ -139,7 +146,8 @@ class RliPlots:
         if (hexagons := self._hexagons) is None:
             raise InputError("This index has no map. Compute it again with ranges.")
         figure, panels, _ = canvas(axes, 2, height=3.6, left=0.2, gap=(0, 0.45), bottom=0.15)
-        table, (first, last) = hexagons.table, hexagons.years
+        table = hexagons.table
+        (first, last) = hexagons.years
         largest_change = max(float(table["change"].abs().fillna(0).max()), 0.01)
         layers = (
             (f"Red List Index, {last}", table["rli_last"], "viridis", (0, 1)),
@@ -162,7 +170,8 @@ class RliPlots:
 
 def _stack(panel: Axes, counts: pd.DataFrame, *, upright: bool) -> None:
     """Stacked bars, each part named where there is room, since the colours alone are not enough."""
-    base, tallest = np.zeros(len(counts)), counts.sum(axis=1).max()
+    base = np.zeros(len(counts))
+    tallest = counts.sum(axis=1).max()
     for name, values in counts.items():
         style: dict[str, Any] = {"color": STACK[name], "edgecolor": INK, "linewidth": 0.4}
         places = range(len(counts))

@@ -45,8 +45,12 @@ class StockStatus(Result):
         command: str,
         questions: Sequence[Question],
     ) -> None:
-        self.ratios, self._doubts, self._questions = ratios, notes, questions
-        self._left_out, self._options, self._command = left_out, options, command
+        self.ratios = ratios
+        self._doubts = notes
+        self._questions = questions
+        self._left_out = left_out
+        self._options = options
+        self._command = command
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -82,7 +86,8 @@ class StockStatus(Result):
 
     @property
     def _scope(self) -> str:
-        years, names = self.ratios["year"], self.latest[STOCK].agg(" ".join, axis=1).str.strip()
+        years = self.ratios["year"]
+        names = self.latest[STOCK].agg(" ".join, axis=1).str.strip()
         return scope(
             f"Used {plural(len(names), 'stock')} ({quoted_list(names, 4)}), {years.min()} to {years.max()}",
             self._left_out,
@@ -117,6 +122,9 @@ class StockStatus(Result):
         return stocks_page(self._record, self.plot, self.ratios, self.latest, self._options.combine)
 
 
+# --- The command.
+
+
 @COMMAND.function
 def stocks(data: Source, *, choices: Source | None = None, **settings: Any) -> StockStatus:
     """Status against MSY, from a table of species, stock, year, B/Bmsy and optionally F/Fmsy.
@@ -124,7 +132,9 @@ def stocks(data: Source, *, choices: Source | None = None, **settings: Any) -> S
     ``choices`` is a table of species, stock, model and run that picks the runs to use.
     """
     given = COMMAND.parse(settings)
-    options, read, notes = given[StockOptions], given[ReadOptions], given.notes()
+    options = given[StockOptions]
+    read = given[ReadOptions]
+    notes = given.notes()
     table = read_stocks(data, choices, options, read, notes)
     read_again = partial(read_stocks, data, choices, options, notes=[])
     questions = ask(table.doubts, table, read, read_again, _screen).questions

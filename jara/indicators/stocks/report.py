@@ -19,7 +19,9 @@ class StockPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own."""
 
     def __init__(self, table: pd.DataFrame, states: pd.DataFrame, ratios: pd.DataFrame) -> None:
-        self._table, self._states, self._ratios = table, states, ratios
+        self._table = table
+        self._states = states
+        self._ratios = ratios
 
     @styled
     def share(self, axes: GivenAxes = None) -> Figure:
@@ -35,7 +37,8 @@ class StockPlots:
         """Each stock's state in each year."""
         states = self._states
         drawing = canvas(axes, height=min(0.5 + 0.2 * len(states), 14), left=2.2, legend=list(STATES))
-        panel, years = drawing.panels[0], np.append(states.columns, states.columns[-1] + 1) - 0.5
+        panel = drawing.panels[0]
+        years = np.append(states.columns, states.columns[-1] + 1) - 0.5
         codes = states.ffill(axis=1) + 2 * states.isna()
         panel.pcolormesh(
             years, np.arange(len(states) + 1), codes, cmap=ListedColormap(list(STATES.values())), vmin=0, vmax=3
@@ -55,12 +58,14 @@ class StockPlots:
         if latest.empty:
             raise InputError("A Kobe plot needs F/Fmsy, and the table has none.")
         species = dict(list(latest.groupby("species")))
-        drawing, handles = canvas(axes, height=4.4, legend=list(species)), []
+        drawing = canvas(axes, height=4.4, legend=list(species))
+        handles = []
         panel = drawing.panels[0]
         dress(panel, "B / Bmsy", "F / Fmsy")
         quadrants(panel, max(2, 1.1 * latest["biomass"].max()), max(2, 1.1 * latest["fishing"].max()))
         for position, stocks in enumerate(species.values()):
-            mean, style = stocks[["biomass", "fishing"]].mean(), point_style(position)
+            mean = stocks[["biomass", "fishing"]].mean()
+            style = point_style(position)
             for biomass, fishing in zip(stocks["biomass"], stocks["fishing"], strict=True):
                 panel.plot(
                     [mean["biomass"], biomass], [mean["fishing"], fishing], linewidth=0.6, markevery=[1], **style

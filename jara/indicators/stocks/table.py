@@ -70,7 +70,8 @@ def read_stocks(
                 )
             )
     notes += records.notes
-    listed, with_biomass = _names(table), set(_names(table.dropna(subset="biomass")))
+    listed = _names(table)
+    with_biomass = set(_names(table.dropna(subset="biomass")))
     table = _choose(table.dropna(subset=list(RATIOS), how="all"), chosen_runs, options, notes)
     runs = table.drop_duplicates([*STOCK, *RUN]).groupby(STOCK).size()
     if several := [f"{' '.join(name).strip()} ({count})" for name, count in runs.items() if count > 1]:
@@ -93,7 +94,8 @@ def read_stocks(
     if lacking := [name for name in listed if name not in with_biomass]:
         notes.append(Note(Kind.LEFT_OUT, "Left out for having no B/Bmsy: {stocks:list}.", stocks=lacking))
     ratios = combined[is_assessed].reset_index(drop=True)
-    used, rivals = set(_names(ratios)), _ratio_columns(records, "biomass")
+    used = set(_names(ratios))
+    rivals = _ratio_columns(records, "biomass")
     is_open = rivals[1:] and not (records.stated("biomass") or records.role("variable"))
     doubts = [role_doubt("biomass", rivals[0], rivals[1:], "biomass over Bmsy")] if is_open else []
     return Stocks(
@@ -154,7 +156,8 @@ def _ratios(records: Records) -> dict[str, np.ndarray]:
             "biomass": _plausible(records, biomass, records.amounts(biomass)),
             "fishing": records.amounts(fishing) if fishing else np.full(len(records), np.nan),
         }
-    column, kinds = records.require("value"), pd.Series(records.names(variable))
+    column = records.require("value")
+    kinds = pd.Series(records.names(variable))
     wanted = {ratio: kinds.map(partial(_is_ratio, ratio=ratio)) for ratio in RATIOS}
     if len(others := kinds[~(wanted["biomass"] | wanted["fishing"])].unique()):
         records.note(

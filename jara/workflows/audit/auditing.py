@@ -11,7 +11,7 @@ from jara.core.errors import InputError, JaraError, Kind, Note, announce
 from jara.core.files import PathLike
 from jara.core.options import as_text, idle_notes
 from jara.core.wording import quoted_list
-from jara.engines.jags.presence import PROGRAM, has_jags
+from jara.engines.jags.installation import PROGRAM, has_jags
 from jara.engines.options import derived_seed
 from jara.engines.r_stream import RStream
 from jara.results.saving import announce_doubts
@@ -63,7 +63,8 @@ class _Attempt(NamedTuple):
 
 def audit_run(saved: Reference, request: Request, tell: Callable[[list[Note]], None]) -> Comparison:
     """Return the run beside the refit that comes nearest to it. ``tell`` gets the notes before any sampling."""
-    given, stored = request.settings, Settings.checked(saved.settings)
+    given = request.settings
+    stored = Settings.checked(saved.settings)
     can_run_jags = "jags_program" in given or has_jags()
     runnable = {name: value for name, value in stored.items() if (name, value) != ("engine", "jags") or can_run_jags}
     chosen = Settings.parse(runnable | given | ({"as_r": True} if saved.is_from_r else {}))
@@ -169,7 +170,8 @@ def _starts(
     saved: Reference, prepared: Prepared, settings: Settings, is_exact: bool
 ) -> Iterator[tuple[Settings, RStream]]:
     """The ways in which the run may have begun. A later peel of a hindcast goes on from the fits before it."""
-    count, shorter = len(saved.tables["Posteriors"]), replace(settings, **SHORTER_CHAINS)
+    count = len(saved.tables["Posteriors"])
+    shorter = replace(settings, **SHORTER_CHAINS)
     if saved.earlier_fits and is_exact and settings.engine == "jags":
         for later in dict.fromkeys(each for each in (shorter, settings) if each.chains * each.draws == count):
             stream = open_stream(settings)
@@ -183,7 +185,8 @@ def _starts(
 
 def _compare(saved: Reference, fitted: FittedTrend, is_exact: bool) -> _Attempt:
     """Under the newest version that agrees, or else the one that comes nearest."""
-    posterior, attempts = fitted.posterior, []
+    posterior = fitted.posterior
+    attempts = []
     parts = [posterior] if is_exact else [posterior, *single_chains(posterior)]
     current = [(part, r_tables(part, fitted.name)) for part in parts]
     for version in [saved.version] if saved.version else package_versions(posterior.kind):
@@ -225,7 +228,8 @@ def audit(
     A saved hindcast, or a folder of many runs, gives `Audits`.
     """
     keywords = COMMAND.parse(settings)
-    given, reading = keywords.checked(Settings), keywords[AbundanceOptions]
+    given = keywords.checked(Settings)
+    reading = keywords[AbundanceOptions]
     command = command_line("audit", [reference], reading, Settings.flags_for(given), data=data, se=se)
 
     def idle(chosen: Settings) -> list[Note]:

@@ -22,6 +22,8 @@ Tables = dict[str, pd.DataFrame]
 
 @dataclass(frozen=True)
 class Version:
+    """A version of JARA, as the ways in which its tables differ from today's."""
+
     name: str
     difference: str = ""
     rates_end_early: bool = False
@@ -38,10 +40,8 @@ class Version:
 
     def tables(self, posterior: Posterior, current: Tables) -> Tables:
         """Return the posterior's five tables as this version wrote them. ``current`` are those of `r_tables`."""
-        draws, trajectories = (
-            current["Posteriors"].assign(**{"pop.change": self.change(posterior)}),
-            current["Trajectories"],
-        )
+        draws = current["Posteriors"].assign(**{"pop.change": self.change(posterior)})
+        trajectories = current["Trajectories"]
         if self.rates_end_early:
             draws = draws.assign(**self._early_rates(posterior))
         if self.rates_lack_half_variance:
@@ -52,7 +52,9 @@ class Version:
         return current | {"Posteriors": draws, "Trajectories": trajectories}
 
     def _early_rates(self, posterior: Posterior) -> dict[str, np.ndarray]:
-        fitted, length, rates = posterior.prepared.model.fitted_years, posterior.prepared.generation_length, {}
+        fitted = posterior.prepared.model.fitted_years
+        length = posterior.prepared.generation_length
+        rates = {}
         yearly = np.diff(posterior.kind.rate_levels(posterior.paths, fitted), axis=0).T[posterior.order]
         for generations in (1, 2, 3):
             if span := posterior.kind.rate_years(fitted, length, generations):
@@ -91,8 +93,6 @@ def package_versions(kind: ModelKind) -> list[Version]:
     ]
     return [CURRENT, _BEFORE_2025, *early]
 
-
-# --- One comparison of a reference with its refit, and the room that rounding leaves it.
 
 # --- One comparison of a reference with its refit.
 

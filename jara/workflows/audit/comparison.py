@@ -41,12 +41,11 @@ def compare_inputs(reference: Reference, posterior: Posterior, tables: Tables) -
         if kind in reference.tables:
             yield from compare_table(kind, reference.tables[kind], tables[kind], columns)
     prepared = posterior.prepared
-    ours, cells = jags_data(prepared.model), [f"{name} {year}" for year in prepared.years for name in prepared.series]
+    ours = jags_data(prepared.model)
+    cells = [f"{name} {year}" for year in prepared.years for name in prepared.series]
     for name, values in reference.jags_data.items():
-        refitted, places = (
-            np.asarray(ours[name], float),
-            cells if name in ("y", "SE2") else prepared.series if name == "ceiling" else (),
-        )
+        refitted = np.asarray(ours[name], float)
+        places = cells if name in ("y", "SE2") else prepared.series if name == "ceiling" else ()
         if name == "SE2" and refitted.shape == values.shape:
             refitted = np.where(np.isnan(values), np.nan, refitted)
         yield compare_numbers(f"Data given to JAGS: {name}", values, refitted, places)
@@ -138,7 +137,8 @@ def compare_within_error(
 def _figures(tables: Tables, period: tuple[int, int]) -> dict[str, tuple[Floats, list[str]]]:
     """The figures that are compared, each with the names of its values."""
     draws = tables["Posteriors"].apply(as_numbers)
-    change, rates = draws["pop.change"].to_numpy(), draws.iloc[:, 1:]
+    change = draws["pop.change"].to_numpy()
+    rates = draws.iloc[:, 1:]
     figures = {
         "Posteriors: median change": (np.percentile(change, [50]), [""]),
         "Posteriors: spread of the change": (np.percentile(change, [10, 90]), ["10% quantile", "90% quantile"]),
@@ -150,7 +150,8 @@ def _figures(tables: Tables, period: tuple[int, int]) -> dict[str, tuple[Floats,
         return as_numbers(tables[kind].get(name, []))
 
     if "Trajectories" in tables:
-        levels, years = np.log(np.maximum(column("Trajectories", "mu"), 1e-300)), column("Trajectories", "yr").tolist()
+        levels = np.log(np.maximum(column("Trajectories", "mu"), 1e-300))
+        years = column("Trajectories", "yr").tolist()
         figures["Trajectories: log mu"] = (levels, row_names(tables["Trajectories"]))
         if set(period) <= set(years):
             # Both come from the same draws, so their gap is precise, and gives away another generation length.
@@ -171,6 +172,8 @@ def _figures(tables: Tables, period: tuple[int, int]) -> dict[str, tuple[Floats,
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
+    """All that an audit of one run found."""
+
     stated_change: Floats  # (draws,) the reference's, in percent
     version: Version  # that the reference was recognised as
     refit: FittedTrend

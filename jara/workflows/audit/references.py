@@ -25,7 +25,7 @@ from jara.tables.options import AbundanceOptions
 from jara.tables.series import AbundanceTable
 from jara.trend.kinds import KINDS
 from jara.workflows.audit.checks import OURS, SCRIPTS, Check, Version, as_numbers, compare_numbers, compare_table
-from jara.workflows.reopening import load_trend
+from jara.workflows.loading import load_trend
 
 # --- One run under audit: a fit that R-JARA saved, its CSV files, or one of our folders.
 
@@ -45,6 +45,8 @@ SAVED_SETTINGS = (
 
 @dataclass(frozen=True)
 class Reference:
+    """A saved run: its ``tables`` under R-JARA's names, and whatever else was saved that helps to repeat it."""
+
     tables: dict[str, pd.DataFrame]
     version: Version | None = None  # None where only the numbers can tell
     data: AbundanceTable | None = None
@@ -86,7 +88,8 @@ def agreement(name: str, theirs: pd.DataFrame, saved: pd.DataFrame) -> list[Chec
 
 def csv_files(folder: Path, run: str) -> Reference:
     """Return the run whose files end in ``run``. It has results, but neither data nor settings."""
-    tables, notes = {}, []
+    tables = {}
+    notes = []
     for kind in TABLES:
         file = folder / f"{kind}_{run}.csv"
         if not file.is_file():
@@ -171,8 +174,10 @@ def script_run(saved: dict[str, Any], folder: Path) -> Reference:
         name: np.asarray(value).ravel().tolist()[0] for name, value in saved["settings"].items() if np.size(value)
     }
     data = {name: as_numbers(value).reshape(np.shape(value)) for name, value in saved["data"].items()}
-    trajectory, estimates = saved["abundance"], saved["parameters"].rename_axis("").reset_index()
-    fitted, logs = int(data["EY"][0]), data["y"].reshape(len(data["y"]), -1)
+    trajectory = saved["abundance"]
+    estimates = saved["parameters"].rename_axis("").reset_index()
+    fitted = int(data["EY"][0])
+    logs = data["y"].reshape(len(data["y"]), -1)
     years = pd.Index(trajectory["yr"].to_numpy(int)[:fitted], name="year")
     names = [name[2:] for name in estimates[""] if name.startswith(("r.", "q."))]
     names = names if len(names) == logs.shape[1] else [f"series {number + 1}" for number in range(logs.shape[1])]
@@ -227,7 +232,8 @@ def _long_trajectory(trajectory: pd.DataFrame, names: list[str]) -> pd.DataFrame
 
 def _stated_risk(saved: dict[str, Any]) -> Iterator[Check]:
     """The probabilities that went into the assessment must be those of the saved draws."""
-    ours, stated = assess(as_numbers(saved["trends"]["pop.change"]), Rules()).probabilities, saved.get("perc.risk")
+    ours = assess(as_numbers(saved["trends"]["pop.change"]), Rules()).probabilities
+    stated = saved.get("perc.risk")
     if stated is not None and set(stated) == set(ours):
         under_a1 = assess(as_numbers(saved["trends"]["pop.change"]), Rules(criterion="A1")).probabilities
         checks = [
@@ -317,6 +323,8 @@ _FIT_NAME = re.compile(r".*_jara\.rdata|jara\..*\.rdata", re.IGNORECASE)
 
 
 class Run(NamedTuple):
+    """A reference that has been found but not yet read."""
+
     label: str
     open: Callable[[], Reference]
 
@@ -413,7 +421,8 @@ def _r_file(file: Path) -> Reference:
 
 
 def _with_files(file: Path, run: str) -> Reference:
-    saved, written = _r_file(file), csv_files(file.parent, run)
+    saved = _r_file(file)
+    written = csv_files(file.parent, run)
     checks = (agreement(f"{kind}_{run}.csv", table, saved.tables[kind]) for kind, table in written.tables.items())
     return replace(saved, checks=tuple(check for of_table in checks for check in of_table))
 

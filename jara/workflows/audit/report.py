@@ -25,7 +25,8 @@ def audit_page(
     methods: str,
 ) -> Page:
     """Return the report of one run. ``changes`` holds each result's name, its draws in percent and its risk."""
-    draw, checks = partial(changes_side_by_side, None, changes, rules), checks.sort_values("agrees", kind="stable")
+    draw = partial(changes_side_by_side, None, changes, rules)
+    checks = checks.sort_values("agrees", kind="stable")
     return Page(
         title=f"{name}: audit",
         record=record,

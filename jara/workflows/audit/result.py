@@ -41,8 +41,10 @@ class Audit(Result):
         self.refit = Fit(*comparison.refit)
         self.corrected = self.refit if comparison.corrected is None else Fit(*comparison.corrected)
         self.version = comparison.version.name
-        self._comparison, self._command = comparison, command
-        self._notes, self._doubts = comparison.notes, comparison.doubts
+        self._comparison = comparison
+        self._command = command
+        self._notes = comparison.notes
+        self._doubts = comparison.doubts
         self._converged = self.refit.convergence.converged
 
     @property
@@ -67,7 +69,8 @@ class Audit(Result):
         ]
 
     def summary(self) -> Summary:
-        comparison, rules = self._comparison, self.refit.settings
+        comparison = self._comparison
+        rules = self.refit.settings
         return {
             "passed": self.passed,
             "version": self.version,
@@ -104,11 +107,9 @@ class Audit(Result):
 
     @property
     def _headline(self) -> str:
-        count, differing, method = (
-            len(self._comparison.checks),
-            len(self._comparison.differences),
-            self._comparison.method,
-        )
+        count = len(self._comparison.checks)
+        differing = len(self._comparison.differences)
+        method = self._comparison.method
         if self.passed:
             return f"The audit passes: all {count} checks agree, {method}."
         return f"The audit fails: {plural(differing, 'check')} of {count} differ, {method}."
@@ -215,7 +216,8 @@ class Outcome:
             "differences": "; ".join(comparison.differences[:3]) or None,
             "error": None,
         }
-        converged, versions = comparison.refit.posterior.convergence.converged, comparison.refit.provenance.versions
+        converged = comparison.refit.posterior.convergence.converged
+        versions = comparison.refit.provenance.versions
         return cls(label, row, comparison.checks, comparison.notes, comparison.doubts, converged, versions)
 
     @classmethod
@@ -239,7 +241,8 @@ class Audits(Result):
         self.checks = pd.DataFrame({"run": each.label} | asdict(check) for each in outcomes for check in each.checks)
         # In one list, so that the warnings of each run stay together.
         self._notes = [note.about(each.label) for each in outcomes for note in (*each.notes, *each.doubts)]
-        self._converged, self._command = all(each.converged for each in outcomes), command
+        self._converged = all(each.converged for each in outcomes)
+        self._command = command
         self._versions = ChainMap(*(each.versions for each in outcomes), {"jara": __version__})
 
     @property

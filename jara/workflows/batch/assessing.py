@@ -63,13 +63,18 @@ class Batch(Result):
         left_out: Sequence[str],
         questions: Sequence[Question],
     ) -> None:
-        self.results, self.seed = results, settings.seed
-        self._settings, self._resumed, self._command = settings, resumed, command
-        self._left_out, self._questions = left_out, questions
+        self.results = results
+        self.seed = settings.seed
+        self._settings = settings
+        self._resumed = resumed
+        self._command = command
+        self._left_out = left_out
+        self._questions = questions
         self._versions = library_versions(settings.engine, settings.jags_program)
         self._fitted = results[results["error"].isna()]
         self._not_converged = len(self._fitted) - int(self._fitted["converged"].sum())
-        self._notes, self._converged = notes, not self._not_converged
+        self._notes = notes
+        self._converged = not self._not_converged
         self._doubts = list(self._count_troubles())
 
     @property
@@ -97,11 +102,15 @@ class Batch(Result):
 
     @property
     def _scope(self) -> str:
-        fitted, failed = self._fitted, self.results["population"][self.results["error"].notna()]
-        years = f", {fitted['first_year'].min()} to {fitted['last_year'].max()}" if len(fitted) else ""
-        names = f" ({quoted_list(fitted['population'], 4)})" if len(fitted) else ""
-        left_out = [*self._left_out, *([quoted_list(failed, 4)] if len(failed) else [])]
-        return scope(f"Fitted {plural(len(fitted), 'population')}{names}{years}", left_out)
+        fitted = self._fitted
+        used = f"Fitted {plural(len(fitted), 'population')}"
+        if len(fitted):
+            years = f"{fitted['first_year'].min()} to {fitted['last_year'].max()}"
+            used += f" ({quoted_list(fitted['population'], 4)}), {years}"
+        left_out = list(self._left_out)
+        if self.failed:
+            left_out.append(quoted_list(self.results["population"][self.results["error"].notna()], 4))
+        return scope(used, left_out)
 
     @property
     def _account(self) -> list[Block]:
@@ -162,7 +171,8 @@ def population_row(verdict: Mapping[str, object] | None, job: PopulationJob) -> 
 
 
 def _fit_row(fitted: FittedTrend) -> Row:
-    posterior, prepared = fitted.posterior, fitted.posterior.prepared
+    posterior = fitted.posterior
+    prepared = fitted.posterior.prepared
     return {
         **risk_row(posterior.risk),
         "first_year": int(prepared.years[0]),
@@ -182,7 +192,8 @@ def _verdict_row(job: PopulationJob, given: Mapping[str, object]) -> Row:
     options = VerdictOptions.parse({**given, "mature_individuals": traits.get("mature_individuals")})
     settings = replace(job.settings, seed=job.seed, jobs=1, **length)
     record = assess_prepared(prepare_assessment(job.table, settings, options))
-    verdict, results = record.categorisation, record.categorisation.results
+    verdict = record.categorisation
+    results = record.categorisation.results
     (past,) = A2.windows(record.parameters)
     return {
         **risk_row(verdict.risk(results[A2.name])),
@@ -220,7 +231,10 @@ class Questioner:
         assessed: Assessed | None,
     ) -> None:
         """``named`` are the options that the user gave, such as "model"."""
-        self._read, self._options, self._named, self._assessed = read, options, named, assessed
+        self._read = read
+        self._options = options
+        self._named = named
+        self._assessed = assessed
         self._tables: dict[str, dict[str, Population]] = {}
 
     def ask_each(self, doubts: Sequence[Doubt], jobs: Sequence[PopulationJob]) -> tuple[list[Question], list[Note]]:
@@ -273,6 +287,8 @@ def _numbers(population: Population) -> list[bytes]:
     return [array.tobytes() for array in arrays if array is not None]
 
 
+# --- The command.
+
 WHOLE_NUMBERS = ["first_year", "last_year", "observations", "seed", *WINDOW]
 
 
@@ -285,7 +301,9 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     """
     given = COMMAND.parse(with_criteria_resolved(settings))
     verdict = given.checked(VerdictOptions) if given[AssessSwitch].assess else None
-    chosen, cluster, reading = given[BatchSettings], given[ClusterOptions], given[AbundanceOptions]
+    chosen = given[BatchSettings]
+    cluster = given[ClusterOptions]
+    reading = given[AbundanceOptions]
     if verdict is not None:
         # Its defaults differ from a fit's.
         chosen = AssessSettings.parse(given.checked(BatchSettings))
@@ -312,25 +330,24 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     if verdict is not None:
         # Any size will do, to refuse what contradicts itself before any sampling.
         VerdictOptions.parse(verdict | {"mature_individuals": 1})
-        notes += [] if "assessment_year" in verdict else _early_ends(table, last, "--assessment-year")
+        if "assessment_year" not in verdict:
+            notes += _early_ends(table, last, "--assessment-year")
     elif chosen.end_year is None:
         notes += _early_ends(table, last, "--end-year")
     runs_to = None if chosen.end_year is None else min(chosen.end_year, last)
     jobs = [PopulationJob(population, chosen, runs_to=runs_to) for population in table.populations]
     window = None if verdict is None else Assessed(verdict.get("assessment_year"), verdict.get("sites") != "separate")
     questions, unasked = Questioner(read, reading, given.named, window).ask_each(list(table.doubts()), jobs)
-    announce(notes := [*notes, *unasked])
+    notes += unasked
+    announce(notes)
     rows = [{"error": job.population.problem} if job.population.problem else record.find(job) for job in jobs]
     resumed = sum(row is not None and "error" not in row for row in rows)
     waiting = [position for position, row in enumerate(rows) if row is None]
     if waiting and not cluster.scheduler:
         load_engine(chosen, progress)
     work = [jobs[position] for position in waiting]
-    with closing(
-        ordered_map(
-            partial(population_row, verdict), work, cores=chosen.cores, scheduler=cluster.scheduler, progress=progress
-        )
-    ) as done:
+    row_of = partial(population_row, verdict)
+    with closing(ordered_map(row_of, work, cores=chosen.cores, scheduler=cluster.scheduler, progress=progress)) as done:
         for position, row in zip(waiting, done, strict=True):
             rows[position] = row
             if "error" not in row:

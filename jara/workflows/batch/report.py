@@ -27,13 +27,16 @@ class BatchPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own."""
 
     def __init__(self, fitted: pd.DataFrame, statuses: dict[str, int], rules: Rules) -> None:
-        self._fitted, self._statuses, self._rules = fitted, statuses, rules
+        self._fitted = fitted
+        self._statuses = statuses
+        self._rules = rules
 
     @styled
     def overview(self, axes: GivenAxes = None) -> Figure:
         """Two panels: how many populations have each status, and every change in order."""
         figure, (left, right), _ = canvas(axes, 2, columns=2)
-        counts, ordered = self._statuses, self._fitted.sort_values("median")
+        counts = self._statuses
+        ordered = self._fitted.sort_values("median")
         colours = [CATEGORY_COLOURS[name] for name in counts]
         dress(left, "Likely status", "Populations")
         left.bar_label(left.bar(range(len(counts)), list(counts.values()), color=colours, edgecolor=INK, linewidth=0.6))

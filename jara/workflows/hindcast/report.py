@@ -30,8 +30,13 @@ class HindcastPlots:
         rules: Rules,
     ) -> None:
         """``paths`` and ``changes`` go by the last year of a fit's data. Each path runs one year further."""
-        self._years, self._full, self._paths, self._changes = years, full, paths, changes
-        self._rhos, self._units, self._rules = rhos, units, rules
+        self._years = years
+        self._full = full
+        self._paths = paths
+        self._changes = changes
+        self._rhos = rhos
+        self._units = units
+        self._rules = rules
 
     @styled
     def retrospective(self, axes: GivenAxes = None) -> Figure:

@@ -64,7 +64,8 @@ def read_plan(file: PathLike, overrides: Mapping[str, object]) -> Plan:
 
     Paths in the file are relative to it. ``overrides`` win over all that it says.
     """
-    folder, overrides = Path(file).parent, {name: value for name, value in overrides.items() if value is not None}
+    folder = Path(file).parent
+    overrides = {name: value for name, value in overrides.items() if value is not None}
     with prefixed_errors(os.fspath(file)):
         content = _load(Path(file))
         if not isinstance(shared := content.setdefault("settings", {}), dict):
@@ -91,7 +92,8 @@ def read_plan(file: PathLike, overrides: Mapping[str, object]) -> Plan:
             raise InputError("A study repeats fits of R-JARA's kind, so assess does not apply. Use [[regions]].")
     if kind == "fit" and (pooling or "pooling" in content):
         notes.append(Note(Kind.NO_EFFECT, "--pooling has no effect on a study, where nothing is pooled."))
-    published, overall = folder / (keys.published or "published.csv"), common.under(given)
+    published = folder / (keys.published or "published.csv")
+    overall = common.under(given)
     return Plan(
         name=given.settings.get("name") or keys.name or common.settings.get("name") or readable(Path(file).stem),
         is_study=kind == "fit",

@@ -43,6 +43,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Pool:
+    """The regions' changes and weights by name, and the global change."""
+
     changes: dict[str, Floats]  # (draws,) in percent, also of the regions without data
     weights: dict[str, float]  # sum to 1
     overall: Floats  # (draws,) the global change in percent
@@ -50,6 +52,8 @@ class Pool:
 
 @dataclass(frozen=True)
 class Weighing:
+    """How the regions of a plan are weighted, and what the user should know of that."""
+
     plan: Plan
     by_size: bool  # or else by the weights in the file
     notes: list[Note]
@@ -60,7 +64,8 @@ class Weighing:
         ``changes`` are in percent, and ``sizes`` are fitted populations at the start of the window. Both hold
         (draws,) for each region with data.
         """
-        random, count = np.random.default_rng(derived_seed(seed, "pooling")), min(map(len, changes.values()))
+        random = np.random.default_rng(derived_seed(seed, "pooling"))
+        count = min(map(len, changes.values()))
         regions = self.plan.parts
         every = {
             region.name: changes[region.name] if region.data else unknown_change(count, random) for region in regions
@@ -95,7 +100,8 @@ def region_settings(plan: Plan, seed: int | None, kind: type[Settings] = Setting
 
 def weigh(plan: Plan, settings: Mapping[str, Settings]) -> Weighing:
     """Return whether population sizes weigh the regions, and what the user should know about the weights."""
-    regions, censuses = plan.parts, {name for name, each in settings.items() if KINDS[each.model].counts_individuals}
+    regions = plan.parts
+    censuses = {name for name, each in settings.items() if KINDS[each.model].counts_individuals}
     notes = [
         Note(
             Kind.ASSUMED,
@@ -155,10 +161,16 @@ class Pooled(SeveralFits, Categorised):
         notes: list[Note],
         command: str,
     ) -> None:
-        self.name, self.seed, self.weights = name, settings.seed, pool.weights
-        self._fitted, self.fits = fitted, {region: Fit(*each) for region, each in fitted.items()}
+        self.name = name
+        self.seed = settings.seed
+        self.weights = pool.weights
+        self._fitted = fitted
+        self.fits = {region: Fit(*each) for region, each in fitted.items()}
         self.change_draws = pool.overall
-        self._settings, self._pooling, self._published, self._command = settings, pooling, published, command
+        self._settings = settings
+        self._pooling = pooling
+        self._published = published
+        self._command = command
         self._changes = pool.changes | {GLOBAL: pool.overall}
         self._notes = notes
 
@@ -263,7 +275,9 @@ class Pooled(SeveralFits, Categorised):
 def fit_regions(plan: Plan, command: Callable[[int | None], str], progress: bool) -> Pooled:
     """Return each region's fit and the global change. ``command`` gives the command line for a seed."""
     overall = Settings.parse(plan.settings | {"r_state": None}).with_seed()
-    published, settings, jobs = read_published(plan, COLUMNS), region_settings(plan, overall.seed), {}
+    published = read_published(plan, COLUMNS)
+    settings = region_settings(plan, overall.seed)
+    jobs = {}
     regions = [(region, region.data) for region in plan.parts if region.data]
     for region, data in regions:
         with prefixed_errors(f'Region "{region.name}"'):
@@ -271,7 +285,8 @@ def fit_regions(plan: Plan, command: Callable[[int | None], str], progress: bool
             table = read_table(data, region.se, region.reading, chosen, named=region.named)
             jobs[region.name] = table, prepare(table, chosen), chosen, open_stream(chosen)
             check_feasible(jobs[region.name][1], chosen)
-    overall, weighing = _with_common_rules(overall, settings), weigh(plan, settings)
+    overall = _with_common_rules(overall, settings)
+    weighing = weigh(plan, settings)
     notes = [*plan.notes, *weighing.notes]
     notes += dict.fromkeys(note for region, _ in regions for note in region.notes(settings[region.name]))
     notes += [note.about(name) for name, (_, prepared, *_) in jobs.items() for note in prepared.notes]
@@ -283,7 +298,8 @@ def fit_regions(plan: Plan, command: Callable[[int | None], str], progress: bool
     posteriors = {name: fitted.posterior for name, fitted in fits.items()}
     changes = {name: each.change for name, each in posteriors.items()}
     sizes = {name: each.window.ends(each.population)[0] for name, each in posteriors.items()}
-    announce(apart := _periods_apart(posteriors))
+    apart = _periods_apart(posteriors)
+    announce(apart)
     pool = weighing.pool(changes, sizes, overall.seed)
     result = Pooled(plan.name, overall, plan.pooling, fits, pool, published, [*notes, *apart], command(overall.seed))
     announce_doubts(

@@ -55,7 +55,8 @@ class Checkpoints:
             for line in self._journal.read_bytes().splitlines() if self._journal.is_file() else ():
                 with suppress(ValueError, KeyError, TypeError):
                     entry = json.loads(line)
-                    self._entries[entry["key"]], self.seed = entry, entry["seed"]
+                    self._entries[entry["key"]] = entry
+                    self.seed = entry["seed"]
 
     def find(self, key: str, name: str) -> tuple[FittedTrend, RStream] | None:
         """Return the finished fit with this `fingerprint`, and the random stream as it left it; or None."""
@@ -129,10 +130,15 @@ class Study(SeveralFits):
         notes: list[Note],
         command: str,
     ) -> None:
-        self.name, self.seed = name, seed
-        self._fitted, self.fits = fitted, {name: Fit(*each) for name, each in fitted.items()}
+        self.name = name
+        self.seed = seed
+        self._fitted = fitted
+        self.fits = {name: Fit(*each) for name, each in fitted.items()}
         self._risks = {name: each.posterior.risk for name, each in fitted.items()}
-        self._published, self._resumed, self._checkpoints, self._command = published, resumed, checkpoints, command
+        self._published = published
+        self._resumed = resumed
+        self._checkpoints = checkpoints
+        self._command = command
         self._notes = notes
 
     @property
@@ -178,7 +184,8 @@ class Study(SeveralFits):
 
     @property
     def _headline(self) -> str:
-        medians, statuses = self.table["median"], listing(dict.fromkeys(self.table["status"]))
+        medians = self.table["median"]
+        statuses = listing(dict.fromkeys(self.table["status"]))
         changes = " to ".join(dict.fromkeys(map(signed_percent, (medians.min(), medians.max()))))
         return f"{self.name}: {plural(len(self.fits), 'fit')}, with changes of {changes} ({statuses})."
 
@@ -225,7 +232,8 @@ def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLik
         "seed": checkpoints.seed
     }
     first = Settings.parse(start).with_seed()
-    published, notes = read_published(plan, COMPARED), list(plan.notes)
+    published = read_published(plan, COMPARED)
+    notes = list(plan.notes)
     jobs: list[tuple[AbundanceTable, Prepared, Settings, RStream | None]] = []
     for part in plan.parts:
         assert part.data is not None
@@ -249,11 +257,15 @@ def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLik
     # A finished fit keeps its draws, but not the copies that are made on the way.
     check_memory(sum(values_per_draw(job[1]) for job in jobs) // 2, max(job[2].chains * job[2].draws for job in jobs))
     announce(notes)
-    fits, resumed, stream, command_text = {}, 0, open_stream(first), command(first.seed)
+    fits = {}
+    resumed = 0
+    stream = open_stream(first)
+    command_text = command(first.seed)
     for part, (table, prepared, settings, new_stream) in zip(plan.parts, jobs, strict=True):
         key = fingerprint(table, settings, stream := new_stream or stream)
         if found := checkpoints.find(key, part.name):
-            (fits[part.name], stream), resumed = found, resumed + 1
+            (fits[part.name], stream) = found
+            resumed = resumed + 1
         else:
             fits[part.name] = fit_prepared(table, prepared, settings, stream, command=command_text, progress=progress)
             checkpoints.add(key, fits[part.name], stream, first.seed)

@@ -47,7 +47,8 @@ def study_page(
     methods: list[str],
 ) -> Page:
     """Return the report. ``rules`` and ``overviews``, which draw each main figure, go by the fits' names."""
-    figures, units = _change_figures(plot, rules), "Changes and probabilities are percentages."
+    figures = _change_figures(plot, rules)
+    units = "Changes and probabilities are percentages."
     for position, (fit, draw) in enumerate(overviews.items()):
         caption = f"{fit}. {OVERVIEW_CAPTION if position == 0 else 'The same panels.'}"
         figures.append(PageFigure(f"overview_{safe_name(fit)}", caption, draw, DATA))

@@ -8,7 +8,6 @@ from jara.drawing.canvas import GivenAxes, canvas, dress, multiples
 from jara.drawing.page import Page, PageFigure, PageTable, Record
 from jara.drawing.style import BLUE, GREY, INK, line_style, styled
 from jara.workflows.simulate.options import SimulationOptions
-from jara.workflows.simulate.simulator import CAP
 
 METHOD_NAMES = {"jara": "State-space model", "two_point": "Two points", "regression": "Regression"}
 
@@ -17,13 +16,18 @@ class SimulationPlots:
     """Each method returns its figure. Pass ``axes`` to draw on your own."""
 
     def __init__(self, data: pd.DataFrame, truth: pd.DataFrame, skill: pd.DataFrame, roc: pd.DataFrame) -> None:
-        self._data, self._truth, self._skill, self._roc = data, truth, skill, roc
+        self._data = data
+        self._truth = truth
+        self._skill = skill
+        self._roc = roc
 
     @styled
     def series(self, axes: GivenAxes = None) -> Figure:
         """The first six populations, with their observations."""
-        data, truth = self._data, self._truth
-        names, legend = list(data)[1:7], ["True abundance", "Observed"]
+        data = self._data
+        truth = self._truth
+        names = list(data)[1:7]
+        legend = ["True abundance", "Observed"]
         drawing = multiples(axes, names, "Year", "Simulated abundance", legend)
         for panel, name in zip(drawing.panels, names, strict=True):
             handles = panel.plot(truth["year"], truth[name], color=BLUE)
@@ -47,7 +51,10 @@ class SimulationPlots:
         return figure
 
 
-def simulation_page(record: Record, plot: SimulationPlots, skill: pd.DataFrame, options: SimulationOptions) -> Page:
+def simulation_page(
+    record: Record, plot: SimulationPlots, skill: pd.DataFrame, options: SimulationOptions, cap: float
+) -> Page:
+    """``cap`` is the most that a population can reach, as a multiple of its first size."""
     """Return the report. It has ROC curves only where there are populations on both sides of the threshold."""
     figures = [PageFigure("simulated", "Simulated populations and their observations.", plot.series)]
     if skill["roc_area"].count():
@@ -59,7 +66,7 @@ def simulation_page(record: Record, plot: SimulationPlots, skill: pd.DataFrame, 
         tables=[PageTable("Skill", skill.round(3), "Percentages; the median error is in points of change.")],
         methods=(
             f"Each population starts at {options.start_abundance:,.10g} and is capped at "
-            f"{CAP * options.start_abundance:,.10g}. Its yearly log growth has a mean of {options.mean_rate:g} (sd "
+            f"{cap * options.start_abundance:,.10g}. Its yearly log growth has a mean of {options.mean_rate:g} (sd "
             f"{options.rate_spread:g} between populations), plus natural variation (sd {options.natural_error:g}, "
             f"autocorrelation {options.natural_autocorrelation:g}), less a human impact (sd {options.impact_error:g}, "
             f"autocorrelation {options.impact_autocorrelation:g}). Observations are log-normal with sd "

@@ -11,6 +11,7 @@ from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import Kind, Note, announce
 from jara.core.files import Row, Summary
+from jara.core.intervals import Floats
 from jara.core.parallel import ordered_map
 from jara.core.wording import plural, signed_percent
 from jara.engines.options import derived_seed
@@ -27,11 +28,37 @@ from jara.trend.preparation import prepare
 from jara.trend.r_faults import Remarks
 from jara.trend.sampling import load_engine
 from jara.workflows.simulate.options import COMMAND, SimulationOptions
-from jara.workflows.simulate.simulator import simulate_abundance
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
     from jara.workflows.simulate.report import SimulationPlots
+
+
+# --- Populations with a known trend.
+
+CAP = 1.5  # times the first year's abundance
+
+
+def simulate_abundance(years: int, options: SimulationOptions, random: np.random.Generator) -> Floats:
+    """Return the true abundance in each year, (years,).
+
+    Log growth is the mean rate, plus natural variation, less a slowly changing human impact.
+    """
+    rate = random.normal(options.mean_rate, options.rate_spread)
+    natural = autocorrelated(years - 1, options.natural_error, options.natural_autocorrelation, random)
+    impact = autocorrelated(years - 1, options.impact_error, options.impact_autocorrelation, random)
+    abundance = [options.start_abundance]
+    for growth in np.exp(rate + natural - impact):
+        abundance.append(min(max(abundance[-1] * growth, 1e-200), CAP * options.start_abundance))
+    return np.array(abundance)
+
+
+def autocorrelated(count: int, spread: float, persistence: float, random: np.random.Generator) -> Floats:
+    """A stationary AR(1) series whose standard deviation is ``spread``."""
+    values = random.normal(0, spread, count)
+    for position in range(1, count):
+        values[position] = persistence * values[position - 1] + np.sqrt(1 - persistence**2) * values[position]
+    return values
 
 
 # --- The result of a simulation.
@@ -55,12 +82,17 @@ class Simulation(Result):
         settings: Settings,
         notes: list[Note],
     ) -> None:
-        self.data, self.truth, self.estimates, self.seed = data, truth, estimates, settings.seed
+        self.data = data
+        self.truth = truth
+        self.estimates = estimates
+        self.seed = settings.seed
         poor = int((~estimates["converged"]).sum()) if options.compare else 0
         text = "{poor:,} of {fits:count of fit} did not converge; they are scored too."
-        self._notes, self._converged = notes, not poor
+        self._notes = notes
+        self._converged = not poor
         self._doubts = [Note(Kind.NOT_CONVERGED, text, poor=poor, fits=len(estimates))] if poor else []
-        self._options, self._settings = options, settings
+        self._options = options
+        self._settings = settings
         self._command = command_line("simulate", [], options, settings)
         if options.compare:
             self._versions = library_versions(settings.engine, settings.jags_program)
@@ -74,7 +106,8 @@ class Simulation(Result):
     @property
     def skill(self) -> pd.DataFrame:
         """For each method, in percent: the right categories and, for the model, the intervals that cover the truth."""
-        table, rows = self.estimates, []
+        table = self.estimates
+        rows = []
         for name in self._methods:
             covers = table["true_change"].between(table["lower"], table["upper"]) if name == "jara" else np.nan
             rows.append(
@@ -112,7 +145,8 @@ class Simulation(Result):
 
     @property
     def _headline(self) -> str:
-        count, change = len(self.estimates), signed_percent(self.estimates["true_change"].median())
+        count = len(self.estimates)
+        change = signed_percent(self.estimates["true_change"].median())
         return (
             f"Simulated {plural(count, 'population')} for {len(self.data)} years. With a generation length of "
             f"{self._settings.generation_length:g}, the {'median ' if count > 1 else ''}true change is {change}."
@@ -123,14 +157,21 @@ class Simulation(Result):
         return roc_curve(self.estimates[method].to_numpy(), threatened)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
-        names = {"simulated": self.data, "truth": self.truth, "estimates": self.estimates, "skill": self.skill}
-        return {f"{name}.csv": table for name, table in (names | {"roc": self.roc}).items()}
+        return {
+            "simulated.csv": self.data,
+            "truth.csv": self.truth,
+            "estimates.csv": self.estimates,
+            "skill.csv": self.skill,
+            "roc.csv": self.roc,
+        }
 
     def _page(self) -> "Page":
         from jara.workflows.simulate.report import simulation_page
 
-        return simulation_page(self._record, self.plot, self.skill, self._options)
+        return simulation_page(self._record, self.plot, self.skill, self._options, CAP)
 
+
+# --- The command.
 
 FIRST_YEAR = 1991
 
@@ -139,13 +180,17 @@ FIRST_YEAR = 1991
 def simulate(*, progress: bool = True, **settings: Any) -> Simulation:
     """Simulate populations with a known change."""
     given = COMMAND.parse(settings)
-    options, chosen, remarks = given[SimulationOptions], given[BatchSettings].with_seed(), Remarks(given.notes())
+    options = given[SimulationOptions]
+    chosen = given[BatchSettings].with_seed()
+    remarks = Remarks(given.notes())
     fitted = FIRST_YEAR + np.arange(options.years)
     length = timeline.generation_length(fitted, chosen, Remarks())
     chosen = replace(chosen, generation_length=length)
     windows = timeline.red_list_windows(fitted, length, chosen, remarks)
     years = timeline.years(fitted, windows)
-    truths, observations, rows = {}, {}, []
+    truths = {}
+    observations = {}
+    rows = []
     for name in (f"simulated_{number + 1}" for number in range(options.replicates)):
         random = np.random.default_rng(derived_seed(chosen.seed, name))
         truths[name] = simulate_abundance(len(years), options, random)
@@ -158,7 +203,8 @@ def simulate(*, progress: bool = True, **settings: Any) -> Simulation:
             f"{key.removesuffix('_change')}_status": category_of(value, chosen) for key, value in changes.items()
         }
         rows.append({"population": name} | changes | statuses)
-    data, estimates = pd.DataFrame(observations, pd.Index(fitted, name="year")), pd.DataFrame(rows)
+    data = pd.DataFrame(observations, pd.Index(fitted, name="year"))
+    estimates = pd.DataFrame(rows)
     notes = [note for note in remarks.notes if note.kind is not Kind.NARROW_INTERVAL]
     announce(notes)
     if options.compare:

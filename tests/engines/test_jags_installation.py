@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 import jara
-from jara.engines.jags import presence
-from jara.engines.jags.presence import chosen_program, find_program, program_notes, program_version
+from jara.engines.jags import installation
+from jara.engines.jags.installation import chosen_program, find_program, program_notes, program_version
 from tests.tools import SHORT, noisy, table
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the made-up programs are scripts")
@@ -20,14 +20,14 @@ WITHOUT_MODULES = "print('Welcome to JAGS 4.3.1\\nLoading module: glm: file not 
 def bare_machine(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "pyjags", None)
     monkeypatch.setenv("PATH", str(tmp_path / "path"))
-    monkeypatch.setattr(presence, "UNIX_FOLDERS", [tmp_path / "homebrew"])
+    monkeypatch.setattr(installation, "UNIX_FOLDERS", [tmp_path / "homebrew"])
     for name in FOLDER_VARIABLES:
         monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture
 def windows(monkeypatch, tmp_path):
-    monkeypatch.setattr(presence, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(installation, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.setenv("PROGRAMFILES", str(tmp_path / "Program Files"))
     monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Zoë" / "Local"))
 
@@ -78,7 +78,7 @@ def test_on_windows_a_bare_name_needs_no_ending(tmp_path, monkeypatch):
 
 def test_pyjags_stays_the_default(tmp_path, monkeypatch):
     installed = program(tmp_path / "path" / "jags")
-    monkeypatch.setattr(presence, "has_pyjags", lambda: True)
+    monkeypatch.setattr(installation, "has_pyjags", lambda: True)
     assert (chosen_program(None), chosen_program(str(installed))) == (None, installed)
 
 
@@ -124,7 +124,7 @@ def test_a_version_whose_draws_are_not_checked_draws_a_warning(version, is_check
 )
 def test_a_wrong_program_is_refused_with_its_cause(make, cause, tmp_path, monkeypatch):
     if "nothing" in cause:
-        monkeypatch.setattr(presence, "START_PATIENCE", 0.2)
+        monkeypatch.setattr(installation, "START_PATIENCE", 0.2)
     make(tmp_path / "jags")
     with pytest.raises(jara.InputError, match=cause):
         jara.fit(table(A=noisy(0)), jags_program=tmp_path / "jags", **SHORT)

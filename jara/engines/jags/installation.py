@@ -168,9 +168,11 @@ def program_version(program: Path) -> str:
     with scratch_folder() as folder:
         terminal = Terminal(program, folder)
         try:
-            said, answers = " ".join(terminal.run([], START_PATIENCE)), True
+            said = " ".join(terminal.run([], START_PATIENCE))
+            answers = True
         except WorkerLostError as error:
-            said, answers = str(error), False
+            said = str(error)
+            answers = False
         finally:
             terminal.stop()
     version = re.search(r"Welcome to JAGS (\d[\w.]*)", said)
@@ -186,7 +188,8 @@ def program_notes(named: str | None) -> list[Note]:
     """Return notes that say which program was found for the user, and whether its draws are known to be R's."""
     if not (program := chosen_program(named)):
         return []
-    version, notes = program_version(program), []
+    version = program_version(program)
+    notes = []
     if named is None:
         text = "pyjags is not installed here, so JAGS {version} at {program} was used. It gives draws to six digits."
         advice = "Name it with --jags-program to skip this note."

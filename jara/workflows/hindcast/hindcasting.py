@@ -69,9 +69,13 @@ class Hindcast(Result):
     ) -> None:
         self.fit = Fit(*fitted)
         self.seed = self.fit.seed
-        self._fitted, self._peels, self._options, self._command = fitted, peels, options, command
+        self._fitted = fitted
+        self._peels = peels
+        self._options = options
+        self._command = command
         self._last_year = fitted.posterior.prepared.last_year
-        self._notes, self._questions = notes, fitted.table.questions
+        self._notes = notes
+        self._questions = fitted.table.questions
         self._doubts = [
             note.about(f"Peel {peel}") for peel, each in peels.items() for note in each.doubts
         ] + _convergence_notes(peels)
@@ -83,10 +87,12 @@ class Hindcast(Result):
         rows = []
         for peel, each in self._peels.items():
             year = self._last_year - peel
-            biases = [
-                each.population(at) / self._peels[0].population(at) - 1 if peel else np.nan for at in (year, year + 1)
-            ]
-            start = {"peel": peel, "year": year, "rho": biases[0], "forecast_rho": biases[1]}
+            start = {
+                "peel": peel,
+                "year": year,
+                "rho": self._bias(peel, year),
+                "forecast_rho": self._bias(peel, year + 1),
+            }
             rows.append(start | risk_row(each.risk) | {"converged": each.convergence.converged})
         return pd.DataFrame(rows)
 
@@ -111,7 +117,8 @@ class Hindcast(Result):
         """The figures. Each of its methods returns a Matplotlib figure."""
         from jara.workflows.hindcast.report import HindcastPlots
 
-        posterior, last = self._fitted.posterior, self._last_year
+        posterior = self._fitted.posterior
+        last = self._last_year
         fitted = posterior.prepared.years <= last
         years = posterior.prepared.years[fitted]
         paths = {
@@ -141,6 +148,10 @@ class Hindcast(Result):
             **self._record_summary(),
         }
 
+    def _bias(self, peel: int, year: int) -> float:
+        """Return the peel's population in that year over the full fit's, less 1. The full fit itself has none."""
+        return self._peels[peel].population(year) / self._peels[0].population(year) - 1 if peel else np.nan
+
     @property
     def _scope(self) -> str:
         return self._fitted.scope
@@ -157,7 +168,8 @@ class Hindcast(Result):
     @property
     def _differences(self) -> list[str]:
         rules = self.fit.settings
-        full, others = self.fit.change_draws, [each.convergence.chains["change"] for each in self._peels.values()][1:]
+        full = self.fit.change_draws
+        others = [each.convergence.chains["change"] for each in self._peels.values()][1:]
         cut = max(np.quantile(full, 0.995), np.quantile(np.concatenate(others, axis=None), 0.985))
         return [str(CLIPPED_HINDCAST.note(rules.as_r))] if cut <= rules.thresholds["VU"] else []
 
@@ -203,15 +215,21 @@ def _convergence_notes(peels: dict[int, Peel]) -> list[Note]:
     return [Note(Kind.NOT_CONVERGED, text, advice=first.advice, peels=poor, **first.facts)]
 
 
+# --- The command.
+
+
 @COMMAND.function
 def hindcast(data: Source, *, se: Source | None = None, progress: bool = True, **settings: Any) -> Hindcast:
     """Refit without the last years, for each of ``peels``. ``data`` and ``se`` are as in `jara.fit`."""
     given = COMMAND.parse(settings)
-    options, chosen, read = given[HindcastOptions], given[Settings].with_seed(), given[AbundanceOptions]
+    options = given[HindcastOptions]
+    chosen = given[Settings].with_seed()
+    read = given[AbundanceOptions]
     table = read_table(data, se, read, chosen, named=given.named)
     plans, notes = _plan(table, chosen, options)
     notes = [*given.notes(), *notes]
-    stream, peels = open_stream(chosen), {}
+    stream = open_stream(chosen)
+    peels = {}
     announce(notes)
     command = command_line("hindcast", [data], options, chosen, read, se=se)
     for peel, (prepared, each) in plans.items():
@@ -231,7 +249,8 @@ def _plan(
     table: AbundanceTable, settings: Settings, options: HindcastOptions
 ) -> tuple[dict[int, tuple[Prepared, Settings]], list[Note]]:
     """Prepare every peel first, so that a bad one is refused before any sampling."""
-    peels, notes = list(dict.fromkeys([0, *options.peels])), []
+    peels = list(dict.fromkeys([0, *options.peels]))
+    notes = []
     if len(peels) < 2:
         raise InputError("peels holds only 0, so there is nothing to compare. Try --peels 0,1,2.")
     kind = KINDS[settings.model]
@@ -246,7 +265,8 @@ def _plan(
         notes.append(Note(Kind.LEFT_OUT, text, year=observed))
         settings = replace(settings, end_year=observed)
         full = prepare(table, settings)
-    last, plans = full.last_year, {0: (full, settings)}
+    last = full.last_year
+    plans = {0: (full, settings)}
     base = replace(settings, generation_length=full.generation_length, projection_years=None)
     base = replace(base, **SHORTER_CHAINS) if options.speedup else base
     notes += full.notes

@@ -1,4 +1,4 @@
-"""`jara.load` and `jara.report`."""
+"""Open a saved result again: `jara.load`, and `jara.report`, which redraws it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -40,7 +40,8 @@ def report(folder: PathLike, *, out: PathLike | None = None, formats: Sequence[s
     """
     from jara.drawing.report import write_report
 
-    formats, output = checked_formats(formats), output_of(load(folder))
+    formats = checked_formats(formats)
+    output = output_of(load(folder))
     announce([*output.notes, *output.doubts])
     source = Path(folder, "fit.nc") if Path(folder).is_dir() else Path(folder)
     target = Path(out or source.parent)
@@ -69,7 +70,8 @@ def _trend(arrays: Arrays, details: Details) -> "Fit":
 
 
 def _counts(arrays: Arrays, details: Details) -> "CountFit":
-    from jara.catch.result import CountFit, restore
+    from jara.catch.result import CountFit
+    from jara.catch.storage import restore
 
     return CountFit(*restore(arrays, details))
 

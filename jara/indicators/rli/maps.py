@@ -33,6 +33,8 @@ ECKERT_IV = pyproj.Proj("+proj=eck4 +R=6371007.2")
 
 @dataclass(frozen=True)
 class HexagonMap:
+    """The index on each hexagon in two ``years``, with the projected lines that draw it."""
+
     table: pd.DataFrame  # one row for each hexagon that holds a species
     years: tuple[int, int]
     corners: Floats  # (hexagons, 7, 2) in metres
@@ -55,11 +57,13 @@ def map_index(path: PathLike, weights: pd.DataFrame, options: RliOptions, notes:
             Note(Kind.LEFT_OUT, "Not on the map, for want of an assessment: {species}.", species=quoted_list(extra, 5))
         )
     cells = grid()
-    tree, present = shapely.STRtree(cells), np.zeros((len(cells), len(weights)), dtype=bool)
+    tree = shapely.STRtree(cells)
+    present = np.zeros((len(cells), len(weights)), dtype=bool)
     for column, name in enumerate(weights.index):
         if polygons := ranges.get(by_key.get(key(name), "")):
             present[tree.query(project(polygons), predicate="intersects")[1], column] = True
-    occupied, values = np.flatnonzero(present.any(axis=1)), weights.to_numpy()
+    occupied = np.flatnonzero(present.any(axis=1))
+    values = weights.to_numpy()
     centres = shapely.get_coordinates(shapely.centroid(shapely.intersection(cells[occupied], project(WORLD))))
     longitudes, latitudes = ECKERT_IV(centres[:, 0], centres[:, 1], inverse=True)
     table = pd.DataFrame({"hexagon": occupied, "longitude": longitudes, "latitude": latitudes})
