@@ -39,7 +39,7 @@ class Laplace:
 
     def __init__(self, model: CountModel, log_means: Floats, scales: Scales) -> None:
         """``log_means`` and ``scales`` are draws to expand the likelihood around, as for `quadratic`."""
-        (pull, precision) = quadratic(model, log_means, scales)
+        pull, precision = quadratic(model, log_means, scales)
         years = len(model.years)
         steps = np.diff(np.eye(years), axis=0)
         self.level_axes, self.level_prior = diagonalise(precision[:years, :years], steps.T @ steps)

@@ -127,7 +127,8 @@ class CountModel:
             return sparse.eye_array(count, format="csr")[self.positions[name]]
 
         blocks = [columns("year", len(self.years)), columns("gear", len(self.gears))[:, 1:]]
-        blocks += [columns("region", len(self.regions))] if len(self.regions) > 1 else []
+        if len(self.regions) > 1:
+            blocks.append(columns("region", len(self.regions)))
         return sparse.hstack(blocks, format="csr")
 
     def split(self, coefficients: Floats) -> tuple[Floats, Floats, Floats]:
@@ -207,7 +208,7 @@ class CountModel:
         if self.family == "poisson":
             return shared - np.exp(log_means)
         size = size_of(scales["dispersion"])
-        (catches, positions) = np.unique_inverse(catch[:, 0])
+        catches, positions = np.unique_inverse(catch[:, 0])
         rising = _rising(catches[:, None], size)[positions]
         return shared + rising - (catch + size) * np.log1p(np.exp(log_means) / size)
 

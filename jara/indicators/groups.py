@@ -64,7 +64,8 @@ def form_groups(traits: Traits, options: GroupOptions, notes: list[Note]) -> dic
                 )
             )
         if options.breaks and all(map(_is_number, values.values())):
-            labels = _class_names(column, breaks := sorted(set(options.breaks)))
+            breaks = sorted(set(options.breaks))
+            labels = _class_names(column, breaks)
             is_cut = True
             values = {member: labels[bisect.bisect_left(breaks, float(value))] for member, value in values.items()}
         else:

@@ -77,7 +77,7 @@ def starting_sizes(sizes: Sequence[Floats | None], shares: Sequence[Share | None
 def _feasible(shares: Sequence[Share], has_rest: bool) -> Floats:
     """Move drawn shares within their ranges until they sum to 1, or to no more if something takes the rest."""
     draws = np.array([share.draws for share in shares])
-    (lows, highs) = np.array([share[1:] for share in shares]).T
+    lows, highs = np.array([share[1:] for share in shares]).T
     gap = np.minimum(1 - draws.sum(axis=0), 0 if has_rest else np.inf)
     room = np.where(gap > 0, highs[:, None] - draws, draws - lows[:, None])
     draws = draws + room * np.clip(gap / np.maximum(room.sum(axis=0), LEAST_LEFT), -1, 1)

@@ -99,7 +99,8 @@ def _replace_zeros(data: Cleaned, as_r: bool, remarks: Remarks) -> None:
         used = listing(f"{value:.4g}" for value in np.unique(data.values[zero_rows, column]))
         is_capped = not as_r and (data.values[zero_rows, column] < tenths[column]).any()
         rule = f"a tenth of {'a' if as_r else 'the'} series' mean"
-        rule += " or, if less, half the nearest count" if is_capped else ""
+        if is_capped:
+            rule += " or, if less, half the nearest count"
         remarks.add(
             Kind.CHANGED_DATA,
             "{series:quoted}: {zeros:count of zero} ({years:years}) became {values}, {rule}, "

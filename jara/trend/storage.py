@@ -54,7 +54,8 @@ class FittedTrend(NamedTuple):
         outside = [year for year in table.values.dropna(how="all").index if not years[0] <= year <= years[-1]]
         left_out = [*table.left_out]
         left_out += named("the series", unused)
-        left_out += [year_ranges(outside)] if outside else []
+        if outside:
+            left_out.append(year_ranges(outside))
         series = f"{plural(len(prepared.series), 'series')} ({quoted_list(prepared.series, 5)})"
         return scope(f"Fitted {series}, {years[0]} to {years[-1]}", left_out)
 

@@ -106,7 +106,7 @@ LARGEST_LOG = 150.0
 
 def empty_draws(model: TrendModel, chains: int, draws: int) -> Draws:
     """Return arrays for the chains to fill, each ending in (chain, draw)."""
-    (years, series) = model.log_observed.shape
+    years, series = model.log_observed.shape
     trends = len(model.first_level)
     leading = {
         "log_abundance": (years, trends),

@@ -83,7 +83,8 @@ class Chains:
             for chain in self._chains:
                 queue_next_step(chain)
             while running:
-                chain = running.pop(finished := first_finished(running))
+                finished = first_finished(running)
+                chain = running.pop(finished)
                 try:
                     answers[chain] = finished.result()
                 except WorkerLostError:

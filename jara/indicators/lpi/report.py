@@ -174,7 +174,7 @@ def lpi_page(
         figures=figures,
         tables=tables,
         methods=methods,
-        cites=[LIVING_PLANET_INDEX, *([] if is_zsl and not has_both_methods else [JARA, OCEANIC_SHARKS])],
+        cites=[LIVING_PLANET_INDEX] if is_zsl and not has_both_methods else [LIVING_PLANET_INDEX, JARA, OCEANIC_SHARKS],
     )
 
 

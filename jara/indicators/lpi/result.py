@@ -87,7 +87,7 @@ class LivingPlanetIndex(Result):
         questions: Sequence[Question],
     ) -> None:
         """``methods`` holds the index of everything by each method that was computed."""
-        (groups, jackknife, outcomes) = indices
+        groups, jackknife, outcomes = indices
         self._by_method = methods
         self.change = groups[EVERYTHING].changes["total"]
         self.seed = settings.seed
@@ -183,7 +183,10 @@ class LivingPlanetIndex(Result):
         species = plural(len({design.species[name] for name in self._trends}), "species")
         first, last = design.years[[0, -1]]
         used = f"Fitted {plural(len(self._trends), 'population')} of {species}, for {first} to {last}"
-        return scope(used, [*design.left_out, *([plural(failed, "population")] if failed else [])])
+        left_out = list(design.left_out)
+        if failed:
+            left_out.append(plural(failed, "population"))
+        return scope(used, left_out)
 
     @property
     def _estimates(self) -> dict[str, list[float]]:

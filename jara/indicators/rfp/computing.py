@@ -168,10 +168,13 @@ def rfp(
         "rfp", ["LPI_FOLDER" if isinstance(lpi, LivingPlanetIndex) else lpi, catch], options, read, effort=effort
     )
     species = catches.columns[(catches > 0).any()]
-    others = np.setdiff1d(total.index, years)
+    left_out = list(catch_records.left_out())
+    other_years = np.setdiff1d(total.index, years)
+    if other_years.size:
+        left_out.append(f"the catch of {year_ranges(other_years)}")
     used = scope(
         f'Used the index of "{options.group}" and the catch of {quoted_list(species, 4)}, {years[0]} to {years[-1]}',
-        [*catch_records.left_out(), *([f"the catch of {year_ranges(others)}"] if others.size else [])],
+        left_out,
     )
     rows = years - index_years[0]
     middle = np.median(abundance, axis=1) if estimate is None else estimate

@@ -147,7 +147,7 @@ class RliPlots:
             raise InputError("This index has no map. Compute it again with ranges.")
         figure, panels, _ = canvas(axes, 2, height=3.6, left=0.2, gap=(0, 0.45), bottom=0.15)
         table = hexagons.table
-        (first, last) = hexagons.years
+        first, last = hexagons.years
         largest_change = max(float(table["change"].abs().fillna(0).max()), 0.01)
         layers = (
             (f"Red List Index, {last}", table["rli_last"], "viridis", (0, 1)),

@@ -143,14 +143,18 @@ def _selected(table: AbundanceTable, saved: Reference) -> AbundanceTable:
     unused = [name for name in table.values if name not in names and (table.values[name] > 0).any()]
     if not unused and saved.data is None:
         return table
-    note = Note(Kind.LEFT_OUT, "Not in the reference, and so left out: {series:names}.", series=unused)
+    notes = list(table.notes)
+    left_out = list(table.left_out)
+    if unused:
+        notes.append(Note(Kind.LEFT_OUT, "Not in the reference, and so left out: {series:names}.", series=unused))
+        left_out.append(f"the series {quoted_list(unused, 4)}")
     return replace(
         table,
         values=table.values[names],
         se=None if table.se is None else table.se[names],
         listed_series=tuple(names),
-        notes=(*table.notes, *([note] if unused else [])),
-        left_out=(*table.left_out, *([f"the series {quoted_list(unused, 4)}"] if unused else [])),
+        notes=tuple(notes),
+        left_out=tuple(left_out),
     )
 
 

@@ -58,7 +58,8 @@ def batch_page(
     """Return the report, with ``doubts`` as its verdict."""
     fitted = results[results["error"].isna()]
     shown = ["population", "median", "lower", "upper", *reversed(settings.categories), "status"]
-    shown += ["code", "range"] if "code" in results else []
+    if "code" in results:
+        shown += ["code", "range"]
     shown += ["window_start", "window_end", "converged"]
     tables = [PageTable("Populations", fitted.sort_values("median")[shown].round(1), "Steepest decline first.")]
     for column, title in (

@@ -262,10 +262,11 @@ def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLik
     stream = open_stream(first)
     command_text = command(first.seed)
     for part, (table, prepared, settings, new_stream) in zip(plan.parts, jobs, strict=True):
-        key = fingerprint(table, settings, stream := new_stream or stream)
+        stream = new_stream or stream
+        key = fingerprint(table, settings, stream)
         if found := checkpoints.find(key, part.name):
-            (fits[part.name], stream) = found
-            resumed = resumed + 1
+            fits[part.name], stream = found
+            resumed += 1
         else:
             fits[part.name] = fit_prepared(table, prepared, settings, stream, command=command_text, progress=progress)
             checkpoints.add(key, fits[part.name], stream, first.seed)
