@@ -57,7 +57,7 @@ parity: $(VENV)/.installed-dev
 
 benchmark: $(VENV)/.installed-dev
 	$(COMPILE)
-	for name in engines commands jags_program waiting page censuses batches official counts reader questions; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in engines commands jags_program waiting shortcuts page censuses batches official counts reader questions; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
 	for name in skill forecasts rate_windows sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
