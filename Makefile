@@ -60,7 +60,7 @@ benchmark: $(VENV)/.installed-dev
 	for name in engines commands jags_program waiting shortcuts page censuses batches official counts reader questions; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 studies: $(VENV)/.installed-dev
-	for name in skill forecasts rate_windows sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in stories sharks skill forecasts rate_windows sites audits count_studies; do PYTHONPATH=. $(BIN)/python benchmarks/$$name.py || exit 1; done
 	$(BIN)/pytest -q -m parity tests/engines tests/catch tests/assessment/test_sites_samplers.py -k "not full_length"
 
 docs: install

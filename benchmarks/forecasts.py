@@ -44,6 +44,9 @@ def trial(seed, species, values):
                     "holds": result.change.lower <= outcome <= result.change.upper,
                     "score": np.sum((np.cumsum(shares) - (np.arange(4) >= truth)) ** 2),
                     "right_when_sure": float(shares.argmax() == truth) if shares.max() >= 0.9 else np.nan,
+                    # Of the populations that turned out EN or CR, and of those that turned out not threatened.
+                    "finds_endangered": float(shares[:2].sum() >= 0.5) if truth <= 1 else np.nan,
+                    "false_alarm": float(shares[:2].sum() >= 0.5) if truth == 3 else np.nan,
                     "chances": np.cumsum(shares)[:3],
                     "happened": np.arange(3) >= truth,
                 }
@@ -88,6 +91,8 @@ print(f"{len(trials):,} populations; {len(training):,} are of the species that t
 print("Fitted prior: scale {:.4f}, {:.2f} degrees of freedom. In use:".format(*fitted_prior(training)), TYPICAL)
 held_out = table[~table["is_training"]]
 for title, own in (("All populations", table), ("The other half of the species", held_out)):
-    means = own.groupby(["method", "part"], sort=False)[["holds", "score", "right_when_sure"]].mean()
+    means = own.groupby(["method", "part"], sort=False)[
+        ["holds", "score", "right_when_sure", "finds_endangered", "false_alarm"]
+    ].mean()
     print(f"\n{title}\n{means.unstack().round(3).to_string()}")
 draw_reliability(held_out)

@@ -46,6 +46,8 @@ def assess(
     criteria: Sequence[str] | str | None = None,
     column: Sequence[str] | str = (),
     series: Sequence[str] | str = (),
+    omit: Sequence[str] | str = (),
+    cycle: int | None = None,
     name: str | None = None,
     seed: int | None = None,
     basis: str = 'b',
@@ -101,7 +103,6 @@ def assess(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
-    omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
@@ -131,6 +132,9 @@ def assess(
         column=(): Say what a column holds, as in year=Season or value=Nests. Roles include year, value,
             se, species, site, population and category.
         series=(): Use only this series, population, species or ID.
+        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
+        cycle=None: For a population that cycles, fit the means of whole cycles of this many years. 1
+            says that it does not cycle.
         name=None: Names the assessment and its files; the table's name by default. R's name is
             assessment.
         seed=None: Fixes every draw. Otherwise one is drawn and recorded.
@@ -149,7 +153,7 @@ def assess(
         pattern_before=None: The pattern before the data alone.
         pattern_after=None: The pattern after the data alone.
         rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
-            of real populations, which forecasts better on average and softens a clean decline.
+            of real populations, which scores better on average but misses many threatened cases.
 
     Sites, subpopulations and cycles:
         sites='shared': For a census. shared: the sites have a trend in common, and each departs from
@@ -160,7 +164,8 @@ def assess(
             of pattern_before, pattern_after, reduction, generation_length, size and share.
 
     Small populations:
-        continuing_decline=None: For C1 and C2. By default it is judged from the last generation.
+        continuing_decline=None: For C1 and C2. By default it must be 90% likely, over the last
+            generation or the last three.
         largest_subpopulation=None: For C2a, the mature individuals in the largest subpopulation.
         extreme_fluctuations=False: For C2b: the number of mature individuals swings tenfold.
 
@@ -233,7 +238,6 @@ def assess(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
-        omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
@@ -662,6 +666,7 @@ def run(
     rate_prior: str = 'vague',
     sites: str = 'shared',
     change: str = 'ends',
+    cycle: int | None = None,
     continuing_decline: str | None = None,
     largest_subpopulation: float | str | None = None,
     extreme_fluctuations: bool = False,
@@ -763,16 +768,19 @@ def run(
         pattern_before=None: The pattern before the data alone.
         pattern_after=None: The pattern after the data alone.
         rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
-            of real populations, which forecasts better on average and softens a clean decline.
+            of real populations, which scores better on average but misses many threatened cases.
 
     Sites, subpopulations and cycles:
         sites='shared': For a census. shared: the sites have a trend in common, and each departs from
             it. separate: a trend for each site, as in R-JARA.
         change='ends': ends: compare the two ends of the window. trend: for a population that cycles,
             apply the slope of all the years to it.
+        cycle=None: For a population that cycles, fit the means of whole cycles of this many years. 1
+            says that it does not cycle.
 
     Small populations:
-        continuing_decline=None: For C1 and C2. By default it is judged from the last generation.
+        continuing_decline=None: For C1 and C2. By default it must be 90% likely, over the last
+            generation or the last three.
         largest_subpopulation=None: For C2a, the mature individuals in the largest subpopulation.
         extreme_fluctuations=False: For C2b: the number of mature individuals swings tenfold.
 
@@ -1106,6 +1114,7 @@ def batch(
     rate_prior: str = 'vague',
     sites: str = 'shared',
     change: str = 'ends',
+    cycle: int | None = None,
     start_year: int | None = None,
     end_year: int | None = None,
     window: str = 'jara',
@@ -1197,13 +1206,15 @@ def batch(
         pattern_before=None: The pattern before the data alone.
         pattern_after=None: The pattern after the data alone.
         rate_prior='vague': vague: the observed rate continues. typical: it is drawn towards the rates
-            of real populations, which forecasts better on average and softens a clean decline.
+            of real populations, which scores better on average but misses many threatened cases.
 
     Sites, subpopulations and cycles:
         sites='shared': For a census. shared: the sites have a trend in common, and each departs from
             it. separate: a trend for each site, as in R-JARA.
         change='ends': ends: compare the two ends of the window. trend: for a population that cycles,
             apply the slope of all the years to it.
+        cycle=None: For a population that cycles, fit the means of whole cycles of this many years. 1
+            says that it does not cycle.
 
     What is assessed:
         start_year=None: Leave out earlier years. R's name is start.year.
@@ -1869,6 +1880,7 @@ def check(
     window: str = 'jara',
     assess: bool = True,
     assessment_year: int | None = None,
+    cycle: int | None = None,
     **settings: Any
 ) -> TableCheck:
     """Read a table as `jara.assess` and `jara.fit` would, without fitting it.
@@ -1908,6 +1920,7 @@ def check(
             three generations and ten years.
         assess=True: Measure changes as jara.assess does; if false, as jara.fit does.
         assessment_year=None: The year that jara.assess measures up to; by default the last with data.
+        cycle=None: As in jara.assess.
     """
 
 def example(

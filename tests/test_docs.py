@@ -59,7 +59,7 @@ def test_examples_run(page, length, shared_chains, monkeypatch, tmp_path):
 
 def test_the_bibliography_has_every_work_that_is_cited():
     entries = (ROOT / "docs" / "bibliography.md").read_text("utf-8")
-    works = [text for name, text in vars(wording).items() if name.isupper()]
+    works = [text for name, text in vars(wording).items() if name.isupper() and isinstance(text, str)]
     assert works and [work for work in works if work not in entries] == []
     text = plain(" ".join(page.read_text("utf-8") for page in PAGES if page.name != "bibliography.md"))
     cited = set(re.findall(r"([A-Z][a-z]+) (?:et al\.|and [A-Z][a-z]+) \(?(\d{4})", text))

@@ -46,7 +46,7 @@ VALUES = {
     "retrospective": [2000], "map_years": [2000, 2010], "presence": [1], "origin": [1], "seasonal": [1],
     "species": "A", "run": "first", "combine": "mean", "sites": "separate", "jagsdir": "folder", "start_abundance": 50,
     "natural_autocorrelation": 0.9, "impact_autocorrelation": 0.1, "pattern_before": "flat", "pattern_after": "flat",
-    "change": "trend", "continuing_decline": "no", "largest_subpopulation": 40, "regional_adjustment": -1,
+    "change": "trend", "cycle": 2, "continuing_decline": "no", "largest_subpopulation": 40, "regional_adjustment": -1,
     "subpopulations": "absent.csv", "listed_as": "CR",
 }  # fmt: skip
 FIT = QUICK | {"generation_length": 6}

@@ -121,6 +121,7 @@ WORDS = {
     "change": Words(
         "How the change is measured", "Use the trend only with evidence that the population cycles.",
         {"ends": "From first year to last", "trend": "By the trend of all the years"}),
+    "cycle": Words("Years in a cycle", "The means of whole cycles are fitted. Write 1 if there is no cycle."),
     "subpopulations": Words(
         "Table of subpopulations",
         "A row for each that needs one, with the column name and any of pattern_before, pattern_after, reduction, "
@@ -129,7 +130,7 @@ WORDS = {
     "largest_subpopulation": Words("Largest subpopulation"),
     "listed_as": Words("Present category", "For the five-year rule.", CATEGORY_NAMES),
     "rate_prior": Words(
-        "Rate beyond the data", "Typical rates forecast better on average, and soften a clean decline.",
+        "Rate beyond the data", "Typical rates score better on average, but miss many threatened cases.",
         {"vague": "The observed rate", "typical": "Drawn towards typical rates"}, BEYOND),
     "projection_shape": Words("Limit to growth"),
     "depletion_prior": Words(
@@ -179,6 +180,8 @@ WORDS = {
     "log_base": Words("Base of logarithms"),
     "log_scale": Words("Series that are logarithms"),
     "missing": Words("Marks of a missing value", "Such as -999. Write none if odd values are true."),
+    "omit": Words("Values to leave out", "Years, or a series and its years, such as 2004-2006 or North=2023."),
+    "keep": Words("Odd values that are right", "Written in the same way."),
     "absent": Words(
         "A site with no row in a year", "For a table that lists only the species that were seen.",
         {"zero": "None were found", "missing": "Nobody counted"}),

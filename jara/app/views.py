@@ -163,11 +163,16 @@ def verdict_view(result: jara.Fit | jara.Verdict) -> dict[str, Any]:
     # The command is to give the download, which has the sensitivity table.
     summary["command"] = summary["command"].replace(" --no-sensitivity", "")
     notes = dict.fromkeys([*output.doubts, *output.notes])
+    # The table's own questions have a screen to themselves.
+    asked = [question.sentence for question in output.questions if not question.is_rough]
+    view = result.__view__() if isinstance(result, jara.Verdict) else None
     return {
         "summary": summary,
+        "undecided": view.undecided if view else "",
+        "pointer": view.pointer_to_d if view else "",
         "chances": _chances(result),
         "figure": _of_verdict(result, summary["settings"]) if isinstance(result, jara.Verdict) else _of_fit(result),
-        "warnings": [for_page(str(note)) for note in notes if note.kind in PRESSING],
+        "warnings": [for_page(str(each)) for each in (*asked, *(note for note in notes if note.kind in PRESSING))],
         "notes": [for_page(str(note)) for note in notes if note.kind not in PRESSING],
         "convergence": summary["convergence"] and as_prose(summary["convergence"]["verdict"]),
         "questions": questions_view(output.questions),

@@ -15,6 +15,8 @@ from jara.redlist.criteria import (
     CRITERIA,
     NEVER_ASSESSED,
     ORDER,
+    VULNERABLE,
+    ContinuingDecline,
     CriterionResult,
     RedListParameters,
     Reduction,
@@ -28,6 +30,9 @@ from jara.redlist.criteria import (
 )
 from jara.redlist.rules import Rules
 from jara.redlist.trajectory import Period, Trajectory
+
+# With a plausible range from CR to LC, a probability of a threatened category between these leaves it undecided.
+UNDECIDED = (10, 90)
 
 
 @dataclass(frozen=True)
@@ -105,11 +110,26 @@ class Categorisation:
         return [each for each in self.results.values() if ORDER.index(self.listed_status(each.status)) < rank]
 
     @cached_property
+    def continuing_decline(self) -> ContinuingDecline:
+        """By the data alone."""
+        return continuing_decline(self.population, replace(self.parameters, continuing_decline=None))
+
+    @property
     def continuing_decline_probability(self) -> float:
-        """In percent, by the data alone."""
-        return 100 * float(
-            continuing_decline(self.population, replace(self.parameters, continuing_decline=None)).mean()
-        )
+        """In percent."""
+        return 100 * self.continuing_decline.probability
+
+    @property
+    def threatened_probability(self) -> float:
+        """In percent: that of VU or a higher category, under the criterion that makes it likeliest."""
+        return max(each.chance_of(ORDER[VULNERABLE]) for each in self.counted)
+
+    @property
+    def is_undecided(self) -> bool:
+        """Whether the data support no category. The status is then only the best estimate."""
+        if self.is_arithmetic or overall_range(self.counted) != (ORDER[0], ORDER[-1]):
+            return False
+        return UNDECIDED[0] < self.threatened_probability < UNDECIDED[1]
 
     @cached_property
     def main(self) -> CriterionResult:
@@ -174,6 +194,7 @@ class Categorisation:
             "status": self.status,
             "code": self.code,
             "range": self.range,
+            "undecided": self.is_undecided,
             "criterion": self.main.name,
             "change": main["change"],
             "probabilities": main["probabilities"],

@@ -16,7 +16,7 @@ from jara.assessment.sites.fitted import ManySites
 from jara.assessment.view import VerdictView
 from jara.core.errors import InputError
 from jara.core.intervals import Band
-from jara.core.wording import signed_percent
+from jara.core.wording import TENFOLD, change_in_words
 from jara.drawing.canvas import GivenAxes, band, canvas, dress, from_zero, paged
 from jara.drawing.change import category_bands, category_lines, category_posterior, changes_side_by_side
 from jara.drawing.page import DATA, DIAGNOSTICS, PageFigure
@@ -43,7 +43,7 @@ def draw_sensitivity(sensitivity: pd.DataFrame, rules: Rules, axes: GivenAxes = 
     limit = max(LARGEST_SHOWN, 1.3 * assessed if assessed < np.inf else 0)
     high = float(np.clip(np.nanmax([*table["upper"], *table["median"], 0]), 20, limit))
     rows = -np.arange(len(table))
-    room_for_labels = 0.24 if np.isfinite(table["median"]).all() else 0.36
+    room_for_labels = 0.24 if (table["median"] <= TENFOLD).all() else 0.42
     edge = high + room_for_labels * (high + 100)
     category_bands(panel, rules, high)
     panel.axvline(min(assessed, high), color=INK, linewidth=0.7, linestyle=":")
@@ -53,7 +53,7 @@ def draw_sensitivity(sensitivity: pd.DataFrame, rules: Rules, axes: GivenAxes = 
     )
     for row, variant in zip(rows.tolist(), table.itertuples(), strict=True):
         weight = "normal" if variant.status == table["status"].iloc[0] else "bold"
-        label = f"{signed_percent(variant.median, 0)}  {variant.status}"
+        label = f"{change_in_words(variant.median, 0)}  {variant.status}"
         panel.text(edge, row, label, ha="right", va="center", fontsize=8, fontweight=weight)
     dress(panel, f"Change under {rules.criterion} (%)", "")
     panel.set(xlim=(-100, edge), ylim=(0.4 - len(table), 1.4))

@@ -19,10 +19,15 @@ from jara.trend.methods import describe_fit
 
 # The units where only shares are known.
 IN_PERCENT = "Percent of the total at the start"
+OF_CAPACITY = "Percent of what the range can hold"
 RATE_YEARS = {"all": "all the years", "GL1": "the last generation", "GL3": "the last three generations at most"}
 WEIGHTING = (
     "The overall change is the mean of the subpopulations' changes, weighted by their sizes at the start of the "
     "window, each over three of its own generations."
+)
+BY_AREA = (
+    "Each region's share of the range is the most that it can hold: each of its draws was scaled so that its highest "
+    "point in the window is that share, over three of its own generations. The overall change is that of their sum."
 )
 
 
@@ -82,22 +87,32 @@ def _sites(model: ManySites, options: VerdictOptions) -> ModelInWords:
     chains, draws = model.log_total.shape[1:]
     sampler = "JAGS" if settings.engine == "jags" else "jara's fast sampler"
     errors = "" if table.se is None else ", the given standard errors"
+    if model.has_sites:
+        structure = (
+            "Each site's log abundance is a level, a random walk with drift that all sites share, and a departure of "
+            "its own, which varies more at small sites. Before its first count and after its last, a site follows the "
+            "shared trend."
+        )
+        total = "The sites were summed, and each draw of the total was taken as one random walk."
+    else:
+        structure = "Log abundance follows a random walk with drift, which each index shows at a level of its own."
+        total = "Each draw was taken as one random walk."
+    steps = "The steps have heavy tails: each gained variance by its probability of being sudden, worked out first."
+    if not model.has_heavy_tails:
+        steps = "A lasting tenfold change between two counts is a step of that site alone."
     methods = (
-        f"A Bayesian state-space model was fitted to {_series(model)}. Each site's log abundance is a level, "
-        "a random walk with drift that all sites share, and a departure of its own, which varies more at small "
-        "sites. Before its first count and after its last, a site follows the shared trend. A lasting "
-        "tenfold change between two counts is a step of that site alone. Observation error "
-        f"was log-normal, made up of a minimum of {least_error(settings):g}{errors}, the chance in a small "
-        f"count and one estimated variance. Zeros are data. {sampler} ran {plural(chains, 'chain')} from seed "
-        f"{settings.seed}, keeping {chains * draws:,} draws. The sites were summed, and each draw of the "
-        f"total was taken as one random walk. {_beyond_the_data(options, model.projection_rate)}"
+        f"A Bayesian state-space model was fitted to {_series(model)}. {structure} {steps} Observation error "
+        f"was log-normal, made up of a minimum of {least_error(table, settings):g}{errors} and one estimated "
+        f"variance. Whole counts had Poisson chance too, so zeros are data. {sampler} ran {plural(chains, 'chain')} "
+        f"from seed {settings.seed}, keeping {chains * draws:,} draws. {total} "
+        f"{_beyond_the_data(options, model.projection_rate)}"
     )
     return ModelInWords(
         scope=scope(used, left_out_words(table)),
         data=_series(model),
         units=KINDS[settings.model].units,
         methods=methods,
-        sources=(JARA, AGTREND),
+        sources=(JARA, AGTREND) if model.has_sites else (JARA,),
     )
 
 
@@ -134,9 +149,7 @@ def _subpopulations(model: Subpopulations, options: VerdictOptions) -> ModelInWo
 
 def _regions(model: Regions, options: VerdictOptions) -> ModelInWords:
     regions = _each_part(model, options)
-    weighting = WEIGHTING
-    if model.pooling == "area":
-        weighting += " The shares of the range stand for the sizes."
+    weighting = BY_AREA if model.pooling == "area" else WEIGHTING
     return ModelInWords(
         scope="\n".join(f"{name}: {words.scope}" for name, words in regions.items()),
         data=f"{plural(len(model.parts), 'region')} weighted by {model.pooling}, with data",
@@ -151,6 +164,8 @@ def _each_part(model: Subpopulations, options: VerdictOptions) -> dict[str, Mode
 
 
 def _units_of_sum(model: Subpopulations) -> str:
+    if isinstance(model, Regions) and model.pooling == "area":
+        return OF_CAPACITY
     return "Population size" if any(part.has_size for part in model.parts) else IN_PERCENT
 
 

@@ -9,14 +9,6 @@ from jara.core.errors import InputError, Kind, Note
 from jara.redlist.criteria import A1, A2, VERY_SMALL, Estimate, RedListParameters, counted_criteria
 
 
-def gone_year(values: pd.DataFrame) -> int | None:
-    """Return the year by which every series had fallen to zero for good, or None if one ends above zero."""
-    series = [counts for name in values if (counts := values[name].dropna()).any()]
-    if not series or any(counts.iloc[-1] > 0 for counts in series):
-        return None
-    return max(int(counts.index[counts.to_numpy().nonzero()[0][-1] + 1]) for counts in series)
-
-
 def with_none_left(parameters: RedListParameters, options: VerdictOptions, gone: int | None) -> RedListParameters:
     """Return the parameters with D made to count, where the loss is one that no past reduction would show."""
     if gone is None or gone > parameters.year:

@@ -132,7 +132,8 @@ class SmallPopulationOptions(Options):
     HEADING = "Small populations"
 
     continuing_decline: str | None = option(
-        None, YesOrNo(), "For C1 and C2. By default it is judged from the last generation.", metavar="yes|no",
+        None, YesOrNo(), "For C1 and C2. By default it must be 90% likely, over the last generation "
+        "or the last three.", metavar="yes|no",
         needs=_SIZED)
     largest_subpopulation: float | str | None = option(
         None, number_or_range, "For C2a, the mature individuals in the largest subpopulation.", metavar="N")
@@ -150,6 +151,9 @@ class StructureOptions(Options):
     change: str = option(
         "ends", choice("ends", "trend"), "ends: compare the two ends of the window. trend: for a population that "
         "cycles, apply the slope of all the years to it.", metavar="ends|trend")
+    cycle: int | None = option(
+        None, whole(least=1), "For a population that cycles, fit the means of whole cycles of this many years. "
+        "1 says that it does not cycle.", metavar="YEARS")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,7 +167,7 @@ class ExtrapolationOptions(Options):
     pattern_after: str | None = option(None, _PATTERN, "The pattern after the data alone.", metavar="NAME")
     rate_prior: str = option(
         "vague", choice("vague", "typical"), "vague: the observed rate continues. typical: it is drawn towards the "
-        "rates of real populations, which forecasts better on average and softens a clean decline.", metavar="NAME")
+        "rates of real populations, which scores better on average but misses many threatened cases.", metavar="NAME")
 
     @property
     def patterns(self) -> tuple[str, str]:
@@ -324,6 +328,7 @@ COMMAND = Command(
     | {"risk_tolerance": _UNSURE, "projection_rate": _CARRIED_ON},
     first=(
         "generation_length", "model", "assessment_year", "mature_individuals", "criteria", "se", "column", "series",
+        "omit", "cycle",
         "name", "seed",
     ),
 )  # fmt: skip

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from jara.assessment.none_left import gone_year
 from jara.assessment.options import VerdictOptions
 from jara.core.errors import InputError, Kind, Note
 from jara.core.intervals import Floats
@@ -23,6 +22,7 @@ from jara.results.model_fit import Provenance
 from jara.tables.series import AbundanceTable
 from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
+from jara.trend.sudden_changes import are_counts, gone_year
 
 # --- All that a fitted model is asked to assume, when it gives its population.
 
@@ -260,6 +260,11 @@ class FittedPopulation(ABC):
         return True
 
     @property
+    def counts_animals(self) -> bool:
+        """Whether the trajectory is a number of animals, and not an index or a density."""
+        return self.has_sites and are_counts(self.table.values)
+
+    @property
     def has_sites(self) -> bool:
         return KINDS[self.settings.model].has_sites
 
@@ -278,6 +283,7 @@ def total_counts(values: pd.DataFrame) -> pd.DataFrame:
 # --- The rows of the sensitivity table that several models share.
 
 MOST_SERIES_LEFT_OUT = 12
+WITHOUT = 'Without "'  # opens the name of a variant that leaves out a series or a subpopulation
 AS_FIT = Variant("The rules of jara fit", as_fit=True)
 SEPARATE = Variant("A separate trend for each site (--sites separate)", options={"sites": "separate"}, refit=True)
 EXPONENTIAL = {"pattern": "exponential", "pattern_before": None, "pattern_after": None}
@@ -286,7 +292,7 @@ EXPONENTIAL = {"pattern": "exponential", "pattern_before": None, "pattern_after"
 def each_left_out(names: Collection[str]) -> Iterator[Variant]:
     """Yield nothing where there is one series, or too many to refit."""
     if 1 < len(names) <= MOST_SERIES_LEFT_OUT:
-        yield from (Variant(f'Without "{name}"', refit=True, without=name) for name in names)
+        yield from (Variant(f'{WITHOUT}{name}"', refit=True, without=name) for name in names)
 
 
 def other_pattern(options: VerdictOptions) -> Variant:

@@ -10,9 +10,9 @@ import pandas as pd
 
 from jara.assessment.models.choice import prepare_model
 from jara.assessment.models.subpopulations import PreparedSubpopulations
-from jara.assessment.none_left import gone_year, with_none_left
+from jara.assessment.none_left import with_none_left
 from jara.assessment.options import NOT_ASSESSED_WITH, AssessOptions, AssessSettings, VerdictOptions
-from jara.assessment.population import PreparedModel, data_years
+from jara.assessment.population import PreparedModel, data_years, years_asked
 from jara.core.commands import Given
 from jara.core.errors import InputError, Kind, Note
 from jara.core.wording import readable
@@ -23,9 +23,12 @@ from jara.tables.abundance import Source
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import MOST_YEARS, AbundanceTable
 from jara.tables.subpopulations import Subpopulation, read_subpopulations
+from jara.trend.cycles import cycle_means
 from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
-from jara.trend.reading import Assessed, read_table
+from jara.trend.reading import read_table
+from jara.trend.screening import Assessed
+from jara.trend.sudden_changes import gone_year
 
 # --- The tables of an assessment: the counts, and the subpopulations beside them.
 
@@ -57,9 +60,14 @@ def read_tables(data: Source | None, se: Source | None, given: Given) -> Tables:
         settings = replace(settings, model="census")
         notes = [*notes, AS_SITES]
     fewest_years = 1 if subpopulations else 2
-    window = Assessed(options.assessment_year, options.sites == "shared")
+    window = as_assessed(options)
     counts = read_table(data, se, given[AbundanceOptions], settings, fewest_years, named=given.named, assessed=window)
     return Tables(counts, subpopulations, settings, notes)
+
+
+def as_assessed(options: VerdictOptions) -> Assessed:
+    """Return how the reader's questions are to measure a change."""
+    return Assessed(options.assessment_year, options.sites == "shared", options.cycle)
 
 
 # --- Check a table and its options for an assessment, before any sampling.
@@ -97,6 +105,8 @@ def prepare_assessment(
         entry.name: entry.default for entry in Settings.declarations() if entry.name in NOT_ASSESSED_WITH
     }
     settings = replace(replace(settings, **defaults), interval="equal-tailed", census_total="plain")
+    if options.cycle and options.cycle > 1 and table.values.size:
+        table = cycle_means(years_asked(table, settings), options.cycle)
     if subpopulations:
         model: PreparedModel = PreparedSubpopulations(table, subpopulations, settings, options, notes)
     else:

@@ -12,6 +12,7 @@ from jara.assessment.methods import ModelInWords, assumptions, in_words
 from jara.assessment.none_left import none_left_doubts, with_none_left
 from jara.assessment.options import AssessOptions
 from jara.assessment.population import FittedPopulation, Scenario
+from jara.assessment.sizes import size_conflicts
 from jara.assessment.text import category_doubts
 from jara.core.errors import Note
 from jara.core.files import Summary
@@ -100,7 +101,8 @@ class AssessmentRecord:
     @property
     def category_doubts(self) -> list[Note]:
         gone = none_left_doubts(self.fitted.table.values, self.population.gone_year, self.parameters)
-        return [*gone, *category_doubts(self.categorisation, is_partly_stated=bool(self.assumptions))]
+        sizes = size_conflicts(self.fitted, self.categorisation)
+        return [*gone, *sizes, *category_doubts(self.categorisation, is_partly_stated=bool(self.assumptions))]
 
     @property
     def doubts(self) -> list[Note]:
@@ -145,7 +147,10 @@ def listing_summary(record: AssessmentRecord) -> Summary | None:
     below = f"below {listed} under A2"
     if record.options.regional_adjustment:
         below += " and the regional adjustment"
-    if verdict.status == listed:
+    if verdict.is_undecided:
+        text = f"It is listed as {listed}, and these data support no move."
+        allowed = None
+    elif verdict.status == listed:
         text = f"It is listed as {listed}, and stays there."
     elif since is None:
         text = f"It is listed as {listed}, and moves up without delay."

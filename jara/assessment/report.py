@@ -49,7 +49,7 @@ def verdict_page(view: VerdictView, record: Record, convergence: Convergence | N
         record=record,
         probabilities=chances.percentages if chances else {},
         probabilities_of=verdict.leading.name,
-        status=verdict.leading.status,
+        status="" if verdict.is_undecided else verdict.leading.status,
         verdict=" ".join(filter(None, lines)),
         verdict_is_good=convergence is None or convergence.converged,
         caveat=f"{view.criteria_counted} {CAVEAT}",

@@ -97,7 +97,8 @@ def _as_given(value: float | str | None) -> str:
 
 def _is_continuing(categorisation: Categorisation) -> bool:
     parameters = categorisation.parameters
-    return bool(continuing_decline(categorisation.population, parameters).mean() >= parameters.risk_tolerance)
+    continuing, needed = C1.evidence(continuing_decline(categorisation.population, parameters), parameters)
+    return bool(continuing.mean() >= needed)
 
 
 def _unsigned(change: Interval) -> str:

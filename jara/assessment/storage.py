@@ -13,7 +13,7 @@ from jara.assessment.options import AssessOptions
 from jara.assessment.population import FittedPopulation, only
 from jara.assessment.record import AssessmentRecord
 from jara.assessment.sensitivity import as_table
-from jara.assessment.sites.fitted import ManySites
+from jara.assessment.sites.fitted import ManySites, SuddenTrend
 from jara.assessment.sites.model import SCALES
 from jara.core.errors import stored_notes
 from jara.core.files import Row
@@ -26,6 +26,7 @@ from jara.results.storage import Arrays, Details, Groups, Store, tuples
 from jara.tables.series import AbundanceTable
 from jara.tables.subpopulations import Subpopulation
 from jara.trend import storage as trend_storage
+from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
 from jara.trend.storage import SAMPLE, restore_table, store_input
 
@@ -125,7 +126,16 @@ def _restore_model(arrays: Arrays, details: Details) -> FittedPopulation:
         return Subpopulations(table, settings, provenance, _restore_parts(table, arrays, details))
     if details.get("kind") == "sites":
         band = Band(*(arrays[f"site_{name}"] for name in Band._fields))
-        return ManySites(table, settings, provenance, arrays["log_total"], arrays["scales"], band)
+        kind = ManySites if KINDS[settings.model].has_sites else SuddenTrend
+        return kind(
+            table,
+            settings,
+            provenance,
+            arrays["log_total"],
+            arrays["scales"],
+            band,
+            has_heavy_tails=details.get("heavy_tails", False),
+        )
     return TwoCounts(table, settings, provenance)
 
 
@@ -140,7 +150,12 @@ def _with_sites(given: Store, model: ManySites) -> Store:
     }
     values = model.table.values
     labels = {"year": values.index.tolist(), "site": list(map(str, values)), "scale": list(SCALES)}
-    return Store("sites", groups, {**given.coordinates, **labels}, given.details | {"kind": "sites"})
+    return Store(
+        "sites",
+        groups,
+        {**given.coordinates, **labels},
+        given.details | {"kind": "sites", "heavy_tails": model.has_heavy_tails},
+    )
 
 
 def _with_parts(whole: Store, parts: Sequence[Part]) -> Store:

@@ -1,9 +1,13 @@
 """The sentences of an assessment: what the verdict is and why, its warnings, and the rules that were applied."""
 
+import math
+from dataclasses import replace
+
 from jara.assessment.categorisation import Categorisation
 from jara.assessment.options import estimate, lacks_best
 from jara.core.errors import Kind, Note
-from jara.core.wording import listing, plural, signed_percent
+from jara.core.questions import Question, Reading
+from jara.core.wording import TENFOLD, listing, plural, signed_percent
 from jara.redlist.categories import CATEGORY_NAMES
 from jara.redlist.criteria import (
     A1,
@@ -12,6 +16,8 @@ from jara.redlist.criteria import (
     A4,
     C1,
     C2,
+    DECLINES,
+    EVIDENT,
     ORDER,
     VULNERABLE,
     CriterionResult,
@@ -21,6 +27,11 @@ from jara.redlist.criteria import (
 from jara.redlist.trajectory import swings_like_the_change
 
 # --- The sentences that say what the verdict is, why, and how sure it is. None names a flag.
+
+
+# A window with this share of data has no gap worth filling.
+ALL_COVERED = 0.9
+BEYOND_TENFOLD = "a rise beyond tenfold"
 
 
 def listed(verdict: Categorisation) -> str:
@@ -47,11 +58,14 @@ def reasons(verdict: Categorisation) -> list[str]:
     """Return a line for each criterion that is met, the highest first, and then one for all the others that count."""
     met = [each for each in verdict.counted if each.status != "LC"] or [verdict.leading]
     met.sort(key=lambda each: ORDER.index(each.status))
-    lines = [f"{each.name} gives {each.status}: {facts(verdict, each)}. {_threshold(verdict, each)}" for each in met]
+    gives = "gives a best estimate of" if verdict.is_undecided else "gives"
+    lines = [f"{each.name} {gives} {each.status}: {facts(verdict, each)}. {_threshold(verdict, each)}" for each in met]
     if others := [each for each in verdict.counted if each.name not in (other.name for other in met)]:
         lines.append(f"{listing(each.name for each in others)} {'give' if others[1:] else 'gives'} LC.")
         if any(isinstance(each.criterion, SmallAndDeclining) for each in others):
             lines[-1] += f" For C, there is {_continuing(verdict)}."
+        if _lacks_evidence(verdict) and C2 in (each.criterion for each in others):
+            lines[-1] += f" C2 needs {EVIDENT:.0%}."
         worst = overall_range(verdict.counted)[0]
         if not verdict.is_exact and worst not in (each.range[0] for each in met):
             lines[-1] += (
@@ -103,10 +117,17 @@ def change_text(verdict: Categorisation, result: CriterionResult) -> str:
         return f"a change of −100% from {start} to {end}, with none left"
     if change.median == float("inf"):
         return f"a rise from {start} to {end} that has no percentage, since it starts from zero"
-    median, lower, upper = map(signed_percent, (change.median, change.lower, change.upper))
+    lower, upper = (_end_of_interval(end) for end in (change.lower, change.upper))
     kind = "range" if verdict.is_arithmetic else f"{100 * verdict.parameters.credibility:g}% interval"
-    interval = "" if verdict.is_exact else f" ({kind} {lower} to {upper.replace('up from', 'a rise from')})"
-    return f"a change of {median} from {start} to {end}{interval}"
+    interval = "" if verdict.is_exact or lower == upper == BEYOND_TENFOLD else f" ({kind} {lower} to {upper})"
+    best = BEYOND_TENFOLD if change.median > TENFOLD else f"a change of {signed_percent(change.median)}"
+    return f"{best} from {start} to {end}{interval}"
+
+
+def _end_of_interval(change: float) -> str:
+    if change == math.inf:
+        return "a rise from zero"
+    return BEYOND_TENFOLD if change > TENFOLD else signed_percent(change)
 
 
 def size_text(verdict: Categorisation) -> str:
@@ -156,14 +177,97 @@ def _threshold(verdict: Categorisation, result: CriterionResult) -> str:
     return f"{category} needs {result.criterion.requirement(category, verdict.parameters)}."
 
 
+def _lacks_evidence(verdict: Categorisation) -> bool:
+    parameters = verdict.parameters
+    is_judged = parameters.decline_needs_evidence and parameters.continuing_decline is None
+    return is_judged and not verdict.is_arithmetic and verdict.continuing_decline.probability < EVIDENT
+
+
 def _continuing(verdict: Categorisation) -> str:
-    stated, chance = verdict.parameters.continuing_decline, verdict.continuing_decline_probability
-    by_data = f"a probability of {chance_text(chance)} that the population fell over the last generation"
+    decline = verdict.continuing_decline
+    is_recent = decline.period == DECLINES[0].window(verdict.parameters)
+    when = "over the last generation" if is_recent else "over the last three generations"
+    by_data = f"a probability of {chance_text(100 * decline.probability)} that the population fell {when}"
     if verdict.is_arithmetic:
-        by_data = f"{'a' if chance >= 50 else 'no'} fall over the last generation"
-    if stated is None:
-        return by_data
-    return f"the assessor's view that the decline {'continues' if stated else 'has ceased'}, beside {by_data}"
+        by_data = f"{'a' if decline.probability >= 0.5 else 'no'} fall {when}"
+    stated = verdict.parameters.continuing_decline
+    if stated is not None:
+        return f"the assessor's view that the decline {'continues' if stated else 'has ceased'}, beside {by_data}"
+    return by_data
+
+
+def decline_questions(verdict: Categorisation) -> list[Question]:
+    """Return the question whether a decline continues, if that is likely but not shown, and would matter."""
+    parameters, decline = verdict.parameters, verdict.continuing_decline
+    if parameters.continuing_decline is not None or not parameters.decline_needs_evidence:
+        return []
+    if decline.has_ceased or not 0.5 <= decline.probability < EVIDENT or C2.name not in verdict.counted_names:
+        return []
+    answers = {
+        answer: replace(verdict, parameters=replace(parameters, continuing_decline=answer == "yes"))
+        for answer in ("no", "yes")
+    }
+    if answers["yes"].status == verdict.status:
+        return []
+    change = round(verdict.risk(verdict.main).change.median, 1)
+
+    def reading(words: str, answer: str) -> Reading:
+        outcome = answers[answer]
+        flags = ["--continuing-decline", answer]
+        return Reading(words, flags, {"continuing_decline": answer}, change, outcome.status, result=outcome.code)
+
+    readings = [reading("Nothing shows that it does", "no"), reading("Other evidence shows that it does", "yes")]
+    if answers["no"].status != verdict.status:
+        # C1 rests on the decline itself, and a plain no would take that away too.
+        readings.insert(0, Reading("Only the counts speak", [], {}, change, verdict.status, result=verdict.code))
+    text = f"There is {_continuing(verdict)}, and C2 needs {EVIDENT:.0%}. Does a decline continue?"
+    return [Question(text, tuple(readings), cause="The answer hangs on a continuing decline.", is_rough=False)]
+
+
+def undecided(verdict: Categorisation) -> str:
+    """Return the words that stand in place of a category, where the data support none."""
+    return (
+        "the data fit anything from Critically Endangered to Least Concern, and the probability of a threatened "
+        f"category is {chance_text(verdict.threatened_probability)}"
+    )
+
+
+def what_would_settle_it(verdict: Categorisation) -> str:
+    """Return a sentence on the data, or the assumption, that an undecided verdict lacks."""
+    start, end = verdict.period
+    if verdict.data_years is None or verdict.data_share(verdict.period) > ALL_COVERED:
+        return (
+            f"The counts vary too much for a change from {start} to {end} to show. More precise counts, more series, "
+            "or knowledge of a cycle could settle it."
+        )
+    first, last = verdict.data_years
+    lacking = []
+    if last < min(end, verdict.parameters.year):
+        lacking.append("a new count")
+    if first > start:
+        lacking.append(f"about {plural(_years_needed(verdict, min(last, end) - first), 'more year')} of counts")
+    if not lacking:
+        lacking.append("counts in the years to come" if last < end else "counts at the sites that have few")
+    return (
+        f"What could settle it is {listing(lacking)}, or a stated assumption about the years without data, "
+        "such as that numbers did not change in them."
+    )
+
+
+def _years_needed(verdict: Categorisation, years_seen: int) -> int:
+    """Return how many more years would narrow the interval until it could not span CR to LC.
+
+    Carried over the rest of a window, a random walk's variance goes with the years unseen over the years seen.
+    """
+    start, end = verdict.period
+    span = end - start
+    change = verdict.risk(verdict.main).change
+    thresholds = verdict.rules.thresholds
+    width = math.log(min(100 + change.upper, 1e30) / max(100 + change.lower, 1e-30))
+    wanted = math.log((100 + thresholds["NT"]) / (100 + thresholds["CR"]))
+    years_seen = max(years_seen, 1)
+    unseen_over_seen = (span - years_seen) / years_seen * min(wanted / width, 1) ** 2
+    return max(math.ceil(span / (1 + unseen_over_seen)) - years_seen, 1)
 
 
 # --- The warnings about a category. Those about a fit are its model's.
@@ -210,7 +314,7 @@ def _close_calls(verdict: Categorisation) -> list[Note]:
     notes = []
     for other in (each for each in verdict.counted if each is not verdict.main and each.period):
         chance = sum(other.probabilities[name] for name in ORDER[: ORDER.index(verdict.status_met)])
-        if chance and 100 * verdict.parameters.risk_tolerance - chance < CLOSE:
+        if chance and 0 <= 100 * verdict.parameters.risk_tolerance - chance < CLOSE and other.criterion is not C2:
             text = "{criterion} nearly gives a higher category: its probability is {chance:.1f}%."
             notes.append(Note(Kind.DOUBT, text, criterion=other.name, chance=chance))
     return notes
@@ -241,7 +345,9 @@ def _swings(verdict: Categorisation) -> list[Note]:
         "The population rose or fell {count} times by about as much as the change that is assessed. "
         "If it cycles, the downward phase is not a reduction."
     )
-    return [Note(Kind.DOUBT, text, advice="With evidence of a cycle, pass --change trend.", count=count)]
+    return [
+        Note(Kind.DOUBT, text, advice="With evidence of a cycle, pass --cycle YEARS or --change trend.", count=count)
+    ]
 
 
 # --- The rules and patterns that were applied.

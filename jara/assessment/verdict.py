@@ -12,6 +12,7 @@ from jara.assessment.record import AssessmentRecord, listing_summary
 from jara.assessment.sis import write_sis
 from jara.assessment.storage import as_rows, store_assessment
 from jara.assessment.terminal import account, within_width
+from jara.assessment.text import decline_questions
 from jara.assessment.view import VerdictView
 from jara.core.display import Block
 from jara.core.errors import Note
@@ -59,8 +60,9 @@ class Verdict(Categorised):
         self._categorisation = assessment.categorisation
         self._notes = assessment.notes
         self._command = fitted.provenance.command
-        self._questions = fitted.table.questions
-        self._view = VerdictView(self.name, assessment, sensitivity, fitted.table.questions)
+        questions = (*fitted.table.questions, *decline_questions(assessment.categorisation))
+        self._questions = questions
+        self._view = VerdictView(self.name, assessment, sensitivity, questions)
 
     def __view__(self) -> VerdictView:
         """Return what the verdict says. Like `__output__`, this is for jara's own use: the page lays it out."""
@@ -80,6 +82,11 @@ class Verdict(Categorised):
     def range(self) -> str | None:
         """The plausible range, such as "CR–VU"."""
         return self._categorisation.range
+
+    @property
+    def undecided(self) -> bool:
+        """Whether the data support no category. ``status`` and ``code`` are then only the best estimate."""
+        return self._categorisation.is_undecided
 
     @property
     def period(self) -> tuple[int, int]:
@@ -170,7 +177,7 @@ class Verdict(Categorised):
 
     @property
     def _answer(self) -> str:
-        return self.code
+        return self._view.answer
 
     @property
     def _scope(self) -> str:

@@ -9,11 +9,13 @@ import pandas as pd
 
 from jara.assessment import text
 from jara.assessment.categorisation import Categorisation
-from jara.assessment.methods import IN_PERCENT
+from jara.assessment.methods import IN_PERCENT, OF_CAPACITY
+from jara.assessment.models.subpopulations import Subpopulations
 from jara.assessment.none_left import earlier_zeros
-from jara.assessment.population import left_out_words
+from jara.assessment.population import WITHOUT, left_out_words
 from jara.assessment.record import AssessmentRecord, history_of, listing_summary
 from jara.assessment.sensitivity import moved_variants, sensitivity_sentence
+from jara.assessment.sizes import pointer_to_d
 from jara.assessment.text import (
     PATTERNS,
     chance_text,
@@ -31,7 +33,7 @@ from jara.assessment.text import (
 )
 from jara.core.intervals import summarise
 from jara.core.questions import Question, question_prose
-from jara.core.wording import listing, signed_percent, size_in_words
+from jara.core.wording import change_in_words, listing, size_in_words
 from jara.redlist.criteria import ORDER, VULNERABLE, SmallAndDeclining
 from jara.tables.layout.left_out import without_asides
 
@@ -64,14 +66,44 @@ class VerdictView:
     @property
     def opening(self) -> str:
         """The category, and whatever must be read with it."""
-        return _joined(f"{self.name}: {listed(self.verdict)}.", higher_future(self.verdict), self.five_year_rule)
+        return _joined(self._claim, self._beside_the_claim, self.five_year_rule)
 
     @property
     def headline(self) -> str:
         """The category with the finding that decides it, for a place that has no room for the reasons."""
         verdict = self.verdict
         finding = f"Under {verdict.leading.name}, {facts(verdict, verdict.leading)}."
-        return _joined(f"{self.name}: {listed(verdict)}.", finding, higher_future(verdict))
+        return _joined(self._claim, finding, self._beside_the_claim)
+
+    @property
+    def answer(self) -> str:
+        """The verdict in a word or two."""
+        return "undecided" if self.verdict.is_undecided else self.verdict.code
+
+    @property
+    def undecided(self) -> str:
+        """Why no category is claimed, and what could settle it."""
+        if not self.verdict.is_undecided:
+            return ""
+        return f"The trend is undecided: {text.undecided(self.verdict)}. {self.what_would_settle_it}"
+
+    @property
+    def what_would_settle_it(self) -> str:
+        return text.what_would_settle_it(self.verdict) if self.verdict.is_undecided else ""
+
+    @property
+    def pointer_to_d(self) -> str:
+        return pointer_to_d(self.record.fitted, self.verdict)
+
+    @property
+    def _claim(self) -> str:
+        if self.verdict.is_undecided:
+            return f"{self.name}: Undecided: {text.undecided(self.verdict)}."
+        return f"{self.name}: {listed(self.verdict)}."
+
+    @property
+    def _beside_the_claim(self) -> str:
+        return _joined(self.what_would_settle_it or higher_future(self.verdict), self.pointer_to_d)
 
     @property
     def reasons(self) -> list[str]:
@@ -85,10 +117,10 @@ class VerdictView:
         if table is None:
             return []
         shown = table if len(table) <= MOST_PARTS else table.iloc[-1:]
-        unit = "%" if self.record.model_in_words.units == IN_PERCENT else ""
+        unit = "%" if self.record.model_in_words.units in (IN_PERCENT, OF_CAPACITY) else ""
         return [
             f"{row.name}: from {size_in_words(row.start)}{unit} to {size_in_words(row.end)}{unit}, a change of "
-            f"{signed_percent(0 - row.reduction)}"
+            f"{change_in_words(0 - row.reduction)}"
             for row in shown.itertuples()
         ]
 
@@ -117,21 +149,26 @@ class VerdictView:
         """A line for each other category that is within reach."""
         verdict = self.verdict
         lines = []
+        if verdict.is_undecided and verdict.data_share(verdict.period) <= text.ALL_COVERED:
+            lines.append("An assumption about the years without data (--pattern, --rate-prior).")
         for each in verdict.higher_uncounted:
             names = ",".join(sorted([*verdict.counted_names, each.name]))
-            change = "" if each.change is None else f", with its {signed_percent(each.change.median, 0)}"
+            change = "" if each.change is None else f", with its {change_in_words(each.change.median, 0)}"
             lines.append(f"{verdict.listed_status(each.status)}: counting {each.name}{change} (--criteria {names}).")
         if self.sensitivity is None:
             return [*lines, "The sensitivity analysis was skipped."]
         moved = moved_variants(self.sensitivity)
         lines += [f"{status}: {'; '.join(moved[status])}." for status in ORDER if status in moved]
         tried = self.sensitivity["status"].count() - 1
+        subject = "The best estimate" if verdict.is_undecided else "It"
         stayed = tried - sum(map(len, moved.values()))
-        return [*lines, f"It stays {verdict.status} in {stayed} of the {tried} variants that were tried."]
+        return [*lines, f"{subject} stays {verdict.status} in {stayed} of the {tried} variants that were tried."]
 
     @property
     def sensitivity_sentence(self) -> str:
-        return "" if self.sensitivity is None else sensitivity_sentence(self.sensitivity)
+        if self.sensitivity is None or self.verdict.is_undecided:
+            return ""
+        return sensitivity_sentence(self.sensitivity)
 
     @property
     def five_year_rule(self) -> str:
@@ -147,8 +184,25 @@ class VerdictView:
     def paragraph(self) -> str:
         """For an assessment's population text. It goes in as it stands, so it names no command or flag."""
         record = self.record
-        sentences = [*_evidence(record), *_findings(record), *_conclusion(record)]
-        return question_prose(self.questions) + _joined(*sentences, self.sensitivity_sentence, self.five_year_rule)
+        if self.verdict.is_undecided:
+            doubt = f"The trend is undecided: {text.undecided(self.verdict)}."
+            closing = ["This supports no listing.", self.what_would_settle_it, self.pointer_to_d]
+            return question_prose(self.questions) + _joined(
+                doubt, *_evidence(record), *closing, _uncounted(self.verdict)
+            )
+        sentences = [*_evidence(record), *_findings(record), *_conclusion(record), self.pointer_to_d]
+        sentences += [_uncounted(self.verdict), self._variants_of_the_whole, self.five_year_rule]
+        return question_prose(self.questions) + _joined(*sentences)
+
+    @property
+    def _variants_of_the_whole(self) -> str:
+        """No site or subpopulation may be dropped from a taxon, so the category without one is no finding."""
+        if self.sensitivity is None:
+            return ""
+        model = self.record.fitted
+        is_a_sum = model.has_sites or isinstance(model, Subpopulations)
+        is_partial = self.sensitivity["variant"].str.startswith(WITHOUT) & is_a_sum
+        return sensitivity_sentence(self.sensitivity[~is_partial])
 
     @cached_property
     def trajectory(self) -> pd.DataFrame:
@@ -242,7 +296,6 @@ def _findings(record: AssessmentRecord) -> list[str]:
 
 def _conclusion(record: AssessmentRecord) -> list[str]:
     verdict = record.categorisation
-    uncounted = [name for name in verdict.results if name not in verdict.counted_names and name != "A1"]
     return [
         f"This supports a listing as {listed(verdict)}.",
         risk_tolerance(verdict),
@@ -251,6 +304,11 @@ def _conclusion(record: AssessmentRecord) -> list[str]:
         if points_to_data_deficient(verdict)
         else "",
         higher_future(verdict),
-        f"Criteria {listing(verdict.not_assessed)} were not assessed"
-        + (f", and {listing(uncounted)} {'were' if uncounted[1:] else 'was'} not counted." if uncounted else "."),
     ]
+
+
+def _uncounted(verdict: Categorisation) -> str:
+    sentence = f"Criteria {listing(verdict.not_assessed)} were not assessed"
+    if uncounted := [name for name in verdict.results if name not in verdict.counted_names and name != "A1"]:
+        sentence += f", and {listing(uncounted)} {'were' if uncounted[1:] else 'was'} not counted"
+    return f"{sentence}."

@@ -23,8 +23,8 @@ from jara.tables.description import closing_lines
 from jara.tables.formats.sources import Source, open_grid
 from jara.tables.layout.label_columns import holds_years
 from jara.tables.layout.value_columns import MOST_ALONE
-from jara.tables.odd_values import placeholder_doubts
 from jara.tables.options import SurveyOptions
+from jara.tables.placeholders import placeholder_doubts
 from jara.tables.questions import Alternative, Doubt, Screened, ask, role_doubt
 from jara.tables.series import MOST_SERIES, Series
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from jara.core.commands import join
 from jara.core.files import Summary
-from jara.core.wording import plural, signed_percent
+from jara.core.wording import change_in_words, plural
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,7 +16,8 @@ MOST_SHOWN = 3
 ESTIMATES = (
     "These changes are rough estimates, made to compare the readings: even the one as read can be far from the result."
 )
-ROUGH = f"{ESTIMATES} Pass the flags of the right reading to end the question."
+TO_END = "Pass the flags of the right reading to end the question."
+ROUGH = f"{ESTIMATES} {TO_END}"
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Reading:
 
     @property
     def outcome(self) -> str:
-        return self.result or f"{signed_percent(round(self.change), 0)} {self.category or ''}".strip()
+        return self.result or f"{change_in_words(round(self.change), 0)} {self.category or ''}".strip()
 
     def summary(self) -> Summary:
         return {
@@ -57,6 +58,8 @@ class Question:
     text: str
     readings: tuple[Reading, ...]
     subject: str = ""  # the region, fit or population, where a result has several
+    cause: str = DEPENDS  # the sentence that says why the result is provisional
+    is_rough: bool = True  # whether the readings' outcomes are quick estimates
 
     @property
     def title(self) -> str:
@@ -72,7 +75,8 @@ class Question:
         return replace(self, subject=subject)
 
     def summary(self) -> Summary:
-        return {"text": self.text, "subject": self.subject, "readings": [each.summary() for each in self.readings]}
+        readings = [each.summary() for each in self.readings]
+        return {"text": self.text, "subject": self.subject, "cause": self.cause, "readings": readings}
 
     def __str__(self) -> str:
         width = max(len(each.outcome) for each in self.readings)
@@ -91,14 +95,25 @@ def summaries(questions: Iterable[Question]) -> list[Summary]:
 def stored_questions(stored: Iterable[Mapping[str, Any]]) -> tuple[Question, ...]:
     """Return the questions of `summaries` again."""
     return tuple(
-        Question(each["text"], tuple(Reading(**reading) for reading in each["readings"]), each["subject"])
+        Question(
+            each["text"],
+            tuple(Reading(**reading) for reading in each["readings"]),
+            each["subject"],
+            each.get("cause", DEPENDS),
+        )
         for each in stored
     )
 
 
-def provisional(answer: str = "") -> str:
+def cause_of(questions: Sequence[Question]) -> str:
+    """Return the sentence that says what the questions have in common."""
+    return questions[0].cause if len(questions) == 1 else DEPENDS
+
+
+def provisional(questions: Sequence[Question], answer: str = "") -> str:
     """Return the sentences that a result with open questions begins with. ``answer`` is such as "VU A2b"."""
-    return f"Provisional: {answer}. {DEPENDS}" if answer else f"Provisional. {DEPENDS}"
+    opening = f"Provisional: {answer}." if answer else "Provisional."
+    return f"{opening} {cause_of(questions)}"
 
 
 def question_lines(questions: Sequence[Question], opening: str) -> list[str]:
@@ -108,12 +123,14 @@ def question_lines(questions: Sequence[Question], opening: str) -> list[str]:
     lines = [opening, *map(str, questions[:MOST_SHOWN])]
     if len(questions) > MOST_SHOWN:
         lines.append(f"summary.json has {plural(len(questions) - MOST_SHOWN, 'more question')}.")
-    return [*lines, ROUGH]
+    return [*lines, ROUGH if any(each.is_rough for each in questions) else TO_END]
 
 
 def question_prose(questions: Sequence[Question], answer: str = "") -> str:
     """Return the sentences that open a paragraph about the result, with a space after them; else nothing."""
     if not questions:
         return ""
-    sentences = [provisional(answer), *(each.sentence for each in questions), ESTIMATES]
+    sentences = [provisional(questions, answer), *(each.sentence for each in questions)]
+    if any(each.is_rough for each in questions):
+        sentences.append(ESTIMATES)
     return " ".join(sentences) + " "

@@ -37,12 +37,20 @@ def year_ranges(years: Iterable[int]) -> str:
     return listing((f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs), 30)
 
 
+TENFOLD = 900  # as a change in percent
+
+
 def signed_percent(value: float, decimals: int = 1) -> str:
     """Return a change such as "−54.7%". A rise from zero is infinite, and has no percentage."""
     if value == math.inf:
         return "up from zero"
     text = f"{value:+.2g}" if abs(value) >= 1e7 else f"{value:+z,.{decimals}f}"
     return text.replace("-", "−") + "%"
+
+
+def change_in_words(value: float, decimals: int = 1) -> str:
+    """Return `signed_percent`, or for a rise beyond tenfold just that: its digits would claim too much."""
+    return "up over tenfold" if TENFOLD < value < math.inf else signed_percent(value, decimals)
 
 
 def size_in_words(size: float) -> str:

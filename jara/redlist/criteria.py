@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from itertools import groupby
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +14,6 @@ from jara.redlist.categories import ROUNDING, classify
 from jara.redlist.rules import Estimate, Rules
 from jara.redlist.trajectory import LARGEST_RATIO, Period, Trajectory
 from jara.redlist.windows import LONGEST_FUTURE
-
-if TYPE_CHECKING:
-    from jara.core.intervals import Floats
-
 
 # --- What the criteria need to know of a taxon, besides its population's trajectory.
 
@@ -32,12 +28,14 @@ class RedListParameters:
     credibility: float  # the probability inside an interval
     largest_subpopulation: Estimate | None = None  # mature individuals
     extreme_fluctuations: bool = False
-    continuing_decline: bool | None = None  # the assessor's word; None leaves it to the last generation's change
+    continuing_decline: bool | None = None  # the assessor's word; None leaves it to the data
     observed_until: int | None = None  # a window of C1 must start before this year; None lets any count
     none_left: bool = False  # and no reduction shows it, so D counts whichever criteria are named
     size_is_implied: bool = False  # by counts that are all zero, and not given by the assessor
     # False in results of stored format 2, where only a size's best value counted, and no size was Near Threatened.
     sizes_by_guidelines: bool = True
+    # False in results of stored formats 2 and 3, where any fall over the last generation was a continuing decline.
+    decline_needs_evidence: bool = True
 
     def rules(self, criterion: str) -> Rules:
         """Return the thresholds and kind of interval for one of A1 to A4."""
@@ -232,14 +230,40 @@ NEAR = 1.5
 # Or, under D, up to this size if the plausible range reaches down to VU's.
 NEAR_IF_UNSURE = 2000
 
+# A continuing decline is shown once it has this probability, and has plainly ceased once that has.
+EVIDENT = 0.9
+
 Met = NDArray[np.bool_]  # (draws,)
 
 
-def continuing_decline(population: Trajectory, parameters: RedListParameters) -> Met:
-    """Return whether each draw fell over the last generation or three years, unless the assessor has said."""
-    changes = population.change(*DECLINES[0].window(parameters))
-    stated = parameters.continuing_decline
-    return changes < -ROUNDING if stated is None else np.full(changes.shape, stated)
+class ContinuingDecline(NamedTuple):
+    fell: Met  # in each draw
+    period: Period  # the last generation, or the last three where they show it better
+    has_ceased: bool
+
+    @property
+    def probability(self) -> float:
+        return float(self.fell.mean())
+
+
+def continuing_decline(population: Trajectory, parameters: RedListParameters) -> ContinuingDecline:
+    """Return the evidence of one. The assessor's word, if given, holds in every draw."""
+    recent, whole = DECLINES[0].window(parameters), DECLINES[VULNERABLE].window(parameters)
+    changes = population.change(*recent)
+    if (stated := parameters.continuing_decline) is not None:
+        return ContinuingDecline(np.full(changes.shape, stated), recent, has_ceased=not stated)
+    fell_lately = changes < -ROUNDING
+    if not parameters.decline_needs_evidence or fell_lately.mean() >= EVIDENT:
+        return ContinuingDecline(fell_lately, recent, has_ceased=False)
+    whole_changes = population.change(*whole)
+    # What the last generation would have lost at half the pace of all three.
+    share_of_years = (recent[1] - recent[0]) / (whole[1] - whole[0])
+    at_half_pace = 100 * (np.minimum(1 + whole_changes / 100, 1) ** (share_of_years / 2) - 1)
+    has_ceased = bool(np.mean(changes > at_half_pace - ROUNDING) >= EVIDENT)
+    fell_overall = whole_changes < -ROUNDING
+    if has_ceased or fell_lately.mean() >= fell_overall.mean():
+        return ContinuingDecline(fell_lately, recent, has_ceased)
+    return ContinuingDecline(fell_overall, whole, has_ceased)
 
 
 def deciding_size(size: Estimate, parameters: RedListParameters) -> float:
@@ -259,10 +283,15 @@ class SmallAndDeclining(Criterion):
     def conditions(self, population: Trajectory, parameters: RedListParameters) -> list[Met] | list[bool]:
         """Return whether the further condition is met, for CR, EN and VU in turn."""
 
+    @abstractmethod
+    def evidence(self, decline: ContinuingDecline, parameters: RedListParameters) -> tuple[Met, float]:
+        """Return the draws in which the decline continues, and the probability that a category then needs."""
+
     def apply(self, population: Trajectory, parameters: RedListParameters) -> CriterionResult:
         """The change that is shown is that of the category met, or else VU's."""
         assert parameters.size is not None
-        size, continuing = parameters.size, continuing_decline(population, parameters)
+        size = parameters.size
+        continuing, needed = self.evidence(continuing_decline(population, parameters), parameters)
         met = [continuing & condition for condition in self.conditions(population, parameters)]
 
         def ranks(individuals: float) -> Integers:
@@ -270,10 +299,13 @@ class SmallAndDeclining(Criterion):
             by_rank = [(individuals < limit) & each for limit, each in zip(SMALL, met, strict=True)]
             return np.select([*by_rank, is_near & met[VULNERABLE]], list(range(LEAST_CONCERN)), LEAST_CONCERN)
 
-        tail, deciding = (1 - parameters.credibility) / 2, ranks(deciding_size(size, parameters))
+        tail = (1 - parameters.credibility) / 2
+        deciding = ranks(deciding_size(size, parameters))
         plausible = [rank_met(ranks(size.low), tail), rank_met(ranks(size.high), 1 - tail)]
-        period = self.windows(parameters)[min(rank_met(deciding, parameters.risk_tolerance), VULNERABLE)]
-        return self.result(deciding, plausible, parameters, period, population.change(*period))
+        period = self.windows(parameters)[min(rank_met(deciding, needed), VULNERABLE)]
+        return self.result(
+            deciding, plausible, replace(parameters, risk_tolerance=needed), period, population.change(*period)
+        )
 
 
 class DecliningFast(SmallAndDeclining):
@@ -288,6 +320,12 @@ class DecliningFast(SmallAndDeclining):
             & (has_data or not any(with_data))
             for decline, has_data in zip(DECLINES, with_data, strict=True)
         ]
+
+    def evidence(self, decline: ContinuingDecline, parameters: RedListParameters) -> tuple[Met, float]:
+        """A decline that is steep enough is its own evidence, unless it has ceased."""
+        if not parameters.decline_needs_evidence:
+            return decline.fell, parameters.risk_tolerance
+        return np.full(decline.fell.shape, not decline.has_ceased), parameters.risk_tolerance
 
     def have_data(self, parameters: RedListParameters) -> list[bool]:
         """Return whether each window has data. This decline may be estimated or projected, but never inferred."""
@@ -316,6 +354,10 @@ class DecliningAndExposed(SmallAndDeclining):
     def conditions(self, population: Trajectory, parameters: RedListParameters) -> list[bool]:
         return [bool(self._clauses(rank, parameters)) for rank in range(len(SMALL))]
 
+    def evidence(self, decline: ContinuingDecline, parameters: RedListParameters) -> tuple[Met, float]:
+        """Half of all stable populations fell a little, so even odds show nothing."""
+        return decline.fell, EVIDENT if parameters.decline_needs_evidence else parameters.risk_tolerance
+
     def apply(self, population: Trajectory, parameters: RedListParameters) -> CriterionResult:
         result = super().apply(population, parameters)
         return replace(result, clauses=self._clauses(min(ORDER.index(result.status), VULNERABLE), parameters))
@@ -329,10 +371,13 @@ class DecliningAndExposed(SmallAndDeclining):
 
     def _clauses(self, rank: int, parameters: RedListParameters) -> str:
         """Such as "a(i,ii)b", or nothing."""
-        size, largest, structure = parameters.size, parameters.largest_subpopulation, []
+        size, largest = parameters.size, parameters.largest_subpopulation
+        structure = []
         if size is not None and largest is not None:
-            structure += ["i"] if deciding_size(largest, parameters) <= LARGEST_SUBPOPULATION[rank] else []
-            structure += ["ii"] if 100 * largest.best >= SHARE_IN_ONE[rank] * size.best else []
+            if deciding_size(largest, parameters) <= LARGEST_SUBPOPULATION[rank]:
+                structure.append("i")
+            if 100 * largest.best >= SHARE_IN_ONE[rank] * size.best:
+                structure.append("ii")
         return (f"a({','.join(structure)})" if structure else "") + ("b" if parameters.extreme_fluctuations else "")
 
 

@@ -1,12 +1,14 @@
 """One change for a taxon, from those of its subpopulations or regions (Guidelines, sections 4.4 and 4.5.4)."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from jara.core.intervals import Floats, Integers
 from jara.redlist.criteria import RedListParameters
+from jara.redlist.trajectory import Period, Trajectory
 from jara.redlist.windows import LONGEST_FUTURE
 
 # --- One reduction from those of several subpopulations (Guidelines, sections 4.4 and 4.5.3 to 4.5.5).
@@ -86,6 +88,36 @@ def _feasible(shares: Sequence[Share], has_rest: bool) -> Floats:
 
 
 # --- One global change from the changes of several regions, draw by draw.
+
+
+def held_to(region: Trajectory, weight: float, window: Period) -> Trajectory:
+    """Return the region with each draw scaled so that its highest point in the window is its weight."""
+    return replace(region, draws=region.draws * _scale_to_peak(region, weight, window))
+
+
+def _scale_to_peak(region: Trajectory, weight: float, window: Period) -> Floats:
+    start, end = (year - region.first_year for year in window)
+    peak = region.draws[start : end + 1].max(axis=0)
+    return weight / np.where(peak > 0, peak, 1)
+
+
+@dataclass(frozen=True)
+class AreaPool(Trajectory):
+    """Regions weighted by area. An area's weight is the most that it can hold, so no rise in one can swamp the rest.
+
+    That scales the regions anew for each window. ``draws`` is their sum for one of them, to be drawn.
+    """
+
+    regions: tuple[Trajectory, ...] = ()
+    weights: tuple[float, ...] = ()
+
+    def change(self, start: int, end: int) -> Floats:
+        if self.gone_year is not None and start >= self.gone_year:
+            return super().change(start, end)
+        ends = np.zeros((2, self.draws.shape[1]))
+        for region, weight in zip(self.regions, self.weights, strict=True):
+            ends += _scale_to_peak(region, weight, (start, end)) * np.array([region.at(start), region.at(end)])
+        return Trajectory(0, ends).change(0, 1)
 
 
 def pool_by_area(changes: Sequence[Floats], weights: Sequence[float], random: np.random.Generator) -> Floats:

@@ -137,7 +137,7 @@ class Result(Displayed):
     @property
     def _parts(self) -> list[Block]:
         scope = [self._scope] if self._scope else []
-        return [*scope, *question_lines(self._questions, provisional(self._answer)), *self._account]
+        return [*scope, *question_lines(self._questions, provisional(self._questions, self._answer)), *self._account]
 
     @cached_property
     def _converged(self) -> bool:
@@ -162,7 +162,7 @@ class Result(Displayed):
         from jara.drawing.page import Record
 
         notes = (*self._notes, *self._doubts)
-        opening = provisional(self._answer)
+        opening = provisional(self._questions, self._answer)
         return Record(
             self._scope, self._headline, notes, self._command, self._versions, self._foremost, self._questions, opening
         )

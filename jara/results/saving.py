@@ -54,7 +54,7 @@ def announce_doubts(result: HasOutput, strict: bool = False) -> None:
     if output.questions:
         # For those who read only the status, or have asked for quiet.
         text = "{opening} {question.title} The result's questions give the other answers."
-        announce([Note(Kind.DOUBT, text, opening=provisional(), question=output.questions[0])])
+        announce([Note(Kind.DOUBT, text, opening=provisional(output.questions), question=output.questions[0])])
     if strict and not output.converged:
         raise NotConvergedError(result=result)
 

@@ -16,7 +16,7 @@ from jara.core.files import PathLike, note_input, to_json, writing_to
 from jara.core.version import __version__
 
 # Raise this with any change to what is stored, and keep every earlier version opening.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 PIECE = 250_000  # values
 _LIBRARY = {"inference_library": "jara", "inference_library_version": __version__}
@@ -67,7 +67,7 @@ def read_arrays(file: Path, models: Collection[str], writer: str) -> tuple[str, 
         raise InputError(f"{file} has format {version}, and this jara reads up to {FORMAT_VERSION}. Upgrade jara.")
     if model not in models:
         raise InputError(f"{file} holds another kind of result. Give one that {writer} wrote.")
-    for migrate in (_from_version_1, _from_version_2)[version - 1 :]:
+    for migrate in (_from_version_1, _from_version_2, _from_version_3)[version - 1 :]:
         details = migrate(model, details)
     return model, arrays, details
 
@@ -185,6 +185,14 @@ def _from_version_2(model: str, details: Details) -> Details:
         "terms": old["terms"] | {"continuing_decline": True, "sizes_by_guidelines": False},
     }
     return details | {"assessment": old | new}
+
+
+def _from_version_3(model: str, details: Details) -> Details:
+    """An assessment keeps the rule that it was made by: any fall over the last generation was a continuing decline."""
+    if model != "assessment":
+        return details
+    old = details["assessment"]
+    return details | {"assessment": old | {"terms": old["terms"] | {"decline_needs_evidence": False}}}
 
 
 def _is_from_r(path: Path, file: Path) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from jara.core.files import Summary
-from jara.core.questions import DEPENDS, Question, question_lines, summaries
+from jara.core.questions import Question, cause_of, question_lines, summaries
 from jara.core.wording import plural, year_ranges
 from jara.tables import vocabulary
 from jara.tables.cells import key
@@ -66,7 +66,7 @@ def format_description(description: Summary, questions: Sequence[Question] = ())
 
 def closing_lines(questions: Sequence[Question], warnings: Sequence[str]) -> list[str]:
     """Return the open questions and the warnings, with which every --check ends."""
-    asked = ["", *question_lines(questions, DEPENDS)] if questions else []
+    asked = ["", *question_lines(questions, cause_of(questions))] if questions else []
     return [*asked, "", "Warnings:" if warnings else "No warnings.", *(f"- {warning}" for warning in warnings)]
 
 

@@ -16,8 +16,8 @@ from jara.tables.layout.label_columns import unused_site_codes
 from jara.tables.layout.layouts import Entry, Layout
 from jara.tables.layout.records import Records, read_years
 from jara.tables.layout.value_columns import MOST_ALONE
-from jara.tables.odd_values import empty_year_doubts, placeholder_doubts
 from jara.tables.options import AbundanceOptions
+from jara.tables.placeholders import placeholder_doubts
 from jara.tables.questions import WHICH_COLUMNS, Alternative, Answer, Doubt
 from jara.tables.row_totals import RowTotal, open_labels, possible_total, values_by_label
 from jara.tables.series import Series
@@ -252,9 +252,8 @@ def value_doubts(
                 (Alternative("It was absent, so the count is zero", {"absent": "zero"}),),
                 Note(Kind.ASSUMED, text, advice="If they are zeros, pass --absent zero.", source=source, series=names),
             )
-    yield from placeholder_doubts(series, layout.records, are_many)
-    if not are_many:
-        yield from empty_year_doubts(series, layout.records)
+    if are_many:
+        yield from placeholder_doubts(series, layout.records, are_many)
     yield from _decimal_doubts(layout.records)
     if not options.se_scale and (following := [each for each in series if _error_follows(each)]):
         as_logs = np.nanmedian(np.concatenate([each.se for each in following]))

@@ -14,7 +14,7 @@ import pandas as pd
 
 from jara.core.errors import InputError, Note
 from jara.core.options import Options, flag
-from jara.core.questions import Question, Reading
+from jara.core.questions import DEPENDS, Question, Reading
 
 # Options by name: a text, or a list of texts to add to those of a repeatable option.
 Answer = Mapping[str, str | list[str]]
@@ -45,6 +45,7 @@ class Doubt:
     others: tuple[Alternative, ...]
     note: Note | None = None  # to say instead, if no other reading changes the answer
     is_pressing: bool = False  # asked whatever the changes, since the readings differ in what a change cannot show
+    cause: str = DEPENDS  # see `Question`
 
 
 class Screened(NamedTuple):
@@ -94,7 +95,7 @@ def ask(
         if used and any(doubt.is_pressing or differ(used, each) for _, each in found):
             shown = [(other, each) for other, each in found if not other.is_remote or differ(used, each)]
             readings = (_reading(*pair, given) for pair in [(doubt.as_read, used), *shown])
-            questions.append(Question(doubt.text, tuple(readings)))
+            questions.append(Question(doubt.text, tuple(readings), cause=doubt.cause))
         elif doubt.note:
             notes.append(doubt.note)
     return Asked(tuple(questions), tuple(notes))

@@ -1,178 +1,22 @@
 """The table of a single fit, with the questions whose answers would alter its change."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from jara.core.errors import InputError
-from jara.core.intervals import Floats
+from jara.core.errors import InputError, Note
 from jara.core.wording import quoted_list
-from jara.engines.model import first_and_last_counts
-from jara.redlist.categories import category_of
-from jara.redlist.rules import Rules
-from jara.redlist.windows import LONGEST_FUTURE, choose_windows, red_list_span
 from jara.tables.abundance import AbundanceReader, Source, Understood
-from jara.tables.options import AbundanceOptions
+from jara.tables.options import NO_PLACEHOLDERS, AbundanceOptions
 from jara.tables.questions import WHICH_COLUMNS, Alternative, Doubt, Screened, ask
-from jara.tables.series import FEWEST_OBSERVED_YEARS, MOST_YEARS, AbundanceTable
-from jara.trend.cleaning import zero_stand_ins
+from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable
+from jara.trend.cycles import cycle_doubt, find_cycle
 from jara.trend.kinds import KINDS
+from jara.trend.odd_values import Group, deciding_values, mark_of, odd_groups, odd_value_doubt, odd_value_notes
 from jara.trend.options import Settings
-from jara.trend.r_faults import Remarks
-from jara.trend.timeline import generation_length
-
-# --- A quick stand-in for the trend model: a random walk with drift, by Kalman filter and smoother.
-#
-#     The process and observation errors are averaged over a small grid, weighted by their restricted likelihood. The
-#     work is linear in the years and in the series.
-
-# Every pair of a process error and an extra observation error. The model's priors are nearly flat on the log scale.
-PROCESS, EXTRA = (
-    each.reshape(-1, 1) ** 2 for each in np.meshgrid(np.geomspace(0.025, 0.8, 6), np.geomspace(0.025, 1.2, 5))
-)
-# Variances before any data: of the first level, and of the mean rate.
-UNKNOWN_LEVEL, UNKNOWN_RATE = 1e4, 1.0
-
-
-def smooth_sites(logs: Floats, known: Floats) -> tuple[Floats, Floats]:
-    """Return each series' own log trend as (years, series), and its mean yearly rate.
-
-    ``logs`` is (years, series) with NaN for gaps, and ``known`` is the variance that each is known to have.
-    """
-    return _smooth(logs, known[:, None] + EXTRA, np.zeros(len(EXTRA)))
-
-
-def smooth_indices(logs: Floats, known: Floats) -> tuple[Floats, Floats]:
-    """Return the one log trend that the series share as (years, 1), in the units of the fullest, and its rate."""
-    seen = ~np.isnan(logs)
-    logs = np.where(seen, logs - _offsets(logs, seen), 0)[:, None]
-    weights = seen[:, None] / (known[:, None] + EXTRA)
-    precision = np.where(seen.any(axis=1).reshape(-1, 1, 1), weights.sum(axis=2, keepdims=True), np.nan)
-    means = (weights * logs).sum(axis=2, keepdims=True) / precision
-    # The series' scatter about each year's mean tells the observation error too.
-    scatter = np.nansum(weights * (logs - means) ** 2 - np.log(np.where(weights > 0, weights, 1)), axis=(0, 2))
-    return _smooth(means, 1 / precision, scatter + np.nansum(np.log(precision), axis=(0, 2)))
-
-
-def _offsets(logs: Floats, seen: np.ndarray) -> Floats:
-    """Each series' log catchability, by least squares with an effect for each year."""
-    filled = np.where(seen, logs, 0)
-    share = seen / np.maximum(seen.sum(axis=0), 1)
-    # The offsets are solved out, which leaves one equation a year. A weak pull between neighbouring years joins
-    # series that share none.
-    steps = np.diff(np.eye(len(logs)), axis=0)
-    system = np.diag(seen.sum(axis=1) + 1e-9) - share @ seen.T + 1e-3 * steps.T @ steps
-    effects = np.linalg.solve(system, filled.sum(axis=1) - share @ filled.sum(axis=0))
-    offsets = (share * (filled - effects[:, None])).sum(axis=0)
-    return offsets - offsets[seen.sum(axis=0).argmax()]
-
-
-def _smooth(logs: Floats, variances: Floats, deviance: Floats) -> tuple[Floats, Floats]:
-    """Return the smoothed log levels as (years, series), and the drift as (series,), averaged over the grid.
-
-    ``variances`` is (years, grid, series), and ``deviance`` is what each point of the grid has cost so far. The drift
-    is a regressor, filtered beside the data (de Jong 1991).
-    """
-    years = len(logs)
-    shape = variances.shape[1:]
-    logs = np.broadcast_to(logs.reshape(years, -1, shape[1]), variances.shape)
-    seen = ~np.isnan(logs)
-    time = np.arange(years)[:, None, None] + np.zeros(shape)
-    both = np.stack([np.where(seen, logs, 0), time], axis=1)
-    variances = np.where(seen, variances, np.inf)
-    state = np.zeros((2, *shape))
-    spread = np.full(shape, UNKNOWN_LEVEL)
-    states, spreads, errors, precisions = (np.empty_like(each) for each in (both, time, both, time))
-    # The Kalman filter, of the data and of time.
-    for year in range(years):
-        errors[year] = both[year] - state
-        precisions[year] = 1 / (spread + variances[year])
-        gain = spread * precisions[year]
-        state = state + gain * errors[year]
-        states[year] = state
-        spreads[year] = spread * (1 - gain)
-        spread = spreads[year] + PROCESS
-    # The drift, by generalised least squares on the filter's prediction errors.
-    information = (precisions * errors[:, 1] ** 2).sum(axis=0) + 1 / UNKNOWN_RATE
-    rate = (precisions * errors[:, 0] * errors[:, 1]).sum(axis=0) / information
-    misfit = (precisions * errors[:, 0] ** 2 - np.log(np.where(seen, precisions, 1))).sum(axis=0)
-    deviance = deviance + (misfit - information * rate**2 + np.log(information)).sum(axis=1)
-    levels = states[:, 0] - rate * states[:, 1]
-    # The Rauch-Tung-Striebel smoother, of the levels less the drift.
-    for year in reversed(range(years - 1)):
-        levels[year] += spreads[year] / (spreads[year] + PROCESS) * (levels[year + 1] - levels[year])
-    weights = np.exp((deviance.min() - deviance) / 2)
-    weights /= weights.sum()
-    return weights @ (levels + rate * time), weights @ rate
-
-
-# --- A quick estimate of a table's change, to tell whether another reading of it would matter.
-
-
-@dataclass(frozen=True)
-class Assessed:
-    """Says that the change is measured as `jara.assess` measures A2, up to ``year`` or else the last count."""
-
-    year: int | None = None
-    sites_share_trend: bool = True
-
-
-def screen(table: AbundanceTable, settings: Settings, assessed: Assessed | None = None) -> Screened:
-    """Return the change in percent over the window that the settings ask for, and its category."""
-    values = table.values.loc[settings.start_year : settings.end_year]
-    values = values.loc[values.first_valid_index() : values.last_valid_index() if assessed else None]
-    values = values.loc[:, (values > 0).any()]
-    if values.notna().any(axis=1).sum() < 2:
-        raise InputError(f"{table.source} has too few counts for a trend.")
-    kind = KINDS[settings.model]
-    years = values.index.to_numpy()
-    counts = values.to_numpy(float)
-    logs = np.log(np.where(counts == 0, zero_stand_ins(counts), counts))
-    floor = settings.min_observation_error
-    if floor is None:
-        floor = 0.15 if table.se is None else 0.01
-    known = np.full(logs.shape, floor**2)
-    if table.se is not None:
-        known += np.nan_to_num(table.se.loc[values.index, values.columns].to_numpy(float)) ** 2
-    levels, rates = (smooth_sites if kind.has_sites else smooth_indices)(logs, known)
-    if kind.counts_individuals and assessed and assessed.sites_share_trend:
-        levels, rates = _total_of_sites(levels, logs, known)
-
-    def population(rows: np.ndarray) -> np.ndarray:
-        """Beyond the data, each trend goes on at its mean rate."""
-        nearest = np.clip(rows, 0, len(levels) - 1)
-        trends = np.clip(levels[nearest] + np.outer(rows - nearest, rates), -200, 200)
-        return np.exp(trends.mean(axis=1)) if kind.resamples else np.exp(trends).sum(axis=1)
-
-    length = min(generation_length(table.values.index.to_numpy(), settings, Remarks()), MOST_YEARS)
-    rules: Rules = settings
-    if assessed:
-        end = min((assessed.year or years[-1]) - years[0], len(years) + LONGEST_FUTURE)
-        rules = Rules(near_threatened=True)
-        ends = [(end - red_list_span(length), end)]
-    else:
-        windows = choose_windows(len(years), length, settings.criterion, settings.window)
-        ends = [(window.start, window.end) for window in windows]
-    starts, finishes = map(population, np.array(ends).T)
-    change = float(100 * ((finishes / starts).min() - 1))
-    trend = pd.Series(population(np.arange(len(years))), values.index, name="trend")
-    return Screened(change, category_of(change, rules), values, trend)
-
-
-def _total_of_sites(levels: Floats, logs: Floats, known: Floats) -> tuple[Floats, Floats]:
-    """Return the log total as (years, 1), and its mean rate. Outside its counts, a site follows the shared trend."""
-    shared = smooth_indices(logs, known)[0][:, 0]
-    rows = np.arange(len(logs))[:, None]
-    first, last = first_and_last_counts(logs.T).T
-    nearest = np.clip(rows, first, last)
-    filled = np.take_along_axis(levels, nearest, axis=0) + shared[rows] - shared[nearest]
-    total = np.logaddexp.reduce(filled, axis=1, keepdims=True)
-    return total, (total[-1] - total[0]) / (len(total) - 1)
-
-
-# --- The table of a single fit, with the questions that its reading leaves open.
+from jara.trend.screening import Assessed, fitted_part, joint_logs, screen
 
 FEWEST_SITES = 3
 
@@ -200,17 +44,62 @@ def questioned(
         """R-JARA fits every column, as a census does."""
         return KINDS[model].has_sites or settings.as_r
 
-    def read(options: AbundanceOptions, model: str = settings.model) -> AbundanceTable:
+    def read(options: AbundanceOptions, model: str = settings.model, cycle: str = "") -> AbundanceTable:
         return reader.read(options, has_sites(model)).table
 
-    def estimate(table: AbundanceTable, model: str = settings.model) -> Screened:
-        return screen(table, replace(settings, model=model), assessed)
-
+    estimate = partial(estimated, settings, assessed)
     found = reader.read(reader.options, has_sites(settings.model))
     table = found.table
     doubts = with_census(table, found.doubts(reader.options, has_sites(settings.model)), settings, named)
-    questions, notes = ask(doubts, table, reader.options, read, estimate)
-    return replace(found, table=replace(table, notes=(*table.notes, *notes), questions=questions))
+    of_values = doubt_of_values(table, reader.options, settings, assessed)
+    questions, notes = ask([*doubts, *of_values.doubts], table, reader.options, read, estimate)
+    return replace(found, table=replace(table, notes=(*table.notes, *notes, *of_values.notes), questions=questions))
+
+
+def estimated(
+    settings: Settings, assessed: Assessed | None, table: AbundanceTable, model: str = "", cycle: str = ""
+) -> Screened:
+    """Return `screen`'s estimate, with the ``model`` or the ``cycle`` that an answer names."""
+    if assessed and cycle:
+        assessed = replace(assessed, cycle=int(cycle))
+    return screen(table, replace(settings, model=model or settings.model), assessed)
+
+
+class ValueDoubts(NamedTuple):
+    doubts: list[Doubt]  # one at most
+    notes: list[Note]
+    odd: Group  # the values that the doubt would leave out
+
+
+def doubt_of_values(
+    table: AbundanceTable,
+    options: AbundanceOptions,
+    settings: Settings,
+    assessed: Assessed | None,
+    names: Mapping[str, str] | None = None,
+) -> ValueDoubts:
+    """Return the doubt about odd values, or else about a cycle. ``names`` are as in `odd_value_doubt`."""
+    has_sites = KINDS[settings.model].has_sites
+    # A table that cannot be screened gets its refusal from the model.
+    with suppress(InputError):
+        table = fitted_part(table, settings)
+        groups = [] if NO_PLACEHOLDERS in options.missing else odd_groups(table, has_sites)
+        cycle = find_cycle(joint_logs(table.values, has_sites))
+        if cycle:
+            # The best years of a cycle are not odd, but a mark for a missed survey can come as regularly.
+            groups = [group for group in groups if group[1:] and mark_of(table.values, group)]
+        odd = deciding_values(table, groups, partial(estimated, settings, assessed))
+        unasked = [group for group in groups if group[0] not in odd]
+        if assessed is None:
+            # A fit replaces its zeros, and says so.
+            unasked = [group for group in unasked if mark_of(table.values, group) != 0]
+        doubts = []
+        if odd:
+            doubts = [odd_value_doubt(table, odd, names)]
+        elif cycle and assessed and assessed.cycle is None:
+            doubts = [cycle_doubt(cycle)]
+        return ValueDoubts(doubts, odd_value_notes(table, unasked, has_sites), odd)
+    return ValueDoubts([], [], [])
 
 
 def with_census(table: AbundanceTable, doubts: list[Doubt], settings: Settings, named: Collection[str]) -> list[Doubt]:

@@ -11,7 +11,7 @@ from jara.core.commands import Command, Given
 from jara.core.display import Block, Displayed
 from jara.core.errors import InputError
 from jara.core.options import Options, option
-from jara.core.questions import DEPENDS, Question, question_lines
+from jara.core.questions import Question, cause_of, question_lines
 from jara.tables.abundance import AbundanceReader, Source
 from jara.tables.description import column_roles, describe_table, format_description
 from jara.tables.layout.records import Records
@@ -20,7 +20,8 @@ from jara.tables.populations import PopulationTable, read_populations
 from jara.tables.series import MOST_SERIES
 from jara.trend.options import COMMAND, ScopeSettings, Settings
 from jara.trend.preparation import prepare
-from jara.trend.reading import Assessed, questioned, read_table
+from jara.trend.reading import questioned, read_table
+from jara.trend.screening import Assessed
 
 # --- `jara.check`: how a table of abundance is understood, and what that leaves open, without a fit.
 
@@ -33,6 +34,7 @@ class WindowOptions(Options):
     assessment_year: int | None = option(
         None, parsers.year, "The year that jara.assess measures up to; by default the last with data.", metavar="YEAR"
     )
+    cycle: int | None = option(None, parsers.whole(least=1), "As in jara.assess.", metavar="YEARS")
 
 
 # On the command line this is jara fit --check.
@@ -64,7 +66,7 @@ class TableCheck(Displayed):
 
     @property
     def _account(self) -> list[Block]:
-        return [self.columns, *question_lines(self.questions, DEPENDS), *self.warnings]
+        return [self.columns, *question_lines(self.questions, cause_of(self.questions)), *self.warnings]
 
 
 @CHECK.function
@@ -81,8 +83,9 @@ def check_opened(reader: AbundanceReader, given: Given) -> TableCheck:
     """Return the same for a table that is already open."""
     window = given[WindowOptions]
     chosen = replace(Settings(), **given.checked(ScopeSettings))
+    assessed = Assessed(window.assessment_year, cycle=window.cycle) if window.assess else None
     try:
-        found = questioned(reader, chosen, given.named, Assessed(window.assessment_year) if window.assess else None)
+        found = questioned(reader, chosen, given.named, assessed)
     except InputError as error:
         error.headings = Records(reader.grid, ReadOptions()).listed
         raise

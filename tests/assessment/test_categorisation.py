@@ -28,6 +28,7 @@ def test_the_summary():
         "status": "EN",
         "code": "EN A2b",
         "range": "EN–LC",
+        "undecided": False,
         "criterion": "A2",
         "probabilities": {"LC": 10, "NT": 0, "VU": 30, "EN": 60, "CR": 0},
         "period": (2005, 2020),

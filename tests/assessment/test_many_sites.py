@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 import jara
-from jara.assessment.sites.preparation import jump_variance
 from tests.tools import CASES, FAST, SHORT, exponential, fast_fit, noisy, table, warned
 
 
@@ -63,13 +62,7 @@ def test_a_colony_that_is_suddenly_lost_or_founded_is_not_taken_for_error(ending
     lost = [*noisy(0, 31 - len(ending), 3000, seed=1).round(), *ending][::direction]
     verdict = census(table(Main=noisy(0, 31).round() * unit, Big=np.array(lost) * unit), iterations=3000)
     assert np.log1p(verdict.change.median / 100) == pytest.approx(np.log1p(change / 100), abs=0.15)
-    assert warned(verdict, '"Big" went from')
-
-
-@pytest.mark.parametrize("counts", [[900, 0, 800, 700, 0], [900, 800, 700, 600, 9000], [5, 4, 6, 0, 0]])
-def test_a_colony_that_comes_and_goes_one_outlier_and_a_few_animals_make_no_jump(counts):
-    observed = np.array([counts]) + 0.5
-    assert not jump_variance(np.log(observed), 1 / observed).any()
+    assert '"Big" has' in " ".join([*verdict.warnings, *(question.text for question in verdict.questions)])
 
 
 @pytest.mark.parametrize(("sites", "animals", "left"), [(30, 4, 0.13), (60, 1, 0.45), (30, 0.5, 3)])

@@ -15,7 +15,9 @@ SEEN = np.array(
 DESIGN = SitesModel(
     log_observed=np.where(SEEN, 0.0, np.nan),
     known_variance=np.linspace(0.01, 0.06, SEEN.size).reshape(SEEN.shape),
-    jump_variance=np.outer([1, 0, 0, 0], np.arange(8) == 4) * 2.0,
+    sudden_variance=np.outer([1, 0, 0, 0], np.arange(8) == 4) * 2.0,
+    shared_sudden_variance=(np.arange(8) == 2) * 0.7,
+    has_departures=True,
     variability=np.array([0.6, 1, 3, 2.0]),
     weight=np.array([0.6, 0.3, 0.1, 0]),
 )
@@ -28,7 +30,8 @@ def simulated(random, scales=None):
     shared = random.normal(random.normal(0, SHARED_DRIFT_SPREAD), scales[0], len(years)).cumsum()
     drifts, counted = random.normal(0, scales[2] * spread), np.clip(years, *DESIGN.counted_rows.T[..., None])
     sizes = shared + random.normal(0, scales[1] * spread, SEEN.shape).cumsum(axis=1) + drifts * counted
-    sizes[:, 1:] += random.normal(0, np.sqrt(DESIGN.jump_variance[:, :-1])).cumsum(axis=1)
+    sizes[:, 1:] += random.normal(0, np.sqrt(DESIGN.sudden_variance[:, :-1])).cumsum(axis=1)
+    sizes[:, 1:] += random.normal(0, np.sqrt(DESIGN.shared_sudden_variance[:-1])).cumsum()
     sizes += DESIGN.weight @ drifts * (years - counted) + random.normal(5, 3, (len(SEEN), 1))
     observed = random.normal(sizes, np.sqrt(DESIGN.known_variance + (scales[3] * spread) ** 2))
     return replace(DESIGN, log_observed=np.where(SEEN, observed, np.nan)), scales, sizes
@@ -46,7 +49,8 @@ def test_the_marginal_likelihood_is_that_of_the_whole_covariance_matrix():
     def dense(shared, own, drifts, extra):
         covariance = shared**2 * earlier + SHARED_DRIFT_SPREAD**2 * np.outer(year, year)
         covariance += same * (1e6 + factor * (own**2 * earlier + drifts**2 * np.outer(year, year)))
-        covariance += same * (model.jump_variance.cumsum(axis=1) - model.jump_variance)[site[:, None], earlier]
+        covariance += same * (model.sudden_variance.cumsum(axis=1) - model.sudden_variance)[site[:, None], earlier]
+        covariance += (model.shared_sudden_variance.cumsum() - model.shared_sudden_variance)[earlier]
         covariance += np.diag(model.known_variance[SEEN] + extra**2 * factor)
         values = model.log_observed[SEEN]
         return -(np.linalg.slogdet(covariance)[1] + values @ np.linalg.solve(covariance, values)) / 2
@@ -73,10 +77,10 @@ def test_simulation_based_calibration(tables):
         assert stats.chisquare(np.bincount(column // 10, minlength=10)).pvalue > 0.001
 
 
-@pytest.mark.parametrize("sites", [4, 1])
-def test_jags_and_the_fast_sampler_agree(sites):
+@pytest.mark.parametrize("has_departures", [True, False])
+def test_jags_and_the_fast_sampler_agree(has_departures):
     model = simulated(np.random.default_rng(3), np.array([0.15, 0.1, 0.05, 0.15]))[0]
-    model = SitesModel(**{name: getattr(model, name)[:sites] for name in SitesModel.__dataclass_fields__})
+    model = replace(model, has_departures=has_departures)
     schedule = Schedule(chains=2, adaptation=500, burn_in=500, draws=6000, thin=2)
     theirs, ours = jags.sample(model, schedule, seed=1, jobs=1, progress=False), draws_of(model, 6000, chains=2)
     for one, other in zip([*theirs.scales, *theirs.log_total], [*ours.scales, *ours.log_total], strict=True):

@@ -19,7 +19,7 @@ YEARS = np.arange(2000, 2011)
 
 def prepared(values, se=None, **settings):
     frames = [None if each is None else pd.DataFrame(each, YEARS[:3], dtype=float) for each in (values, se)]
-    return prepare_sites(AbundanceTable("test", *frames), Settings(**settings))[0]
+    return prepare_sites(AbundanceTable("test", *frames), Settings(model="census", **settings))[0]
 
 
 def test_a_known_variance_is_the_sum_of_squared_errors():

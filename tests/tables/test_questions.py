@@ -15,7 +15,7 @@ from jara.core.questions import DEPENDS
 from jara.tables.questions import differ
 from jara.tables.series import AbundanceTable
 from jara.trend.options import Settings
-from jara.trend.reading import Assessed, screen
+from jara.trend.screening import Assessed, screen
 from tests.conftest import ROOT
 from tests.tables.test_reading_cases import case, options
 from tests.tools import CASES, noisy, table, warned
@@ -42,7 +42,7 @@ INVENTED = {
     "unknown labels": stacked("q1", x=FALLING, y=LEVEL),
     "effort": table(seen=LEVEL, hours=(20 * np.exp(0.06 * np.arange(16))).round()),
     "limits as rows": stacked("kind", x=FALLING, y=(FALLING / WIDTHS).round(), z=(FALLING * WIDTHS).round()),
-    "no survey": table(a=np.where(np.arange(16) == 14, 0, LEVEL)),
+    "no survey": table(a=np.where(np.arange(16) == 15, 0, LEVEL)),
     "rough total": stacked("site", A=3 * FALLING, B=LEVEL, Total=noisy(0.03, 16, 6000, 3).round()),
 }
 
@@ -77,13 +77,13 @@ def test_absences_are_asked_about_under_any_headings(choice):
     assert (question.readings[1].flags, question.readings[1].category) == (["--absent", "zero"], "CR")
 
 
-def test_a_year_of_zeros_at_every_site_is_only_warned_of_beside_true_zeros():
-    is_missed = np.arange(16) == 14
-    frame = table(a=np.where(is_missed, 0, LEVEL), b=np.where(np.arange(16) > 8, 0, 9))
-    found = jara.check(frame, GL=5, model="census")
-    assert not found.questions and warned(found, f"every value in {frame['year'][14]} is zero")
-    few = jara.check(table(a=np.where(is_missed, 0, LEVEL // 50)), GL=5)
-    assert not few.questions and not warned(few, "every value")
+def test_a_year_of_zeros_at_every_site_is_asked_about_by_itself_beside_true_zeros():
+    frame = table(a=np.where(np.arange(16) == 15, 0, LEVEL), b=np.where(np.arange(16) > 8, 0, 9))
+    (question,) = jara.check(frame, GL=5, model="census").questions
+    assert '"b"' not in question.text
+    assert (question.readings[1].flags, question.readings[1].category) == (["--omit", "2015"], "LC")
+    few = jara.check(table(a=np.where(np.arange(16) == 14, 0, 3 + np.arange(16) % 2)), GL=5)
+    assert not few.questions and not few.warnings
 
 
 def test_a_guessed_decimal_mark_is_asked_about_only_if_it_changes_the_answer(saved):

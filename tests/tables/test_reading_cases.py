@@ -98,7 +98,7 @@ def test_the_right_interval(number, answer, interval):
         (2, ["--column", "value=nests"], "EN"),
         (11, ["--absent", "zero"], "CR"),
         (19, ["--se-scale", "natural"], "EN"),
-        (20, ["--missing", "1"], "LC"),
+        (20, ["--omit", "2010,2012,2014,2016,2018,2020"], "LC"),
     ],
 )
 def test_a_question_includes_the_right_reading(number, right, category):

@@ -9,6 +9,7 @@ import { interval, listed, percent, plural, valueInWords } from "./words.js";
 export let current = null;
 
 const codeOf = (summary) => summary.code ?? `${summary.status} under ${summary.criterion}`;
+const titleOf = ({ undecided, status }) => (undecided ? "Undecided" : (form.categories[status] ?? status));
 
 // A file's name does not say which of its species was chosen.
 function subject({ view: { summary }, settings: { options } }) {
@@ -32,7 +33,7 @@ export function showVerdict(result) {
   $("pin").textContent = isPinned ? "Unpin" : pinned ? "Pin this one instead" : "Pin to compare";
   $("pin").onclick = () => pin(isPinned ? null : result);
   const { summary } = result?.view ?? {};
-  $("spoken").textContent = summary ? `${form.categories[summary.status]}, with a change of ${percent(summary.change.median)}.` : "";
+  $("spoken").textContent = summary ? `${titleOf(summary)}, with a change of ${percent(summary.change.median)}.` : "";
 }
 
 function pin(result) {
@@ -69,16 +70,16 @@ function differences(own, other) {
 }
 
 function card(result, limits, tag) {
-  const { summary, figure, questions, warnings } = result.view;
+  const { summary, figure, questions, warnings, undecided, pointer: toD } = result.view;
   const { status, change, period, range } = summary;
-  const facts = [questions.length > 0 && "Provisional", codeOf(summary), range && range !== status && `plausible range ${range}`];
+  const facts = [questions.length > 0 && "Provisional", !undecided && codeOf(summary), range && range !== status && `plausible range ${range}`];
   const cautions = warnings.length > 0 && element("ul.warnings", { tabIndex: -1, "aria-label": "Warnings" }, listed(warnings));
   const pointer = cautions && button(plural(warnings.length, "warning"), () => cautions.focus(), "button.cautions");
   const category = element(
     "div.category",
     {},
-    element(`span.badge.${status}`, { "aria-hidden": true }, status),
-    element("div", {}, element("h2", {}, form.categories[status] ?? status), element("p.code", {}, facts.filter(Boolean).join(" · "), " ", pointer)),
+    element(`span.badge.${undecided ? "undecided" : status}`, { "aria-hidden": true }, undecided ? "?" : status),
+    element("div", {}, element("h2", {}, titleOf(summary)), element("p.code", {}, facts.filter(Boolean).join(" · "), " ", pointer)),
   );
   // Arithmetic on ranges goes from one extreme to the other.
   const level = `${summary.credibility < 1 ? `${+(100 * summary.credibility).toFixed(4)}% interval` : "Range"} ${interval(change)}`;
@@ -88,7 +89,7 @@ function card(result, limits, tag) {
     {},
     tag,
     element("div.headline", {}, category, size),
-    element("div", {}, reasonBesidesChange(summary), chances(result.view)),
+    element("div", {}, [undecided, toD].filter(Boolean).map((words) => element("p.reason", {}, words)), reasonBesidesChange(summary), chances(result.view)),
     trajectory(figure, summary, limits),
     cautions,
   );
@@ -107,7 +108,7 @@ function chances({ chances: found, summary }) {
   const { criterion, status, shares } = found;
   const chance = ([code, share]) =>
     element(
-      code === status ? `li.${code}.chosen` : `li.${code}`,
+      code === status && !summary.undecided ? `li.${code}.chosen` : `li.${code}`,
       {},
       element("span", { title: form.categories[code] }, `${code} `, element("b", {}, `${share}%`)),
       element("span.meter", {}, element("i", { style: { width: `${share}%` } })),
@@ -115,7 +116,7 @@ function chances({ chances: found, summary }) {
   const label = `Probability under ${criterion}`;
   const bars = element("div.chances", {}, element("span.muted", {}, label), element("ul", { "aria-label": label }, Object.entries(shares).map(chance)));
   const isLikeliest = Object.values(shares).every((share) => share <= shares[status]);
-  if (isLikeliest || !summary.risk_tolerance) return bars;
+  if (isLikeliest || summary.undecided || !summary.risk_tolerance) return bars;
   const rule = `Why not the likeliest? Added up from CR downwards, the probabilities first reach ${+(100 * summary.risk_tolerance).toFixed(4)}% at ${status}.`;
   return [bars, element("p.muted.rule", {}, rule)];
 }

@@ -12,7 +12,7 @@ export const amount = format({ maximumSignificantDigits: 3 });
 const compact = format({ notation: "compact", maximumSignificantDigits: 3 });
 export const short = (value) => (value >= 1e6 ? compact : value >= 100 ? whole : amount)(value);
 export const points = (value, digits = 1) => SIGNED[digits](value).replace("-", "−");
-export const percent = (value, digits) => (value == null ? "" : value > 1e5 ? "over 1,000-fold" : `${points(value, digits)}%`);
+export const percent = (value, digits) => (value == null ? "" : value > 900 ? "up over tenfold" : `${points(value, digits)}%`);
 export const interval = ({ lower, upper }) => (lower == null || lower === upper ? "" : `${percent(lower)} to ${percent(upper) || "a rise from zero"}`);
 export const plural = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);

@@ -8,10 +8,16 @@ from jara.assessment.models.two_counts import PreparedTwoCounts, are_two_counts
 from jara.assessment.options import VerdictOptions
 from jara.assessment.population import PreparedModel, data_years, usable_part
 from jara.assessment.sites.fitted import PreparedSites
-from jara.core.errors import Note
+from jara.assessment.sites.preparation import MEANINGLESS
+from jara.core.errors import Kind, Note
 from jara.tables.series import AbundanceTable
 from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
+from jara.trend.sudden_changes import Steps
+
+SUDDEN = Note(
+    Kind.ASSUMED, "R-JARA's model would take a sudden step for error, so this one has steps with heavy tails."
+)
 
 
 def prepare_model(
@@ -25,4 +31,9 @@ def prepare_model(
         return PreparedTwoCounts(table, settings, options, notes)
     # A year outside the data must be refused before any sampling.
     recent_steps(data_years(table), settings.generation_length or 1, settings.projection_rate)
-    return (PreparedSites if shares_trend else PreparedJaraTrend)(table, settings, notes)
+    if shares_trend:
+        return PreparedSites(table, settings, notes)
+    # Settings that only R-JARA's model has are a choice of that model.
+    if not has_sites and not set(MEANINGLESS) & set(settings.changed()) and Steps(table).has_sudden_step:
+        return PreparedSites(table, settings, [*notes, SUDDEN])
+    return PreparedJaraTrend(table, settings, notes)

@@ -37,8 +37,8 @@ from jara.core.parallel import Progress
 from jara.core.wording import quoted, quoted_list
 from jara.engines.convergence import CHANGE, Convergence
 from jara.engines.options import derived_seed
-from jara.redlist.criteria import RedListParameters
-from jara.redlist.subpopulations import LEAST_LEFT, Share, own_years, starting_sizes, stated_course
+from jara.redlist.criteria import A2, RedListParameters
+from jara.redlist.subpopulations import LEAST_LEFT, AreaPool, Share, held_to, own_years, starting_sizes, stated_course
 from jara.redlist.trajectory import Period, Trajectory
 from jara.redlist.windows import red_list_span
 from jara.results.model_fit import Provenance, library_versions
@@ -47,6 +47,7 @@ from jara.tables.series import AbundanceTable
 from jara.tables.subpopulations import UNKNOWN, Subpopulation
 from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
+from jara.trend.sudden_changes import are_counts
 
 # --- One subpopulation, and its course through the years.
 
@@ -176,6 +177,10 @@ class Subpopulations(FittedPopulation):
         return (min(first for first, _ in spans), max(last for _, last in spans)) if spans else None
 
     @property
+    def counts_animals(self) -> bool:
+        return all(part.has_size for part in self.parts) and are_counts(self.table.values)
+
+    @property
     def has_past(self) -> bool:
         return all(part.model and not part.known.generation_length for part in self.parts)
 
@@ -228,6 +233,31 @@ class Regions(Subpopulations):
     """The regions of `jara run`, each with a table of its own."""
 
     pooling: str  # "area" or "population"
+
+    def summands(self, scenario: Scenario) -> list[Summand]:
+        """An area's weight is the most that it holds within the window of A2."""
+        summands = super().summands(scenario)
+        if self.pooling != "area":
+            return summands
+        (window,) = A2.windows(scenario.parameters)
+        return [
+            each._replace(trajectory=held_to(each.trajectory, weight, window))
+            for each, weight in zip(summands, self.weights, strict=True)
+        ]
+
+    def trajectory(self, scenario: Scenario) -> Trajectory:
+        summands = self.summands(scenario)
+        total = summed(summands)
+        if self.pooling != "area":
+            return total
+        regions = tuple(each.trajectory for each in summands)
+        return AreaPool(total.first_year, total.draws, total.gone_year, regions, tuple(self.weights))
+
+    @property
+    def weights(self) -> list[float]:
+        """Each region's share of the range, in percent."""
+        shares = [part.known.share[0] if part.known.share else 0 for part in self.parts]
+        return [100 * share / sum(shares) for share in shares]
 
 
 def _size(part: Part, fitted: Floats, scenario: Scenario) -> Floats | None:

@@ -18,6 +18,7 @@ from jara.assessment.extrapolation import (
     recent_steps,
     resample,
 )
+from jara.assessment.misfit import misfits
 from jara.assessment.options import VerdictOptions
 from jara.assessment.population import (
     AS_FIT,
@@ -112,7 +113,16 @@ class JaraTrend(FittedPopulation):
     def doubts(self, population: Trajectory, period: Period, scenario: Scenario) -> list[Note]:
         notes = self._reversal(population, period) if self.has_sites and self.table.values.shape[1] > 1 else []
         notes += doubts(self._typical) if scenario.options.rate_prior == "typical" else []
-        return [*self.posterior.engine_notes, *notes]
+        return [*self.posterior.engine_notes, *self._misfits(), *notes]
+
+    def _misfits(self) -> list[Note]:
+        prepared = self.posterior.prepared
+        rows = len(prepared.observed)
+        # The model saw stand-ins for the zeros, and may have renamed a series.
+        names = [name if name in self.table.values else name.removesuffix(" (series)") for name in prepared.series]
+        counted = self.table.values.reindex(index=prepared.years[:rows], columns=names)
+        fitted = self.posterior.series_band.median[:rows]
+        return misfits(counted, fitted, self.posterior.median_spread[:rows], self.has_sites)
 
     @property
     def projection_rate(self) -> str | int:

@@ -104,7 +104,7 @@ def sites_table(sites: pd.DataFrame, period: Period) -> PageTable:
 def site_fit_figures(counts: pd.DataFrame, fitted: Band, order: Sequence[str], credibility: float) -> list[PageFigure]:
     """Return one figure of the counts and fits of the first sites in ``order``. ``fitted`` is (years, sites)."""
     names = list(order[:MOST_PANELS])
-    which = "Each site" if len(names) == len(order) else f"Each of the {len(names)} sites that move the total most"
+    which = "Each series" if len(names) == len(order) else f"Each of the {len(names)} sites that move the total most"
     caption = f"{which}, with its fit and {100 * credibility:g}% interval."
     return [PageFigure("fits", caption, partial(_draw_fits, counts, fitted, names), DATA)]
 

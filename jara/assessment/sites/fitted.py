@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from jara.assessment import extrapolation
+from jara.assessment.misfit import misfits
 from jara.assessment.options import VerdictOptions
 from jara.assessment.population import (
     AS_FIT,
@@ -24,7 +25,7 @@ from jara.assessment.population import (
     total_counts,
 )
 from jara.assessment.sites.model import SCALES, SitesDraws, SitesModel
-from jara.assessment.sites.preparation import least_error, occupied, prepare_sites, small_counts
+from jara.assessment.sites.preparation import least_error, occupied, prepare_sites, small_counts, variability
 from jara.assessment.sites.total import Carried, carry_total, step_rows
 from jara.core.errors import Kind, Note
 from jara.core.intervals import Band, Floats, median, summarise
@@ -36,6 +37,7 @@ from jara.engines.options import derived_seed
 from jara.redlist.trajectory import Period, Trajectory
 from jara.results.model_fit import Provenance, library_versions
 from jara.tables.series import AbundanceTable
+from jara.trend.kinds import KINDS
 from jara.trend.options import Settings
 from jara.trend.posterior import pooled
 from jara.trend.sampling import load_engine
@@ -137,10 +139,11 @@ class ManySites(FittedPopulation):
     scales: Floats  # (4, chain, draw)
     site_band: Band  # (years, sites) in the units of the counts
     engine_notes: tuple[Note, ...] = ()
+    has_heavy_tails: bool = True  # False in results of stored format 3
 
     def __post_init__(self) -> None:
         chains = dict(zip(SCALES, self.scales, strict=True))
-        if occupied(self.table.values).shape[1] == 1:
+        if occupied(self.table.values).shape[1] == 1 or not self.has_sites:
             # The departures' two scales are then only their priors.
             shared, _, _, error = SCALES
             chains = {name: chains[name] for name in (shared, error)}
@@ -158,21 +161,24 @@ class ManySites(FittedPopulation):
     def data_cover(self, scenario: Scenario) -> pd.Series:
         return self.breakdown.data_cover
 
-    def sites(self, population: Trajectory, period: Period) -> pd.DataFrame:
+    def sites(self, population: Trajectory, period: Period) -> pd.DataFrame | None:
         return self.breakdown.table(population, period)
 
     def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
-        cells, sites = self.table.values.size, self.sites(population, period)
+        cells = self.table.values.size
+        sites = self.breakdown.table(population, period)
         leading = sites["site"][sites["start"] + sites["end"] > 0][:MOST_LEFT_OUT]
         for variant in (
             *each_left_out(leading),
-            *of_a_sampled_model(options, least_error(self.settings)),
+            *of_a_sampled_model(options, least_error(self.table, self.settings)),
         ):
             yield variant.with_most_draws(REFIT_VALUES // cells)
         yield from (each.with_most_draws(SEPARATE_REFIT_VALUES // cells) for each in (SEPARATE, AS_FIT))
 
     def doubts(self, population: Trajectory, period: Period, scenario: Scenario) -> list[Note]:
-        notes = [*self.engine_notes, *self.breakdown.doubts(period)]
+        notes = [*self.engine_notes, *misfits(self.table.values, self.site_band.median, self._errors, self.has_sites)]
+        if self.has_sites:
+            notes += self.breakdown.doubts(period)
         if scenario.options.rate_prior == "typical":
             within_data = replace(scenario, year_range=data_years(self.table))
             notes += extrapolation.doubts(self._carried(within_data).typical)
@@ -192,6 +198,39 @@ class ManySites(FittedPopulation):
         years = self.table.values.index.to_numpy()
         return carry_total(years, pooled(self.log_total), self.settings, self.projection_rate, scenario)
 
+    @property
+    def _errors(self) -> Floats:
+        """(years, sites) the sd of each count about its fit, on the log scale, beyond Poisson chance."""
+        sizes = self.site_band.median
+        factors = variability(np.maximum(sizes.mean(axis=0), 1e-9)) if self.has_sites else 1
+        given = np.zeros(sizes.shape) if self.table.se is None else np.nan_to_num(self.table.se.to_numpy(float))
+        extra = np.median(self.scales[-1])
+        return np.sqrt(least_error(self.table, self.settings) ** 2 + extra**2 * factors + given**2)
+
+
+class SuddenTrend(ManySites):
+    """Indices of a population that made a sudden step, which R-JARA's model would take for error.
+
+    Each index is the shared trend times its own catchability, and ``log_total`` is in the units of the first.
+    """
+
+    @property
+    def points(self) -> pd.DataFrame:
+        sizes = self.breakdown.sizes
+        catchability = sizes.div(sizes.iloc[:, 0], axis=0).median()
+        return self.table.values / catchability
+
+    def data_cover(self, scenario: Scenario) -> pd.Series:
+        return FittedPopulation.data_cover(self, scenario)
+
+    def sites(self, population: Trajectory, period: Period) -> None:
+        return None
+
+    def variants(self, population: Trajectory, period: Period, options: VerdictOptions) -> Iterator[Variant]:
+        yield from each_left_out(self.table.values.columns)
+        yield from of_a_sampled_model(options, least_error(self.table, self.settings))
+        yield AS_FIT
+
 
 # --- Check a census, and run the chosen sampler on it.
 
@@ -210,9 +249,11 @@ class PreparedSites(PreparedModel):
         if self._settings.engine == "fast":
             # Its kernels are then compiled with the others: announced once, and not timed as sampling.
             import_module("jara.assessment.sites.fast")
-        settings, engine_notes = self._settings, load_engine(self._settings, progress)
+        settings = self._settings
+        engine_notes = load_engine(settings, progress)
         versions = library_versions(settings.engine, settings.jags_program)
-        provenance, started = Provenance(command, {}, versions), perf_counter()
+        provenance = Provenance(command, {}, versions)
+        started = perf_counter()
         half = settings.burn_in // 2
         schedule = Schedule(
             chains=settings.chains, adaptation=half, burn_in=half, draws=settings.draws, thin=settings.thin
@@ -221,13 +262,20 @@ class PreparedSites(PreparedModel):
         while True:
             draws = self._sample(model, schedule, progress)
             provenance.seconds["sampling"] = perf_counter() - started
-            fitted = ManySites(
-                self.table, settings, provenance, draws.log_total, draws.scales, self._site_band(draws), engine_notes
-            )
+            fitted = self._fitted(draws, provenance, engine_notes)
             schedule = replace(schedule, draws=2 * schedule.draws)
             if fitted.convergence.converged or not self._may_run(schedule):
                 provenance.seconds["summaries"] = perf_counter() - started - provenance.seconds["sampling"]
                 return fitted
+
+    def _fitted(self, draws: SitesDraws, provenance: Provenance, notes: tuple[Note, ...]) -> ManySites:
+        band = self._site_band(draws)
+        if KINDS[self._settings.model].has_sites:
+            return ManySites(self.table, self._settings, provenance, draws.log_total, draws.scales, band, notes)
+        # The indices differ only by their catchabilities, so their sum has the course of each.
+        share_of_first = np.median(band.median[:, 0] / band.median.sum(axis=1))
+        log_first = draws.log_total + np.log(share_of_first)
+        return SuddenTrend(self.table, self._settings, provenance, log_first, draws.scales, band, notes)
 
     def _refined(self, progress: Progress) -> SitesModel:
         """The model that either engine samples."""

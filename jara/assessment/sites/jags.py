@@ -21,9 +21,7 @@ def sample(
     ]
     try:
         with open_chains(schedule.chains, jobs, progress, jags_program) as chains:
-            text = packaged_model(
-                "sites", has_departures=model.has_departures, has_jumps=bool(model.jump_variance.any())
-            )
+            text = packaged_model("sites", has_departures=model.has_departures)
             chains.compile(text, _data(model), starts)
             chains.warm_up(schedule.adaptation, schedule.burn_in)
             samples = chains.sample(["scale", "log.size"], schedule.draws, schedule.thin)
@@ -52,7 +50,8 @@ def _data(model: SitesModel) -> Values:
         "known.variance": model.known_variance[site, year],
         "typical.log": np.nanmean(model.log_observed, axis=1),
         "counted.year": np.clip(np.arange(years), first[:, None], last[:, None]) + 1,
-        "jump.sd": np.sqrt(model.jump_variance),
+        "sudden.variance": model.sudden_variance,
+        "shared.sudden.variance": model.shared_sudden_variance,
         "variability": model.variability,
         "weight": model.weight,
         "prior.scale": list(SCALES.values()),

@@ -23,7 +23,8 @@ class Sites(NamedTuple):
 
     log_observed: Matrix  # 0 without a count
     known_variance: Matrix  # infinite without a count
-    jump_variance: Matrix
+    sudden_variance: Matrix
+    shared_sudden_variance: Vector  # (years,)
     counted_rows: IndexMatrix  # (sites, 2)
     error_factor: Vector
     departure_factor: Vector
@@ -45,7 +46,8 @@ def workspace(model: SitesModel) -> Sites:
     return Sites(
         np.ascontiguousarray(np.where(seen, model.log_observed, 0)),
         np.ascontiguousarray(np.where(seen, model.known_variance, np.inf)),
-        np.ascontiguousarray(model.jump_variance),
+        np.ascontiguousarray(model.sudden_variance * model.has_departures),
+        np.ascontiguousarray(model.shared_sudden_variance),
         model.counted_rows,
         model.variability,
         model.variability * model.has_departures,
@@ -102,24 +104,33 @@ def _solve(sites: Sites, scales: Vector) -> float:
 
 
 @helper
-def _set_shared_prior(sites: Sites, variance: float) -> float:
+def _set_shared_prior(sites: Sites, usual_variance: float) -> float:
     """A random walk with its drift integrated out. Return the log determinant of its covariance."""
-    factor, steps = sites.factor, len(sites.linear) - 1
-    for year in range(steps + 1):
+    factor, years = sites.factor, len(sites.linear)
+    step_precision, loading = sites.scratch[0], sites.scratch[1]
+    drift_precision = SHARED_DRIFT_SPREAD**-2
+    log_determinant = 0.0
+    loading[0] = 0
+    for year in range(years - 1):
+        variance = usual_variance + sites.shared_sudden_variance[year]
+        step_precision[year] = 1 / variance
+        loading[year] -= 1 / variance
+        loading[year + 1] = 1 / variance
+        drift_precision += 1 / variance
+        log_determinant += math.log(variance)
+    for year in range(years):
         sites.linear[year] = 0
-        for other in range(year, steps + 1):
-            factor[year, other] = 0
-    for year in range(steps):
-        factor[year, year] += 1 / variance
-        factor[year + 1, year + 1] += 1 / variance
-        factor[year, year + 1] -= 1 / variance
-    along_drift = variance + steps * SHARED_DRIFT_SPREAD**2
-    eased = SHARED_DRIFT_SPREAD**2 / (variance * along_drift)
+        row, loads = factor[year, year:], loading[year:]
+        drift_share = loading[year] / drift_precision
+        for other in range(len(row)):
+            row[other] = -drift_share * loads[other]
+    for year in range(years - 1):
+        factor[year, year] += step_precision[year]
+        factor[year + 1, year + 1] += step_precision[year]
+        factor[year, year + 1] -= step_precision[year]
     # The sites' levels absorb its start, so any prior will do there.
-    factor[0, 0] += 1 - eased
-    factor[steps, steps] -= eased
-    factor[0, steps] += eased
-    return (steps - 1) * math.log(variance) + math.log(along_drift)
+    factor[0, 0] += 1
+    return log_determinant + math.log(drift_precision * SHARED_DRIFT_SPREAD**2)
 
 
 @helper
@@ -139,7 +150,7 @@ def _filter(sites: Sites, site: int, step_variance: float, extra_variance: float
         if not 1e-200 < product < 1e200:
             product, logs = 1.0, logs + math.log(product)
         sites.filtered_variance[site, year] = variance
-        predicted = variance + step_variance + sites.jump_variance[site, year]
+        predicted = variance + step_variance + sites.sudden_variance[site, year]
         sites.smoother_gain[site, year] = variance / predicted
         variance = predicted
     return logs + math.log(product)

@@ -25,19 +25,16 @@ KEPT_SITE_DRAWS, MOST_KEPT_VALUES = 2000, 6_000_000
 class SitesModel:
     log_observed: Floats  # (I, T); NaN where a site was not counted
     known_variance: Floats  # (I, T) the minimum error and each observation's own
-    jump_variance: Floats  # (I, T) added to that of the step out of each year; 0 but for a sudden, lasting change
+    sudden_variance: Floats  # (I, T) added to that of a site's own step out of each year; near 0 unless it is sudden
+    shared_sudden_variance: Floats  # (T,) the same for the shared trend
     variability: Floats  # (I,) multiplies a site's departure variances and extra observation variance
     weight: Floats  # (I,) summing to 1; an uncounted site has the mean of the sites' drifts, by these weights
+    has_departures: bool  # a lone site has none from the shared trend, and nor have indices of one population
 
     @cached_property
     def counted_rows(self) -> Integers:
         """(I, 2) each site's first and last count."""
         return first_and_last_counts(self.log_observed)
-
-    @property
-    def has_departures(self) -> bool:
-        """A lone site is the shared trend."""
-        return len(self.log_observed) > 1
 
     def thinning_of_sites(self, draws: int) -> int:
         """Return how many of ``draws`` in all pass for each one in which every site is kept."""

@@ -12,6 +12,7 @@ from jara.assessment.assessing import assess_prepared
 from jara.assessment.options import AssessSettings, AssessSwitch, VerdictOptions, with_criteria_resolved
 from jara.assessment.population import data_years
 from jara.assessment.preparation import prepare_assessment
+from jara.assessment.text import decline_questions
 from jara.core.commands import command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
@@ -29,10 +30,12 @@ from jara.tables.formats.sources import open_grid
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import Population, PopulationTable, take_populations
 from jara.tables.questions import Answer, Doubt, Screened, answered, ask
-from jara.tables.series import FEWEST_OBSERVED_YEARS
+from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable
+from jara.trend.odd_values import without_values
 from jara.trend.options import BatchSettings, ClusterOptions, Settings
-from jara.trend.reading import FEWEST_SITES, Assessed, screen, with_census
+from jara.trend.reading import FEWEST_SITES, doubt_of_values, estimated, with_census
 from jara.trend.sampling import load_engine
+from jara.trend.screening import Assessed
 from jara.trend.storage import FittedTrend
 from jara.workflows.batch.options import COMMAND
 from jara.workflows.journal import Journal, PopulationJob, attempt
@@ -162,6 +165,8 @@ class Batch(Result):
 WINDOW = ["window_start", "window_end"]
 # After the usual columns, which hold A2.
 VERDICT = ["verdict", "code", "range", "data_share", "A1_status", "A3_median", "A3_status", "A4_median", "A4_status"]
+# It comes after "questions", since programs may rely on the places of the columns before it.
+UNDECIDED = "undecided"
 
 
 def population_row(verdict: Mapping[str, object] | None, job: PopulationJob) -> Row:
@@ -195,6 +200,7 @@ def _verdict_row(job: PopulationJob, given: Mapping[str, object]) -> Row:
     verdict = record.categorisation
     results = record.categorisation.results
     (past,) = A2.windows(record.parameters)
+    asked = [question.sentence for question in decline_questions(verdict)]
     return {
         **risk_row(verdict.risk(results[A2.name])),
         **dict(zip(("first_year", "last_year"), data_years(record.fitted.table), strict=True)),
@@ -203,11 +209,12 @@ def _verdict_row(job: PopulationJob, given: Mapping[str, object]) -> Row:
         **(_convergence(record.convergence) if record.convergence else {"converged": True}),
         "seed": job.seed,
         **dict(zip(WINDOW, past, strict=True)),
-        "warnings": " ".join(map(str, (*record.notes, *record.doubts))) or None,
+        "warnings": " ".join([*map(str, (*record.notes, *record.doubts)), *asked]) or None,
         "verdict": verdict.status,
         "code": verdict.code,
         "range": verdict.range,
         "data_share": verdict.data_share(past),
+        UNDECIDED: verdict.is_undecided,
         **{f"{each.name}_status": results[each.name].status for each in (A1, A3, A4)},
         **{f"{each.name}_median": verdict.risk(results[each.name]).change.median for each in (A3, A4)},
     }
@@ -260,12 +267,23 @@ class Questioner:
                 raise InputError("The population is not in that reading.")
             return population
 
-        def estimate(population: Population, model: str = job.settings.model) -> Screened:
-            settings = replace(job.settings, model=model, **traits)
-            found = screen(replace(job, population=population).table, settings, self._assessed)
-            return found._replace(data=None, trend=None)
+        def estimate_table(table: AbundanceTable, **answer: str) -> Screened:
+            return estimated(settings, self._assessed, table, **answer)._replace(data=None, trend=None)
 
-        return ask(relevant, job.population, self._options, read, estimate).questions
+        def estimate(population: Population, **answer: str) -> Screened:
+            return estimate_table(replace(job, population=population).table, **answer)
+
+        settings = replace(job.settings, **traits)
+        questions = ask(relevant, job.population, self._options, read, estimate).questions
+        if questions or self._assessed is None:
+            return questions
+        # Only this population changes under these answers, so the file need not be read again.
+        table = job.table
+        name = job.population.name
+        names = {series: f"{name}, {series}" if table.values.shape[1] > 1 else name for series in table.values}
+        found = doubt_of_values(table, self._options, settings, self._assessed, names)
+        answered_table = without_values(table, found.odd)
+        return ask(found.doubts, table, self._options, lambda *_, **__: answered_table, estimate_table).questions
 
     def _under(self, population: Population, options: AbundanceOptions) -> Population | None:
         """Return the population as those options read it, or None if they find none of its name."""
@@ -336,7 +354,9 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
         notes += _early_ends(table, last, "--end-year")
     runs_to = None if chosen.end_year is None else min(chosen.end_year, last)
     jobs = [PopulationJob(population, chosen, runs_to=runs_to) for population in table.populations]
-    window = None if verdict is None else Assessed(verdict.get("assessment_year"), verdict.get("sites") != "separate")
+    window = None
+    if verdict is not None:
+        window = Assessed(verdict.get("assessment_year"), verdict.get("sites") != "separate", verdict.get("cycle"))
     questions, unasked = Questioner(read, reading, given.named, window).ask_each(list(table.doubts()), jobs)
     notes += unasked
     announce(notes)
@@ -402,6 +422,9 @@ def _results(
         asked.setdefault(each.subject, []).append(each.about("").sentence)
     results["questions"] = [" ".join(asked[name]) if name in asked else None for name in results["population"]]
     later.append("questions")
+    if further:
+        results[UNDECIDED] = pd.array([row.get(UNDECIDED) for row in rows], "boolean")
+        later.append(UNDECIDED)
     traits = pd.DataFrame([job.population.attributes for job in jobs]).drop(
         columns=["generation_length", "population"], errors="ignore"
     )

@@ -20,7 +20,7 @@ from jara.assessment.options import (
     VerdictOptions,
 )
 from jara.assessment.population import left_out_words
-from jara.assessment.preparation import AssessmentInput, prepare_assessment, red_list_parameters
+from jara.assessment.preparation import AssessmentInput, as_assessed, prepare_assessment, red_list_parameters
 from jara.assessment.record import AssessmentRecord
 from jara.assessment.sensitivity import sensitivity_table
 from jara.assessment.verdict import Verdict
@@ -37,7 +37,7 @@ from jara.results.saving import announce_doubts, output_of
 from jara.tables.series import AbundanceTable
 from jara.tables.subpopulations import UNKNOWN, Subpopulation
 from jara.trend.options import Settings
-from jara.trend.reading import Assessed, read_table
+from jara.trend.reading import read_table
 from jara.workflows.run.plan import GLOBAL, Plan, prefixed_errors, read_published, side_by_side
 from jara.workflows.run.regions import COLUMNS, Weighing, region_settings, weigh
 
@@ -73,6 +73,8 @@ class PooledVerdict(Verdict):
         parts = {each.name: each.trajectory for each in whole.fitted.summands(whole.scenario)}
         self._changes = {name: each.change(*self.period) for name, each in parts.items()} | {GLOBAL: self.change_draws}
         sizes = {name: float(median(each.at(self.period[0]))) for name, each in parts.items()}
+        if self._pooling == "area":
+            sizes = dict(zip(parts, whole.fitted.weights, strict=True))
         self.weights = {name: size / (sum(sizes.values()) or np.nan) for name, size in sizes.items()}
 
     @property
@@ -253,7 +255,7 @@ def _prepare_regions(
     options = replace(options, criteria=counted or None, **of_the_taxon)
     for region, data in regions:
         with prefixed_errors(f'Region "{region.name}"'):
-            window = Assessed(options.assessment_year, options.sites == "shared")
+            window = as_assessed(options)
             tables[region.name] = read_table(
                 data, region.se, region.reading, settings[region.name], named=region.named, assessed=window
             )

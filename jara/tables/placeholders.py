@@ -1,12 +1,14 @@
-"""Doubts about values that are out of line with their series: placeholders, and years of zeros."""
+"""A number that stands for a missing value throughout a table of catches, or of many populations.
+
+The odd values of a single population are in `jara.trend.odd_values`.
+"""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
 from jara.core.errors import Kind, Note
-from jara.core.wording import listing, year_ranges
+from jara.core.wording import listing
 from jara.tables.cells import as_text
 from jara.tables.layout.evidence import FEWEST_ROWS
 from jara.tables.layout.records import Records
@@ -17,8 +19,6 @@ from jara.tables.series import Series
 # How many times smaller a placeholder is than every true value, and how many times larger one such as 9999 is.
 FAR_BELOW, FAR_ABOVE = 500, 10
 MOST_MARKS = 5
-# So many do not all vanish for a year and come back.
-MANY_ANIMALS = 100
 
 
 def placeholder_doubts(series: Sequence[Series], records: Records, are_many: bool = False) -> Iterator[Doubt]:
@@ -34,26 +34,6 @@ def placeholder_doubts(series: Sequence[Series], records: Records, are_many: boo
                 Kind.DOUBT, text, advice="If it is a placeholder, name it with --missing.", source=source, marks=marks
             ),
         )
-
-
-def empty_year_doubts(series: Sequence[Series], records: Records) -> Iterator[Doubt]:
-    """A year without a survey is often filled with zeros, at every site at once."""
-    values = pd.concat([pd.Series(each.values, each.years) for each in series], axis=1).sort_index()
-    totals = values.sum(axis=1, min_count=1).dropna()
-    found = totals.where(totals > 0)
-    years = totals.index[(totals == 0) & (found.ffill() >= MANY_ANIMALS) & (found.bfill() >= MANY_ANIMALS)]
-    if years.empty or NO_PLACEHOLDERS in records.options.missing:
-        return
-    text = "{source}: every value in {years:years} is zero, between years with many. That was taken as true."
-    advice = "If nobody counted then, leave those cells blank."
-    # --missing would take any true zeros with them.
-    has_other_zeros = (values.drop(index=years) == 0).any(axis=None)
-    yield Doubt(
-        f"Every value in {year_ranges(years)} is zero. Did nobody count then?",
-        Alternative("None were there", {"missing": [NO_PLACEHOLDERS]}),
-        () if has_other_zeros else (Alternative("Zero stands for a missing value", {"missing": ["0"]}),),
-        Note(Kind.DOUBT, text, advice=advice, source=records.source, years=list(years)),
-    )
 
 
 def _placeholders(series: Sequence[Series], are_many: bool) -> list[str]:
