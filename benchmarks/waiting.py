@@ -32,7 +32,7 @@ def start_up(out):
     libraries, bare, full = np.median(rounds, axis=0)
     yield "Importing NumPy, pandas and pyplot", f"{libraries:.2f} s", ""
     yield "A fast fit of the colonies, without figures", f"{bare:.2f} s: {bare / libraries:.2f} times that", "≤ 1"
-    yield "The same with its report", f"{full:.2f} s: {full / libraries:.2f} times", "≤ 2.2"
+    yield "The same with its report", f"{full:.2f} s: {full / libraries:.2f} times", "≤ 2"
 
 
 def first_use(out):
