@@ -35,7 +35,7 @@ def whole_command(name, table, out):
 
 
 def sampler(sites, years):
-    model, _ = prepare_sites(AbundanceTable("simulated", simulated(sites, years)), Settings())
+    model, _ = prepare_sites(AbundanceTable("simulated", simulated(sites, years)), Settings(model="census"))
     started = time.perf_counter()
     sample(model, chains=2, draws=2000, seed=1, jobs=2, progress=False)
     seconds = time.perf_counter() - started
@@ -46,9 +46,13 @@ def sampler(sites, years):
 with tempfile.TemporaryDirectory() as scratch:
     out, real = Path(scratch), PENGUIN if PENGUIN.is_file() else EXAMPLES / "colonies" / "colonies.csv"
     simulated(500, 50).to_csv(out / "large.csv")
+    for years in (45, 450):
+        simulated(26, years).to_csv(out / f"{years}.csv")
     sampler(5, 5)
     print_table(
         (*whole_command(real.stem, real, out / "real"), "≤ 10 s, < 20 MB"),
         (*whole_command("500 simulated sites by 50 years", out / "large.csv", out / "large"), "≤ 60 s, ≤ 1 GB"),
-        *(sampler(*size) for size in ((100, 50), (400, 50), (100, 100), (100, 200))),
+        (*whole_command("26 simulated sites by 45 years", out / "45.csv", out / "short"), ""),
+        (*whole_command("The same by 450 years", out / "450.csv", out / "long"), "about ten times that"),
+        *(sampler(*size) for size in ((100, 50), (400, 50), (26, 45), (26, 450))),
     )

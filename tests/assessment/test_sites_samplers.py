@@ -94,3 +94,26 @@ def test_jags_and_the_fast_sampler_agree(has_departures):
 def test_the_number_of_cores_changes_no_draw():
     model = simulated(np.random.default_rng(4))[0]
     assert np.array_equal(*(draws_of(model, 50, chains=3, jobs=jobs).log_total for jobs in (1, 3)))
+
+
+@pytest.mark.parametrize("has_departures", [True, False])
+def test_the_solver_for_long_series_gives_the_same_likelihood_mean_and_covariance(has_departures, monkeypatch):
+    model = replace(simulated(np.random.default_rng(5))[0], has_departures=has_departures)
+    scales = np.array([[0.1, 0.2, 0.03, 0.2], [0.001, 0.05, 0.1, 0.5], [2, 1, 1, 0]])
+    fast.compile_kernels(quiet=True)
+
+    def solved(long):
+        monkeypatch.setattr(kernels, "LONG", long)
+        sites, shape, likelihoods = kernels.workspace(model), kernels.normals_shape(model), np.empty(len(scales))
+        kernels.log_likelihoods(sites, scales, likelihoods)
+        # A draw is linear in its normals, so one for each of them gives the covariance exactly.
+        normals = np.vstack([np.zeros(np.prod(shape)), np.eye(np.prod(shape))]).reshape(-1, *shape)
+        draws = np.empty((len(normals), *SEEN.shape))
+        kernels.draw_sites(sites, np.tile(scales[0], (len(normals), 1)), normals, draws)
+        deviations = (draws[1:] - draws[0]).reshape(len(normals) - 1, -1)
+        return sites.is_long, likelihoods, draws[0], deviations.T @ deviations
+
+    (is_long, *ours), (is_dense_long, *dense) = solved(1), solved(100)
+    assert is_long and not is_dense_long
+    for one, other in zip(ours, dense, strict=True):
+        assert one == pytest.approx(other, abs=1e-6)

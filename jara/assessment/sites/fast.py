@@ -142,13 +142,15 @@ def _chain(
     advance: Callable[[int], None],
 ) -> tuple[Floats, Floats, Floats]:
     """Return the log total (T, draws), the scales (4, draws), and the sites (I, T, ...) in one draw in ``every``."""
-    sites, (count, years) = kernels.workspace(model), model.log_observed.shape
+    sites = kernels.workspace(model)
+    count, years = model.log_observed.shape
     scales = sample_scales(proposal, partial(_log_likelihood, sites), draws, _effort(model), random)
-    totals, kept, size = [], [], max(BATCH // (count * years), 8)
+    totals, kept = [], []
+    size = max(BATCH // (count * years), 8)
     for start in range(0, draws, size):
         batch = scales[start : start + size]
         log_sizes = np.empty((len(batch), count, years))
-        kernels.draw_sites(sites, batch, random.standard_normal((len(batch), count + 1, years + 1)), log_sizes)
+        kernels.draw_sites(sites, batch, random.standard_normal((len(batch), *kernels.normals_shape(model))), log_sizes)
         np.clip(log_sizes, -LOG_LIMIT, LOG_LIMIT, out=log_sizes)
         kept.append(log_sizes[-start % every :: every].copy())
         totals.append(np.log(np.exp(log_sizes, out=log_sizes).sum(axis=1)))

@@ -3,6 +3,7 @@
 Given the shared path, each site is a local-level model with a drift. A Kalman filter integrates the site out, and
 leaves what it says about the shared path as a precision matrix and a linear term. Their sums give the marginal
 likelihood and draws of the shared path. Each site is then drawn by forward filtering and backward sampling.
+That matrix is dense unless the series are long, when `long_series` holds it.
 """
 
 import math
@@ -10,12 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jara.assessment.sites.long_series import Semiseparable, draw_path, explain_drifts, factorise, semiseparable
 from jara.assessment.sites.model import SHARED_DRIFT_SPREAD, SitesModel
 from jara.engines.fast.kernels.compiler import helper, kernel
 from jara.engines.fast.kernels.layout import Cube, IndexMatrix, Matrix, Vector
 
 # Keeps every precision finite as a scale nears zero.
 LEAST_VARIANCE = 1e-9
+# With this many years for each site, the semiseparable form is the quicker.
+LONG = 3
 
 
 class Sites(NamedTuple):
@@ -38,11 +42,18 @@ class Sites(NamedTuple):
     factor: Matrix  # (years, years) the shared path's precision, then its upper Cholesky factor
     linear: Vector  # (years,) the linear term, then that solved against the factor
     scratch: Matrix  # (3, years)
+    is_long: bool  # then ``long`` has the path's precision, and ``factor`` and ``drift_linear`` are of the drifts
+    long: Semiseparable
+    drift_linear: Vector
 
 
 def workspace(model: SitesModel) -> Sites:
     """Return the arrays that the kernels take. Each thread needs its own."""
-    seen, (sites, years) = ~np.isnan(model.log_observed), model.log_observed.shape
+    seen = ~np.isnan(model.log_observed)
+    sites, years = seen.shape
+    is_long = _is_long(model)
+    # Each site has a drift, and so has the shared path.
+    drifts = sites + 1 if is_long else 0
     return Sites(
         np.ascontiguousarray(np.where(seen, model.log_observed, 0)),
         np.ascontiguousarray(np.where(seen, model.known_variance, np.inf)),
@@ -58,10 +69,24 @@ def workspace(model: SitesModel) -> Sites:
         drift_loading=np.zeros((sites, years)),
         drift_precision=np.zeros(sites),
         drift=np.zeros(sites),
-        factor=np.zeros((years, years)),
+        factor=np.zeros((drifts, drifts) if is_long else (years, years)),
         linear=np.zeros(years),
         scratch=np.zeros((3, years)),
+        is_long=is_long,
+        long=semiseparable(years if is_long else 0, drifts),
+        drift_linear=np.zeros(drifts),
     )
+
+
+def normals_shape(model: SitesModel) -> tuple[int, int]:
+    """Return the shape of the standard normals that one draw takes."""
+    sites, years = model.log_observed.shape
+    return sites + (2 if _is_long(model) else 1), years + 1
+
+
+def _is_long(model: SitesModel) -> bool:
+    sites, years = model.log_observed.shape
+    return years > LONG * (sites + 1)
 
 
 @kernel
@@ -75,14 +100,19 @@ def log_likelihoods(sites: Sites, scales: Matrix, result: Vector) -> None:
 def draw_sites(sites: Sites, scales: Matrix, normals: Cube, log_sizes: Cube) -> None:
     """Fill in (count, sites, years) log abundance: one exact draw for each row of scales.
 
-    ``normals`` are standard normal, as (count, sites + 1, years + 1).
+    ``normals`` are standard normal, with `normals_shape` for each row.
     """
     shared = sites.scratch[2]
     for row in range(len(scales)):
         # A rejected proposal leaves the scales as they were, and the solution with them.
         if row == 0 or scales[row, 0] != scales[row - 1, 0]:
             _solve(sites, scales[row])
-        _draw_shared(sites, normals[row, -1], shared)
+        if sites.is_long:
+            drifts = sites.scratch[1, : len(sites.drift_linear)]
+            _draw(sites.factor, sites.drift_linear, normals[row, -2], drifts)
+            draw_path(sites.long, drifts, normals[row, -1], shared)
+        else:
+            _draw(sites.factor, sites.linear, normals[row, -1], shared)
         mean_drift = 0.0
         for site in range(len(sites.weight)):
             _draw_counted_years(sites, site, shared, normals[row, site], log_sizes[row, site])
@@ -95,12 +125,14 @@ def draw_sites(sites: Sites, scales: Matrix, normals: Cube, log_sizes: Cube) -> 
 @helper
 def _solve(sites: Sites, scales: Vector) -> float:
     """Leave the shared path's posterior in ``factor`` and ``linear``, and return the log marginal likelihood."""
-    deviance = _set_shared_prior(sites, scales[0] ** 2 + LEAST_VARIANCE)
+    step_variance = scales[0] ** 2 + LEAST_VARIANCE
+    deviance = _set_long_prior(sites, step_variance) if sites.is_long else _set_shared_prior(sites, step_variance)
     for site in range(len(sites.weight)):
         factor = sites.departure_factor[site]
         deviance += _filter(sites, site, scales[1] ** 2 * factor, scales[3] ** 2 * sites.error_factor[site])
         deviance += _add_site(sites, site, scales[2] ** 2 * factor + LEAST_VARIANCE**2)
-    return -(deviance + _factorise(sites.factor, sites.linear)) / 2
+    deviance += _factorise_long(sites) if sites.is_long else _factorise(sites.factor, sites.linear)
+    return -deviance / 2
 
 
 @helper
@@ -186,7 +218,10 @@ def _add_site(sites: Sites, site: int, drift_variance: float) -> float:
     sites.drift_precision[site] = precision
     for year in range(first, last + 1):
         sites.linear[year] += work[year] - loading[year] * along_drift / precision
-    _add_precision(sites, site)
+    if sites.is_long:
+        _add_long_precision(sites, site)
+    else:
+        _add_precision(sites, site)
     return squares - along_drift**2 / precision + math.log(precision * drift_variance)
 
 
@@ -233,12 +268,13 @@ def _factorise(matrix: Matrix, linear: Vector) -> float:
 
 
 @helper
-def _draw_shared(sites: Sites, normals: Vector, shared: Vector) -> None:
-    for year in range(len(shared) - 1, -1, -1):
-        value = sites.linear[year] + normals[year]
-        for later in range(year + 1, len(shared)):
-            value -= sites.factor[year, later] * shared[later]
-        shared[year] = value / sites.factor[year, year]
+def _draw(factor: Matrix, linear: Vector, normals: Vector, result: Vector) -> None:
+    """One draw from the normal distribution that `_factorise` left."""
+    for row in range(len(result) - 1, -1, -1):
+        value = linear[row] + normals[row]
+        for later in range(row + 1, len(result)):
+            value -= factor[row, later] * result[later]
+        result[row] = value / factor[row, row]
 
 
 @helper
@@ -270,3 +306,65 @@ def _draw_other_years(
         path[year] = path[year + 1] + shared[year] - shared[year + 1] - mean_drift + step * normals[year]
     for year in range(sites.counted_rows[site, 1] + 1, len(path)):
         path[year] = path[year - 1] + shared[year] - shared[year - 1] + mean_drift + step * normals[year]
+
+
+# --- The same sums for long series. Each drift stays an unknown of its own, with the shared path's last.
+
+
+@helper
+def _set_long_prior(sites: Sites, usual_variance: float) -> float:
+    """As `_set_shared_prior`."""
+    matrix, years, last = sites.long, len(sites.linear), len(sites.weight)
+    for year in range(years):
+        sites.linear[year] = matrix.diagonal[year] = 0
+        for term in range(last + 1):
+            matrix.earlier[year, term] = matrix.sides[year, term] = 0
+        matrix.later[year, last] = 1
+    for term in range(last + 1):
+        for other in range(last + 1):
+            sites.factor[term, other] = 0
+    drift_precision = SHARED_DRIFT_SPREAD**-2
+    log_determinant = 0.0
+    for year in range(years - 1):
+        variance = usual_variance + sites.shared_sudden_variance[year]
+        matrix.diagonal[year] += 1 / variance
+        matrix.diagonal[year + 1] += 1 / variance
+        matrix.earlier[year, last] = -1 / variance
+        matrix.sides[year, last] -= 1 / variance
+        matrix.sides[year + 1, last] += 1 / variance
+        drift_precision += 1 / variance
+        log_determinant += math.log(variance)
+    matrix.diagonal[0] += 1
+    sites.factor[last, last] = drift_precision
+    return log_determinant + math.log(drift_precision * SHARED_DRIFT_SPREAD**2)
+
+
+@helper
+def _add_long_precision(sites: Sites, site: int) -> None:
+    """As `_add_precision`."""
+    matrix = sites.long
+    first, last = sites.counted_rows[site, 0], sites.counted_rows[site, 1]
+    variance = 0.0
+    for year in range(last, first - 1, -1):
+        gain = sites.smoother_gain[site, year] if year < last else 0.0
+        variance = sites.filtered_variance[site, year] * (1 - gain) + gain * gain * variance
+        precision = sites.precision[site, year]
+        matrix.diagonal[year] += precision * (1 - variance * precision)
+        matrix.earlier[year, site] = precision * gain
+        matrix.decay[year, site] = gain
+        matrix.later[year, site] = -precision * variance
+        matrix.sides[year, site] = sites.drift_loading[site, year]
+    sites.factor[site, site] = sites.drift_precision[site]
+
+
+@helper
+def _factorise_long(sites: Sites) -> float:
+    """As `_factorise`, by the matrix determinant lemma and Woodbury's identity."""
+    drifts = len(sites.drift_linear)
+    for year in range(len(sites.linear)):
+        sites.long.sides[year, drifts] = sites.linear[year]
+    total = factorise(sites.long)
+    for drift in range(drifts):
+        total -= math.log(sites.factor[drift, drift])
+    total -= explain_drifts(sites.long, sites.factor, sites.drift_linear)
+    return total + _factorise(sites.factor, sites.drift_linear)

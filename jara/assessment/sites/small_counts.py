@@ -22,12 +22,13 @@ LIMITS = (-7, 40)
 
 def with_poisson_counts(model: SitesModel, counts: Floats, random: np.random.Generator) -> SitesModel:
     """Return the model with new stand-ins for ``counts``, which are (I, T) and entered it as ln(count + 0.5)."""
-    means, logs, roots = counts + 0.5, model.log_observed, np.sqrt(list(SCALES.values()))
-    other_variance, (sites, years) = model.known_variance - 1 / means, counts.shape
+    means = counts + 0.5
+    logs = model.log_observed
+    roots = np.sqrt(list(SCALES.values()))
+    other_variance = model.known_variance - 1 / means
+    normals = random.standard_normal((1 + DRAWS, *kernels.normals_shape(model)))
     # The first draw has no noise, so it is the posterior mean.
-    normals = np.concatenate(
-        [np.zeros((1, sites + 1, years + 1)), random.standard_normal((DRAWS, sites + 1, years + 1))]
-    )
+    normals[0] = 0
     for _ in range(ROUNDS):
         roots = _mode(model, roots)
         error_variance = other_variance + roots[-1] ** 4 * model.variability[:, None]
