@@ -135,7 +135,7 @@ class VerdictPlots:
             categorisation.main.changes,
             categorisation.risk(categorisation.main),
             categorisation.rules,
-            "Category",
+            "Best estimate" if categorisation.is_undecided else "Category",
         )
         return figure
 

@@ -63,7 +63,8 @@ def assumptions(model: FittedPopulation, scenario: Scenario) -> list[str]:
         return [f"For {quoted_list(zeros)}, which fell to zero, it assumes a straight line."]
     if not isinstance(model, Subpopulations):
         return []
-    sentences = [_stated_of(part, scenario) for part in model.parts]
+    share_of = "of the range" if isinstance(model, Regions) and model.pooling == "area" else "at the start"
+    sentences = [_stated_of(part, scenario, share_of) for part in model.parts]
     goes_on = any(part.known.reduction and part.options(options).patterns[1] != "flat" for part in model.parts)
     if goes_on and {A3.name, A4.name} & set(options.criteria or ()):
         sentences.append("The stated reductions are taken to go on in the future.")
@@ -195,7 +196,7 @@ def _beyond_the_data(options: VerdictOptions, projection_rate: str | int) -> str
     return text
 
 
-def _stated_of(part: Part, taxon: Scenario) -> str:
+def _stated_of(part: Part, taxon: Scenario, share_of: str) -> str:
     """Return the sentence that says what the assessor stated of a subpopulation, or nothing."""
     known = part.known
     said = []
@@ -214,7 +215,7 @@ def _stated_of(part: Part, taxon: Scenario) -> str:
     if known.size:
         said.append(f"a starting size of {_from_to(known.size)}")
     if known.share:
-        said.append(f"a share of {_from_to(known.share)}% at the start")
+        said.append(f"a share of {_from_to(known.share)}% {share_of}")
     return f"For {quoted(part.name)}, it assumes {'; '.join(said)}." if said else ""
 
 

@@ -13,7 +13,7 @@ from jara.assessment.none_left import none_left_doubts, with_none_left
 from jara.assessment.options import AssessOptions
 from jara.assessment.population import FittedPopulation, Scenario
 from jara.assessment.sizes import size_conflicts
-from jara.assessment.text import category_doubts
+from jara.assessment.text import category_doubts, swing_doubts, swings
 from jara.core.errors import Note
 from jara.core.files import Summary
 from jara.core.wording import listing
@@ -98,11 +98,21 @@ class AssessmentRecord:
         doubts = self.fitted.doubts(self.population, self.categorisation.period, self.scenario)
         return [*doubts, *convergence_notes(self.convergence)]
 
+    @cached_property
+    def swings(self) -> int:
+        """See `swings`. While a question is open they may be the table's doing, or be its very subject."""
+        return 0 if self.fitted.table.questions else swings(self.categorisation)
+
     @property
     def category_doubts(self) -> list[Note]:
         gone = none_left_doubts(self.fitted.table.values, self.population.gone_year, self.parameters)
         sizes = size_conflicts(self.fitted, self.categorisation)
-        return [*gone, *sizes, *category_doubts(self.categorisation, is_partly_stated=bool(self.assumptions))]
+        return [
+            *gone,
+            *sizes,
+            *category_doubts(self.categorisation, is_partly_stated=bool(self.assumptions)),
+            *swing_doubts(self.swings),
+        ]
 
     @property
     def doubts(self) -> list[Note]:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from itertools import groupby
 
-import numpy as np
 import pandas as pd
 
 from jara.assessment.categorisation import Categorisation
@@ -12,7 +11,7 @@ from jara.assessment.sites.figures import sites_table
 from jara.assessment.text import describe_rules
 from jara.assessment.view import VerdictView
 from jara.core.errors import Kind
-from jara.core.wording import GUIDELINES, signed_percent, size_in_words, year_ranges
+from jara.core.wording import GUIDELINES, TENFOLD, change_in_words, signed_percent, size_in_words, year_ranges
 from jara.drawing.model_report import convergence_checks
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, PageText, Record
 from jara.engines.convergence import Convergence
@@ -113,10 +112,9 @@ def _subpopulations_table(table: pd.DataFrame, is_exact: bool) -> PageTable:
     """Return the Guidelines' table, to be read."""
 
     def reduction(row: pd.Series) -> str:
-        best, low, high = (signed_percent(row[f"reduction{end}"]).removeprefix("+") for end in ("", "_lower", "_upper"))
-        if row["reduction"] == -np.inf:
-            return signed_percent(np.inf)
-        return best if is_exact or low == high else f"{best} ({low} to {high})"
+        best, low, high = (_reduction(row[f"reduction{end}"]) for end in ("", "_lower", "_upper"))
+        is_plain = is_exact or low == high or -row["reduction"] > TENFOLD
+        return best if is_plain else f"{best} ({low} to {high})"
 
     shown = pd.DataFrame(
         {
@@ -136,6 +134,10 @@ def _subpopulations_table(table: pd.DataFrame, is_exact: bool) -> PageTable:
     return PageTable("Subpopulations", shown, caption)
 
 
+def _reduction(percent: float) -> str:
+    return change_in_words(-percent) if -percent > TENFOLD else signed_percent(percent).removeprefix("+")
+
+
 def _history_table(history: pd.DataFrame) -> PageTable:
     """Return a row for each run of years with one category."""
     runs = [
@@ -151,5 +153,7 @@ def _history_table(history: pd.DataFrame) -> PageTable:
 
 
 def _readable(table: pd.DataFrame) -> pd.DataFrame:
-    """A rise from zero has no number."""
-    return table.replace(np.inf, signed_percent(np.inf))
+    """A rise from zero has no number, and one beyond tenfold is better without."""
+    changes = table.columns.intersection(["median", "lower", "upper"])
+    in_words = table[changes].map(lambda change: change_in_words(change) if change > TENFOLD else change)
+    return table.assign(**in_words)

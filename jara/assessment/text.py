@@ -245,7 +245,7 @@ def what_would_settle_it(verdict: Categorisation) -> str:
     if last < min(end, verdict.parameters.year):
         lacking.append("a new count")
     if first > start:
-        lacking.append(f"about {plural(_years_needed(verdict, min(last, end) - first), 'more year')} of counts")
+        lacking.append(f"up to {plural(_years_needed(verdict, min(last, end) - first), 'more year')} of counts")
     if not lacking:
         lacking.append("counts in the years to come" if last < end else "counts at the sites that have few")
     return (
@@ -292,7 +292,6 @@ def category_doubts(verdict: Categorisation, is_partly_stated: bool = False) -> 
         *_close_calls(verdict),
         *_c1_without_data(verdict),
         *_ceased_yet_continuing(verdict),
-        *_swings(verdict),
     ]
 
 
@@ -338,8 +337,8 @@ def _ceased_yet_continuing(verdict: Categorisation) -> list[Note]:
     return [Note(Kind.DOUBT, text, criteria=[each.name for each in declining])] if is_contradictory else []
 
 
-def _swings(verdict: Categorisation) -> list[Note]:
-    if not (count := swings(verdict)):
+def swing_doubts(count: int) -> list[Note]:
+    if not count:
         return []
     text = (
         "The population rose or fell {count} times by about as much as the change that is assessed. "

@@ -29,7 +29,6 @@ from jara.assessment.text import (
     regional_adjustment,
     risk_tolerance,
     size_text,
-    swings,
 )
 from jara.core.intervals import summarise
 from jara.core.questions import Question, question_prose
@@ -72,7 +71,7 @@ class VerdictView:
     def headline(self) -> str:
         """The category with the finding that decides it, for a place that has no room for the reasons."""
         verdict = self.verdict
-        finding = f"Under {verdict.leading.name}, {facts(verdict, verdict.leading)}."
+        finding = "" if verdict.is_undecided else f"Under {verdict.leading.name}, {facts(verdict, verdict.leading)}."
         return _joined(self._claim, finding, self._beside_the_claim)
 
     @property
@@ -283,7 +282,7 @@ def _findings(record: AssessmentRecord) -> list[str]:
         needed = main.criterion.requirement(category, verdict.parameters)
         chance = main.chance_of(category)
         sentences.append(f"The probability of {needed} is {chance_text(chance)}.")
-    if swings(verdict):
+    if record.swings:
         sentences.append(
             "The population has repeatedly risen and fallen by about as much, so this may be part of a cycle."
         )

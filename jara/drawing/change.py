@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from jara.core.intervals import Floats
-from jara.core.wording import signed_percent
+from jara.core.wording import change_in_words, signed_percent
 from jara.drawing.canvas import GivenAxes, canvas, density, dress
 from jara.drawing.style import CATEGORY_COLOURS, INK, wrapped
 from jara.redlist.categories import Risk
@@ -55,7 +55,7 @@ def changes_side_by_side(axes: GivenAxes, rows: Sequence[tuple[str, Floats, Risk
         _fill_categories(panel, grid, 0.85 * heights / heights.max(), base, rules)
         panel.plot([risk.change.lower, min(risk.change.upper, high)], [base, base], color=INK, linewidth=2.5)
         panel.plot(risk.change.median, base, "o", color=INK, markerfacecolor="white", markersize=5)
-        label = f"{risk.status}  {signed_percent(risk.change.median)}"
+        label = f"{risk.status}  {change_in_words(risk.change.median)}"
         panel.text(high, base + 0.5, label, ha="right", va="center", bbox={"color": "white", "alpha": 0.8, "pad": 1})
     _category_strip(panel, -0.55, -0.2, high, rules)
     dress(panel, "Change (%)", "")

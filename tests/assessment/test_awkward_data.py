@@ -151,6 +151,7 @@ def test_three_flat_counts_are_undecided(tmp_path):
         assert "ndecided: the data fit anything from" in text
         assert "more years of counts" in text
         assert "Vulnerable" not in text and "VU" not in text
+    assert "up over tenfold" in output_of(verdict).page().tables[0].table["upper"].tolist()
     assert "This supports no listing." in verdict.text
     assert "a rise beyond tenfold" in verdict.text
     assert verdict.change.upper > 900

@@ -123,3 +123,14 @@ def test_what_has_no_effect_in_a_file_is_said(run):
     result = run(SETTINGS, "max_iterations = 5\n", NORTH, "population = 9\n", pattern="linear")
     for text in ('population of "North" has no effect', "--max-iterations has no effect", "--pattern has no effect"):
         assert warned(result, text)
+
+
+def test_an_area_holds_only_so_many(run, tmp_path):
+    """A hundredfold rise in a tenth of the range cannot make up for a collapse in the rest."""
+    table(N=exponential(np.log(100) / 21, 22)).to_csv(tmp_path / "north.csv", index=False)
+    table(N=exponential(np.log(0.05) / 21, 22)).to_csv(tmp_path / "south.csv", index=False)
+    result = run(SETTINGS, NORTH + "weight = 1\n", SOUTH + "weight = 9\n", assess=True)
+    assert result.change.median == pytest.approx(100 * ((1 + 9 * 0.05) / (0.01 + 9) - 1), abs=1)
+    assert (result.status, result.weights) == ("CR", pytest.approx({"North": 0.1, "South": 0.9}))
+    assert "a share of 10% of the range" in result.text
+    assert isinstance(result, jara.Verdict) and 'without "' not in result.text

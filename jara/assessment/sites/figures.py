@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jara.core.intervals import Band
-from jara.core.wording import signed_percent
+from jara.core.wording import change_in_words, signed_percent
 from jara.drawing.canvas import (
     MOST_PANELS,
     GivenAxes,
@@ -90,7 +90,7 @@ def sites_table(sites: pd.DataFrame, period: Period) -> PageTable:
             "Counts": shown["counts"],
             f"Size in {period[0]}": shown["start"].map(size),
             f"Size in {period[1]}": shown["end"].map(size),
-            "Change": shown["change"].map(percent),
+            "Change": shown["change"].map(lambda change: change_in_words(change, 0), na_action="ignore").fillna(""),
             "Share of the total's change": shown["share_of_change"].map(percent).str.removeprefix("+"),
         }
     )
