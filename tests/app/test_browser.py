@@ -249,3 +249,23 @@ def test_the_check_of_a_screen_finds_faults(page):
         "document.querySelector('main').append(box)"
     )
     assert {name for name, _ in page.faults()} == {"label", "too wide"}
+
+
+def test_an_odd_value_is_left_out_and_an_undecided_verdict_claims_no_category(page):
+    page.upload(CASES / "verdicts" / "nines.csv")
+    page.press("Leave them out")
+    assert page.text("#doubts") == ""
+    page.press("Continue")
+    page.type("generation_length", "3")
+    page.press("Get the verdict")
+    assert page.text(".category h2") == "Endangered"
+    assert "--omit 2021,2023-2024" in page["#command"].get_property("textContent")
+
+    page.upload(CASES / "verdicts" / "three_years.csv")
+    page.press("Continue")
+    page.type("generation_length", "10")
+    page.press("Get the verdict")
+    assert (page.text(".category h2"), page.texts(".chosen")) == ("Undecided", [])
+    assert "more years of counts" in page.text(".reason")
+    assert "up over tenfold" in page.text(".change")
+    assert page.faults() == []
