@@ -103,6 +103,7 @@ def assess(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
+    include: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
     log_scale: Sequence[str] | str = (),
     se_scale: str | None = None,
@@ -229,7 +230,8 @@ def assess(
     Reading the table:
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
-        repeats=None: Combine several values in a year.
+        repeats=None: Combine several values in a year; or count the rows, where each is one nest or
+            animal.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
@@ -238,6 +240,7 @@ def assess(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
+        include=(): Fit this column or series beside the others, whatever it looks like.
         keep=(): Say that these values are right, however odd they look.
         log_scale=(): A series that holds logarithms: natural ones, or to log_base.
         se_scale=None: The standard errors' scale: log, or natural for the values' own units.
@@ -313,6 +316,7 @@ def fit(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
+    include: Sequence[str] | str = (),
     series: Sequence[str] | str = (),
     omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
@@ -429,7 +433,8 @@ def fit(
     Reading the table:
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
-        repeats=None: Combine several values in a year.
+        repeats=None: Combine several values in a year; or count the rows, where each is one nest or
+            animal.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
@@ -438,6 +443,7 @@ def fit(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
+        include=(): Fit this column or series beside the others, whatever it looks like.
         series=(): Use only this series, population, species or ID.
         omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.
@@ -517,6 +523,7 @@ def hindcast(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
+    include: Sequence[str] | str = (),
     series: Sequence[str] | str = (),
     omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
@@ -629,7 +636,8 @@ def hindcast(
     Reading the table:
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
-        repeats=None: Combine several values in a year.
+        repeats=None: Combine several values in a year; or count the rows, where each is one nest or
+            animal.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
@@ -638,6 +646,7 @@ def hindcast(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
+        include=(): Fit this column or series beside the others, whatever it looks like.
         series=(): Use only this series, population, species or ID.
         omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.
@@ -732,6 +741,7 @@ def run(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
+    include: Sequence[str] | str = (),
     series: Sequence[str] | str = (),
     omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
@@ -879,7 +889,8 @@ def run(
             se, species, site, population and category.
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
-        repeats=None: Combine several values in a year.
+        repeats=None: Combine several values in a year; or count the rows, where each is one nest or
+            animal.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
@@ -888,6 +899,7 @@ def run(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
+        include=(): Fit this column or series beside the others, whatever it looks like.
         series=(): Use only this series, population, species or ID.
         omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.
@@ -964,6 +976,7 @@ def audit(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
+    include: Sequence[str] | str = (),
     series: Sequence[str] | str = (),
     omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
@@ -1074,7 +1087,8 @@ def audit(
             se, species, site, population and category.
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
-        repeats=None: Combine several values in a year.
+        repeats=None: Combine several values in a year; or count the rows, where each is one nest or
+            animal.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
@@ -1083,6 +1097,7 @@ def audit(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
+        include=(): Fit this column or series beside the others, whatever it looks like.
         series=(): Use only this series, population, species or ID.
         omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.
@@ -1164,6 +1179,7 @@ def batch(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
+    include: Sequence[str] | str = (),
     series: Sequence[str] | str = (),
     omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
@@ -1291,7 +1307,8 @@ def batch(
 
     Reading the table:
         ignore=(): Leave out this column.
-        repeats=None: Combine several values in a year.
+        repeats=None: Combine several values in a year; or count the rows, where each is one nest or
+            animal.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
@@ -1300,6 +1317,7 @@ def batch(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
+        include=(): Fit this column or series beside the others, whatever it looks like.
         series=(): Use only this series, population, species or ID.
         omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.
@@ -1472,6 +1490,7 @@ def lpi(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
+    include: Sequence[str] | str = (),
     series: Sequence[str] | str = (),
     omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
@@ -1564,7 +1583,8 @@ def lpi(
 
     Reading the table:
         ignore=(): Leave out this column.
-        repeats=None: Combine several values in a year.
+        repeats=None: Combine several values in a year; or count the rows, where each is one nest or
+            animal.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
@@ -1573,6 +1593,7 @@ def lpi(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
+        include=(): Fit this column or series beside the others, whatever it looks like.
         series=(): Use only this series, population, species or ID.
         omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.
@@ -1866,6 +1887,7 @@ def check(
     decimal: str | None = None,
     encoding: str | None = None,
     absent: str | None = None,
+    include: Sequence[str] | str = (),
     series: Sequence[str] | str = (),
     omit: Sequence[str] | str = (),
     keep: Sequence[str] | str = (),
@@ -1892,7 +1914,8 @@ def check(
             se, species, site, population and category.
         ignore=(): Leave out this column.
         where=(): Keep only the rows with this value. Also >=, <=, >, < and !=.
-        repeats=None: Combine several values in a year.
+        repeats=None: Combine several values in a year; or count the rows, where each is one nest or
+            animal.
         log_base=None: The values are logarithms to this base, such as e or 10; none says they are not.
         sheet=None: The sheet of a workbook, by name or number.
         object=None: The table inside an R data file.
@@ -1901,6 +1924,7 @@ def check(
         encoding=None: The encoding of a text file, such as cp1251, if names look wrong.
         absent=None: What it means that a site or set has no row for the species in a year: a count of
             zero, or no count.
+        include=(): Fit this column or series beside the others, whatever it looks like.
         series=(): Use only this series, population, species or ID.
         omit=(): Leave out these values, as in North=2023, or whole years, as in 2001-2004,2020.
         keep=(): Say that these values are right, however odd they look.

@@ -36,7 +36,7 @@ VALUES = {
     "quickmcmc": True, "column": "year=absent", "ignore": "absent", "where": "year>=2003", "repeats": "max",
     "log_base": "e", "sheet": "absent", "object": "absent", "missing": "2000", "decimal": "comma",
     "encoding": "utf-16", "series": "A", "log_scale": "A", "se_sheet": "absent", "se_object": "absent",
-    "absent": "zero", "se_scale": "natural", "omit": 2005, "keep": 2005,
+    "absent": "zero", "se_scale": "natural", "omit": 2005, "keep": 2005, "include": "absent",
     "assessment_year": 2015, "criteria": "A4", "mature_individuals": 200, "basis": "cd", "risk_tolerance": 0.01,
     "pattern": "linear", "rate_prior": "typical", "sis": 1, "peels": [0, 2], "pooling": "population",
     "years": 20, "mean_rate": 0.1, "rate_spread": 0.1, "natural_error": 0.3, "impact_error": 0.2,

@@ -96,6 +96,7 @@ def read_catches(grid: Grid, options: SurveyOptions) -> CatchTable:
 def _effort_by_heading(records: Records, used: Collection[str | None]) -> str | None:
     """The column headed such as Hooks or Trap nights, if there is just one. Route, by itself, numbers the routes."""
     efforts = [each for each in records.columns if vocabulary.headed_as(each) is vocabulary.Other.EFFORT]
+    efforts = list(filter(vocabulary.names_only_effort, efforts)) or efforts
     if len(efforts) != 1 or efforts[0] in used or key(efforts[0]) == "route":
         return None
     records.note(Kind.ASSUMED, '{source}: "{column}" was taken as the effort.', column=efforts[0])
@@ -106,7 +107,7 @@ def _without_totals(records: Records, rows: pd.DataFrame) -> pd.DataFrame:
     """A region or gear whose catches are the sum of others' would count those animals twice."""
     for role in STRATUM:
         catches = rows.groupby(["year", role], sort=False)["catch"].sum().unstack()
-        for total, parts, _ in (each for each in find_sums(catches) if each.is_sure):
+        for total, parts, *_ in (each for each in find_sums(catches) if each.is_sure):
             text = '{source}: the rows of "{total}" were left out as the sum of {parts:names}.'
             records.note(Kind.LEFT_OUT, text, total=total, parts=parts)
             records.omitted.add_rows(rows.index[rows[role] == total], f'the total "{total}"')

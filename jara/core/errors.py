@@ -171,6 +171,11 @@ class JaraWarning(UserWarning):
     """A change made to the data, a difference from R-JARA, or a doubt about a result."""
 
 
+def warning_texts(notes: Iterable[Note]) -> list[str]:
+    """Return the notes in words, less those on what the user asked for. A report lists those too."""
+    return [str(note) for note in notes if note.kind is not Kind.AS_ASKED]
+
+
 def announce(notes: Iterable[Note]) -> None:
     """Raise each note as a warning, which the command line prints on stderr."""
     # Point at the user's own line, however deep in jara the message arose.
@@ -179,8 +184,8 @@ def announce(notes: Iterable[Note]) -> None:
         if not frame.f_globals.get("__name__", "").startswith("jara."):
             break
         depth += 1
-    for note in notes:
-        warnings.warn(str(note), JaraWarning, stacklevel=depth + 1)
+    for text in warning_texts(notes):
+        warnings.warn(text, JaraWarning, stacklevel=depth + 1)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ from jara.tables.layout.layouts import Entry, Layout, understand
 from jara.tables.layout.left_out import named
 from jara.tables.layout.records import Records, refuse_unmet
 from jara.tables.named_cells import NamedCells
-from jara.tables.options import AbundanceOptions
+from jara.tables.options import AbundanceOptions, Condition
 from jara.tables.questions import Doubt
 from jara.tables.row_totals import RowTotal, find_row_totals, without_totals
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
@@ -66,14 +66,16 @@ class AbundanceReader:
 
     def read(self, options: AbundanceOptions, has_sites: bool) -> Understood:
         """``has_sites`` says that the series are sites or populations, and not indices of one population."""
-        grid, layout = self.grid, open_layout(self.grid, options, has_sites=has_sites)
+        grid = self.grid
+        layout = open_layout(grid, options, has_sites=has_sites, has_se=self._se is not None)
         self.first_layout = self.first_layout or layout
-        extractor, entries = Extractor(layout, options), layout.pick(options.series, "--series") or layout.entries
+        extractor = Extractor(layout, options)
+        entries = layout.pick(options.series, "--series") or layout.entries
         series = _trim_if_picked(take_series(extractor, entries, options), layout, entries)
         if problem := find_problem(series, grid.source, self._fewest_years):
             raise InputError(problem, choices=next((each.choices for each in series if each.problem == problem), None))
-        totals = find_row_totals(layout, entries, series)
-        entries, series = without_totals(layout, entries, series, totals)
+        totals = find_row_totals(layout, entries, series, options)
+        entries, series = without_totals(layout, entries, series, [*totals, *hidden_totals(grid, layout, options)])
         _note_mixture(layout, entries)
         if has_sites:
             note_renamed(layout, series)
@@ -89,16 +91,46 @@ class AbundanceReader:
         if len({entry.short_name for entry in entries}) == len(entries):
             series = [replace(each, name=entry.short_name) for each, entry in zip(series, entries, strict=True)]
         notes = layout.records.notes + (errors.records.notes if errors else ())
-        table = tabulate(series, grid.name, grid.source, description, notes)
+        table = tabulate(series, grid.name, grid.source, description, notes, layout.records.omitted.years)
         unused = [each for each in layout.records.columns if each not in {*layout.measured, *layout.labels.columns}]
         return Understood(replace(table, left_out=left_out(layout, entries, unused)), layout, entries, series, totals)
 
 
-def open_layout(grid: Grid, options: AbundanceOptions, places: tuple[str, ...] = (), *, has_sites: bool) -> Layout:
+def open_layout(
+    grid: Grid, options: AbundanceOptions, places: tuple[str, ...] = (), *, has_sites: bool, has_se: bool = False
+) -> Layout:
     """Return which columns hold years, names and values. ``places`` are further columns that part populations."""
     records = Records(grid, options, roles=ROLES)
     refuse_unmet(records)
-    return understand(records, options.series, places, has_sites=has_sites)
+    has_error_table = bool(has_se or grid.errors or options.se_sheet or options.se_object)
+    return understand(records, options, places, has_sites=has_sites, has_error_table=has_error_table)
+
+
+def hidden_totals(grid: Grid, layout: Layout, options: AbundanceOptions) -> list[RowTotal]:
+    """Return the rows that are sure totals in the whole table, where a --where such as site!=North hides a part."""
+    where = tuple(text for text in options.where if not _drops_label(layout, Condition.of(text)))
+    if where == options.where:
+        return []
+    whole_options = replace(options, where=where)
+    try:
+        whole = open_layout(grid, whole_options, has_sites=True)
+        entries = whole.pick(options.series, "--series") or whole.entries
+        series = take_series(Extractor(whole, whole_options), entries, whole_options)
+    except InputError:
+        # The rows may have been left out for their faults.
+        return []
+    sound = [position for position, each in enumerate(series) if not each.problem]
+    totals = find_row_totals(whole, [entries[each] for each in sound], [series[each] for each in sound], options)
+    labels = {column: set(layout.records.labels(column)) for column in layout.labels.columns}
+    return [
+        RowTotal(column, found)
+        for column, found in totals
+        if found.is_sure and found.total in labels.get(column, ()) and not labels[column].isdisjoint(found.parts)
+    ]
+
+
+def _drops_label(layout: Layout, condition: Condition) -> bool:
+    return condition.sign == "!=" and layout.records.directed.match(condition.heading) in layout.labels.columns
 
 
 def take_series(extractor: Extractor, entries: Sequence[Entry], options: AbundanceOptions) -> list[Series]:

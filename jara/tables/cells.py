@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import lru_cache
 
 from jara.core.errors import Kind, Note
@@ -21,6 +22,8 @@ MISSING_MARKS = frozenset(
     | {"#nv", "#n/d", "#n/b"}  # Excel's #N/A in other languages
 )
 CALENDAR_YEARS = range(1500, 2201)
+# 1927 to 2064.
+EXCEL_DAYS = (10_000, 60_000)
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\ufeff]")
 _YEAR = re.compile(r"(\d{1,4})(?:[.,]0{1,2}|[.,]0{4,})?|(\d{4})[.,]000")
@@ -128,6 +131,14 @@ def heading_year(cell: Cell) -> tuple[int, str] | None:
     return parse_year(text) if is_calendar_year(text) else None
 
 
+def day_numbers(cells: Iterable[Cell]) -> dict[Cell, str]:
+    """Return the date of each number, such as 2001-11-15 for 37210, if all could be Excel's; else nothing."""
+    numbers = {cell: number for cell in cells if (number := parse_number(cell, "point")) is not None}
+    if not all(EXCEL_DAYS[0] <= number <= EXCEL_DAYS[1] for number in numbers.values()):
+        return {}
+    return {cell: str(date(1899, 12, 30) + timedelta(int(number))) for cell, number in numbers.items()}
+
+
 # --- Numbers as people write them, and which mark is the decimal one.
 
 _PLAIN_SIGNS = str.maketrans("−–－＋．，’", "---+.,'")
@@ -145,6 +156,10 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
 
 # A short cut for nearly every cell of a large table.
 _USUAL = {"point": re.compile(r"[0-9]+(?:\.[0-9]+)?"), "comma": re.compile(r"[0-9]+(?:,[0-9]+)?")}
+_MARKED = re.compile(
+    r"(?:[~≈*] ?|(?:c|ca|approx)\.? ?)?([0-9](?:[0-9.,' ]*[0-9])?)"
+    r"(?: ?(?:[*†‡§¶#?⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉᶠ]|,?[a-f]|\((?:[a-z*?]|est\.?)\)|\[(?:[a-z]|\d\d?)\])){0,3}"
+)
 _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
 
 
@@ -162,6 +177,17 @@ def parse_number(cell: Cell, decimal: str) -> float | None:
 
 def is_number(cell: Cell) -> bool:
     return parse_number(cell, "point") is not None or parse_number(cell, "comma") is not None
+
+
+def unmarked(cell: Cell) -> Cell:
+    """Return a number without the marks of a footnote or an estimate: 2377a, 2377*, 2377 [1], ~2377 or c. 2377.
+
+    Any other cell comes back as it is. So does 5k, 12 g or >50, whose mark changes the meaning.
+    """
+    if not isinstance(cell, str) or _USUAL["point"].fullmatch(cell):
+        return cell
+    found = _MARKED.fullmatch(as_text(cell))
+    return found[1] if found and found[0] != found[1] and is_number(found[1]) else cell
 
 
 def parse_range(cell: Cell, decimal: str) -> tuple[float, float] | None:

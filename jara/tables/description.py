@@ -1,16 +1,21 @@
 """How a table was understood, for a look before fitting."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
+from jara.core.errors import Note, warning_texts
 from jara.core.files import Summary
 from jara.core.questions import Question, cause_of, question_lines, summaries
 from jara.core.wording import plural, year_ranges
 from jara.tables import vocabulary
 from jara.tables.cells import key
 from jara.tables.layout.layouts import Layout
+from jara.tables.populations import PopulationTable
 from jara.tables.series import AbundanceTable
+
+MOST_LISTED = 20
 
 
 def describe_table(table: AbundanceTable) -> Summary:
@@ -29,12 +34,26 @@ def describe_table(table: AbundanceTable) -> Summary:
         "series": series,
         "left_out": list(table.left_out),
         "questions": summaries(table.questions),
-        "warnings": list(map(str, table.notes)),
+        "warnings": warning_texts(table.notes),
     }
 
 
 def format_description(description: Summary, questions: Sequence[Question] = ()) -> str:
     """Return the description as text for the terminal, with a row for each series."""
+    return "\n".join([*_table_lines(description), *closing_lines(questions, description["warnings"])])
+
+
+def describe_tables(tables: Mapping[str, AbundanceTable], notes: Sequence[Note]) -> tuple[dict[str, object], str]:
+    """Return how the tables of several regions or fits are read: as plain values, and as text."""
+    described = {name: describe_table(replace(table, notes=())) for name, table in tables.items()}
+    questions = [question.about(name) for name, table in tables.items() for question in table.questions]
+    warnings = warning_texts(notes)
+    blocks = ["\n".join([name, *_table_lines(each)]) for name, each in described.items()]
+    text = "\n".join(["\n\n".join(blocks), *closing_lines(questions, warnings)])
+    return {"tables": described, "questions": summaries(questions), "warnings": warnings}, text
+
+
+def _table_lines(description: Summary) -> list[str]:
     rows = [("Series", "Years", "Observed", "Zeros", "Smallest", "Largest", "With se", "Gaps")]
     rows += [
         (
@@ -61,7 +80,45 @@ def format_description(description: Summary, questions: Sequence[Question] = ())
     for row in rows:
         cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>>>><", widths, strict=True))
         lines.append("  ".join(cells).rstrip())
-    return "\n".join([*lines, *closing_lines(questions, description["warnings"])])
+    return lines
+
+
+def describe_populations(
+    table: PopulationTable, notes: Sequence[Note], questions: Sequence[Question] = ()
+) -> tuple[dict[str, object], str]:
+    """Return how a table of many populations is read: as plain values, and as text that shows the first few."""
+    fitted = [each for each in table.populations if not each.problem]
+    problems = [each.problem for each in table.populations if each.problem]
+    years = {each.name: sorted({int(year) for one in each.series for year in one.observed_years}) for each in fitted}
+    listed = [
+        {"name": each.name, "series": [one.name for one in each.series], "years": years[each.name]} for each in fitted
+    ]
+    warnings = warning_texts(notes)
+    lines = [
+        f"{table.source}: {plural(len(table.populations), 'population')}, of which {len(fitted):,} can be fitted.",
+        f"Read as {table.layout}.",
+    ]
+    if table.left_out:
+        lines.append(f"Left out: {'; '.join(table.left_out)}.")
+    lines.append("")
+    lines += [
+        f"{each.name}: {plural(len(each.series), 'series')}, observed in {year_ranges(years[each.name])}"
+        for each in fitted[:MOST_LISTED]
+    ]
+    lines += [f"Not fitted: {problem}" for problem in problems[:MOST_LISTED]]
+    if hidden := len(fitted[MOST_LISTED:]) + len(problems[MOST_LISTED:]):
+        lines.append(f"--json lists {hidden:,} more.")
+    description = {
+        "source": table.source,
+        "layout": table.layout,
+        "populations": len(table.populations),
+        "fitted": listed,
+        "problems": problems,
+        "left_out": list(table.left_out),
+        "questions": summaries(questions),
+        "warnings": warnings,
+    }
+    return description, "\n".join([*lines, *closing_lines(questions, warnings)])
 
 
 def closing_lines(questions: Sequence[Question], warnings: Sequence[str]) -> list[str]:

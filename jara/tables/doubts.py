@@ -1,6 +1,7 @@
 """The other plausible readings of a table of abundance. `questions` decides which of them are worth asking about."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from itertools import pairwise
 
 import numpy as np
@@ -15,12 +16,15 @@ from jara.tables.layout.evidence import FEW, FEWEST_ROWS, Proof, find_limits
 from jara.tables.layout.label_columns import unused_site_codes
 from jara.tables.layout.layouts import Entry, Layout
 from jara.tables.layout.records import Records, read_years
-from jara.tables.layout.value_columns import MOST_ALONE
+from jara.tables.layout.repeats import rows_may_be_individuals
+from jara.tables.layout.value_columns import MOST_ALONE, Candidate
 from jara.tables.options import AbundanceOptions
 from jara.tables.placeholders import placeholder_doubts
-from jara.tables.questions import WHICH_COLUMNS, Alternative, Answer, Doubt
+from jara.tables.questions import Alternative, Answer, Doubt
 from jara.tables.row_totals import RowTotal, open_labels, possible_total, values_by_label
-from jara.tables.series import Series
+from jara.tables.series import Series, is_lone
+
+WAYS = {"max": "take each year's largest", "mean": "take each year's mean", "sum": "add them up"}
 
 # --- A break in a series: its method changes, its rows stop, or it goes on under another name.
 
@@ -125,10 +129,12 @@ def row_doubts(
 ) -> Iterator[Doubt]:
     """``entries`` and ``series`` are those that are fitted."""
     labels, records, species = open_labels(layout, entries), layout.records, species_column(layout)
-    for column, (total, _, is_sure) in totals[-1:]:
+    for column, (total, _, is_sure, slips) in totals[-1:]:
+        if slips:
+            continue
         parts = Alternative(f'The parts, without their total "{total}"', {"where": [f"{column}!={total}"]})
         alone = Alternative(f'Only the total, "{total}"', {"where": [f"{column}={total}"]})
-        every = _every(f'"{total}" is a series like the others', column, labels.get(column, []))
+        every = Alternative(f'"{total}" is a series like the others', {"include": [total]})
         text = f'Is "{total}" the total of other rows?'
         note = possible_total(records.source, column, total)
         yield Doubt(text, parts, (alone,)) if is_sure else Doubt(text, every, (parts, alone), note)
@@ -142,12 +148,16 @@ def row_doubts(
         if column != species and (limits := _limits_doubt(column, names, entries, series, has_sites)):
             yield limits
         elif column == species:
-            yield Doubt("Which species is to be assessed?", _every("All together", column, names), each_alone)
+            together = _every(f"All {len(distinct)} together", column, names)
+            yield Doubt("Which species is to be assessed?", together, each_alone, is_pressing=True)
         elif is_open and not (
             has_sites or vocabulary.names_site(column) or all(each.se is not None for each in series)
         ):
             text = f'Is every "{column}" an index of the same population?'
-            yield Doubt(text, _every("All are indices of it", column, names), each_alone)
+            as_read = _every("All are indices of it", column, names)
+            if column in layout.labels.series:
+                as_read = as_read._replace(answer={"column": [f"series={each}" for each in layout.labels.series]})
+            yield Doubt(text, as_read, each_alone, waits=True)
     yield from split_doubts(layout, entries)
     yield from _merger_doubts(layout, has_sites)
     yield from method_doubts(layout, entries, series, may_split=not has_sites)
@@ -185,8 +195,8 @@ def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
     if layout.facts[layout.year_column].distinct == len(records):
         others = [Alternative("They are one series", {"ignore": [last]})]
     elif key(last) not in vocabulary.SERIES and (series[1:] or vocabulary.names_occasion(last)):
-        ways = {"max": "take each year's largest", "mean": "take each year's mean", "sum": "add them up"}
-        ways = {records.options.repeats: ways[records.options.repeats]} if records.options.repeats else ways
+        given = records.options.repeats
+        ways = {given: WAYS.get(given, "count them together")} if given else WAYS
         rest = {"column": [f"series={column}" for column in series if column != last]} if series[1:] else {}
         others = [
             Alternative(f"They are counts of the same place: {words}", rest | {"ignore": [last], "repeats": how})
@@ -217,6 +227,9 @@ def _every(words: str, column: str, names: Sequence[str]) -> Alternative:
 
 # --- The values: other columns, absences, the decimal mark, the errors' scale.
 
+# In years: the least gap after a first count that puts its year in doubt.
+FAR_BACK = 40
+
 
 def value_doubts(
     layout: Layout,
@@ -226,20 +239,9 @@ def value_doubts(
     are_many: bool = False,
 ) -> Iterator[Doubt]:
     """``are_many`` says that the series are of many populations, which an answer would all reach."""
-    source, choice = layout.records.source, layout.choice
-    # Standard errors, even from a second table, show that a column is an index.
-    have_errors = len(series) > 1 and all(each.se is not None and (each.se > 0).any() for each in series)
-    is_settled = have_errors and all({*each.columns} < choice.columns.keys() for each in choice.others)
-    if choice.others and (choice.is_pressing or not is_settled):
-        kept = [column for column in choice.columns if layout.facts[column].distinct]
-        words = f"{quoted_list(kept, 4)} {'are all' if kept[2:] else 'are both' if kept[1:] else 'is the'} abundance"
-        others = (
-            Alternative(each.words, _stating(each.columns, each.effort), each.is_remote) for each in choice.others
-        )
-        text, advice = "{source}: {suspects:list}.", "To leave a column out, name it with --ignore."
-        suspects = choice.suspects
-        note = Note(Kind.DOUBT, text, advice=advice, source=source, suspects=suspects) if suspects else None
-        yield Doubt(WHICH_COLUMNS, Alternative(words, _stating(kept)), tuple(others), note, choice.is_pressing)
+    source = layout.records.source
+    yield from _repeats_doubts(layout, options)
+    yield from _column_doubts(layout, series)
     # A compilation of studies shares no visits, whatever years its other species have.
     is_compiled = layout.labels.identifier or (are_many and not any(map(vocabulary.names_site, layout.labels.columns)))
     if not (options.absent or is_compiled) and has_other_species(layout):
@@ -254,6 +256,8 @@ def value_doubts(
             )
     if are_many:
         yield from placeholder_doubts(series, layout.records, are_many)
+    else:
+        yield from _lone_year_doubts(layout, series)
     yield from _decimal_doubts(layout.records)
     if not options.se_scale and (following := [each for each in series if _error_follows(each)]):
         as_logs = np.nanmedian(np.concatenate([each.se for each in following]))
@@ -277,8 +281,97 @@ def _decimal_doubts(records: Records) -> Iterator[Doubt]:
         yield Doubt(f'Which number is "{cell}"?', as_read, (other,))
 
 
-def _stating(columns: Sequence[str], effort: str | None = None) -> Answer:
-    return {"column": [*(f"value={column}" for column in columns), *([f"effort={effort}"] if effort else [])]}
+def _column_doubts(layout: Layout, series: Sequence[Series]) -> Iterator[Doubt]:
+    """Whether a column that is fitted is a total is a question of its own, and comes first."""
+    choice = layout.choice
+    kept = [column for column in choice.columns if layout.facts[column].distinct]
+    # Standard errors, even from a second table, show that a column is an index.
+    have_errors = len(series) > 1 and all(each.se is not None and (each.se > 0).any() for each in series)
+    is_settled = have_errors and all({*each.columns} < choice.columns.keys() for each in choice.others)
+    if not choice.others or (is_settled and not choice.is_pressing):
+        return
+    text, advice = "{source}: {suspects:list}.", "To leave a column out, name it with --ignore."
+    note = Note(Kind.DOUBT, text, advice=advice, source=layout.records.source, suspects=choice.suspects)
+
+    def offered(others: Sequence[Candidate]) -> tuple[Alternative, ...]:
+        return tuple(Alternative(each.words, _selecting(kept, each), each.is_remote) for each in others)
+
+    totals = [column for column in kept if any(each.total == column for each in choice.others)]
+    for total in totals:
+        readings = [each for each in choice.others if each.total == total]
+        has_parts = all(column in kept for each in readings for column in each.columns)
+        if has_parts:
+            text, words = f'Is "{total}" the total of other columns?', f'"{total}" is a series like the others'
+        else:
+            text, words = f'Is the total "{total}" to be fitted, or its parts?', "The total"
+        yield Doubt(text, Alternative(words, {"include": [total]}), offered(readings), note if has_parts else None)
+    if others := [each for each in choice.others if each.total not in totals]:
+        verb = "are all" if kept[2:] else "are both" if kept[1:] else "is the"
+        as_read = Alternative(f"{quoted_list(kept, 4)} {verb} abundance", _confirming(kept, others))
+        text = "Which columns hold the abundance?"
+        if not choice.has_cause:
+            text = f"Are {quoted_list(kept, 4)} {'all' if kept[2:] else 'both'} abundance?"
+        is_first = choice.is_pressing or choice.has_cause or choice.are_variables
+        said = note if choice.suspects and not totals else None
+        yield Doubt(text, as_read, offered(others), said, choice.is_pressing, waits=not is_first)
+
+
+def _selecting(kept: Sequence[str], other: Candidate) -> Answer:
+    """Name only what differs from the columns as read, so that one which is added to the table later is still read."""
+    if other.effort or len(other.columns) == 1:
+        effort = [f"effort={other.effort}"] if other.effort else []
+        return {"column": [*(f"value={column}" for column in other.columns), *effort]}
+    answer = {
+        "ignore": [column for column in kept if column not in other.columns],
+        "include": [column for column in other.columns if column not in kept],
+    }
+    return {name: columns for name, columns in answer.items() if columns}
+
+
+def _confirming(kept: Sequence[str], others: Sequence[Candidate]) -> Answer:
+    """Name the columns that rule out the other readings."""
+    ignored: list[str] = []
+    included: list[str] = []
+    for other in others:
+        if added := [column for column in other.columns if column not in kept]:
+            ignored += added
+        else:
+            included += [column for column in kept if column not in other.columns or other.effort]
+    if len(kept) == 1 or (len(kept) == 2 and {*included} == {*kept}):
+        return {"column": [f"value={column}" for column in kept]}
+    answer = {"ignore": list(dict.fromkeys(ignored)), "include": [column for column in kept if column in included]}
+    return {name: columns for name, columns in answer.items() if columns}
+
+
+def _repeats_doubts(layout: Layout, options: AbundanceOptions) -> Iterator[Doubt]:
+    columns = list(layout.choice.columns)
+    if layout.choice.are_visits and not options.repeats:
+        mean, largest, total = (Alternative(WAYS[how].capitalize(), {"repeats": how}) for how in ("mean", "max", "sum"))
+        yield Doubt(f"How are the visits {quoted_list(columns, 3)} to be combined?", mean, (largest, total))
+    elif options.repeats in WAYS and rows_may_be_individuals(layout):
+        as_read = Alternative(
+            f"{quoted_list(columns)} is the abundance", {"column": [f"value={each}" for each in columns]}
+        )
+        counted = Alternative("Each row is one: count the rows", {"repeats": "count"})
+        yield Doubt("Is each row one nest or animal?", as_read, (counted,))
+
+
+def _lone_year_doubts(layout: Layout, series: Sequence[Series]) -> Iterator[Doubt]:
+    """A count from long before the others may be true, and one from soon after today a forecast. Or it is mistyped."""
+    years = np.unique(np.concatenate([each.observed_years for each in series]))
+    if len(years) < FEWEST_ROWS:
+        return
+    ends = [(years[::-1], FAR_BACK, ">"), *([(years, FEWEST_ROWS, "<")] if years[-1] > date.today().year else [])]
+    for ordered, least_gap, inward in ends:
+        nearest, lone = ordered[-2:].tolist()
+        if is_lone(ordered, least_gap) and not any(lone in each.kept for each in series):
+            text = "{source}: the year {lone} lies far from the nearest other, {nearest}, and was taken as right."
+            yield Doubt(
+                f"The year {lone} lies far from the nearest other, {nearest}. Is it right?",
+                Alternative("It is", {"keep": [str(lone)]}),
+                (Alternative("Leave it out", {"where": [f"{layout.year_column or 'year'}{inward}{lone}"]}),),
+                Note(Kind.ASSUMED, text, source=layout.records.source, lone=lone, nearest=nearest),
+            )
 
 
 def _error_follows(series: Series) -> bool:

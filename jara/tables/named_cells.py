@@ -11,6 +11,7 @@ from jara.core.errors import InputError, Kind, suggestion
 from jara.core.wording import quoted, quoted_list, year_ranges
 from jara.tables.cells import as_text, key
 from jara.tables.layout.layouts import Entry, Layout
+from jara.tables.layout.left_out import the_years
 from jara.tables.options import AbundanceOptions, Cells
 from jara.tables.series import Series
 
@@ -88,4 +89,4 @@ class NamedCells:
 def _in_words(cells: Cells) -> str:
     if cells.series is not None:
         return f"{quoted(cells.series)} in {year_ranges(cells.years)}"
-    return f"the {'years' if len(cells.years) > 1 else 'year'} {year_ranges(cells.years)}"
+    return the_years(cells.years)[0]

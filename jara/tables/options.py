@@ -198,6 +198,19 @@ class SurveyOptions(ReadOptions):
 class AbundanceOptions(SurveyOptions):
     """Further options for tables of abundance."""
 
+    repeats: str | None = option(
+        None,
+        parsers.choice("max", "mean", "sum", "count"),
+        "Combine several values in a year; or count the rows, where each is one nest or animal.",
+        metavar="max|mean|sum|count",
+    )
+    include: tuple[str, ...] = option(
+        (),
+        parsers.texts,
+        "Fit this column or series beside the others, whatever it looks like.",
+        metavar="NAME",
+        repeatable=True,
+    )
     series: tuple[str, ...] = option(
         (),
         parsers.texts,

@@ -13,7 +13,7 @@ import pandas as pd
 from jara.core.commands import quote
 from jara.core.errors import InputError, Kind, Note
 from jara.tables import vocabulary
-from jara.tables.abundance import left_out, open_layout, take_series
+from jara.tables.abundance import hidden_totals, left_out, open_layout, take_series
 from jara.tables.cells import as_text, key
 from jara.tables.doubts import method_doubts, split_doubts, value_doubts
 from jara.tables.formats.grid import Grid
@@ -26,7 +26,7 @@ from jara.tables.layout.value_columns import TRAIT
 from jara.tables.named_cells import NamedCells
 from jara.tables.options import AbundanceOptions
 from jara.tables.questions import Doubt
-from jara.tables.row_totals import find_row_totals, possible_total, without_totals
+from jara.tables.row_totals import RowTotal, find_row_totals, possible_total, without_totals
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable, Series, find_problem, tabulate, trimmed
 from jara.tables.standard_errors import ErrorTable, open_errors
 
@@ -89,9 +89,10 @@ def take_populations(
     members: dict[str, list[Entry]] = {}
     for entry in picked:
         members.setdefault(entry.population, []).append(entry)
+    hidden = hidden_totals(grid, layout, options)
     for name, entries in members.items():
-        if len(entries) > 2:
-            members[name] = _parts(layout, entries, [taken[entry.name] for entry in entries])
+        if len(entries) > (1 if hidden else 2):
+            members[name] = _parts(layout, entries, [taken[entry.name] for entry in entries], options, hidden)
     picked = [entry for entries in members.values() for entry in entries]
     named_cells = NamedCells(layout, picked, [taken[entry.name] for entry in picked], options)
     taken = {entry.name: named_cells.applied(entry, taken[entry.name]) for entry in picked}
@@ -109,7 +110,7 @@ def take_populations(
             assignment=quote(f"population={unclear[0]}"),
         )
     rows = {name: np.concatenate([entry.rows for entry in entries]) for name, entries in members.items()}
-    attributes = describe_populations(records, layout.labels, rows, layout.owners, layout.measured)
+    attributes = _traits(records, layout.labels, rows, layout.owners, layout.measured)
     description = layout.description
     populations = []
     for name, entries in members.items():
@@ -131,13 +132,15 @@ def take_populations(
     return PopulationTable(populations, notes, grid.source, description, left_out(layout, picked, ()), doubts)
 
 
-def _parts(layout: Layout, entries: list[Entry], series: list[Series]) -> list[Entry]:
+def _parts(
+    layout: Layout, entries: list[Entry], series: list[Series], options: AbundanceOptions, hidden: list[RowTotal]
+) -> list[Entry]:
     """Return one population's entries without their totals."""
-    totals = find_row_totals(layout, entries, series)
+    totals = find_row_totals(layout, entries, series, options)
     for each in totals:
         if not each.found.is_sure:
             layout.records.add_note(possible_total(layout.records.source, each.column, each.found.total))
-    return without_totals(layout, entries, series, totals)[0]
+    return without_totals(layout, entries, series, [*totals, *hidden])[0]
 
 
 def _checked_series(
@@ -160,7 +163,7 @@ def _checked_series(
 # --- The columns that describe a population, such as its family or generation length.
 
 
-def describe_populations(
+def _traits(
     records: Records, labels: Labels, members: dict[str, np.ndarray], owners: list[Owner], used: Collection[str]
 ) -> dict[str, dict[str, str]]:
     """For each population, the columns outside ``used`` that hold one value in all its rows."""
@@ -209,5 +212,5 @@ def _plain_numbers(records: Records, column: str) -> list[str | None]:
         re.match(r"0\d", text) for text in present
     ):
         return texts
-    values = records.number_reader.read_quietly(column).tolist()
+    values = records.number_reader.read_quietly(column, marks=False).tolist()
     return [as_text(value) if text and abs(value) < 2**53 else text for text, value in zip(texts, values, strict=True)]

@@ -25,7 +25,8 @@ Table = TypeVar("Table")
 SLIGHT = 2
 # Within one category, a change moves by much if it moves this many points and what is left differs by this factor.
 MANY_POINTS, LARGE_FACTOR = 10, 4 / 3
-WHICH_COLUMNS = "Which columns hold the abundance?"
+# With the one as read.
+MOST_ANSWERS = 4
 
 
 class Alternative(NamedTuple):
@@ -42,10 +43,11 @@ class Doubt:
 
     text: str  # the question, for a person
     as_read: Alternative
-    others: tuple[Alternative, ...]
+    others: tuple[Alternative, ...]  # the likeliest first
     note: Note | None = None  # to say instead, if no other reading changes the answer
     is_pressing: bool = False  # asked whatever the changes, since the readings differ in what a change cannot show
     cause: str = DEPENDS  # see `Question`
+    waits: bool = False  # asked only if no earlier question is open, whose answer may well settle it
 
 
 class Screened(NamedTuple):
@@ -88,17 +90,27 @@ def ask(
 
     # Most tables raise no doubt, and then nothing is estimated.
     screen_as_read = cache(lambda: screen({}))
-    questions, notes = [], []
+    questions: list[Question] = []
+    notes: list[Note] = []
     for doubt in doubts:
+        if doubt.waits and questions:
+            notes += [doubt.note] if doubt.note else []
+            continue
         used = screen_as_read()
         found = [(other, screened) for other in doubt.others if (screened := screen(other.answer))]
         if used and any(doubt.is_pressing or differ(used, each) for _, each in found):
-            shown = [(other, each) for other, each in found if not other.is_remote or differ(used, each)]
-            readings = (_reading(*pair, given) for pair in [(doubt.as_read, used), *shown])
+            readings = (_reading(*pair, given) for pair in [(doubt.as_read, used), *_worth_offering(found, used)])
             questions.append(Question(doubt.text, tuple(readings), cause=doubt.cause))
         elif doubt.note:
             notes.append(doubt.note)
     return Asked(tuple(questions), tuple(notes))
+
+
+def _worth_offering(found: list[tuple[Alternative, Screened]], used: Screened) -> list[tuple[Alternative, Screened]]:
+    """Return the likeliest few in their order. After the first, those that change the answer take the places."""
+    listed = [(other, each) for other, each in found if not other.is_remote or differ(used, each)] or found[:1]
+    places = sorted(range(len(listed)), key=lambda place: place > 0 and not differ(used, listed[place][1]))
+    return [listed[place] for place in sorted(places[: MOST_ANSWERS - 1])]
 
 
 def differ(one: Screened, other: Screened) -> bool:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from jara.core.commands import quote
 from jara.core.errors import Kind, Note
-from jara.tables.cells import key
-from jara.tables.layout.evidence import Sum, find_sums
+from jara.tables.cells import key, name_key
+from jara.tables.layout.evidence import Sum, find_sums, slip_note
 from jara.tables.layout.layouts import Entry, Layout
 from jara.tables.options import AbundanceOptions
 from jara.tables.series import Series
@@ -19,12 +19,22 @@ class RowTotal(NamedTuple):
     found: Sum
 
 
-def find_row_totals(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> list[RowTotal]:
+def find_row_totals(
+    layout: Layout, entries: Sequence[Entry], series: Sequence[Series], options: AbundanceOptions
+) -> list[RowTotal]:
     """Return the labels whose series are the sum of others'. Rows that the user chose by name are not tried."""
     totals = []
+    included = set(map(name_key, options.include))
     for column, names in open_labels(layout, entries).items():
-        if len(set(names)) > 2:
-            totals += [RowTotal(column, found) for found in find_sums(values_by_label(names, entries, series))]
+        if len(set(names)) < 3:
+            continue
+        values = values_by_label(names, entries, series)
+        for found in find_sums(values):
+            if name_key(found.total) not in included:
+                totals.append(RowTotal(column, found))
+            if found.slips:
+                years = values.index.get_level_values("year")[list(found.slips)]
+                layout.records.add_note(slip_note(layout.records.source, found, years))
     return totals
 
 
@@ -35,7 +45,7 @@ def values_by_label(names: Sequence[str], entries: Sequence[Entry], series: Sequ
         for name, entry, each in zip(names, entries, series, strict=True)
     ]
     values = pd.concat(parts).groupby(["column", "year", "name"])["value"].sum(min_count=1)
-    return values.unstack()[list(dict.fromkeys(names))]
+    return values.unstack().reindex(columns=list(dict.fromkeys(names)))
 
 
 def possible_total(source: str, column: str, total: str) -> Note:
@@ -63,7 +73,7 @@ def without_totals(
     layout: Layout, entries: list[Entry], series: list[Series], totals: list[RowTotal]
 ) -> tuple[list[Entry], list[Series]]:
     """Return the entries and their series, less those that are surely the sum of others."""
-    for column, (total, parts, _) in (each for each in totals if each.found.is_sure):
+    for column, (total, parts, *_) in (each for each in totals if each.found.is_sure):
         text = '{source}: the rows of "{total}" were left out as the sum of {parts:names}.'
         layout.records.note(Kind.LEFT_OUT, text, total=total, parts=parts)
         names = layout.records.labels(column)

@@ -91,6 +91,13 @@ class Series:
         return replace(self, values=values, se=se, ends=ends)
 
 
+def is_lone(years: np.ndarray, least_gap: int) -> bool:
+    """Whether the last of these distinct, ordered years lies much further from the others than they do apart."""
+    gaps = np.abs(np.diff(years))
+    # Two counts may be half a century apart.
+    return bool(gaps.size and gaps[-1] > max(least_gap, 3 * gaps[:-1].max() if gaps.size > 1 else 50))
+
+
 def trimmed(series: Sequence[Series]) -> list[Series]:
     """Without the years before the first observation and after the last."""
     observed = np.concatenate([each.observed_years for each in series])
@@ -125,8 +132,18 @@ def find_problem(series: Sequence[Series], subject: str, fewest_years: int = FEW
     return None
 
 
-def tabulate(series: Sequence[Series], name: str, source: str, layout: str, notes: Sequence[Note]) -> AbundanceTable:
-    """Return the series as a (years, series) table with NaN for gaps. `find_problem` must have found nothing."""
+def tabulate(
+    series: Sequence[Series],
+    name: str,
+    source: str,
+    layout: str,
+    notes: Sequence[Note],
+    unwanted_years: Collection[int] = (),
+) -> AbundanceTable:
+    """Return the series as a (years, series) table with NaN for gaps. `find_problem` must have found nothing.
+
+    Years that have no row get a note, but for the ``unwanted_years``, which the user left out.
+    """
     listed = np.unique(np.concatenate([each.years for each in series]))
     index = pd.Index(np.arange(listed[0], listed[-1] + 1), name="year")
     kept = [each for each in series if each.observed_years.size]
@@ -143,7 +160,9 @@ def tabulate(series: Sequence[Series], name: str, source: str, layout: str, note
             )
         )
     # Nobody takes two or three widely spaced counts for a yearly series.
-    if (absent := np.setdiff1d(index, listed).tolist()) and (len(listed) > 3 or len(absent) < len(listed)):
+    if (absent := np.setdiff1d(index, [*listed, *unwanted_years]).tolist()) and (
+        len(listed) > 3 or len(absent) < len(listed)
+    ):
         notes.append(
             Note(
                 Kind.ASSUMED,

@@ -106,7 +106,12 @@ def open_errors(
 ) -> ErrorTable | None:
     """The table of standard errors: another file, another part of the same file, or none."""
     se_options = replace(
-        options.for_further_table(), sheet=options.se_sheet, object=options.se_object, series=(), log_scale=()
+        options.for_further_table(),
+        sheet=options.se_sheet,
+        object=options.se_object,
+        series=(),
+        log_scale=(),
+        include=(),
     )
     grid = data.errors
     if se is not None or se_options.sheet or se_options.object:
@@ -125,5 +130,5 @@ def open_errors(
             )
     if grid is None:
         return None
-    errors = understand(Records(grid, se_options, roles=ROLES), for_errors=True)
+    errors = understand(Records(grid, se_options, roles=ROLES), se_options, for_errors=True)
     return ErrorTable(Extractor(errors, se_options, for_errors=True), layout, options.se_scale == "natural")

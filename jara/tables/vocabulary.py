@@ -30,7 +30,10 @@ GENERATION_LENGTH = _keys(
     "generation_length gl gen_length generation_time gen_time generation_length_years generation_length_yr "
     "generation_length_yrs generation_length_y gl_years gl_yr gl_yrs"
 )
-REMARKS = _keys("remarks remark notes note comments comment source reference references flag observer")
+REMARKS = _keys(
+    "remarks remark notes note comments comment source reference references flag observer "
+    "notas observaciones comentarios observações remarques commentaires bemerkung bemerkungen opmerkingen примечание"
+)
 ROW_NUMBERS = ("", "x", "x1", "unnamed0", "row", "rownames")
 NOT_ABUNDANCE = (
     *IDENTIFIER,
@@ -42,25 +45,35 @@ SUMMARIES = (*TOTALS, *_keys("mean average avg median min max minimum maximum sd
 
 _ERROR_WORDS = frozenset(_keys("se logse selog stderr sehat"))
 _ERROR_NAMES = _keys("standard_error standard_errors std_error std_err se ses errors")
-_SPREAD_WORDS = frozenset(_keys("cv sd ci lci uci lcl ucl lwr upr stdev variance var cvhat sdhat varhat"))
-VISITS = frozenset(_keys("date day week month quarter visit round replicate rep session occasion pass trip time"))
+_SPREAD_WORDS = frozenset(_keys("cv sd ci lci uci lcl ucl lwr upr std stdev stddev variance var cvhat sdhat varhat"))
+DATES = frozenset(_keys("date datum fecha dato päivämäärä дата 日期 日付"))
+VISITS = DATES | frozenset(
+    _keys(
+        "day week wk month quarter visit round replicate rep session occasion pass trip time "
+        "día semana mes visita jour semaine mois visite passage tag woche kw monat begehung dag vecka maand bezoek"
+    )
+)
 # These mean the surroundings wherever they stand in a heading.
 _SURROUNDINGS = frozenset(
     _keys(
         "temperature temperatur temperatura precip precipitation precipitación prcp rainfall snowfall sst salinity "
         "humidity ndvi nao pdo enso tmax tmin tmean tavg chlorophyll niederschlag lluvia pluie neerslag "
-        "latitude longitude"
+        "latitude longitude latitud longitud"
     )
 )
 # These may be part of a name, as in Snow Hill, so they count only beside words that qualify a measure.
-_WEATHER = frozenset(_keys("temp rain snow wind ice depth flow discharge elevation altitude soi amo"))
+_WEATHER = frozenset(_keys("temp rain snow wind ice depth flow discharge elevation altitude soi amo cloud moon tide"))
 _EFFORT = frozenset(
     _keys(
         "effort hours nights days hooks visits observers sites plots transects samples hauls tows routes route "
         "ntows nhauls nsites nroutes samplesize trapnights sets trips distance "
-        "surveyed searched walked driven flown fished"
+        "surveyed searched walked driven flown fished swept sampled counters volunteers "
+        "esfuerzo esforço sforzo aufwand horas heures stunden uren noches nuits nächte visitas "
+        "observadores observateurs beobachter"
     )
 )
+# These make a heading one of effort whatever comes before them.
+_EFFORT_NOUNS = frozenset(_keys("effort hours nights minutes traps"))
 _FISHERY = frozenset(
     _keys(
         "catch catches landings discards removals yield harvest tac quota f fbar fmort fmsy mortality fishingpressure "
@@ -71,9 +84,14 @@ _QUALIFIERS = frozenset(
     _keys(
         "annual yearly winter spring summer autumn fall mean ave avg average total max min sum air water sea river "
         "speed cover extent anomaly anom trap survey search fishing n no num number of in mm cm m km c f deg index nb "
-        "area km2 ha mph kph knots beaufort"
+        "area km2 ha mph kph knots beaufort hrs h de d número nombre anzahl"
     )
 )
+# Of the animals that were handled, or of their breeding, and so not of how many there are.
+_MEASUREMENTS = frozenset(
+    _keys("length weight mass height width clutch brood ratio success survival productivity fecundity sexratio")
+)
+_SHARES_OF_GROUND = frozenset(_keys("cover occupancy occupied frequency"))
 # Nothing is counted or weighed in these. After a number, as in Over 40 cm, they name a class of animals.
 _PHYSICAL_UNIT = re.compile(r"[^\d\W][ _.]?[ _.(\[](mm|cm|hPa|mbar|psu|degC)[.)\]]?$|[°º] ?[CF]\b")
 LIMITS = _keys(
@@ -86,14 +104,38 @@ _UPPER = frozenset(
 _FILLERS = frozenset(
     _keys("q p x ci ic ki cl cri hdi hpd conf limit limite bound borne grenze quantile percentile pct")
 )
-_STOCK = frozenset(_keys("ssb tsb stocksize spawners escapement nests individuals animals adults est nhat"))
-_RATES = frozenset(_keys("cpue lpue per rate density index relative mean estimate est"))
+_STOCK = frozenset(
+    _keys(
+        "ssb tsb stocksize spawners escapement nests individuals animals adults est nhat num birds territories pups "
+        "nidos parejas individuos abundancia conteo censo ninhos casais contagem nids couples effectif effectifs "
+        "individus abondance nidi coppie anzahl bestand brutpaare paare nester individuen aantal broedparen nesten "
+        "antal antall liczba численность количество 数量 个体数 個体数"
+    )
+)
+# Words that can stand beside one of abundance without saying where, or of what.
+_OF_STOCK = frozenset(
+    _keys(
+        "breeding occupied active apparently mature adult nest size of no total estimated peak max maximum mean "
+        "counted observed seen de número nombre nb activos ocupados reproductoras nicheurs occupés"
+    )
+)
+# A table may well have several of these, each under a name of its own.
+_INDEX_WORDS = frozenset(_keys("index cpue biomass density"))
+_SURVEYS = frozenset(_keys("survey trawl longline gillnet seine acoustic aerial ground boat camera fleet census"))
+_RATES = frozenset(_keys("cpue lpue per por par pro rate density densidad densité dichte index relative"))
+_ESTIMATES = frozenset(_keys("estimate estimated est abundance population biomass"))
 _SITES = frozenset(_keys("site colony station plot transect location area island lake river stream creek roost route"))
 _SAMPLES = frozenset(_keys("set haul tow trap net line sample event cast shot cruise"))
 _CLASSES = frozenset(_keys("observer observers initials counter surveyor recorder sex age stage class"))
 _METHODS = frozenset(_keys("unit units method methods methodology protocol technique gear vessel platform"))
 _SPECIES_WORDS = frozenset(
     _keys("species spp sp taxon binomial latin scientific sci valid vernacular common espèce especie soort artname")
+)
+_MONTHS = _keys(
+    "january february march april may june july august september october november december "
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre "
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre "
+    "märz juni juli oktober dezember"
 )
 _BINOMIAL = re.compile(r"[A-Z][a-z]{2,}[ _]([a-z]{3,})(?:[ _][a-z]+)?")
 _LATIN_ENDINGS = ("us", "a", "um", "is", "i", "ae", "ens", "ans", "x", "or", "o", "es")
@@ -115,13 +157,28 @@ def error_stem(heading: str) -> str | None:
 
 
 def names_spread(heading: str, others: Collection[str]) -> bool:
-    """Whether a heading is a CV, SD or interval, alone or of a column whose key is in ``others``."""
-    parts = words(heading)
-    rest = "".join(part for part in parts if part not in {*_SPREAD_WORDS, "lower", "upper", "95", "90", "log"})
-    is_limit = rest != key(heading) and rest and f"{rest}lower" in others and f"{rest}upper" in others
-    return bool(is_limit or not _SPREAD_WORDS.isdisjoint(parts)) and (
-        not rest or rest in others or f"mean{rest}" in others
-    )
+    """Whether a heading is a CV, SD or interval: alone, or of a column whose key is in ``others``."""
+    parts = [word for word in _unnumbered_words(heading) if word not in ("lower", "upper", "log")]
+    stem = "".join(word for word in words(heading) if word not in {*_SPREAD_WORDS, "lower", "upper", "95", "90", "log"})
+    if stem and stem != key(heading) and f"{stem}lower" in others and f"{stem}upper" in others:
+        return stem in others or f"mean{stem}" in others
+    if _SPREAD_WORDS.isdisjoint([*parts, key(heading)]):
+        return False
+    subject = "".join(word for word in parts if word not in _SPREAD_WORDS)
+    return not stem or any(subject in other for other in others if other != key(heading))
+
+
+def names_numbered_error(heading: str) -> bool:
+    """Whether a heading such as CV1 or se.2 is of errors, once its number is taken off."""
+    return "".join(_unnumbered_words(heading)) in (*_ERROR_WORDS, *_ERROR_NAMES, "cv", "error", "err")
+
+
+def names_cv(heading: str) -> bool:
+    return "cv" in _unnumbered_words(heading)
+
+
+def _unnumbered_words(heading: str) -> list[str]:
+    return heading_words(re.sub(r"\d", " ", heading))
 
 
 def names_error(heading: str, keys: Collection[str]) -> bool:
@@ -142,6 +199,8 @@ class Other(Enum):
     EFFORT = "effort"
     FISHERY = "catch, mortality or recruitment"
     CODE = "a code, or the subject of --where"
+    TIME = "the time of the visit"
+    MEASUREMENT = "a measurement, and not a count"
 
 
 def headed_as(heading: str) -> Other | None:
@@ -153,13 +212,31 @@ def headed_as(heading: str) -> Other | None:
         # Route 66 is a site.
         is_numbered_route = parts == {"route"} and key(heading) != "route"
         return None if is_numbered_route else Other.SURROUNDINGS if parts & _WEATHER else Other.EFFORT
-    if key(heading) in _EFFORT:
+    ends_in_effort = not _EFFORT_NOUNS.isdisjoint(ordered[-1:]) and not names_rate(heading)
+    if key(heading) in (*_EFFORT, "km") or ends_in_effort:
         return Other.EFFORT
     if ordered[-1:] in (["id"], ["code"], ["key"]) and not heading.endswith(" Key"):
         return Other.CODE
+    if parts & VISITS and parts <= {*VISITS, *_keys("of year julian ordinal survey start end no number")}:
+        # Week 23 holds counts, and Round may be an island.
+        return None if key(heading) != "".join(ordered) or key(heading) in ("round", "pass") else Other.TIME
+    # Eggs per female say nothing of how many females there are. Birds per hour do.
+    is_per_animal = "per" in ordered[:-1] and ordered[-1] in ("female", "pair", "nest", "adult", "capita")
+    is_share = "%" in heading and not (_quantile_side(heading) or limit_side(heading) or parts & _SHARES_OF_GROUND)
+    # In capitals, or in one word, a heading does not show where its words end.
+    is_measured = parts & _MEASUREMENTS or re.search("length|perfemale", key(heading))
+    if (is_measured or is_per_animal or is_share) and not (names_site(heading) or parts & _INDEX_WORDS):
+        return Other.MEASUREMENT
     # The last word decides, since a stock's name may come before it.
     measures = [word for word in ordered if word not in ("t", "kt", "mt", "tonnes", "tons", "kg", "age", "ages")]
     return None if _FISHERY.isdisjoint([key(heading), *measures[-1:]]) or names_stock(heading) else Other.FISHERY
+
+
+def names_only_effort(heading: str) -> bool:
+    """Whether a heading such as "Trap nights" has no word but those of effort. "Soak hours" has."""
+    return key(heading) in _EFFORT or (
+        set(_unnumbered_words(heading)) <= _EFFORT | _QUALIFIERS and key(heading) != "km"
+    )
 
 
 def names_abundance(heading: str) -> bool:
@@ -173,8 +250,41 @@ def names_stock(heading: str) -> bool:
 
 def names_only_stock(heading: str) -> bool:
     """Whether a heading such as "Estimate" or "Breeding pairs" says what was counted, and not where. N may be north."""
-    measures = {*ABUNDANCE, *_STOCK, *_keys("breeding occupied mature size of no total")}
-    return names_stock(heading) and key(heading) != "n" and set(heading_words(heading)) <= measures
+    measures = {*ABUNDANCE, *_STOCK, *_OF_STOCK} - _INDEX_WORDS
+    return names_stock(heading) and key(heading) != "n" and set(_unnumbered_words(heading)) <= measures
+
+
+def names_count(heading: str) -> bool:
+    """Whether a heading such as "Roost count", "No. of otters" or "Frogs heard" says that something was counted."""
+    parts = heading_words(heading)
+    is_counted = parts[:2] == ["no", "of"] or not {"counted", "seen", "heard", "sightings"}.isdisjoint(parts)
+    return (names_stock(heading) or is_counted) and _INDEX_WORDS.isdisjoint(parts)
+
+
+def follows_effort(heading: str) -> bool:
+    """Whether a heading is of a plain tally, which more searching would raise. A census of nests is not."""
+    tallies = _keys("count counts number num individuals animals birds seen heard sightings conteo anzahl aantal antal")
+    return not set(tallies).isdisjoint(heading_words(heading))
+
+
+def names_series(heading: str) -> bool:
+    """Whether a heading could be the name of a site or of a survey."""
+    return not (_SITES | _SURVEYS).isdisjoint(_unnumbered_words(heading))
+
+
+def names_estimate(heading: str) -> bool:
+    """Whether a heading is of the whole population, and not of those that were seen."""
+    return not _ESTIMATES.isdisjoint(heading_words(heading))
+
+
+def visit_kind(heading: str) -> str | None:
+    """For a heading of one visit in the year, such as 01-jun, May or Week 23, what its siblings share; else None."""
+    stem = "".join(_unnumbered_words(heading))
+    if re.fullmatch(r"[0-3]?\d[-./][^\W\d]{3,4}\.?|[0-3]?\d[-./][0-3]?\d\.?", heading):
+        return "day"
+    if any(len(stem) > 2 and month.startswith(stem) for month in _MONTHS):
+        return "month" if stem == key(heading) else "day"
+    return stem if stem in VISITS and stem != key(heading) else None
 
 
 def names_method(heading: str) -> bool:
@@ -183,8 +293,11 @@ def names_method(heading: str) -> bool:
 
 
 def names_rate(heading: str) -> bool:
-    """Whether the values seem to allow for effort already."""
     return not _RATES.isdisjoint(heading_words(heading)) or "/" in heading
+
+
+def allows_for_effort(heading: str) -> bool:
+    return names_rate(heading) or names_estimate(heading) or "mean" in heading_words(heading)
 
 
 def names_total(heading: str) -> bool:
@@ -207,6 +320,15 @@ def names_occasion(heading: str) -> bool:
 
 def names_species(heading: str) -> bool:
     return not _SPECIES_WORDS.isdisjoint(heading_words(heading))
+
+
+def noun_for(heading: str) -> str | None:
+    """Return what a column of names lists, such as "species" or "site", if its heading says so in English."""
+    if names_species(heading):
+        return "species"
+    nouns = {*_SITES, "population", "subpopulation", "stock", "region", "survey", "fleet", "gear", "series"}
+    first, *rest = heading_words(heading) or [""]
+    return first if first in nouns and set(rest) <= {"name", "id", "code"} else None
 
 
 def is_binomial(name: str) -> bool:

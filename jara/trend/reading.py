@@ -10,7 +10,7 @@ from jara.core.errors import InputError, Note
 from jara.core.wording import quoted_list
 from jara.tables.abundance import AbundanceReader, Source, Understood
 from jara.tables.options import NO_PLACEHOLDERS, AbundanceOptions
-from jara.tables.questions import WHICH_COLUMNS, Alternative, Doubt, Screened, ask
+from jara.tables.questions import Alternative, Doubt, Screened, ask
 from jara.tables.series import FEWEST_OBSERVED_YEARS, AbundanceTable
 from jara.trend.cycles import cycle_doubt, find_cycle
 from jara.trend.kinds import KINDS
@@ -103,7 +103,7 @@ def doubt_of_values(
 
 
 def with_census(table: AbundanceTable, doubts: list[Doubt], settings: Settings, named: Collection[str]) -> list[Doubt]:
-    """Several series of whole numbers may be sites to add up. Where columns are in doubt too, that is one question."""
+    """Several series of whole numbers may be sites to add up."""
     values = table.values
     if "model" in named or settings.model != "relative":
         return doubts
@@ -112,9 +112,6 @@ def with_census(table: AbundanceTable, doubts: list[Doubt], settings: Settings, 
     census = Alternative("They are counts of separate sites, to be added up", {"model": "census"})
     as_read = Alternative("They are indices of one population", {"model": "relative"})
     text = f"Are {quoted_list(values, 4)} indices of one population, or counts of separate sites?"
-    if not doubts or doubts[0].text != WHICH_COLUMNS:
-        return [Doubt(text, as_read, (census,)), *doubts]
-    first, *rest = doubts
-    used, *others = (each._replace(answer={**each.answer, **as_read.answer}) for each in (first.as_read, *first.others))
-    census = census._replace(answer={**first.as_read.answer, **census.answer})
-    return [replace(first, text=text, as_read=used._replace(words=as_read.words), others=(census, *others)), *rest]
+    # What the series are is asked once it is clear which they are.
+    first = [doubt for doubt in doubts if not doubt.waits]
+    return [*first, Doubt(text, as_read, (census,)), *(doubt for doubt in doubts if doubt.waits)]

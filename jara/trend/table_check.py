@@ -9,14 +9,14 @@ import pandas as pd
 from jara.core import parsers
 from jara.core.commands import Command, Given
 from jara.core.display import Block, Displayed
-from jara.core.errors import InputError
+from jara.core.errors import InputError, Kind, Note
 from jara.core.options import Options, option
 from jara.core.questions import Question, cause_of, question_lines
 from jara.tables.abundance import AbundanceReader, Source
-from jara.tables.description import column_roles, describe_table, format_description
+from jara.tables.description import column_roles, describe_populations, describe_table, format_description
 from jara.tables.layout.records import Records
 from jara.tables.options import AbundanceOptions, ReadOptions
-from jara.tables.populations import PopulationTable, read_populations
+from jara.tables.populations import read_populations
 from jara.tables.series import MOST_SERIES
 from jara.trend.options import COMMAND, ScopeSettings, Settings
 from jara.trend.preparation import prepare
@@ -111,20 +111,6 @@ def check_input(data: Source, se: Source | None, **settings: object) -> tuple[Ma
             raise refusal from None
         if len(database.populations) <= MOST_SERIES:
             raise
-        return _describe_database(database, str(refusal))
+        return describe_populations(database, [*database.notes, Note(Kind.DOUBT, "{text}", text=str(refusal))])
     description = describe_table(replace(table, notes=prepare(table, chosen, notes=given.notes()).notes))
     return description, format_description(description, table.questions)
-
-
-def _describe_database(table: PopulationTable, refusal: str) -> tuple[Mapping[str, object], str]:
-    """A table too large for one fit, as a batch would read it."""
-    problems = [population.problem for population in table.populations if population.problem]
-    count = len(table.populations)
-    warnings = [*map(str, table.notes), refusal]
-    lines = [
-        f"{table.source}: {count:,} populations, of which {count - len(problems):,} can be fitted.",
-        f"Read as {table.layout}.",
-        *(f"- {line}" for line in (*warnings, *problems[:3])),
-    ]
-    description = {"source": table.source, "layout": table.layout, "populations": count}
-    return description | {"problems": problems, "warnings": warnings}, "\n".join(lines)

@@ -34,7 +34,7 @@ def test_zsl_warns_of_zeros_in_any_series_of_a_population():
 
 
 def test_an_index_asks_which_column_it_is_of():
-    frame = table(nests=noisy(-0.08, 15).round(), canopy=noisy(0, 15, 70, 1).round(1))
+    frame = table(owls=noisy(-0.08, 15).round(), canopy=noisy(0, 15, 70, 1).round(1))
     frame = pd.concat([frame.assign(species=name) for name in ("Alpha una", "Beta duo")])
     (question,) = jara.lpi(frame, chain_only=True, **ZSL).questions
     for reading in question.readings:

@@ -61,7 +61,7 @@ def test_a_site_under_a_longer_name_is_a_doubt_only_if_the_two_never_overlap(lat
 
 
 def test_a_measure_among_the_sites_of_a_census_is_offered_by_itself():
-    frame = table(Estimate=noisy(-0.09, 16, 300).round(), Tagged=10 * LEVEL)
+    frame = table(Estimate=noisy(-0.09, 16, 300).round(), Tagged=noisy(0.06, 16, 4000, 1).round())
     assert ["--column", "value=Estimate"] in flags(jara.check(frame, GL=5, model="census"))
 
 

@@ -176,11 +176,16 @@ def test_a_sum_under_any_heading_and_rtrim_s_fitted_totals_are_left_out(read):
     assert list(read(totals).values) == ["imputed"]
 
 
-def test_numeric_codes_and_signed_covariates_are_named_with_their_remedy(read, refusal):
+def test_numeric_codes_name_series_and_signed_covariates_are_left_out(read, refusal):
     coded = pd.concat([table(Birds=COUNTS + code, AOU=code) for code in (4740, 2881, 610)])
-    assert "--column series=AOU" in refusal(coded)
-    assert list(read(coded, column="series=AOU").values) == ["4740", "2881", "610"]
-    assert "--ignore WSI" in refusal(table(Elk=COUNTS, WSI=OTHER - 1))
+    assert list(read(coded).values) == ["4740", "2881", "610"]
+    alike = pd.concat([table(Birds=noisy(-0.06, 16, seed=code).round(), AOU=code) for code in (4740, 2881, 610)])
+    assert "--column series=AOU" in refusal(alike)
+    assert list(read(alike, column="series=AOU").values) == ["4740", "2881", "610"]
+    signed = np.log(OTHER).round(2)
+    assert list(read(table(Elk=COUNTS, WSI=signed)).values) == ["Elk"]
+    # Beside other decimals, both may be logarithms.
+    assert "--ignore WSI" in refusal(table(Elk=np.log(COUNTS), WSI=signed))
 
 
 ROWS = "when,place,depth,n\n" + "".join(

@@ -107,3 +107,10 @@ def test_picking_from_a_database_for_one_fit(read, populations):
     text = "\n".join([HEADER, *LONG])
     assert list(read(text, series="Raja alba, NA").values) == ["Trawl", "Line"]
     assert "2 species" in str(read(text).notes[-1])
+
+
+def test_a_nameless_series_spoils_only_its_population(populations):
+    series = [("Raja", "A"), ("Raja", "B"), ("Raja", ""), ("Dipturus", "A")]
+    rows = [f"{species},{site},{year},{year % 7}" for species, site in series for year in (2000, 2001, 2002)]
+    found = populations("\n".join(["species,site,year,value", *rows]))
+    assert "the name is empty" in found["Raja"].problem and found["Dipturus"].problem is None

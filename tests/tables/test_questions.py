@@ -24,6 +24,7 @@ EXAMPLES = ROOT / "jara" / "examples"
 QUICK = {"seed": 1, "iterations": 3000, "burn_in": 500, "chains": 2, "jobs": 1}
 FALLING, LEVEL = noisy(-0.07, 16).round(), noisy(0, 16, 400, seed=1).round()
 WIDTHS = noisy(0, 16, 1.5, seed=2)
+UNCLEAR = pd.read_csv(case(2)).rename(columns={"nests": "owls"})
 
 
 def as_flags(keywords):
@@ -37,6 +38,7 @@ def stacked(column, **series):
 
 # One for each kind of doubt that the cases lack.
 INVENTED = {
+    "covariate": UNCLEAR,
     "census": table(a=10 * FALLING, b=LEVEL, c=noisy(0.02, 16, 90, 2).round()),
     "species": stacked("species", Tern=FALLING, Gull=LEVEL),
     "unknown labels": stacked("q1", x=FALLING, y=LEVEL),
@@ -47,7 +49,7 @@ INVENTED = {
 }
 
 
-@pytest.mark.parametrize("name", [2, 9, 11, 14, 17, 19, 20, 22, 25, *INVENTED])
+@pytest.mark.parametrize("name", [9, 11, 14, 19, 20, *INVENTED])
 def test_each_readings_flags_end_the_question_and_give_its_change(name, jara_command):
     if name in INVENTED:
         INVENTED[name].to_csv(path := "table.csv", index=False)
@@ -118,21 +120,23 @@ def test_the_quick_estimate_of_a_census_follows_the_model_that_assess_uses(name,
 
 
 def test_a_question_opens_every_form_of_the_result(jara_command, tmp_path):
-    result = jara_command("assess", case(2), *as_flags({"GL": 6} | QUICK), "--no-sensitivity", "--out", "out")
+    UNCLEAR.to_csv(path := tmp_path / "wood.csv", index=False)
+    result = jara_command("assess", path, *as_flags({"GL": 6} | QUICK), "--no-sensitivity", "--out", "out")
     assert result.exit_code == 0 and re.search(rf"Provisional: VU.*{DEPENDS}", result.stdout)
     (question,) = json.loads((tmp_path / "out" / "summary.json").read_text("utf-8"))["questions"]
-    assert question["readings"][1]["flags"] == ["--column", "value=nests"]
+    assert question["readings"][1]["flags"] == ["--column", "value=owls"]
     report = (tmp_path / "out" / "report.html").read_text("utf-8")
-    assert report.index(DEPENDS) < report.index('class="opening"') and "--column value=nests" in report
+    assert report.index(DEPENDS) < report.index('class="opening"') and "--column value=owls" in report
     stored = jara.load(tmp_path / "out")
     assert stored.text.startswith("Provisional") and [each.summary() for each in stored.questions] == [question]
     for command in ("fit", "assess"):
-        assert "--column value=nests" in jara_command(command, case(2), "--GL", 6, "--check").stdout
-    assert jara.fit(case(2), GL=6, engine="fast", **QUICK).questions[0].text == question["text"]
+        assert "--column value=owls" in jara_command(command, path, "--GL", 6, "--check").stdout
+    assert jara.fit(path, GL=6, engine="fast", **QUICK).questions[0].text == question["text"]
 
 
 def test_a_study_says_which_fit_has_the_question(tmp_path):
-    (plan := tmp_path / "plan.toml").write_text(f"[[fits]]\nname = 'wood'\ndata = '{case(2)}'\ngeneration_length = 6\n")
+    UNCLEAR.to_csv(path := tmp_path / "wood.csv", index=False)
+    (plan := tmp_path / "plan.toml").write_text(f"[[fits]]\nname = 'wood'\ndata = '{path}'\ngeneration_length = 6\n")
     assert [each.subject for each in jara.run(plan, engine="fast", **QUICK).questions] == ["wood"]
 
 
@@ -191,15 +195,20 @@ def test_decoy_columns_never_change_the_answer_unasked(seed):
     chosen = random.choice(list(kinds), random.integers(1, 4), replace=False)
     columns = [counts, *(column for kind in chosen for column in kinds[kind])]
     frame = table(**{f"v{name}": each for name, each in zip(random.permutation(900) + 100, columns, strict=False)})
-    found = jara.check(frame[random.permutation(frame.columns)], GL=5)
-    if found.questions:
-        alone = [each.data.squeeze() for asked in found.questions for each in asked.readings if each.data.shape[1] == 1]
-        assert any(np.ptp(np.log(each / counts)) < 1e-9 for each in alone)
-    else:
-        both = (found.data, table(clean=counts).set_index("year"))
-        assert not differ(
+    frame = frame[random.permutation(frame.columns)]
+
+    def is_right(data):
+        both = (data, table(clean=counts).set_index("year"))
+        return not differ(
             *(screen(AbundanceTable("", each), Settings(generation_length=5), Assessed()) for each in both)
         )
+
+    def leads_right(answers, steps):
+        found = jara.check(frame, GL=5, **answers)
+        offered = [reading for question in found.questions for reading in question.readings[1:]] if steps else []
+        return is_right(found.data) or any(leads_right(answers | each.keywords, steps - 1) for each in offered)
+
+    assert leads_right({}, steps=2)
 
 
 YEARS = "year,n\n2001,50\n2002,{}\n2003,30\n2004,20\n"

@@ -36,7 +36,8 @@ def assess(number, **answer):
 @pytest.mark.parametrize(
     ("number", "series", "years", "said", "questions"),
     [
-        (1, ["SSB"], (2001, 2020), '"catches", "landings" and "F" were left out', 0),
+        (1, ["SSB"], (2001, 2020), '"catches", "landings", "F" and "FMSY" were left out', 0),
+        (2, ["nests"], (1999, 2020), '"canopy" was left out as less likely than "nests"', 0),
         (3, ["Pairs"], (2001, 2020), '"Yr" was left out as a straight line in the year', 0),
         (4, ["Nhat"], (2003, 2020), '"sehat" was taken as the standard errors of "Nhat" in its own units', 0),
         (5, ["effectif"], (2005, 2020), 'limits of an interval around "effectif"', 0),
@@ -49,13 +50,13 @@ def assess(number, **answer):
         (14, ["River", "Side Creek"], (2006, 2019), "Nov 2006 - Apr 2007 is 2006", 1),
         (15, ["Alder Creek", "Birch Creek"], (2007, 2020), "rows 16–17: left out", 0),
         (16, ["StockSize"], (2008, 2019), "--where left these rows out", 0),
-        (17, ["Grey ray - North Bank Abundance"], (2007, 2020), "the header has two rows", 1),
+        (17, ["Grey ray - North Bank Abundance"], (2007, 2020), "the header has two rows", 0),
         (18, ["individualCount"], (2007, 2020), '"eventID" was taken as the years', 0),
         (21, ["Animals"], (2009, 2020), '"7,635" was read as 7635', 0),
-        (22, ["FICAVI"], (2001, 2020), 'less likely than "relative_abundance"', 1),
+        (22, ["FICAVI"], (2001, 2020), '"abundance" was left out', 0),
         (23, ["est"], (2005, 2019), '"mean_cpue" was left out as "est" in other units', 0),
         (24, ["Alder", "Birch"], (2007, 2020), '"Total Run" was left out as the sum', 0),
-        (25, ["EARLY_River", "LATE_TOTAL"], (2001, 2014), '"EARLY_PERIOD" was taken as the years', 1),
+        (25, ["EARLY_River", "LATE_TOTAL"], (2001, 2014), '"EARLY_PERIOD" was taken as the years', 0),
     ],
 )
 def test_the_right_series_and_years_are_read(number, series, years, said, questions):
@@ -68,7 +69,7 @@ def test_the_right_series_and_years_are_read(number, series, years, said, questi
     ("number", "answer", "change", "status"),
     [
         (1, {}, -66.5, "EN"),
-        (2, {"column": ["value=nests"]}, -53.5, "EN"),
+        (2, {}, -53.5, "EN"),
         (7, {}, -37.6, "VU"),
         (10, {}, -65.9, "EN"),
         (13, {}, -74.5, "EN"),
@@ -95,7 +96,6 @@ def test_the_right_interval(number, answer, interval):
 @pytest.mark.parametrize(
     ("number", "right", "category"),
     [
-        (2, ["--column", "value=nests"], "EN"),
         (11, ["--absent", "zero"], "CR"),
         (19, ["--se-scale", "natural"], "EN"),
         (20, ["--omit", "2010,2012,2014,2016,2018,2020"], "LC"),

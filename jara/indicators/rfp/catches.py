@@ -49,7 +49,7 @@ def read_catches(records: Records, notes: list[Note]) -> pd.DataFrame:
         ]
         table = _by_year(records, pd.concat(parts), year, {species or "", year, *columns})
     table = table.sort_index().dropna(how="all")
-    for total, summed, _ in (each for each in find_sums(table) if each.is_sure):
+    for total, summed, *_ in (each for each in find_sums(table) if each.is_sure):
         text = '{source}: "{total}" was left out as the sum of {parts:names}.'
         records.note(Kind.LEFT_OUT, text, total=total, parts=summed)
         records.omitted.rows.append(f'the total "{total}"')

@@ -28,6 +28,8 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 
 def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str, list[Note]]:
     """The text, the name of its encoding, and a note if that had to be guessed."""
+    if content.lstrip().startswith(b"%PDF"):
+        raise InputError(f"{source} is a PDF. Copy its table into a spreadsheet, and save that as CSV or .xlsx.")
     declared = _unicode_form(content) or encoding
     if declared:
         try:
@@ -37,7 +39,7 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str,
                 f"{source} is not valid {declared} text. Save it as CSV UTF-8, or pass another --encoding."
             ) from None
     start = content[:4096]
-    if start.startswith(b"%PDF") or len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:
         raise InputError(f"{source} is not text, a workbook or R data. Save the table as CSV or .xlsx.")
     try:
         return content.decode("utf-8-sig"), "UTF-8", []

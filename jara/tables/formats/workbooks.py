@@ -5,6 +5,8 @@ import io
 import re
 import struct
 import zipfile
+from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 from xml.etree import ElementTree
@@ -12,7 +14,7 @@ from xml.etree import ElementTree
 from jara.core.errors import InputError, Kind, Note, suggestion
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
-from jara.tables.cells import Cell, as_text, heading_year, is_number, key
+from jara.tables.cells import Cell, as_text, find_year, heading_year, holds_year, is_calendar_year, is_number, key
 from jara.tables.formats.grid import Grid, as_cell, column_letters
 
 if TYPE_CHECKING:
@@ -176,17 +178,46 @@ def _rows(book: "CalamineWorkbook", content: bytes, sheet: str, source: str) -> 
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = text
+    _fill_merged(rows, page.merged_cell_ranges or [])
     return rows
+
+
+def _fill_merged(rows: list[list[Cell]], ranges: Sequence[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A name or year that is merged down a column holds for each of its rows of data. A count is not repeated."""
+    for (top, column), (bottom, _) in ranges:
+        if top >= len(rows) or column >= len(rows[top]) or not any(map(is_number, rows[top])):
+            continue
+        cell = rows[top][column]
+        # Sites may be numbered, and then they come first.
+        if column == 0 or not is_number(cell) or is_calendar_year(cell):
+            for row in rows[top + 1 : bottom + 1]:
+                if column < len(row) and any(each != "" for each in row):
+                    row[column] = cell
 
 
 def _only_table(sheets: dict[str, list[list[Cell]]], source: str, flag: str, for_errors: bool) -> str:
     tables = [name for name, rows in sheets.items() if _holds_data(rows)] or list(sheets)
     fitting = [name for name in tables if (vocabulary.error_stem(name) is not None) == for_errors] or tables
+    fitting = [name for name in fitting if _has_years(sheets[name])] or fitting
     if len(fitting) > 1:
+        largest = sorted(fitting, key=lambda name: -sum(is_number(cell) for row in sheets[name][:500] for cell in row))
         raise InputError(
-            f'{source} has tables in the sheets {quoted_list(fitting, 30)}. Choose one, as in {flag} "{fitting[0]}".'
+            f'{source} has tables in the sheets {quoted_list(fitting, 30)}. Choose one, as in {flag} "{largest[0]}".',
+            choices={f'The sheet "{name}"': {"se_sheet" if for_errors else "sheet": name} for name in largest[:15]},
         )
     return fitting[0]
+
+
+def _has_years(rows: list[list[Cell]]) -> bool:
+    """Whether a row or column is mostly years. Notes mention a year here and there."""
+    filled = [row for row in rows[:500] if any(map(is_number, row))]
+    if any(sum(heading_year(cell) is not None for cell in row) > 2 for row in rows[:10]):
+        return True
+    for column in zip_longest(*(row[:50] for row in filled), fillvalue=""):
+        years = [found[0] for cell in column if holds_year(cell) and (found := find_year(cell))]
+        if len(set(years)) > 1 and len(years) > 0.7 * sum(cell != "" for cell in column):
+            return True
+    return False
 
 
 def _holds_data(rows: list[list[Cell]]) -> bool:

@@ -3,7 +3,9 @@
 import operator
 import re
 from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from itertools import compress
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -15,7 +17,9 @@ from jara.tables.cells import (
     CALENDAR_YEARS,
     Cell,
     as_text,
+    day_numbers,
     find_year,
+    heading_words,
     heading_year,
     is_calendar_year,
     is_missing,
@@ -97,13 +101,14 @@ class Directed:
         every = np.ones(len(next(iter(self.cells.values()))), dtype=bool)
         return np.all([every, *(rows for column, rows in self.filters.items() if column != but_for)], axis=0)
 
-    def _match(self, heading: str) -> str | None:
+    def match(self, heading: str) -> str | None:
+        """The column that a user means by a heading, if there is one."""
         alike = (column for column in self.cells if key(column) == key(heading))
         return as_text(heading) if as_text(heading) in self.cells else next(alike, None)
 
     def _assign(self, assigned: Iterable[tuple[str, str]], roles: Collection[str]) -> None:
         for role, heading in assigned:
-            if role not in roles or not (column := self._match(heading)):
+            if role not in roles or not (column := self.match(heading)):
                 self.unmet["--column", f"{role}={heading}"] = heading
             elif column not in self.stated.get(role, ()):
                 if other := next((name for name, columns in self.stated.items() if column in columns), None):
@@ -116,7 +121,7 @@ class Directed:
             if not is_comparable(condition := Condition.of(text)):
                 raise InputError(f"--where {text}: {condition.sign} needs a number, or a date such as 2008-11-30.")
             years = {column: found[0] for column in self.cells if (found := heading_year(column))}
-            if column := self._match(condition.heading):
+            if column := self.match(condition.heading):
                 conditions.setdefault(column, []).append(condition)
                 self.conditions.append(text)
             elif years and key(condition.heading) in vocabulary.YEAR and condition.sign != "=":
@@ -145,7 +150,7 @@ class Directed:
 
     def _ignore(self, headings: Collection[str]) -> None:
         for heading in headings:
-            if not (column := self._match(heading)):
+            if not (column := self.match(heading)):
                 self.unmet["--ignore", heading] = heading
             elif any(column in stated for stated in self.stated.values()):
                 raise InputError(f'"{column}" is named in both --column and --ignore. Keep one.')
@@ -154,6 +159,9 @@ class Directed:
 
 
 # --- The rows and columns that remain.
+
+# Names and years stand among this many of the first columns.
+LEADING = 4
 
 
 class Columns:
@@ -182,24 +190,34 @@ class Columns:
             text, numbers = '{source}, {rows}: left out as {what} ("{first}").', [number for number, _ in lines]
             first = shortened(", ".join(filled(lines[0][1])))
             self.note(Kind.LEFT_OUT, text, rows=row_numbers(numbers), what=what, first=first)
-            self.omitted.add_rows(numbers, what)
+            self.omitted.rows.append(what)
         for position, headings in enumerate(zip(body.header.names, body.header.groups, strict=True)):
             self._add_column(position, headings, body.cells[:, position])
         self.listed = tuple(self._cells)
         """Every column, also those that are ignored."""
         if not self.listed:
             raise InputError(f"{self.source} holds only row numbers. Give a table with a header row and data.")
+        self._fill_down()
+        self._read_day_numbers([heading for role, heading in assigned if role == "year"])
         self.directed = Directed(self.source, self._cells, options, roles)
         kept = self.directed.kept()
-        self._cells = {name: cells[kept] for name, cells in self._cells.items() if name not in self.directed.ignored}
+        self._cells = {name: cells[kept] for name, cells in self._cells.items()}
+        self._all_row_numbers = body.row_numbers
         self.row_numbers = body.row_numbers[kept]
         self._check_rows(body, kept)
-        self.columns = tuple(self._cells)
+        self.columns = tuple(name for name in self.listed if name not in self.directed.ignored)
         if not self.columns:
             raise InputError(f"--ignore leaves no column of {self.source}.")
         self.taken = {column for columns in self.directed.stated.values() for column in columns}
         """The columns whose role the user gave."""
         self._by_key = {key(column): column for column in reversed(self.columns) if column not in self.taken}
+
+    def with_rows(self, rows: np.ndarray) -> Self:
+        """Return these rows of the whole table, before --where, to look at. Nothing that is noted of them is kept."""
+        other = copy(self)
+        cells = {column: cells[rows] for column, cells in self.directed.cells.items()}
+        vars(other).update(_cells=cells, row_numbers=self._all_row_numbers[rows], _notes=[], _distinct={}, _labels={})
+        return other
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -217,7 +235,7 @@ class Columns:
 
     def find(self, *aliases: str) -> str | None:
         """The column headed by the first alias that is there, whatever its case and punctuation."""
-        found = (alias if alias in self._cells else self._by_key.get(key(alias)) for alias in aliases)
+        found = (alias if alias in self.columns else self._by_key.get(key(alias)) for alias in aliases)
         return next((column for column in found if column and column not in self.taken), None)
 
     def stated(self, *roles: str) -> list[str]:
@@ -307,10 +325,14 @@ class Columns:
         if short := sorted(numbers.intersection(body.short)):
             text = "{source}, {rows}: there are fewer cells than headings. The last columns were taken as empty."
             self.note(Kind.ASSUMED, text, rows=row_numbers(short))
-        if directed.filters:
-            text = "{source}: {kept:,} of {rows:count of row} have {conditions:list}, and were kept."
-            self.note(Kind.AS_ASKED, text, kept=len(self), rows=len(kept), conditions=directed.conditions)
-            self.omitted.add_rows(body.row_numbers[~kept], f"not {listing(directed.conditions)}")
+        for column, rows in directed.filters.items():
+            if (dropped := directed.kept(but_for=column) & ~rows).any():
+                on_column = [
+                    each for each in map(Condition.of, directed.conditions) if directed.match(each.heading) == column
+                ]
+                self.omitted.add_unwanted(
+                    column, on_column, directed.cells[column][dropped], directed.cells[column][kept]
+                )
         if body.faults:
             text = "{source}, {rows}: the cells do not fit the headings. --where left these rows out."
             self.note(Kind.LEFT_OUT, text, rows=row_numbers(list(body.faults)))
@@ -321,9 +343,41 @@ class Columns:
                 self.note(
                     Kind.LEFT_OUT, text, rows=row_numbers(list(body.row_numbers[rows])), cells=cells, column=column
                 )
-        if directed.ignored:
-            self.note(Kind.AS_ASKED, "{source}: left out, as asked: {names}.", names=quoted_list(directed.ignored, 50))
-            self.omitted.columns |= dict.fromkeys(directed.ignored, "as asked")
+        years = {column: found[0] for column in directed.ignored if (found := heading_year(column))}
+        self.omitted.add_years(years.values())
+        self.omitted.columns |= {column: "as asked" for column in directed.ignored if column not in years}
+
+    def _fill_down(self) -> None:
+        """A name or year may be written only on the first of its rows, as a merged cell is when it is saved as text."""
+        leading = self.listed[:LEADING]
+        for column in leading:
+            cells = pd.Series(self._cells[column])
+            is_blank = cells == ""
+            names = cells[~is_blank]
+            if is_blank[0] or is_blank.mean() < 0.5 or len(names) < 2 or names.duplicated().any():
+                continue
+            if any(is_number(cell) and not is_calendar_year(cell) for cell in names):
+                continue
+            blocks = (~is_blank).cumsum()
+            # Each name must begin a new run of the years, or each year a new run of the sites.
+            for other in (pd.Series(self._cells[each]) for each in leading if each != column):
+                is_run = (other != "").all() and other.duplicated().mean() >= 0.25
+                if is_run and not pd.concat([blocks, other], axis=1).duplicated().any():
+                    self._cells[column] = names.to_numpy()[blocks - 1]
+                    text = '{source}: each entry in "{column}" was taken to hold for the empty cells below it.'
+                    self.note(Kind.READING, text, column=column)
+                    break
+
+    def _read_day_numbers(self, stated: Collection[str]) -> None:
+        """A date that has lost its format shows as the days since 1899."""
+        for column, cells in self._cells.items():
+            if key(column) not in map(key, stated) and vocabulary.DATES.isdisjoint(heading_words(column)):
+                continue
+            if dates := day_numbers(pd.unique(cells)):
+                self._cells[column] = np.array([dates.get(cell, cell) for cell in cells], dtype=object)
+                number, date = next(iter(dates.items()))
+                text = '{source}: "{column}" was read as Excel\'s day numbers, so {number} is {date}.'
+                self.note(Kind.ASSUMED, text, column=column, number=as_text(number), date=date)
 
     def _add_column(self, position: int, headings: tuple[str, str], cells: np.ndarray) -> None:
         heading, place = headings[0], f"column {column_letters(position)}"

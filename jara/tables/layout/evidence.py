@@ -1,7 +1,7 @@
 """What the values of columns prove, whatever their headings: sums, and one column following from others."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from functools import cache
 from itertools import product
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from jara.core.errors import Kind, Note
 from jara.tables import vocabulary
 
 # --- Find a series that is the sum of others, whether the series are columns or rows.
@@ -28,6 +29,7 @@ class Sum(NamedTuple):
     total: str
     parts: tuple[str, ...]
     is_sure: bool  # it is exact, or both close and headed as a total
+    slips: tuple[int, ...] = ()  # the positions of the few rows in which a sure total is not its parts' sum
 
 
 def rounding(values: np.ndarray) -> float:
@@ -38,28 +40,39 @@ def rounding(values: np.ndarray) -> float:
 
 def find_sums(values: pd.DataFrame) -> list[Sum]:
     """Return the totals among the columns, subtotals first."""
-    names, block, sums = list(values), values.to_numpy(float), []
-    free, order = np.ones(len(names), dtype=bool), np.argsort(values.mean().fillna(0).to_numpy(), kind="stable")
-    for total in order[2:]:
+    names = list(values)
+    block = values.to_numpy(float)
+    sums = []
+    free = np.ones(len(names), dtype=bool)
+    # By the median, which one mistyped cell does not move. A total is at least as large as two others.
+    order = np.lexsort([values.mean().fillna(0), values.median().fillna(0)])
+    for total in (each for place, each in enumerate(order) if place > 1 or vocabulary.names_total(names[each])):
         is_headed = vocabulary.names_total(names[total])
         is_near = np.abs(np.arange(len(names)) - total) <= LONGEST_RUN
         others = np.flatnonzero(free & (is_near | is_headed | (total == order[-1])) & (np.arange(len(names)) != total))
-        rows = block[~np.isnan(block[:, total])]
-        small = others[~(rows[:, others] > (1 + CLOSE) * rows[:, [total]]).any(axis=0)]
-        rows = rows[~np.isnan(rows[:, small]).all(axis=1)]
-        if len(small) < 2 or not len(rows):
+        given = np.flatnonzero(~np.isnan(block[:, total]))
+        is_larger = block[given][:, others] > (1 + CLOSE) * block[given][:, [total]]
+        small = others[is_larger.sum(axis=0) <= _slips_allowed(len(given))]
+        given = given[~np.isnan(block[given][:, small]).all(axis=1)]
+        if len(small) < 2 or not len(given):
             continue
-        sets, is_all = _sets(small, total), len(small) == free.sum() - 1
-        parts, totals = np.nan_to_num(rows[:, small]), rows[:, [total]]
-        misses = np.abs(parts @ sets.T - totals)
-        best = int(misses.sum(axis=0).argmin())
-        is_close = np.mean(misses[:, [best]] <= CLOSE * totals) >= 0.8
-        is_rough = is_all and np.mean(np.abs(parts.sum(axis=1) - totals[:, 0]) <= ROUGH * totals[:, 0]) >= 0.8
-        is_all &= bool(sets[best].all())
-        is_exact = is_close and _is_exact(totals[:, 0], parts[:, sets[best]], is_all)
-        if is_exact or is_headed or (is_rough and len(rows) >= FEWEST_ROWS):
-            chosen = small[sets[best]] if is_close else small
-            sums.append(Sum(names[total], tuple(names[each] for each in chosen), is_exact or (is_close and is_headed)))
+        sets = _sets(small, total)
+        parts = np.nan_to_num(block[given][:, small])
+        totals = block[given, total]
+        misses = np.abs(parts @ sets.T - totals[:, None])
+        # A set is judged without its worst rows, where a cell may be mistyped.
+        judged = len(given) - _slips_allowed(len(given))
+        best = int(np.sort(misses, axis=0)[:judged].sum(axis=0).argmin())
+        is_close = np.mean(misses[:, best] <= CLOSE * totals) >= 0.8
+        has_all = len(small) == free.sum() - 1
+        is_rough = has_all and np.mean(np.abs(parts.sum(axis=1) - totals) <= ROUGH * totals) >= 0.8
+        slips = _slips(totals, parts[:, sets[best]], has_all and sets[best].all()) if is_close else None
+        if slips is not None or is_headed or (is_rough and len(given) >= FEWEST_ROWS):
+            chosen = tuple(names[each] for each in (small[sets[best]] if is_close else small))
+            is_sure = slips is not None or bool(is_close and is_headed)
+            if slips is None:
+                slips = is_sure & (misses[:, best] > ROUGH * totals)
+            sums.append(Sum(names[total], chosen, is_sure, tuple(given[slips].tolist())))
             free[total] = False
     return sums
 
@@ -78,14 +91,30 @@ def _subsets(count: int) -> np.ndarray:
     return np.array([each for each in product([True, False], repeat=count) if sum(each) > 1])
 
 
-def _is_exact(total: np.ndarray, parts: np.ndarray, is_all: bool) -> bool:
-    """A few small counts add up by chance in one of many sets, so a set needs more to show than all the others do."""
-    unit, telling = rounding(total), total[(parts > 0).sum(axis=1) > 1]
+def _slips_allowed(rows: int) -> int:
+    return rows // 8
+
+
+def _slips(total: np.ndarray, parts: np.ndarray, has_all: bool) -> np.ndarray | None:
+    """Return which rows disagree, if the total is otherwise exactly the sum of the parts; else None.
+
+    A few small counts add up by chance in one of many sets, so a set needs more to show than all the others do.
+    """
+    unit = rounding(total)
     slack = 0 if unit == 1 else (unit + rounding(parts.ravel()) * parts.shape[1]) / 2
-    if len(set(telling)) < FEWEST_ROWS or (np.abs(parts.sum(axis=1) - total) > slack + 1e-9 * total).any():
-        return False
+    disagrees = np.abs(parts.sum(axis=1) - total) > slack + 1e-9 * total
+    telling = total[((parts > 0).sum(axis=1) > 1) & ~disagrees]
+    if len(set(telling)) < FEWEST_ROWS or disagrees.sum() > _slips_allowed(len(telling) + disagrees.sum()):
+        return None
     digits = len(telling) * np.log10(1 + np.diff(telling).std() / (unit + 2 * slack))
-    return bool((is_all and not slack) or digits >= 7)
+    if disagrees.any():
+        return disagrees if digits >= 7 + 3 * disagrees.sum() else None
+    return disagrees if (has_all and not slack) or digits >= 7 else None
+
+
+def slip_note(source: str, found: Sum, years: Iterable[int]) -> Note:
+    text = '{source}: "{total}" is not the sum of its parts in {years:years}, so a cell there may be mistyped.'
+    return Note(Kind.DOUBT, text, source=source, total=found.total, years=list(years))
 
 
 # --- Find a column that follows from the year or from other columns.
@@ -95,6 +124,9 @@ RUN = 48
 # Among no more columns than this, every pair is tried. Among more, only those that move together.
 FEW = 8
 CONSTANT = "the same in every row"
+# A `pattern` below the first is no more than chance gives, and one above the second is unmistakable.
+FAINT, CLEAR = 0.25, 0.5
+EXCEL_EPOCH = 1900
 
 
 class Proof(Enum):
@@ -102,7 +134,7 @@ class Proof(Enum):
     LIKELY = auto()  # unless the columns are sites, one of which could be so by chance
     PROBABLE = auto()  # enough to ask
     POSSIBLE = auto()  # enough to ask of indices, but common among sites of different sizes
-    PRODUCT = auto()  # sure of the three together, but not of which is the abundance
+    PRODUCT = auto()  # the first column is the product of the others, but any of them may be the abundance
 
 
 class Finding(NamedTuple):
@@ -114,7 +146,8 @@ class Finding(NamedTuple):
 
 def find_evidence(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray) -> list[Finding]:
     """``values`` has a column for each candidate, and ``groups`` numbers each row's series."""
-    findings = [found for name, column in values.items() if (found := _by_itself(str(name), column.to_numpy(), years))]
+    alone = (_by_itself(str(name), column.to_numpy(), years, groups) for name, column in values.items())
+    findings = list(filter(None, alone))
     rest = values.drop(columns=[found.columns[0] for found in findings if found.reason == CONSTANT])
     for start in range(0, max(rest.shape[1] - RUN // 2, 1), RUN // 2):
         run = rest.iloc[:, start : start + RUN]
@@ -123,9 +156,9 @@ def find_evidence(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray) -
     return list(dict.fromkeys(findings))
 
 
-def _by_itself(name: str, values: np.ndarray, years: np.ndarray) -> Finding | None:
+def _by_itself(name: str, values: np.ndarray, years: np.ndarray, groups: np.ndarray) -> Finding | None:
     given = ~np.isnan(values) & (years >= 0)
-    values, years = values[given], years[given]
+    values, years, groups = values[given], years[given], groups[given]
     if len(set(years)) < FEWEST_ROWS or not values.any():
         return None
     # Stock Synthesis marks a row as unused by the sign of its fleet's number.
@@ -133,11 +166,52 @@ def _by_itself(name: str, values: np.ndarray, years: np.ndarray) -> Finding | No
         return Finding((name,), CONSTANT, Proof.LIKELY if values.min() > 0 else Proof.SURE)
     if len(values) > FEWEST_ROWS and (np.ptp(values - years) == 0 or np.abs(values - years).max() <= 1):
         return Finding((name,), "another column of years", Proof.SURE)
-    time, unit = years - years.mean(), rounding(values)
-    misfit = np.abs(values - values.mean() - time * (time @ values) / (time @ time)).max()
-    if misfit <= min(0.75 * unit, np.ptp(values) / 100) + 1e-9 * np.ptp(values):
+    if len(values) > FEWEST_ROWS and np.abs(EXCEL_EPOCH + values / 365.25 - years - 0.5).max() <= 1.5:
+        return Finding((name,), "dates, as Excel's day numbers", Proof.SURE)
+    # Each series may have a line of its own, as a counter of years that starts again in each does.
+    within = _centred(values, groups)
+    if np.abs(_off_lines(values, years, groups)).max() <= (
+        min(0.75 * rounding(values), np.ptp(within) / 100) + 1e-9 * np.ptp(values)
+    ) and len(values) >= 3 * len(set(groups)):
         return Finding((name,), "a straight line in the year", Proof.LIKELY)
+    if _numbers_rows(values, years, groups):
+        return Finding((name,), "a number or day that tells the rows of a year apart", Proof.LIKELY)
     return None
+
+
+def _off_lines(values: np.ndarray, years: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Return how far each value lies from a straight line through its own series."""
+    time = _centred(years.astype(float), groups)
+    within = _centred(values, groups)
+    slopes = np.bincount(groups, time * within) / np.maximum(np.bincount(groups, time**2), 1e-9)
+    return within - slopes[groups] * time
+
+
+def _numbers_rows(values: np.ndarray, years: np.ndarray, groups: np.ndarray) -> bool:
+    """Whether whole numbers count the rows; or rise through the visits of every year, as days do, with no trend."""
+    if (values % 1).any():
+        return False
+    steps = np.diff(values)
+    if len(steps) > 2 * len(set(years)) and np.mean(steps == 1) > 0.8:
+        return True
+    rises = pd.Series(values).groupby([groups, years]).diff().dropna()
+    is_in_year = values.min() >= 0 and values.max() <= 366
+    return len(rises) >= 2 * FEWEST_ROWS and is_in_year and (rises > 0).all() and pattern(values, years, groups) < FAINT
+
+
+def pattern(values: np.ndarray, years: np.ndarray, groups: np.ndarray) -> float:
+    """Return the share of the values' variance that their series' levels and trends explain, beyond chance.
+
+    Abundance differs between sites and drifts over the years. Weather, days and body sizes mostly do neither.
+    It is NaN where there are too few values to tell.
+    """
+    given = ~np.isnan(values) & (years >= 0)
+    values, years, groups = values[given], years[given], groups[given]
+    freedom = len(values) - 2 * len(set(groups))
+    if freedom < FEWEST_ROWS or not np.ptp(values):
+        return math.nan
+    logs = np.log(values + values.mean() / 100) if values.min() >= 0 else values
+    return float(1 - (_off_lines(logs, years, groups) ** 2).sum() / freedom / logs.var(ddof=1))
 
 
 def _logarithms(run: pd.DataFrame, together: pd.DataFrame, groups: np.ndarray) -> Iterator[Finding]:

@@ -2,20 +2,26 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from jara.core.commands import quote
 from jara.core.errors import Kind
 from jara.tables import vocabulary
 from jara.tables.cells import as_text, key
 from jara.tables.layout.layouts import Entry, Layout
+from jara.tables.layout.left_out import row_numbers
 from jara.tables.layout.logarithms import log_bases, note_likely_logarithms
 from jara.tables.layout.records import NO_YEAR, read_years, year_fault
 from jara.tables.layout.repeats import combined, remedies
 from jara.tables.options import AbundanceOptions
-from jara.tables.series import LARGEST_USUAL_ERROR, Series
+from jara.tables.series import LARGEST_USUAL_ERROR, Series, is_lone
+
+# A lone year that is more than this many years ahead is mistyped.
+FAR_AHEAD = 10
 
 
 class Extractor:
@@ -29,10 +35,17 @@ class Extractor:
         self._has_combined = False
         self._columns = [*layout.across.values(), *self._errors, *filter(None, self._errors.values())]
         self._positions = {column: position for position, column in enumerate(self._columns)}
-        self._values, self._faulty = records.number_reader.read(self._columns, midpoints=not for_errors)
+        self._counts_rows = options.repeats == "count"
+        if self._counts_rows:
+            self._values = np.ones((len(records), 1))
+            self._faulty = np.zeros((len(records), 1), dtype=bool)
+        else:
+            self._values, self._faulty = records.number_reader.read(self._columns, midpoints=not for_errors)
         self._years = read_years(records, layout.year_column) if layout.year_column else np.array(list(layout.across))
         values = {column: self._values[:, position] for column, position in self._positions.items()}
         self._bases = {} if for_errors else log_bases(layout, options, values)
+        if not self._bases:
+            self._blank_idle_rows()
         self._unlabelled = _unlabelled_rows(layout)
         self._effort = np.ones(len(records))
         if not for_errors and records.stated("effort"):
@@ -40,6 +53,17 @@ class Extractor:
             self._effort = np.where(amounts > 0, amounts, np.nan)
             text = '{source}: each value was divided by its "{effort}", and left out where there is none.'
             records.note(Kind.CHANGED_DATA, text, effort=effort)
+        for errors in self._errors.values():
+            if errors is None:
+                continue
+            spreads = self._values[:, self._positions[errors]]
+            if (
+                vocabulary.names_cv(errors)
+                and not options.se_scale
+                and pd.Series(spreads).median() > LARGEST_USUAL_ERROR
+            ):
+                spreads /= 100
+                records.note(Kind.CHANGED_DATA, '{source}: "{errors}" was taken as percentages.', errors=errors)
         self._natural = {
             errors for column, errors in self._errors.items() if errors and self._is_natural(column, errors)
         }
@@ -54,15 +78,19 @@ class Extractor:
     def series(self, entry: Entry, name: str) -> Series:
         if problem := self._unlabelled.get(entry.name):
             return Series(name, np.array([], dtype=int), np.array([]), problem=problem)
-        rows, base, count = entry.rows, self._bases.get(entry.name), len(self._years)
-        if entry.column is None:
-            years, columns = np.tile(self._years, len(rows)), np.arange(len(rows) * count) % count
-            rows = np.repeat(rows, count)
+        rows = entry.rows
+        base = self._bases.get(entry.name)
+        if entry.column is not None:
+            columns = np.full(len(rows), self._positions[entry.column])
         else:
-            years, columns = self._years[rows], np.full(len(rows), self._positions[entry.column])
+            width = len(self.layout.across or self._errors) or 1
+            columns = np.tile(np.arange(width), len(rows))
+            rows = np.repeat(rows, width)
+        years = self._years[rows if self.layout.year_column else columns]
         values, se = self._values[rows, columns], None
         problem, choices = self._year_problem(years, rows, columns)
         problem = problem or self._cell_problem(rows, columns, None if self._for_errors else entry.name, base)
+        problem = problem or self._future_problem(years, rows, columns)
         if errors := self._errors.get(entry.column or ""):
             se = self._values[rows, self._positions[errors]]
             problem = problem or self._cell_problem(rows, np.full(len(rows), self._positions[errors]), None, None)
@@ -75,7 +103,8 @@ class Extractor:
             values = np.array([math.exp(value) if base == math.e else base**value for value in values])
         ends = None if base else self._ends(rows, columns)
         series = Series(name, years, values / self._effort[rows], se, problem, choices, ends).between(0, years.max())
-        if problem or not (how := self._options.repeats) or len(set(series.years)) == len(series.years):
+        how = self._options.repeats or ("mean" if self.layout.choice.are_visits else None)
+        if problem or not how or (len(set(series.years)) == len(series.years) and not self._counts_rows):
             return series
         self._has_combined = True
         return combined(series, how, self._records)
@@ -88,6 +117,54 @@ class Extractor:
             self._records.note(Kind.NO_EFFECT, "--se-scale has no effect: {source} has no standard errors.")
         if not (self._bases or self._options.log_base):
             note_likely_logarithms(self._records, series)
+
+    def _blank_idle_rows(self) -> None:
+        """Where there was no effort nobody counted, though the cell may hold a zero or a division by zero."""
+        records = self._records
+        for effort in (*self.layout.choice.efforts, *records.stated("effort")):
+            amounts = records.number_reader.read_quietly(effort)
+            is_blank = np.array([records.is_missing(cell) for cell in records.cells(effort)])
+            for column in self._errors:
+                values, faulty = self._values[:, self._positions[column]], self._faulty[:, self._positions[column]]
+                # A count without effort shows that blanks, or even zeros, mean something else for this column.
+                idle = np.zeros(len(values), dtype=bool)
+                for rows in (amounts == 0, is_blank):
+                    if not (values[rows] > 0).any():
+                        idle |= rows & ((values == 0) | faulty)
+                if idle.any():
+                    values[idle] = np.nan
+                    faulty[idle] = False
+                    text = '{source}: "{column}" was taken as not counted in {rows}, where there is no "{effort}".'
+                    advice = "If those are true zeros, pass --ignore {name}."
+                    place = row_numbers(records.row_numbers[idle].tolist())
+                    records.note(
+                        Kind.CHANGED_DATA,
+                        text,
+                        advice=advice,
+                        column=column,
+                        rows=place,
+                        effort=effort,
+                        name=quote(effort),
+                    )
+                    records.omitted.add_rows(np.flatnonzero(idle), f'no effort for "{column}"')
+
+    def _future_problem(self, years: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> str | None:
+        """A projection runs on year by year. One year by itself, long after the table's others, is mistyped."""
+        horizon = date.today().year + FAR_AHEAD
+        if years.max() <= horizon:
+            return None
+        is_seen = np.isfinite(self._values)
+        seen = self._years[np.any(is_seen, axis=1 if self.layout.year_column else 0)]
+        listed = np.unique(seen[seen != NO_YEAR])
+        if not is_lone(listed, FAR_AHEAD) or listed[-1] <= horizon or listed[-1] not in years:
+            return None
+        position = int((years == listed[-1]).argmax())
+        column = self.layout.year_column or self._columns[columns[position]]
+        condition = f"{self.layout.year_column or 'year'}<{listed[-1]}"
+        return (
+            f"{self._records.where(rows[position], column)}: {listed[-1]} is far in the future, and the other years "
+            f"end in {listed[-2]}. Correct it, or leave it out with --where {quote(condition)}."
+        )
 
     def _ends(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray | None:
         if not (ranges := self._records.number_reader.ranges):
@@ -111,7 +188,9 @@ class Extractor:
         self, years: np.ndarray, rows: np.ndarray, columns: np.ndarray
     ) -> tuple[str | None, dict[str, Any] | None]:
         """Also the answers, where it is a question."""
-        records, column, may_repeat = self._records, self.layout.year_column, bool(self._options.repeats)
+        records = self._records
+        column = self.layout.year_column
+        may_repeat = bool(self._options.repeats)
         if column is None:
             if rows[0] == rows[-1] or may_repeat:
                 return None, None
@@ -126,7 +205,7 @@ class Extractor:
                 if not (is_empty and records.is_missing(records.cells(column)[row])):
                     return year_fault(records, row, column), None
             elif (earlier := seen.setdefault(year, row)) != row and not may_repeat:
-                remedy, choices = remedies(self.layout, (earlier, row), len(years) - len(set(years)))
+                remedy, choices = remedies(self.layout, (earlier, row), len(set(rows)) - len(set(years)))
                 place = f"{records.where(row, column)}: the year {year} is given twice"
                 return f"{place}, here and in row {records.row_numbers[earlier]}.{remedy}", choices
         return None, None
@@ -154,8 +233,14 @@ class Extractor:
         refusal = self._records.number_reader.negative(row, column, values[position], noun)
         if series is None:
             return refusal
-        stranger = f" If it is not abundance, pass --ignore {quote(column)}." if len(self._errors) > 1 else ""
-        return f"{refusal} If the series is on a log scale, pass --log-scale {quote(series)}.{stranger}"
+        problem, _, as_missing = refusal.rpartition(" If ")
+        ways = [f"If {as_missing}", f"If the series is on a log scale, pass --log-scale {quote(series)}."]
+        if len(self._errors) > 1:
+            ways.append(f"If it is not abundance, pass --ignore {quote(column)}.")
+        # A mark of missing values is one whole number.
+        if len(set(values[values < 0])) > 1 or values[position] % 1:
+            ways.reverse()
+        return " ".join([problem, *ways])
 
 
 def _unlabelled_rows(layout: Layout) -> dict[str, str]:

@@ -1,12 +1,15 @@
 """The columns that say when an observation was made, and of which population and series."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from jara.core.commands import quote
 from jara.core.errors import InputError, Kind
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
@@ -15,6 +18,7 @@ from jara.tables.cells import (
     MONTH,
     Cell,
     as_text,
+    day_numbers,
     find_year,
     heading_words,
     heading_year,
@@ -27,7 +31,8 @@ from jara.tables.layout.records import Records, dated_headings
 
 CELLS_TRIED = 200
 # Cells such as "12 kg", "<5" or "#REF!" are meant as numbers, so they are refused and not dropped.
-_MEANT_AS_NUMBER = re.compile(r"[<>~≈±-]* ?\d|#\w+.*[!?]|=")
+# Times such as 08:30 and days such as 12-Jun are not.
+_MEANT_AS_NUMBER = re.compile(rf"(?!\d\d?[:h]\d\d|\d\d?[-/ ]{MONTH}$)(?:[<>~≈±-]*|ca?\.) ?\d|#\w+.*[!?]|=")
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class Facts:
 
 
 def gather_facts(records: Records) -> dict[str, Facts]:
-    return {column: _facts(records, column) for column in records.columns}
+    return {column: _facts(records, column) for column in records.listed}
 
 
 def holds_years(records: Records, column: str) -> bool:
@@ -71,6 +76,8 @@ def _facts_of(heading: str, tried: tuple[Cell, ...], distinct: int, is_text: boo
 
 # --- The column of years, and the labels: the columns that say whose observations a row holds.
 
+# The columns of numbers that are tried for what a label does to them.
+MOST_COMPARED = 8
 ROLES = (
     *("year", "value", "se", "effort"),
     *("species", "genus", "id", "population", "region", "site", "series", "generation_length"),
@@ -115,6 +122,16 @@ def find_year_column(records: Records, facts: dict[str, Facts]) -> str | None:
         return None
     if column := year_by_values(records, likely):
         return column
+    for column in free:
+        # Dates come in order, at least within each site, and span years. Counts of that size seldom do.
+        dates = day_numbers(records.distinct(column))
+        if len({date[:4] for date in dates.values()}) > 1 and np.mean(np.diff(_numbers(records, column)) >= 0) > 0.6:
+            number, date = next(iter(dates.items()))
+            raise InputError(
+                f'{records.source} has no years, but "{column}" looks like Excel\'s day numbers, in which '
+                f"{as_text(number)} is {date}. To read them so, pass --column {quote(f'year={column}')}.",
+                choices={f'"{column}" holds dates': {"column": [f"year={column}"]}},
+            )
     raise InputError(
         f"{records.source} has no years: its columns are {quoted_list(records.columns)}. "
         'Head the column of years "Year", name it with --column year=HEADING, or give each year a column of its own.',
@@ -181,6 +198,10 @@ def find_labels(
         return labels
     if year_column is None and not labels.columns:
         labels.series = (texts or free)[:1]
+    if records.options.repeats == "count":
+        # Rows repeat by design, and whatever is said of each nest or animal would tell them apart.
+        labels.series = labels.series or [column for column in texts if vocabulary.names_site(column)][:1]
+        return labels
     for column in [*series, *texts]:
         repeats = _repeats(records, used := years + labels.columns)
         # The odd year given twice is a slip, which a column such as Weather must not explain away.
@@ -188,22 +209,91 @@ def find_labels(
         tells_apart = repeats > slips and _repeats(records, [*used, column]) < repeats
         if tells_apart and not (years and _marks_visits(records, years, labels.columns, column)):
             labels.series.append(column)
+    if year_column is None:
+        return labels
+
+    def others(column: str) -> list[str]:
+        return [each for each in labels.columns if each != column]
+
+    guessed = [column for column in labels.series if column not in series and not vocabulary.names_site(column)]
+    for column in sorted(guessed, key=lambda each: _repeats(records, years + others(each))):
+        if _holds_remarks(records, year_column, others(column), column):
+            labels.series.remove(column)
+    if not records.options.repeats:
+        codes = unused_site_codes(records, facts, year_column, labels)
+        labels.series += [each for each in codes if not _repeats(records, [*years, *labels.columns, each])][:1]
     return labels
+
+
+def _holds_remarks(records: Records, year: str, labels: list[str], column: str) -> bool:
+    """Whether a column of text only happens to differ between the rows of a year.
+
+    A name is on every row. It also comes in most years, or has values of its own size, or explains every repeat.
+    """
+    if _distinct(records, [*labels, column]) == _distinct(records, labels):
+        return False
+    if np.mean(records.cells(column) == "") > 0.2:
+        return True
+    if _is_regular(records, year, labels, column) or _sets_level(records, year, labels, column):
+        return False
+    if _repeats(records, [year, *labels, column]):
+        return True
+    is_sentence = [re.search(r" [a-zà-ÿа-я]+$", as_text(cell)) is not None for cell in records.distinct(column)]
+    explains_few = _repeats(records, [year, *labels]) < len(records) / 2
+    return explains_few and (bool(labels) or 2 * sum(is_sentence) > len(is_sentence))
+
+
+def _is_regular(records: Records, year: str, labels: list[str], column: str) -> bool:
+    """Whether the series that a column would make have rows in most of the years."""
+    years_before = _distinct(records, [year, *labels]) / _distinct(records, labels)
+    years_after = _distinct(records, [year, *labels, column]) / _distinct(records, [*labels, column])
+    return years_after >= 0.6 * years_before
+
+
+def _sets_level(records: Records, year: str, labels: list[str], column: str) -> bool:
+    """Whether the rows of a year differ in some column of numbers, and do so year after year by this one."""
+    occasions, series = _codes(records, [year, *labels]), _codes(records, [*labels, column])
+    numeric = [each for each in records.columns if each not in (year, column, *labels)]
+    for values in (_numbers(records, each) for each in numeric[:MOST_COMPARED]):
+        logs = pd.Series(np.log(np.where(values > 0, values, np.nan)))
+        by_occasion = logs.groupby(occasions)
+        gaps = (logs - by_occasion.transform("mean"))[by_occasion.transform("count") > 1].dropna()
+        by_series = gaps.groupby(series[gaps.index])
+        freedom = len(gaps) - by_series.ngroups
+        if freedom >= 5 and gaps.std() > 0.2:
+            unexplained = ((gaps - by_series.transform("mean")) ** 2).sum() / freedom
+            # Where nothing at all is left, the other column only describes this one, as a latitude does.
+            if 1e-12 < unexplained < 0.4 * gaps.var():
+                return True
+    return False
+
+
+def _numbers(records: Records, column: str) -> np.ndarray:
+    return records.number_reader.read_quietly(column)
 
 
 def unused_site_codes(records: Records, facts: dict[str, Facts], year_column: str | None, labels: Labels) -> list[str]:
     """Return the columns such as "Lek ID" that label nothing, though their numbers tell apart the rows of a year."""
-    if year_column is None or records.stated("site", "series"):
+    used = [*filter(None, [year_column]), *labels.columns]
+    if year_column is None or records.stated("site", "series") or not _repeats(records, used):
         return []
-    used = [year_column, *labels.columns]
+
+    def holds_codes(column: str) -> bool:
+        if facts[column].headed_as is vocabulary.Other.CODE:
+            return True
+        if facts[column].is_text or vocabulary.names_stock(column) or (_numbers(records, column) % 1 != 0).any():
+            return False
+        place = (records, year_column, labels.columns, column)
+        return _is_regular(*place) and (vocabulary.names_site(column) or _sets_level(*place))
+
     return [
         column
         for column in records.columns
-        if facts[column].headed_as is vocabulary.Other.CODE
-        and column not in {*used, *records.taken}
+        if column not in {*used, *records.taken}
         and not vocabulary.names_occasion(column)
         and _repeats(records, [*used, column]) < _repeats(records, used)
         and not _marks_visits(records, [year_column], labels.columns, column)
+        and holds_codes(column)
     ]
 
 
@@ -242,7 +332,7 @@ def species_by_values(records: Records, texts: list[str], headed: str | None) ->
 
 def _marks_visits(records: Records, years: list[str], labels: list[str], column: str) -> bool:
     """A series' name comes back year after year. A date or a form's number does not."""
-    names, named_years = (len(records) - _repeats(records, [*extra, *labels, column]) for extra in ([], years))
+    names, named_years = (_distinct(records, [*extra, *labels, column]) for extra in ([], years))
     return named_years < 1.5 * names or (bool(records.options.repeats) and names_visits(records, column))
 
 
@@ -267,12 +357,26 @@ def _can_label(records: Records, facts: Facts, year_column: str | None, column: 
     return are_codes and is_repeated and (has_value or repeats >= len(records) / 4)
 
 
+def row_codes(cells: Mapping[str, np.ndarray], columns: Sequence[str]) -> np.ndarray:
+    """Number the rows from 0, so that those which agree in these columns share a number."""
+    rows = len(next(iter(cells.values())))
+    codes = np.zeros(rows, dtype=np.int64)
+    for column in columns:
+        codes = pd.factorize(codes * rows + pd.factorize(cells[column])[0])[0]
+    return codes
+
+
+def _codes(records: Records, columns: list[str]) -> np.ndarray:
+    return row_codes({column: records.cells(column) for column in [records.listed[0], *columns]}, columns)
+
+
+def _distinct(records: Records, columns: list[str]) -> int:
+    return int(_codes(records, columns).max()) + 1
+
+
 def _repeats(records: Records, columns: list[str]) -> int:
     """How many rows repeat an earlier one in these columns."""
-    codes = pd.Series(0, range(len(records))).to_numpy()
-    for column in columns:
-        codes = pd.factorize(codes * len(records) + pd.factorize(records.cells(column))[0])[0]
-    return len(records) - int(codes.max()) - 1
+    return len(records) - _distinct(records, columns)
 
 
 # --- Each row's population and series.

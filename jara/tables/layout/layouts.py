@@ -12,11 +12,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from jara.core.errors import InputError, Kind, suggestion
 from jara.core.wording import quoted_list
 from jara.tables import vocabulary
-from jara.tables.cells import key
+from jara.tables.cells import as_text, key, name_key
 from jara.tables.layout.label_columns import (
     Facts,
     Labels,
@@ -28,6 +29,7 @@ from jara.tables.layout.label_columns import (
 )
 from jara.tables.layout.records import Records, years_across
 from jara.tables.layout.value_columns import TRAIT, Choice, Scope, choose
+from jara.tables.options import AbundanceOptions
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Entry:
     population: str
     owner: Owner
     rows: np.ndarray = field(repr=False)
-    column: str | None  # None where the years run across the top
+    column: str | None  # None where a row has many values, such as years across the top, or where the rows are counted
     group: str  # what a header of several rows has above the column
 
     @property
@@ -109,13 +111,14 @@ class Layout:
 
 def understand(
     records: Records,
-    chosen_series: Sequence[str] = (),
+    options: AbundanceOptions,
     places: tuple[str, ...] = (),
     *,
     has_sites: bool = False,
+    has_error_table: bool = False,
     for_errors: bool = False,
 ) -> Layout:
-    """``chosen_series`` are the names given to --series, and ``places`` further columns that part populations.
+    """Return each column's role, and where each series lies. ``places`` are further columns that part populations.
 
     With ``has_sites``, columns are sites or populations, and not indices of one population.
     """
@@ -123,26 +126,67 @@ def understand(
     year = find_year_column(records, facts)
     across = {} if year else years_across(records)
     free = [column for column in records.columns if column not in {year, *across.values(), *records.taken}]
-    labels = find_labels(records, facts, year, free, places)
-    owners, numbering = row_owners(records, labels), dict[Owner, int]()
+    included = _included_columns(records, options.include)
+    labels = find_labels(records, facts, year, [column for column in free if column not in included], places)
+    owners = row_owners(records, labels)
+    numbering: dict[Owner, int] = {}
     groups = np.array([numbering.setdefault(owner, len(numbering)) for owner in owners])
-    choice, wanted = Choice(), set(map(key, chosen_series))
-    if year:
-        named = records.stated("value", "se")
-        columns = [each for each in records.columns if each in named or (each in free and each not in labels.columns)]
-        under = [column for column in columns if key(records.group(column)) in wanted]
-        picked = records.stated("value") or [column for column in columns if key(column) in wanted]
+    choice = Choice()
+    if options.repeats == "count" and not year:
+        raise InputError(f"--repeats count needs a column of years, and {records.source} has its years across the top.")
+    if year and options.repeats != "count":
+        wanted = set(map(key, options.series))
+        unlabelled = {*free, *records.directed.ignored, *records.stated("value", "se")} - {*labels.columns}
+        columns = [column for column in records.listed if column in unlabelled]
+        picked = records.stated("value") or [
+            each for each in columns if key(each) in wanted and each in records.columns
+        ]
+        if under := [column for column in columns if key(records.group(column)) in wanted]:
+            columns = [column for column in columns if column in under or column in picked]
         asked = [number for owner, number in numbering.items() if wanted and wanted & set(map(key, owner.names))]
         rows = np.flatnonzero(np.isin(groups, asked)) if asked else np.arange(len(groups))
-        columns = [column for column in columns if column in under or column in picked] if under else columns
-        scope = Scope(year, columns, picked, groups, rows, bool(labels.columns))
-        choice = choose(records, facts, scope, has_sites, for_errors)
+        scope = Scope(
+            year,
+            columns,
+            picked,
+            included,
+            groups,
+            rows,
+            labels=labels.columns,
+            has_sites=has_sites,
+            has_error_table=has_error_table,
+            has_logarithms=bool(options.log_scale or options.base),
+        )
+        choice = choose(records, facts, scope, for_errors)
         _record_reasons(records, choice)
-        if not (picked or for_errors):
+        if not (picked or included or for_errors):
             _note_last_resort(records, {column: facts[column] for column in choice.columns})
     parts = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
-    entries = _entries(records, dict(zip(numbering, parts, strict=True)), list(choice.columns) or [None])
+    own_columns: Sequence[str | None] = [None] if choice.are_visits else list(choice.columns) or [None]
+    entries = _entries(
+        records,
+        dict(zip(numbering, parts, strict=True)),
+        own_columns,
+        "Count" if year and own_columns == [None] else "unnamed",
+    )
     return Layout(records, facts, year, across, labels, owners, choice, entries)
+
+
+def _included_columns(records: Records, names: Sequence[str]) -> list[str]:
+    """Return the columns that --include names. Its other names must be in the cells, as those of series are."""
+    columns = []
+    for name in names:
+        column = records.directed.match(name)
+        if column in records.directed.ignored:
+            raise InputError(f'"{column}" is named in both --include and --ignore. Keep one.')
+        cells = (as_text(cell) for each in records.directed.cells.values() for cell in pd.unique(each))
+        if column:
+            columns.append(column)
+        elif name_key(name) not in map(name_key, cells):
+            raise InputError(
+                f'--include: {records.source} has no column or series "{name}".{suggestion(name, records.listed)}'
+            )
+    return columns
 
 
 def _record_reasons(records: Records, choice: Choice) -> None:
@@ -163,7 +207,9 @@ def _note_last_resort(records: Records, chosen: dict[str, Facts]) -> None:
         records.note(Kind.DOUBT, text, advice=advice, columns=list(chosen))
 
 
-def _entries(records: Records, groups: dict[Owner, np.ndarray], columns: Sequence[str | None]) -> list[Entry]:
+def _entries(
+    records: Records, groups: dict[Owner, np.ndarray], columns: Sequence[str | None], nameless: str
+) -> list[Entry]:
     parts = []
     for owner, rows in groups.items():
         for column in columns:
@@ -177,7 +223,7 @@ def _entries(records: Records, groups: dict[Owner, np.ndarray], columns: Sequenc
         name = (
             short_name
             if short_name and uses[short_name] == 1
-            else ", ".join(filter(None, [owner.population, short_name])) or "unnamed"
+            else ", ".join(filter(None, [owner.population, short_name])) or nameless
         )
         while name in entries:
             name = short_name = f"{name} (again)"

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from jara.tables.cells import (
     is_number,
     parse_number,
     parse_range,
+    unmarked,
 )
 from jara.tables.formats.grid import Grid
 from jara.tables.formats.sources import Source, open_grid
@@ -134,8 +136,15 @@ class NumberReader:
         block = np.column_stack([records.cells(column) for column in columns])
         codes, cells = pd.factorize(block.ravel())
         absent = np.array([records.is_missing(cell) for cell in cells])
-        decimal = self._options.decimal or self._settle_decimal(cells[~absent], columns)
-        values = np.array([parse_number(cell, decimal) for cell in cells], dtype=float)
+        bare = np.array(list(map(unmarked, cells)), dtype=object)
+        if (is_marked := (bare != cells) & ~absent).any():
+            text = '{source}: the marks on {count:count of number} were dropped, so "{example}" is {number}.'
+            advice = "Check that their footnotes leave them comparable."
+            example = cells[is_marked][0]
+            count = int(is_marked[codes].sum())
+            records.note(Kind.CHANGED_DATA, text, advice=advice, count=count, example=example, number=unmarked(example))
+        decimal = self._options.decimal or self._settle_decimal(bare[~absent], columns)
+        values = np.array([parse_number(cell, decimal) for cell in bare], dtype=float)
         if marks := self._options.missing:
             # -999 also marks -999.0. A mark is typed with a decimal point, or as the file has it.
             typed = [parse_number(mark, decimal if "," in mark else "point") for mark in marks]
@@ -150,10 +159,15 @@ class NumberReader:
         values[absent] = np.nan
         return values[codes].reshape(block.shape), faulty[codes].reshape(block.shape)
 
-    def read_quietly(self, column: str) -> np.ndarray:
-        """For a column that only describes: NaN for whatever is not a number under the table's mark."""
+    def read_quietly(self, column: str, *, marks: bool = True) -> np.ndarray:
+        """For a column that only describes: NaN for whatever is not a number under the table's mark.
+
+        Without ``marks``, a cell such as 12a is a code, and not a number with a footnote.
+        """
         codes, cells = pd.factorize(self._records.cells(column))
-        decimal = self._options.decimal or DecimalClues.gather(cells).shown or self.decimal
+        cells = [cell if self._records.is_missing(cell) or not marks else unmarked(cell) for cell in cells]
+        clues = DecimalClues.gather(cells)
+        decimal = self._options.decimal or clues.shown or self.decimal or clues.likely(self._separator)
         if decimal is None and any("," in cell for cell in cells if isinstance(cell, str)):
             return np.full(len(codes), np.nan)
         values = [None if self._records.is_missing(cell) else parse_number(cell, decimal or "point") for cell in cells]
@@ -173,7 +187,7 @@ class NumberReader:
         others = [
             as_text(each)
             for each in self._records.distinct(column)
-            if each != cell and not is_number(each) and parse_range(each, self.decimal or "point") is None
+            if each != cell and not is_number(unmarked(each)) and parse_range(each, self.decimal or "point") is None
         ]
         also = f" Nor {'are' if others[1:] else 'is'} {quoted_list(others)} in that column." if others else ""
         if any(map(str.isdigit, text)):
@@ -214,8 +228,12 @@ class NumberReader:
         decimal = shown or evidence.likely(self._separator)
         grouped = [cell for cell in evidence.doubtful if ("," if decimal == "point" else ".") in cell]
         example = (grouped if decimal and grouped else evidence.doubtful)[0]
-        column = next(column for column in columns if (records.cells(column) == example).any())
-        place = records.where(int((records.cells(column) == example).argmax()), column)
+        place = next(
+            records.where(position, column)
+            for column in columns
+            for position, cell in enumerate(records.cells(column))
+            if unmarked(cell) == example
+        )
         readings = {mark: as_text(parse_number(example, mark) or 0.0) for mark in ("point", "comma")}
         if decimal is None:
             raise InputError(
@@ -294,7 +312,13 @@ class Records(Columns):
     ) -> None:
         super().__init__(grid, options, expected, roles)
         self.options = options
+        self._separator = grid.separator
         self.number_reader = NumberReader(self, options, grid.separator)
+
+    def with_rows(self, rows: np.ndarray) -> Self:
+        other = super().with_rows(rows)
+        other.number_reader = NumberReader(other, self.options, self._separator)
+        return other
 
     def numbers(self, column: str) -> np.ndarray:
         """Floats, with NaN for a missing value."""

@@ -11,7 +11,8 @@ from jara.core.wording import plural
 from jara.tables.cells import as_text
 from jara.tables.layout.label_columns import names_visits, unused_site_codes
 from jara.tables.layout.layouts import Layout
-from jara.tables.layout.records import Records
+from jara.tables.layout.records import Records, read_years
+from jara.tables.layout.value_columns import COUNT_ADVICE, COUNT_ANSWER
 from jara.tables.series import Series
 
 ANSWERS = {
@@ -29,9 +30,13 @@ def combined(series: Series, how: str, records: Records) -> Series:
     )
     by_year = table.groupby("year")["value"]
     visits, totals = by_year.count(), by_year.sum(min_count=1)
-    records.note(
-        Kind.CHANGED_DATA, "{source}: several values in a year became their {statistic}.", statistic=_WORDS[how]
-    )
+    if how == "count":
+        records.note(Kind.AS_ASKED, "{source}: the rows of each year were counted.")
+        return Series(series.name, visits.index.to_numpy(), visits.to_numpy(float))
+    kind = Kind.AS_ASKED if records.options.repeats else Kind.CHANGED_DATA
+    advice = "" if records.options.repeats else "To choose, pass --repeats max, mean or sum."
+    text = "{source}: several values in a year became their {statistic}."
+    records.note(kind, text, advice=advice, statistic=_WORDS[how])
     if how == "sum" and visits[visits > 0].nunique() > 1:
         records.note(
             Kind.DOUBT, "{source}: some years have more values than others, so their sums follow the effort too."
@@ -45,6 +50,16 @@ def combined(series: Series, how: str, records: Records) -> Series:
     ends = None if series.ends is None else pd.DataFrame(series.ends).groupby(series.years).agg(how)[visits > 0]
     ends = None if ends is None else ends.reindex(values.index).to_numpy(float)
     return Series(series.name, values.index.to_numpy(), values.to_numpy(float), se, ends=ends)
+
+
+def rows_may_be_individuals(layout: Layout) -> bool:
+    """Whether each row may be one nest or animal: years have many rows, and no column stands out as a count."""
+    if layout.year_column is None or not layout.choice.is_weak:
+        return False
+    rows = pd.Series(read_years(layout.records, layout.year_column)).value_counts()
+    series = len({entry.owner for entry in layout.entries})
+    # Visits come much the same number of times each year.
+    return bool(rows.mean() >= max(3, 1.5 * series) and rows.std() > 0.1 * rows.mean())
 
 
 def remedies(layout: Layout, rows: tuple[int, int], repeats: int) -> tuple[str, dict[str, Any]]:
@@ -61,6 +76,9 @@ def remedies(layout: Layout, rows: tuple[int, int], repeats: int) -> tuple[str, 
     differing.sort(key=lambda column: (not names_visits(records, column), not facts[column].is_text))
     differing = unused_site_codes(records, facts, layout.year_column, layout.labels) or differing
     more = f" That happens {plural(repeats, 'time')}." if repeats > 1 else ""
+    if rows_may_be_individuals(layout):
+        text = f"{more} {COUNT_ADVICE} If the rows are visits, pass --repeats max, --repeats mean or --repeats sum."
+        return text, COUNT_ANSWER | ANSWERS
     combine = "pass --repeats max, --repeats mean or --repeats sum"
     if not differing:
         return f"{more} Keep one row, or to combine them {combine}.", ANSWERS

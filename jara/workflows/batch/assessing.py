@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from jara.assessment.options import AssessSettings, AssessSwitch, VerdictOptions
 from jara.assessment.population import data_years
 from jara.assessment.preparation import prepare_assessment
 from jara.assessment.text import decline_questions
-from jara.core.commands import command_line
+from jara.core.commands import Given, command_line
 from jara.core.display import Block
 from jara.core.errors import InputError, Kind, Note, announce
 from jara.core.files import PathLike, Row, Summary
@@ -26,6 +26,7 @@ from jara.results.base import Result, run_lines
 from jara.results.model_fit import library_versions, risk_row
 from jara.results.saving import announce_doubts
 from jara.tables.abundance import Source
+from jara.tables.description import describe_populations
 from jara.tables.formats.sources import open_grid
 from jara.tables.options import AbundanceOptions
 from jara.tables.populations import Population, PopulationTable, take_populations
@@ -310,17 +311,21 @@ def _numbers(population: Population) -> list[bytes]:
 WHOLE_NUMBERS = ["first_year", "last_year", "observations", "seed", *WINDOW]
 
 
-@COMMAND.function
-def batch(data: Source, *, journal: PathLike | None = None, progress: bool = True, **settings: Any) -> Batch:
-    """Assess every population of a long or wide table, on the fast engine by default.
+class PreparedBatch(NamedTuple):
+    """All that precedes the fits."""
 
-    Each finished fit is noted in the file ``journal``, if given, and is not fitted again while its data and
-    settings stay the same.
-    """
-    given = COMMAND.parse(with_criteria_resolved(settings))
+    table: PopulationTable
+    jobs: list[PopulationJob]
+    settings: Settings
+    verdict: dict[str, Any] | None  # the options of assess, under --assess
+    journal: Journal
+    questions: list[Question]
+    notes: list[Note]
+
+
+def _prepare(data: Source, given: Given, journal: PathLike | None) -> PreparedBatch:
     verdict = given.checked(VerdictOptions) if given[AssessSwitch].assess else None
     chosen = given[BatchSettings]
-    cluster = given[ClusterOptions]
     reading = given[AbundanceOptions]
     if verdict is not None:
         # Its defaults differ from a fit's.
@@ -358,7 +363,26 @@ def batch(data: Source, *, journal: PathLike | None = None, progress: bool = Tru
     if verdict is not None:
         window = Assessed(verdict.get("assessment_year"), verdict.get("sites") != "separate", verdict.get("cycle"))
     questions, unasked = Questioner(read, reading, given.named, window).ask_each(list(table.doubts()), jobs)
-    notes += unasked
+    return PreparedBatch(table, jobs, chosen, verdict, record, questions, [*notes, *unasked])
+
+
+def check_input(data: Source, **settings: Any) -> tuple[Mapping[str, object], str]:
+    """For --check, return how the table is read: as plain values, and as text."""
+    prepared = _prepare(data, COMMAND.parse(with_criteria_resolved(settings)), None)
+    return describe_populations(prepared.table, prepared.notes, prepared.questions)
+
+
+@COMMAND.function
+def batch(data: Source, *, journal: PathLike | None = None, progress: bool = True, **settings: Any) -> Batch:
+    """Assess every population of a long or wide table, on the fast engine by default.
+
+    Each finished fit is noted in the file ``journal``, if given, and is not fitted again while its data and
+    settings stay the same.
+    """
+    given = COMMAND.parse(with_criteria_resolved(settings))
+    cluster = given[ClusterOptions]
+    reading = given[AbundanceOptions]
+    table, jobs, chosen, verdict, record, questions, notes = _prepare(data, given, journal)
     announce(notes)
     rows = [{"error": job.population.problem} if job.population.problem else record.find(job) for job in jobs]
     resumed = sum(row is not None and "error" not in row for row in rows)

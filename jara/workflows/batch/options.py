@@ -17,5 +17,6 @@ COMMAND = Command(
     groups=(AssessSwitch, VerdictOptions, BatchSettings, ClusterOptions, AbundanceOptions),
     without=(*SINGLE_FIT_ONLY, *OF_THE_TAXON),
     needs=SWITCHED,
+    preview="jara.workflows.batch.assessing",
     first=("assess", "generation_length", "model", "assessment_year", "criteria", "column", "where", "seed", "jobs"),
 )

@@ -71,5 +71,6 @@ COMMAND = Command(
     groups=(PoolingOptions, AssessSwitch, VerdictOptions, *FIT_GROUPS),
     # --criteria is already there, as R's name for --criterion.
     without=("criteria",),
+    preview="jara.workflows.run.running",
     first=("assess", "assessment_year", "pooling", "engine", "seed"),
 )

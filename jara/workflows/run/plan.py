@@ -131,7 +131,8 @@ class _Layer:
     def under(self, other: "_Layer") -> "_Layer":
         """Directions to the reader add up. A seed and a saved state replace each other."""
         added = {
-            name: (*self.reading.get(name, ()), *other.reading.get(name, ())) for name in ("where", "ignore", "missing")
+            name: (*self.reading.get(name, ()), *other.reading.get(name, ()))
+            for name in ("where", "ignore", "include", "missing", "omit", "keep")
         }
         kept = self.without_seed().settings if other.settings.keys() & set(_RANDOM) else self.settings
         reading = self.reading | other.reading | {name: values for name, values in added.items() if values}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -169,10 +169,16 @@ class PooledVerdict(Verdict):
         )
 
 
-def assess_regions(
-    plan: Plan, options: VerdictOptions, command: Callable[[int | None], str], progress: bool
-) -> PooledVerdict:
-    """Return the global verdict. ``command`` gives the command line that repeats the run from its seed."""
+class AssessedRegions(NamedTuple):
+    overall: AssessSettings
+    inputs: dict[str, AssessmentInput]
+    weighing: Weighing
+    published: pd.DataFrame | None
+    notes: list[Note]
+
+
+def prepare_assessed_regions(plan: Plan, options: VerdictOptions) -> AssessedRegions:
+    """Read and check every region, before any is fitted."""
     if any("r_state" in region.settings for region in plan.parts):
         raise InputError("R's saved random state repeats R-JARA's draws, which assess does not. Give a seed instead.")
     overall = AssessSettings.parse(plan.settings).with_seed()
@@ -182,6 +188,14 @@ def assess_regions(
     regional = [note.about(name) for name, prepared in inputs.items() for note in prepared.notes]
     idle = idle_notes(SmallPopulationOptions.declarations(), options.changed(), vars(options))
     notes = [*plan.notes, *weighing.notes, *idle, *notes, *regional]
+    return AssessedRegions(overall, inputs, weighing, published, notes)
+
+
+def assess_regions(
+    plan: Plan, options: VerdictOptions, command: Callable[[int | None], str], progress: bool
+) -> PooledVerdict:
+    """Return the global verdict. ``command`` gives the command line that repeats the run from its seed."""
+    overall, inputs, weighing, published, notes = prepare_assessed_regions(plan, options)
     announce(notes)
     records = {}
     for region in (region for region in plan.parts if region.data):

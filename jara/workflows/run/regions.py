@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,18 +15,20 @@ from jara.core.files import Summary
 from jara.core.intervals import Floats
 from jara.core.wording import listing, plural, quoted_list
 from jara.engines.options import derived_seed
+from jara.engines.r_stream import RStream
 from jara.redlist.categories import Risk, assess
 from jara.redlist.rules import Rules
 from jara.redlist.subpopulations import pool_by_area, pool_by_population, unknown_change
 from jara.results.base import run_lines
 from jara.results.model_fit import Categorised, SeveralFits, headline, risk_row, risk_summary
 from jara.results.saving import announce_doubts
+from jara.tables.series import AbundanceTable
 from jara.trend.fitting import fit_prepared
 from jara.trend.kinds import KINDS
 from jara.trend.methods import describe_methods
 from jara.trend.options import Settings
 from jara.trend.posterior import Posterior
-from jara.trend.preparation import prepare
+from jara.trend.preparation import Prepared, prepare
 from jara.trend.reading import read_table
 from jara.trend.result import Fit
 from jara.trend.sampling import check_feasible, open_stream
@@ -272,8 +274,17 @@ class Pooled(SeveralFits, Categorised):
 # --- Fit each region as R-JARA would, and pool them.
 
 
-def fit_regions(plan: Plan, command: Callable[[int | None], str], progress: bool) -> Pooled:
-    """Return each region's fit and the global change. ``command`` gives the command line for a seed."""
+class PreparedRegions(NamedTuple):
+    overall: Settings
+    settings: dict[str, Settings]
+    jobs: dict[str, tuple[AbundanceTable, Prepared, Settings, RStream]]
+    weighing: Weighing
+    published: pd.DataFrame | None
+    notes: list[Note]
+
+
+def prepare_regions(plan: Plan) -> PreparedRegions:
+    """Read and check every region, before any is fitted."""
     overall = Settings.parse(plan.settings | {"r_state": None}).with_seed()
     published = read_published(plan, COLUMNS)
     settings = region_settings(plan, overall.seed)
@@ -290,6 +301,13 @@ def fit_regions(plan: Plan, command: Callable[[int | None], str], progress: bool
     notes = [*plan.notes, *weighing.notes]
     notes += dict.fromkeys(note for region, _ in regions for note in region.notes(settings[region.name]))
     notes += [note.about(name) for name, (_, prepared, *_) in jobs.items() for note in prepared.notes]
+    return PreparedRegions(overall, settings, jobs, weighing, published, notes)
+
+
+def fit_regions(plan: Plan, command: Callable[[int | None], str], progress: bool) -> Pooled:
+    """Return each region's fit and the global change. ``command`` gives the command line for a seed."""
+    overall, settings, jobs, weighing, published, notes = prepare_regions(plan)
+    regions = [(region, region.data) for region in plan.parts if region.data]
     announce(notes)
     fits = {}
     for region, data in regions:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -222,14 +222,17 @@ class Study(SeveralFits):
 # --- Run a study's fits in order.
 
 
-def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLike | None, progress: bool) -> Study:
-    """Return the study's fits. ``command`` gives the command line for a seed.
+class PreparedStudy(NamedTuple):
+    first: Settings  # with the seed that the study starts from
+    jobs: list[tuple[AbundanceTable, Prepared, Settings, RStream | None]]
+    published: pd.DataFrame | None
+    notes: list[Note]
 
-    Each fit goes on with R's stream where the last one left it. One with its own seed starts the stream anew.
-    """
-    checkpoints = Checkpoints(journal)
+
+def prepare_study(plan: Plan, seed: int | None = None) -> PreparedStudy:
+    """Read and check every fit, before any is run. ``seed`` is that of an earlier run, which is to go on."""
     start: dict[str, object] = {name: plan.settings[name] for name in ("seed", "r_state") if name in plan.settings} or {
-        "seed": checkpoints.seed
+        "seed": seed
     }
     first = Settings.parse(start).with_seed()
     published = read_published(plan, COMPARED)
@@ -256,6 +259,16 @@ def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLik
         notes += [note.about(part.name) for note in prepared.notes]
     # A finished fit keeps its draws, but not the copies that are made on the way.
     check_memory(sum(values_per_draw(job[1]) for job in jobs) // 2, max(job[2].chains * job[2].draws for job in jobs))
+    return PreparedStudy(first, jobs, published, notes)
+
+
+def run_study(plan: Plan, command: Callable[[int | None], str], journal: PathLike | None, progress: bool) -> Study:
+    """Return the study's fits. ``command`` gives the command line for a seed.
+
+    Each fit goes on with R's stream where the last one left it. One with its own seed starts the stream anew.
+    """
+    checkpoints = Checkpoints(journal)
+    first, jobs, published, notes = prepare_study(plan, checkpoints.seed)
     announce(notes)
     fits = {}
     resumed = 0
