@@ -10,9 +10,9 @@ from jara.core.errors import InputError, Kind, Note
 from jara.core.wording import listing, quoted, year_ranges
 from jara.redlist.criteria import ORDER
 from jara.tables.options import cell_flags
-from jara.tables.questions import Alternative, Doubt, Screened, differ
+from jara.tables.questions import MANY_POINTS, Alternative, Doubt, Screened
 from jara.tables.series import AbundanceTable
-from jara.trend.sudden_changes import SUDDEN_VARIANCE, OddValues, Steps, yearly_totals
+from jara.trend.sudden_changes import SUDDEN_VARIANCE, OddValues, Steps, skipped_years, yearly_totals
 
 # Values that stand or fall together, such as one year's at several sites.
 Group = list[OddValues]
@@ -43,9 +43,15 @@ def deciding_values(
         with suppress(InputError):
             other = estimate(without_values(table, group))
             moved = abs(ORDER.index(str(other.category)) - ORDER.index(str(as_read.category)))
-            if moved > furthest and differ(as_read, other):
+            if moved > furthest and _are_apart(as_read, other):
                 deciding, furthest = group, moved
     return deciding
+
+
+def _are_apart(one: Screened, other: Screened) -> bool:
+    """Near a threshold any value can tip the category, and the probabilities already say how close that is."""
+    less, more = sorted(max(100 + each.change, 1) for each in (one, other))
+    return more - less >= MANY_POINTS or more / less >= FAR_FOR_A_TOTAL
 
 
 def odd_value_doubt(table: AbundanceTable, odd: Group, names: Mapping[str, str] | None = None) -> Doubt:
@@ -94,9 +100,11 @@ def odd_groups(table: AbundanceTable, has_sites: bool) -> list[Group]:
     found += [each for each in _empty_years(values) if not any(_overlap(each, other) for other in found)]
     unanswered = (each._replace(years=[y for y in each.years if (each.series, y) not in table.kept]) for each in found)
     groups: dict[object, Group] = {}
+    skipped = set(skipped_years(values))
     for each in unanswered:
         if each.years:
-            groups.setdefault(_cause(values, each), []).append(each)
+            cause = "skipped years" if skipped.issuperset(each.years) else _cause(values, each)
+            groups.setdefault(cause, []).append(each)
     together = _joined_by_year(groups.values()) if has_sites else list(groups.values())
     return sorted(together, key=lambda group: -_weight(values, group, has_sites))
 
@@ -141,12 +149,14 @@ def _empty_years(values: pd.DataFrame) -> list[OddValues]:
     totals = yearly_totals(values)
     is_empty = totals == 0
     found = []
+    skipped = set(skipped_years(values))
+    is_habit_odd = totals[~is_empty].median() >= EXPECTED_FOR_A_ZERO
     for _, run in totals[is_empty].groupby((~is_empty).cumsum()):
         years = run.index.tolist()
         # The smaller side, since a population that had dwindled may well have had none.
         sides = totals[~is_empty].loc[: years[0]].tail(NEIGHBOURS), totals[~is_empty].loc[years[-1] :].head(NEIGHBOURS)
         expected = min(side.median() for side in sides if len(side)) * len(years)
-        if expected >= EXPECTED_FOR_A_ZERO:
+        if is_habit_odd if years[0] in skipped else expected >= EXPECTED_FOR_A_ZERO:
             is_at_end = not all(map(len, sides))
             zeros = {name: values.loc[years, name].dropna().index.tolist() for name in values}
             found += [OddValues(name, its_years, is_at_end) for name, its_years in zeros.items() if its_years]
@@ -160,6 +170,9 @@ def _overlap(one: OddValues, other: OddValues) -> bool:
 def _neighbours(values: pd.DataFrame, odd: OddValues) -> float:
     """The median of the nearest few counts that are not among the odd ones."""
     others = values[odd.series].dropna().drop(odd.years)
+    if others.any() and not values.loc[odd.years, odd.series].any():
+        # Other zeros are as odd as these.
+        others = others[others > 0]
     distances = np.abs(others.index.to_numpy() - np.mean(odd.years))
     return float(others.iloc[np.argsort(distances, kind="stable")[:NEIGHBOURS]].median())
 
@@ -189,7 +202,7 @@ def _described(table: AbundanceTable, odd: Group) -> str:
     values = table.values
     by_series: dict[str, list[int]] = {}
     # A site that had none anyway goes with the rest of its year, but is no surprise.
-    surprising = [each for each in odd if values.loc[each.years, each.series].any() or _neighbours(values, each)]
+    surprising = [each for each in odd if _is_a_surprise(values, each)]
     for each in surprising or odd:
         by_series.setdefault(each.series, []).extend(each.years)
     phrases = []
@@ -206,6 +219,12 @@ def _described(table: AbundanceTable, odd: Group) -> str:
     if (more := len(by_series) - MOST_DESCRIBED) > 0:
         phrases.append(f"and so for {more:,} more series")
     return "; ".join(phrases)
+
+
+def _is_a_surprise(values: pd.DataFrame, odd: OddValues) -> bool:
+    counts = values[odd.series].dropna()
+    first, last = counts.index.get_indexer([odd.years[0], odd.years[-1]])
+    return bool(counts.iloc[max(first - 1, 0) : last + 2].any())
 
 
 def _number(value: float, digits: int = 7) -> str:

@@ -97,7 +97,9 @@ def doubt_of_values(
         if odd:
             doubts = [odd_value_doubt(table, odd, names)]
         elif cycle and assessed and assessed.cycle is None:
-            doubts = [cycle_doubt(cycle)]
+            categories = {estimated(settings, assessed, table, cycle=str(each)).category for each in (1, cycle.period)}
+            # A population that is safe either way needs only the doubt's note.
+            doubts = [replace(cycle_doubt(cycle), others=()) if categories == {"LC"} else cycle_doubt(cycle)]
         return ValueDoubts(doubts, odd_value_notes(table, unasked, has_sites), odd)
     return ValueDoubts([], [], [])
 

@@ -38,6 +38,8 @@ ABOVE_DETECTION = 100
 ZERO_VARIANCE = 2.0
 # A run of this many different values confirms itself, however far it lies from the others.
 CONFIRMING_VALUES = 4
+# Coming back this many times from years with none makes a habit of it.
+HABIT = 2
 # A last run of zeros means that none are left if the series' past gives it less than this probability.
 IMPROBABLE = 0.01
 # A series' present size is the mean of this many counts, and this is the least noise that it is granted about that.
@@ -100,7 +102,10 @@ class Steps:
         self._sizes = self._log_change(self._steps)
         self._drift = self._usual_drift()
         self._weights = self._fit_noise_and_share()
-        self._suddenness = self._probability_sudden(self._steps)
+        # A population that often skips a year has not crashed each time.
+        is_skipped = np.isin(self._years, skipped_years(table.values))
+        is_habit = is_skipped[self._steps.start] | is_skipped[self._steps.end]
+        self._suddenness = np.where(is_habit, 0, self._probability_sudden(self._steps))
 
     @property
     def sudden_variance(self) -> Floats:
@@ -254,6 +259,24 @@ class _Pairs(NamedTuple):
 def _normalised(logs: Floats) -> Floats:
     """Return log probabilities that sum to 1 along the first axis."""
     return logs - np.logaddexp.reduce(logs)
+
+
+def skipped_years(values: pd.DataFrame) -> list[int]:
+    """Return the years with none at all, if the population has come back from such years repeatedly.
+
+    A first or last run of them is among these only if it has come back from one as long.
+    """
+    if not (values.to_numpy() == 0).any():
+        return []
+    totals = yearly_totals(values)
+    found = np.flatnonzero(totals)
+    returns = np.diff(found) - 1
+    if np.count_nonzero(returns) < HABIT:
+        return []
+    first = 0 if found[0] <= returns.max() else found[0]
+    last = len(totals) if len(totals) - 1 - found[-1] <= returns.max() else found[-1]
+    within = totals.iloc[first:last]
+    return list(within.index[within == 0])
 
 
 def gone_year(values: pd.DataFrame) -> int | None:

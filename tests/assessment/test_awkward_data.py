@@ -236,3 +236,14 @@ def test_the_paragraph_gives_no_category_without_one_of_the_sites():
     )
     assert verdict.sensitivity.set_index("variant")["status"]['Without "Main"'] == "LC"
     assert "Main" not in verdict.text
+
+
+def test_skipped_years_are_no_crash_and_one_question_covers_them():
+    counts = [22, 16, 15, 0, 14, 14, 19, 21, 0, 0, 0, 17, 22, 18, 0, 0, 19, 16, 0, 20, 0, 0]
+    verdict = assess(table(Owl=counts), GL=7)
+    assert verdict.range.endswith("LC") and not warned(verdict, "sudden step")
+    (question,) = verdict.questions
+    assert (question.readings[1].flags[1], question.readings[1].category) == (
+        "2003,2008-2010,2014-2015,2018,2020-2021",
+        "LC",
+    )
