@@ -128,9 +128,12 @@ class Batch(Result):
     @property
     def _headline(self) -> str:
         statuses = listing(f"{count:,} {name}" for name, count in self._statuses.items() if count)
-        return (
+        headline = (
             f"Assessed {len(self._fitted):,} of {plural(len(self.results), 'population')}: {statuses or 'no status'}."
         )
+        if UNDECIDED in self.results and (undecided := int(self.results[UNDECIDED].sum())):
+            headline += f" For {undecided:,} of them that is only a best estimate: see the {UNDECIDED} column."
+        return headline
 
     def _count_troubles(self) -> Iterator[Note]:
         total = len(self.results)

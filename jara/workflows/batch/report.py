@@ -59,7 +59,7 @@ def batch_page(
     fitted = results[results["error"].isna()]
     shown = ["population", "median", "lower", "upper", *reversed(settings.categories), "status"]
     if "code" in results:
-        shown += ["code", "range"]
+        shown += ["code", "range", "undecided"]
     shown += ["window_start", "window_end", "converged"]
     tables = [PageTable("Populations", fitted.sort_values("median")[shown].round(1), "Steepest decline first.")]
     for column, title in (
