@@ -119,7 +119,9 @@ class Answerer:
 
 
 def _read_table(file: str, tables: dict[str, str], keywords: dict[str, Any]) -> _ReadTable:
-    reader, check, refusal = None, None, None
+    reader = None
+    check = None
+    refusal = None
     try:
         given = CHECK.parse(keywords)
         fewest_years = 1 if "subpopulations" in tables else 2

@@ -61,9 +61,11 @@ def build_app() -> Starlette:
 @asynccontextmanager
 async def _lifespan(app: Starlette) -> AsyncIterator[None]:
     with tempfile.TemporaryDirectory(prefix="jara-app-", ignore_cleanup_errors=True) as folder:
-        app.state.tables, app.state.downloads = KeptFiles(Path(folder)), KeptFiles(Path(folder))
+        app.state.tables = KeptFiles(Path(folder))
+        app.state.downloads = KeptFiles(Path(folder))
         # A worker of its own has the sensitivity table, so that dropping that never delays the next verdict.
-        app.state.worker, app.state.slow_worker = Worker(is_eager=True), Worker(is_eager=False)
+        app.state.worker = Worker(is_eager=True)
+        app.state.slow_worker = Worker(is_eager=False)
         try:
             yield
         finally:
@@ -119,7 +121,8 @@ async def _run(request: Request) -> Response:
 
 
 async def _download(request: Request) -> Response:
-    folder, name = request.app.state.downloads.find(request.path_params["key"]), request.path_params["name"]
+    folder = request.app.state.downloads.find(request.path_params["key"])
+    name = request.path_params["name"]
     file = {"report.html": folder / "report.html", "results.zip": folder.with_suffix(".zip")}.get(name)
     if file is None or not file.is_file():
         raise jara.InputError("There is no such download.")

@@ -44,9 +44,11 @@ def table_view(file: str, reader: AbundanceReader | None, check: jara.TableCheck
     """
     view: dict[str, Any] = {"rows": 0, "columns": [], "series": [], "questions": [], "notes": [], "left_out": []}
     if reader is not None:
-        options, roles = reader.options, None
+        options = reader.options
+        roles = None
         if layout := reader.first_layout:
-            roles, view["series"] = column_roles(layout), _series(layout, options, check)
+            roles = column_roles(layout)
+            view["series"] = _series(layout, options, check)
         # With the columns that are left out, and with all the rows if the choice among them may be at fault.
         whole = replace(options, column=(), ignore=(), where=() if roles is None else options.where)
         with suppress(jara.InputError):
@@ -208,7 +210,8 @@ def _of_verdict(verdict: jara.Verdict, settings: Mapping[str, Any]) -> dict[str,
 
 
 def _of_fit(fit: jara.Fit) -> dict[str, Any]:
-    kind, rows = KINDS[fit.settings.model], fit.trajectories.query("name == 'global'")
+    kind = KINDS[fit.settings.model]
+    rows = fit.trajectories.query("name == 'global'")
     columns = {"yr": "year", "mu": "median", "lci": "lower", "uci": "upper"}
     table = rows[list(columns)].rename(columns=columns).assign(extrapolated=rows["estimation"] != "fit")
     if kind.resamples:
@@ -223,7 +226,8 @@ def _of_fit(fit: jara.Fit) -> dict[str, Any]:
 def _totals(counts: pd.DataFrame) -> pd.DataFrame:
     """Return each year's sum, in one column if every site was counted and in another if not."""
     counts = counts.loc[:, (counts > 0).any()]
-    totals, is_whole = counts.sum(axis=1, min_count=1), counts.notna().all(axis=1)
+    totals = counts.sum(axis=1, min_count=1)
+    is_whole = counts.notna().all(axis=1)
     return pd.DataFrame({"Total count": totals.where(is_whole), PARTIAL: totals.mask(is_whole)})
 
 

@@ -55,7 +55,8 @@ class Worker:
     def _rest(self) -> None:
         if self._process:
             self._process.stop()
-        self._process, self._is_ready = None, False
+        self._process = None
+        self._is_ready = False
         if self._is_eager:
             self._start()
 

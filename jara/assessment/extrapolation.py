@@ -52,7 +52,8 @@ def resample(rates: Sequence[Floats], process_error: Floats, prior: RatePrior, r
     masses = np.array([np.log(len(members)) + np.log(weights[:, members].mean(axis=1)).sum() for members in strata])
     shares = np.exp(masses - masses.max())
     shares /= shares.sum()
-    draw_indices, squares = [], np.zeros(len(weights))
+    draw_indices = []
+    squares = np.zeros(len(weights))
     for members, size, share in zip(strata, random.multinomial(count, shares), shares, strict=True):
         chances = weights[:, members] / weights[:, members].sum(axis=1, keepdims=True)
         draw_indices.append(np.array([random.choice(members, size, p=each) for each in chances]))
@@ -143,11 +144,13 @@ def _exponential(log_size: Floats, course: Course, deviations: Callable[[], Floa
 def _linear(log_size: Floats, course: Course, deviations: Callable[[], Floats]) -> Iterator[Floats]:
     """A random walk about the straight line from where the rate puts the start of ``years_seen``, floored at zero."""
     slope = -np.expm1(np.minimum(-course.rate * course.years_seen, LARGEST_EXPONENT)) / course.years_seen
-    line, highest = np.ones_like(slope), np.full_like(slope, np.inf)
+    line = np.ones_like(slope)
+    highest = np.full_like(slope, np.inf)
     if course.capacity is not None:
         highest = np.exp(np.clip(course.capacity.log_size - log_size, 0, LARGEST_EXPONENT))
     while True:
-        line, log_size = line + slope, next_log_size(log_size, np.zeros_like(slope), deviations())
+        line = line + slope
+        log_size = next_log_size(log_size, np.zeros_like(slope), deviations())
         yield np.clip(line, 0, highest) * np.exp(log_size)
 
 

@@ -82,7 +82,8 @@ def _trend(model: JaraTrend, options: VerdictOptions) -> ModelInWords:
 
 
 def _sites(model: ManySites, options: VerdictOptions) -> ModelInWords:
-    table, settings = model.table, model.settings
+    table = model.table
+    settings = model.settings
     first, last = data_years(table)
     used = f"Fitted {plural(table.values.shape[1], 'series')} ({quoted_list(table.values, 5)}), {first} to {last}"
     chains, draws = model.log_total.shape[1:]

@@ -28,13 +28,15 @@ def with_none_left(parameters: RedListParameters, options: VerdictOptions, gone:
 
 def earlier_zeros(values: pd.DataFrame) -> list[int]:
     """Return the years in which every series was counted and none were found, between years with finds."""
-    is_empty, has_finds = (values == 0).all(axis=1), (values > 0).any(axis=1)
+    is_empty = (values == 0).all(axis=1)
+    has_finds = (values > 0).any(axis=1)
     return list(values.index[is_empty & has_finds.cummax() & has_finds[::-1].cummax()[::-1]])
 
 
 def none_left_doubts(values: pd.DataFrame, gone: int | None, parameters: RedListParameters) -> list[Note]:
     """Return the pointer to Possibly Extinct, and a warning for whatever speaks against it."""
-    size, tag = parameters.size, "Consider the tag Possibly Extinct, which needs evidence on surveys and threats."
+    size = parameters.size
+    tag = "Consider the tag Possibly Extinct, which needs evidence on surveys and threats."
     if gone is None or gone > parameters.year:
         return [Note(Kind.DOUBT, f"The size given is zero. {tag}")] if size and size.high == 0 else []
     notes = [Note(Kind.DOUBT, "Every series is at zero from {year}, so none are taken to be left. " + tag, year=gone)]

@@ -136,7 +136,8 @@ def usable_part(table: AbundanceTable, settings: Settings, *, every_site: bool) 
     Series that show no trend are left out, unless the model can keep ``every_site`` that has a count.
     """
     table = years_asked(table, settings)
-    wanted, notes = table.values, list(table.notes)
+    wanted = table.values
+    notes = list(table.notes)
     # With only a trend of its own, a site with one count would be carried to any size at all.
     fewest = 2 if KINDS[settings.model].has_sites and not every_site and len(wanted.dropna(how="all")) > 2 else 1
     trendless = [name for name in wanted if wanted[name].count() < fewest or not (wanted[name] > 0).any()]

@@ -127,7 +127,8 @@ LEAST_DATA = 0.5
 
 def with_history(record: AssessmentRecord) -> AssessmentRecord:
     """Return the record with its ``history``, for which the population is carried back as far as need be."""
-    years, population = _years(record), record.population
+    years = _years(record)
+    population = record.population
     if (start := years[0] - record.parameters.span) < population.first_year:
         population = record.fitted.population(replace(record.scenario, year_range=(start, record.parameters.year)))
     return replace(record, history=_table(record.categorisation, population, years))

@@ -52,7 +52,8 @@ def moved_variants(table: pd.DataFrame) -> dict[str, list[str]]:
 
 def sensitivity_sentence(table: pd.DataFrame) -> str:
     """Return the sentence that names the variants with another category."""
-    tried, status = table["status"].count() - 1, table["status"].iloc[0]
+    tried = table["status"].count() - 1
+    status = table["status"].iloc[0]
     moved = [f"{phrase} ({other})" for other, phrases in moved_variants(table).items() for phrase in phrases]
     if not moved:
         return f"The category is {status} in all {tried} variants of the sensitivity analysis."
@@ -70,7 +71,8 @@ def _phrase(name: str) -> str:
 
 def _variants(record: AssessmentRecord) -> Iterator[Variant]:
     yield Variant(AS_ASSESSED)
-    lengths, verdict = record.options.generations, record.categorisation
+    lengths = record.options.generations
+    verdict = record.categorisation
     for length in sorted({lengths.low, lengths.high} - {lengths.best}):
         yield Variant(f"A generation of {length:g} years", options={"generation_length": length})
     yield from record.fitted.variants(record.population, verdict.period, record.options)
@@ -87,17 +89,20 @@ def _attempt(record: AssessmentRecord, variant: Variant) -> Row:
 
 
 def _outcome(record: AssessmentRecord, variant: Variant) -> Row:
-    year, main = record.parameters.year, record.categorisation.main.name
+    year = record.parameters.year
+    main = record.categorisation.main.name
     changes: dict[str, Any] = {"assessment_year": year, **variant.options}
     options = replace(record.options, **changes)
     fitted = record.fitted.varied(variant, partial(_refit, options))
-    length, credibility = options.generations.best, record.parameters.credibility
+    length = options.generations.best
+    credibility = record.parameters.credibility
     parameters = red_list_parameters(options, year, length, credibility, fitted.data_years)
     population = fitted.population(fitted.scenario(parameters, options))
     parameters = with_none_left(parameters, options, population.gone_year)
     counted = counted_criteria(options.criteria, parameters)
     results = apply_criteria(population, parameters, (*counted, main))
-    change, status = results[main].change, overall_status([results[name] for name in counted])
+    change = results[main].change
+    status = overall_status([results[name] for name in counted])
     assert change is not None
     row: Row = {**asdict(change), "status": adjusted(status, options.regional_adjustment)}
     if fitted.convergence is None:
@@ -118,7 +123,8 @@ def _for_refit(settings: Settings, variant: Variant, **others: object) -> Settin
 
 def _as_listed(table: AbundanceTable, fitted: FittedPopulation) -> AbundanceTable:
     """A setting with a value for each series must still match them once one is left out."""
-    settings, series = fitted.settings, tuple(fitted.table.values)
+    settings = fitted.settings
+    series = tuple(fitted.table.values)
     lists = (settings.variance_weighting, settings.ceiling, settings.depletion_by_site)
     is_by_column = any(isinstance(each, tuple) and len(each) == len(series) for each in lists)
     return replace(table, listed_series=series) if is_by_column else table
@@ -126,7 +132,9 @@ def _as_listed(table: AbundanceTable, fitted: FittedPopulation) -> AbundanceTabl
 
 def _outcome_of_fit(record: AssessmentRecord, variant: Variant) -> Row:
     """`jara fit` answers for the main criterion. The others that count keep their say."""
-    verdict, settings, table = record.categorisation, record.fitted.settings, record.fitted.table
+    verdict = record.categorisation
+    settings = record.fitted.settings
+    table = record.fitted.table
     rules = {"criterion": verdict.main.name, "interval": "highest-density", "census_total": "discounted"}
     settings = _for_refit(settings, variant, projection_rate=settings.projection_rate or "all", **rules)
     posterior = fit_prepared(table, prepare(table, settings), settings).posterior

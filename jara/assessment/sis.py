@@ -44,7 +44,9 @@ def write_sis(
     path: Path, taxon: str, categorisation: Categorisation, generation_length: float | str | None, text: str
 ) -> None:
     """Only the criteria that count are filled in, or SIS would count the others too."""
-    parameters, options, counted = categorisation.parameters, categorisation.options, categorisation.counted_names
+    parameters = categorisation.parameters
+    options = categorisation.options
+    counted = categorisation.counted_names
     has_size = any(each.criterion.needs_size for each in categorisation.counted)
     # SIS tells A1 from A2 by these three. Where both count, A2 is never the milder.
     causes = "Unknown" if A2.name in counted else "Yes" if A1.name in counted else ""

@@ -33,7 +33,8 @@ def pointer_to_d(model: FittedPopulation, verdict: Categorisation) -> str:
 
 def size_conflicts(model: FittedPopulation, verdict: Categorisation) -> list[Note]:
     """Return a warning if the stated size cannot be squared with the counts, or with their pattern."""
-    size, year = verdict.options.size, verdict.parameters.year
+    size = verdict.options.size
+    year = verdict.parameters.year
     if size is None or size.high == 0 or verdict.has_none_left:
         return []
     if median(verdict.population.at(year)) == 0:

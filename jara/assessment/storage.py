@@ -36,7 +36,8 @@ INFINITE, FINITE = [-np.inf, np.inf], [-1e300, 1e300]
 
 def store_assessment(record: AssessmentRecord, sensitivity: pd.DataFrame | None) -> Store:
     """Return the assessment as labelled arrays, from which `restore_assessment` rebuilds it."""
-    fitted, population = record.fitted, record.population
+    fitted = record.fitted
+    population = record.population
     base = _store_model(fitted)
     chains = 1 if fitted.convergence is None else len(fitted.convergence.chains[CHANGE])
     draws = population.draws.reshape(len(population.draws), chains, -1)
@@ -62,7 +63,8 @@ def store_assessment(record: AssessmentRecord, sensitivity: pd.DataFrame | None)
 
 def restore_assessment(arrays: Arrays, details: Details) -> tuple[AssessmentRecord, pd.DataFrame | None]:
     """Return the record and its sensitivity table."""
-    assessment, draws = details["assessment"], arrays["assessed_population"]
+    assessment = details["assessment"]
+    draws = arrays["assessed_population"]
     # JSON has made a list of each estimate.
     terms = {
         name: Estimate(*value) if isinstance(value, list) else value for name, value in assessment["terms"].items()

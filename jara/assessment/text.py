@@ -146,7 +146,8 @@ def _as_given(value: float | str) -> str:
 
 def certainty(verdict: Categorisation) -> str:
     """Return a sentence on how sure the criterion that decides is."""
-    leading, status = verdict.leading, verdict.status_met
+    leading = verdict.leading
+    status = verdict.status_met
     if verdict.has_none_left:
         return "It rests on counts of zero, so it is as sure as the surveys are complete."
     if leading.period is None:
@@ -167,7 +168,8 @@ def old_data(verdict: Categorisation) -> str:
     """Return a sentence if the data end over five years or a generation before the assessment, or nothing."""
     if verdict.data_years is None:
         return ""
-    last, parameters = verdict.data_years[1], verdict.parameters
+    last = verdict.data_years[1]
+    parameters = verdict.parameters
     is_old = parameters.year - last > max(min(5, parameters.generation_length), 2)
     return f"The data end in {last}, {parameters.year - last} years before the assessment." if is_old else ""
 
@@ -198,7 +200,8 @@ def _continuing(verdict: Categorisation) -> str:
 
 def decline_questions(verdict: Categorisation) -> list[Question]:
     """Return the question whether a decline continues, if that is likely but not shown, and would matter."""
-    parameters, decline = verdict.parameters, verdict.continuing_decline
+    parameters = verdict.parameters
+    decline = verdict.continuing_decline
     if parameters.continuing_decline is not None or not parameters.decline_needs_evidence:
         return []
     if decline.has_ceased or not 0.5 <= decline.probability < EVIDENT or C2.name not in verdict.counted_names:

@@ -248,7 +248,8 @@ class ContinuingDecline(NamedTuple):
 
 def continuing_decline(population: Trajectory, parameters: RedListParameters) -> ContinuingDecline:
     """Return the evidence of one. The assessor's word, if given, holds in every draw."""
-    recent, whole = DECLINES[0].window(parameters), DECLINES[VULNERABLE].window(parameters)
+    recent = DECLINES[0].window(parameters)
+    whole = DECLINES[VULNERABLE].window(parameters)
     changes = population.change(*recent)
     if (stated := parameters.continuing_decline) is not None:
         return ContinuingDecline(np.full(changes.shape, stated), recent, has_ceased=not stated)
@@ -371,7 +372,8 @@ class DecliningAndExposed(SmallAndDeclining):
 
     def _clauses(self, rank: int, parameters: RedListParameters) -> str:
         """Such as "a(i,ii)b", or nothing."""
-        size, largest = parameters.size, parameters.largest_subpopulation
+        size = parameters.size
+        largest = parameters.largest_subpopulation
         structure = []
         if size is not None and largest is not None:
             if deciding_size(largest, parameters) <= LARGEST_SUBPOPULATION[rank]:
@@ -390,7 +392,8 @@ class VerySmall(Criterion):
     def apply(self, population: Trajectory, parameters: RedListParameters) -> CriterionResult:
         """A range of sizes is taken as draws: half of them evenly below the best, and half evenly above it."""
         assert parameters.size is not None
-        size, limit = parameters.size, VERY_SMALL[VULNERABLE]
+        size = parameters.size
+        limit = VERY_SMALL[VULNERABLE]
         draws = size.quantile(np.arange(1, 1001) / 1000) if parameters.sizes_by_guidelines else [size.best]
         sizes = np.array([size.low, size.high, *draws])
         ranks = np.searchsorted(VERY_SMALL, sizes, side="right")

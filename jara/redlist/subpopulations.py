@@ -41,7 +41,8 @@ def stated_course(
         "exponential": np.maximum(left, LEAST_LEFT) ** windows,
         "linear": np.maximum(1 - (1 - left) * windows, 0),
     }
-    past, future = courses.get(patterns[0], courses["exponential"]), courses.get(patterns[1], left)
+    past = courses.get(patterns[0], courses["exponential"])
+    future = courses.get(patterns[1], left)
     return np.where(windows <= 1, past, future)
 
 
@@ -141,7 +142,8 @@ def pool_by_population(
     A size may be draws that pair with its region's changes.
     """
     count = min(map(len, changes))
-    weighted, total = np.zeros(count), np.zeros(count)
+    weighted = np.zeros(count)
+    total = np.zeros(count)
     for region, size in zip(changes, sizes, strict=True):
         draw_indices = random.choice(len(region), count, replace=False)
         weight = np.broadcast_to(size, region.shape)[draw_indices]

@@ -39,7 +39,9 @@ def _names_several(layout: Layout, column: str | None) -> bool:
 
 def _shared_by_sites(layout: Layout) -> str | None:
     """Under any heading, names of which the user chose one may be species, if the same sites have rows for others."""
-    records, year, options = layout.records, layout.year_column, layout.records.options
+    records = layout.records
+    year = layout.year_column
+    options = layout.records.options
     chosen_series = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
     chosen = [each for each in records.directed.filters if each in records.columns and layout.facts[each].distinct == 1]
     chosen += [
@@ -60,10 +62,13 @@ def absent_years(layout: Layout, entries: Sequence[Entry], series: Sequence[Seri
     """Return those years for each series. In a table of one species, they are the table's years that it lacks."""
     if layout.year_column is None:
         return [np.array([], dtype=int)] * len(series)
-    records, labels, species = layout.records, layout.labels, species_column(layout)
+    records = layout.records
+    labels = layout.labels
+    species = species_column(layout)
     site_labels = (*labels.places, *labels.series) if _names_several(layout, species) else ()
     places = [column for column in site_labels if column != species]
-    kept, visits = records.directed.kept(but_for=species), defaultdict[tuple[str, ...], set[int]](set)
+    kept = records.directed.kept(but_for=species)
+    visits = defaultdict[tuple[str, ...], set[int]](set)
     rows = pd.DataFrame({column: records.directed.cells[column][kept] for column in (layout.year_column, *places)})
     for cell, *site in rows.drop_duplicates().itertuples(index=False):
         if year := find_year(cell):

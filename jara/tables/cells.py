@@ -88,7 +88,8 @@ def parse_year(cell: Cell) -> tuple[int, str] | None:
     if _EXPONENT_YEAR.fullmatch(text):
         return parse_year(float(text.replace(",", ".")))
     if match := _SEASON.fullmatch(text):
-        first, second = int(match[1] or match[3]), match[2] or match[4]
+        first = int(match[1] or match[3])
+        second = match[2] or match[4]
         # 2001.02 may be a decimal year. R writes seasons so only in headings, behind an X.
         is_season = str(first + 1).endswith(second) and ("." not in text or len(second) == 4)
         return (first, "season") if is_season else None
@@ -220,7 +221,8 @@ class DecimalClues:
     def gather(cls, cells: Iterable[Cell]) -> "DecimalClues":
         found = cls(0, 0, [], False, False)
         for cell in cells:
-            point, comma = parse_number(cell, "point"), parse_number(cell, "comma")
+            point = parse_number(cell, "point")
+            comma = parse_number(cell, "comma")
             if point is None or comma is None:
                 found.points += point is not None
                 found.commas += comma is not None
@@ -254,7 +256,9 @@ class DecimalClues:
 
 def usual_spellings(names: Iterable[str], place: str, notes: list[Note]) -> dict[str, str]:
     """Return for each name the commonest that shares its `name_key`. Each merger gets a note on ``place``."""
-    counts, usual, spellings = Counter(names), dict[str, str](), {}
+    counts = Counter(names)
+    usual = dict[str, str]()
+    spellings = {}
     for name in sorted(counts, key=lambda name: (-counts[name], name)):
         spellings[name] = usual.setdefault(name_key(name), name)
         if spellings[name] != name:

@@ -152,7 +152,8 @@ IGNORED = "ignored"
 
 def column_roles(layout: Layout) -> pd.DataFrame:
     """Return a row for each column: its heading, role and reason. Years across the top are not listed."""
-    records, labels = layout.records, layout.labels
+    records = layout.records
+    labels = layout.labels
     roles: dict[str | None, str] = {
         **{column: "region" if key(column) in vocabulary.REGION else "population" for column in labels.places},
         **dict.fromkeys(labels.series, "site"),

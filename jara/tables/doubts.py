@@ -40,7 +40,8 @@ def method_doubts(
 
     Indices ``may_split`` there, since each has its own scale. A site that was split would be counted twice.
     """
-    records, used = layout.records, {*layout.measured, *layout.labels.columns, *layout.records.directed.filters}
+    records = layout.records
+    used = {*layout.measured, *layout.labels.columns, *layout.records.directed.filters}
     if layout.year_column is None:
         return
     for column, facts in layout.facts.items():
@@ -48,7 +49,8 @@ def method_doubts(
             continue
         if key(column) in vocabulary.REMARKS or None in records.text(column):
             continue
-        methods, years = np.array(records.labels(column)), read_years(records, layout.year_column)
+        methods = np.array(records.labels(column))
+        years = read_years(records, layout.year_column)
         changed = [
             each.name
             for entry, each in zip(entries, series, strict=True)
@@ -87,7 +89,8 @@ def _jumps(series: Series, methods: dict[int, str]) -> bool:
 
 def stop_doubts(layout: Layout, entries: Sequence[Entry], series: Sequence[Series]) -> Iterator[Doubt]:
     """Yield the doubt about the sites of a census whose counts end before the others' do."""
-    source, options = layout.records.source, layout.records.options
+    source = layout.records.source
+    options = layout.records.options
     if (
         isinstance(options, AbundanceOptions)
         and not (options.absent or has_other_species(layout) or _renamed(series))
@@ -128,7 +131,9 @@ def row_doubts(
     layout: Layout, entries: Sequence[Entry], series: Sequence[Series], totals: Sequence[RowTotal], has_sites: bool
 ) -> Iterator[Doubt]:
     """``entries`` and ``series`` are those that are fitted."""
-    labels, records, species = open_labels(layout, entries), layout.records, species_column(layout)
+    labels = open_labels(layout, entries)
+    records = layout.records
+    species = species_column(layout)
     for column, (total, _, is_sure, slips) in totals[-1:]:
         if slips:
             continue
@@ -178,20 +183,24 @@ def _limits_doubt(
     rest = [name for name in values if name not in found.columns]
     others = [_every(f"Only {quoted_list(rest)}", column, rest)]
     others += [_every(f'Only "{name}"', column, [name]) for name in found.sources if rest[1:]]
-    text, as_read = f"Are {quoted_list(found.columns)} {found.reason}?", _every("Each is a series", column, names)
+    text = f"Are {quoted_list(found.columns)} {found.reason}?"
+    as_read = _every("Each is a series", column, names)
     return Doubt(text, as_read, tuple(others), is_pressing=True)
 
 
 def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
     """A column that was not headed as a name of series may tell apart only visits, observers or classes of animals."""
-    records, series, species = layout.records, layout.labels.series, species_column(layout)
+    records = layout.records
+    series = layout.labels.series
+    species = species_column(layout)
     columns = [each for each in open_labels(layout, entries) if each != species]
     guessed = [
         each for each in columns if each in series and each not in records.taken and layout.facts[each].distinct > 1
     ]
     if not (guessed and layout.year_column):
         return
-    last, as_read = guessed[-1], {"column": [f"series={column}" for column in series]}
+    last = guessed[-1]
+    as_read = {"column": [f"series={column}" for column in series]}
     if layout.facts[layout.year_column].distinct == len(records):
         others = [Alternative("They are one series", {"ignore": [last]})]
     elif key(last) not in vocabulary.SERIES and (series[1:] or vocabulary.names_occasion(last)):
@@ -290,7 +299,8 @@ def _column_doubts(layout: Layout, series: Sequence[Series]) -> Iterator[Doubt]:
     is_settled = have_errors and all({*each.columns} < choice.columns.keys() for each in choice.others)
     if not choice.others or (is_settled and not choice.is_pressing):
         return
-    text, advice = "{source}: {suspects:list}.", "To leave a column out, name it with --ignore."
+    text = "{source}: {suspects:list}."
+    advice = "To leave a column out, name it with --ignore."
     note = Note(Kind.DOUBT, text, advice=advice, source=layout.records.source, suspects=choice.suspects)
 
     def offered(others: Sequence[Candidate]) -> tuple[Alternative, ...]:
@@ -301,9 +311,11 @@ def _column_doubts(layout: Layout, series: Sequence[Series]) -> Iterator[Doubt]:
         readings = [each for each in choice.others if each.total == total]
         has_parts = all(column in kept for each in readings for column in each.columns)
         if has_parts:
-            text, words = f'Is "{total}" the total of other columns?', f'"{total}" is a series like the others'
+            text = f'Is "{total}" the total of other columns?'
+            words = f'"{total}" is a series like the others'
         else:
-            text, words = f'Is the total "{total}" to be fitted, or its parts?', "The total"
+            text = f'Is the total "{total}" to be fitted, or its parts?'
+            words = "The total"
         yield Doubt(text, Alternative(words, {"include": [total]}), offered(readings), note if has_parts else None)
     if others := [each for each in choice.others if each.total not in totals]:
         verb = "are all" if kept[2:] else "are both" if kept[1:] else "is the"
@@ -378,7 +390,8 @@ def _error_follows(series: Series) -> bool:
     """An error in the value's units grows with it. One on the log scale stays level, or falls."""
     if series.se is None or (given := (series.values > 0) & (series.se > 0)).sum() <= FEWEST_ROWS:
         return False
-    values, errors = np.log(series.values[given]), np.log(series.se[given])
+    values = np.log(series.values[given])
+    errors = np.log(series.se[given])
     if not (np.ptp(values) and np.ptp(errors)) or np.median(errors - values) > 0:
         return False
     correlation = np.corrcoef(values, errors)[0, 1]

@@ -37,16 +37,19 @@ def placeholder_doubts(series: Sequence[Series], records: Records, are_many: boo
 
 
 def _placeholders(series: Sequence[Series], are_many: bool) -> list[str]:
-    odd, usual = set[float](), []
+    odd = set[float]()
+    usual = []
     for each in series:
         values = np.sort(each.values[each.values > 0])
         if len(values) >= FEWEST_ROWS and values[-1] > FAR_ABOVE * values[0]:
             gap = int((values[1:] / values[:-1]).argmax()) + 1
             low, high = values[:gap], values[gap:]
             if high[0] >= FAR_ABOVE * low[-1] and set(as_text(high[0])) == {"9"} and high[0] == high[-1] >= 99:
-                odd, values = odd | {high[0]}, low
+                odd = odd | {high[0]}
+                values = low
             elif high[0] >= FAR_BELOW * low[-1] and len(low) <= len(high) and len(set(low)) <= MOST_MARKS:
-                odd, values = odd | set(low), high
+                odd = odd | set(low)
+                values = high
         usual.append(values)
     if are_many and odd:
         odd -= set(np.concatenate(usual))

@@ -83,8 +83,10 @@ def take_populations(
 ) -> PopulationTable:
     """Return what `read_populations` does, from a table that is already open."""
     layout = open_layout(grid, options, places, has_sites=True)
-    records, errors = layout.records, open_errors(source, grid, layout, None, options)
-    extractor, picked = Extractor(layout, options), layout.pick(options.series, "--series") or layout.entries
+    records = layout.records
+    errors = open_errors(source, grid, layout, None, options)
+    extractor = Extractor(layout, options)
+    picked = layout.pick(options.series, "--series") or layout.entries
     taken = {each.name: each for each in take_series(extractor, picked, options)}
     members: dict[str, list[Entry]] = {}
     for entry in picked:

@@ -50,13 +50,15 @@ def values_by_label(names: Sequence[str], entries: Sequence[Entry], series: Sequ
 
 def possible_total(source: str, column: str, total: str) -> Note:
     text = '{source}: "{total}" may be the total of other rows, and was fitted beside them.'
-    condition, advice = quote(f"{column}!={total}"), "To leave it out, pass --where {condition}."
+    condition = quote(f"{column}!={total}")
+    advice = "To leave it out, pass --where {condition}."
     return Note(Kind.DOUBT, text, advice=advice, source=source, total=total, condition=condition)
 
 
 def open_labels(layout: Layout, entries: Sequence[Entry]) -> dict[str, list[str]]:
     """Each entry's label in each column, less the columns in which the user has chosen rows."""
-    records, options = layout.records, layout.records.options
+    records = layout.records
+    options = layout.records.options
     chosen_series = set(map(key, options.series)) if isinstance(options, AbundanceOptions) else set()
     if all(key(entry.name) in chosen_series for entry in entries):
         return {}
@@ -78,5 +80,6 @@ def without_totals(
         layout.records.note(Kind.LEFT_OUT, text, total=total, parts=parts)
         names = layout.records.labels(column)
         kept = [position for position, entry in enumerate(entries) if names[entry.rows[0]] != total]
-        entries, series = [entries[each] for each in kept], [series[each] for each in kept]
+        entries = [entries[each] for each in kept]
+        series = [series[each] for each in kept]
     return entries, series

@@ -44,7 +44,8 @@ class ErrorTable:
 
     def attach(self, series: Sequence[Series]) -> list[Series]:
         """Return the series with these errors, on the log scale, in place of any that they had."""
-        source, note = self.records.source, self.records.note
+        source = self.records.source
+        note = self.records.note
         partners = self._partners([each.name for each in series if each.observed_years.size])
         found = {name: self._extractor.series(entry, name) for name, entry in partners.items()}
         if problem := next((each.problem for each in found.values() if each.problem), None):

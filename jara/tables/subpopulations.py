@@ -137,7 +137,8 @@ def _ranges(records: Records, column: str | None, unknown: Range | None = None) 
 
 def _percentages(records: Records, column: str | None) -> list[Range | None]:
     """A spreadsheet keeps 60% as 0.6, so a column with nothing above 1 holds fractions."""
-    ranges, stated = _ranges(records, column, UNKNOWN), _ranges(records, column)
+    ranges = _ranges(records, column, UNKNOWN)
+    stated = _ranges(records, column)
     if column is None:
         return ranges
     if too_large := [row for row, each in enumerate(ranges) if each and each[1] > 100]:

@@ -147,7 +147,8 @@ class Subpopulations(FittedPopulation):
 
     def summands(self, scenario: Scenario) -> list[Summand]:
         """Return the parts in common years, units and draws."""
-        years, start = self._years(scenario), scenario.parameters.year - scenario.parameters.span
+        years = self._years(scenario)
+        start = scenario.parameters.year - scenario.parameters.span
         courses = [self._paired(position, part.trajectory(scenario, years)) for position, part in enumerate(self.parts)]
         sizes = [_size(part, course.at(start), scenario) for part, course in zip(self.parts, courses, strict=True)]
         starts = starting_sizes(sizes, [_share(part, scenario) for part in self.parts])
@@ -166,7 +167,8 @@ class Subpopulations(FittedPopulation):
         return table
 
     def data_cover(self, scenario: Scenario) -> pd.Series:
-        years, start = self._years(scenario), scenario.parameters.year - scenario.parameters.span
+        years = self._years(scenario)
+        start = scenario.parameters.year - scenario.parameters.span
         weights = np.array([median(each.trajectory.at(start)) for each in self.summands(scenario)])
         covers = [part.data_cover(scenario, years) for part in self.parts]
         return pd.Series(np.average(covers, axis=0, weights=weights if weights.any() else None), years)
@@ -307,7 +309,8 @@ class PreparedSubpopulations(PreparedModel):
         options: VerdictOptions,
         notes: Sequence[Note],
     ) -> None:
-        self.table, self._settings = years_asked(table, settings), settings
+        self.table = years_asked(table, settings)
+        self._settings = settings
         told: list[Note] = []
         self._parts = _matched(self.table, rows, KINDS[settings.model].has_sites, told)
         if len(self._parts) == 1 and (share := self._parts[0].known.share) and share[0] < 100:
@@ -337,7 +340,8 @@ class PreparedSubpopulations(PreparedModel):
 
 def _matched(table: AbundanceTable, rows: Sequence[Subpopulation], has_sites: bool, notes: list[Note]) -> list[Part]:
     """A part for each row, and then for the series that no row names: together, if a model can fit them."""
-    values, parts = table.values.dropna(axis=1, how="all"), []
+    values = table.values.dropna(axis=1, how="all")
+    parts = []
     unnamed = {name_key(name): name for name in values}
     for row in rows:
         if (series := unnamed.pop(name_key(row.name), None)) is None:
@@ -382,7 +386,8 @@ def _check_weights(parts: list[Part]) -> None:
             "each its size or its share at the start of the window. Counts are sizes under --model census."
         )
     least, most = (sum(share[side] for share in shares) for side in (0, 1))
-    slack, has_rest = ROUNDING * len(shares), len(shares) < len(parts)
+    slack = ROUNDING * len(shares)
+    has_rest = len(shares) < len(parts)
     if least >= 100 if has_rest else not least - slack <= 100 <= most + slack:
         total = " to ".join(dict.fromkeys(f"{end:g}" for end in (least, most)))
         problem = "which leaves nothing for those without one" if has_rest else "and they must be able to sum to 100%"

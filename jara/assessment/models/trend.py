@@ -49,7 +49,8 @@ from jara.trend.storage import FittedTrend
 
 class PreparedJaraTrend(PreparedModel):
     def __init__(self, table: AbundanceTable, settings: Settings, notes: Sequence[Note]) -> None:
-        self.table, self._settings = table, settings
+        self.table = table
+        self._settings = settings
         # The rate that is carried forward is worked out after the fit.
         self._prepared = prepare(table, replace(settings, projection_rate="all"), trajectory_to=0, notes=notes)
         check_feasible(self._prepared, settings)
@@ -64,11 +65,15 @@ class JaraTrend(FittedPopulation):
     def __init__(self, fitted: FittedTrend) -> None:
         self.fitted = fitted
         self.table, self.posterior, self.provenance = fitted
-        self.settings, self.convergence = self.posterior.settings, self.posterior.convergence
+        self.settings = self.posterior.settings
+        self.convergence = self.posterior.convergence
 
     def trajectory(self, scenario: Scenario) -> Trajectory:
-        draws, prepared, rates = self.posterior.draws, self.posterior.prepared, self.posterior.mean_log_rates
-        model, options = prepared.model, scenario.options
+        draws = self.posterior.draws
+        prepared = self.posterior.prepared
+        rates = self.posterior.mean_log_rates
+        model = prepared.model
+        options = scenario.options
 
         def under_prior(values: Floats) -> Floats:
             """From (..., trends, draws), or from (draws,) for what all trends share."""
@@ -77,8 +82,10 @@ class JaraTrend(FittedPopulation):
                 return values
             return np.take_along_axis(values, np.broadcast_to(self._typical.draw_indices, values.shape), axis=-1)
 
-        process_error, steps = under_prior(pooled(draws.process_error)), model.fitted_years - 1
-        steps_in_block, (before, after) = int(model.block[:steps].sum()), options.patterns
+        process_error = under_prior(pooled(draws.process_error))
+        steps = model.fitted_years - 1
+        steps_in_block = int(model.block[:steps].sum())
+        before, after = options.patterns
         log_sizes = under_prior(pooled(draws.log_abundance)[: model.fitted_years])
         past = Course(
             pattern=before, rate=-under_prior(rates[0]), years_seen=steps - steps_in_block, process_error=process_error
@@ -144,7 +151,8 @@ class JaraTrend(FittedPopulation):
 
     def _reversal(self, population: Trajectory, period: Period) -> list[Note]:
         """Carried on far enough, a sum of sites follows those that grow fastest in that direction."""
-        (first, last), (start, end) = data_years(self.table), period
+        first, last = data_years(self.table)
+        start, end = period
         size = {year: median(population.at(year)) for year in (first, last, start, end)}
         if size[last] < size[first] and end > last and size[end] > REVERSAL * size[last]:
             text = (

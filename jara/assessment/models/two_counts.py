@@ -57,7 +57,8 @@ def guidelines_table(parts: Sequence[Summand], parameters: RedListParameters) ->
 
     ``start`` and ``end`` are median sizes. ``share`` is of the total at the start, and like the reductions in percent.
     """
-    ((start, end),), total = A2.windows(parameters), summed(parts)
+    ((start, end),) = A2.windows(parameters)
+    total = summed(parts)
 
     def row(name: str, counts: str, trajectory: Trajectory) -> Row:
         change = change_interval(trajectory.change(start, end), parameters.credibility)
@@ -116,10 +117,13 @@ class PreparedTwoCounts(PreparedModel):
     def __init__(
         self, table: AbundanceTable, settings: Settings, options: VerdictOptions, notes: Sequence[Note]
     ) -> None:
-        self.table, self._settings, self.notes = table, settings, (*notes, *table.notes, NO_MODEL)
+        self.table = table
+        self._settings = settings
+        self.notes = (*notes, *table.notes, NO_MODEL)
         values = table.values.loc[:, (table.values > 0).any()]
         self.has_ranges = table.has_ranges
-        lone, has_sites = list(values.columns[values.count() == 1]), KINDS[settings.model].has_sites
+        lone = list(values.columns[values.count() == 1])
+        has_sites = KINDS[settings.model].has_sites
         if lone and not (has_sites and set(options.patterns) == {"flat"}):
             raise InputError(
                 f"{quoted_list(lone)} has one count, and the others two. Add its other count, or leave it out"

@@ -45,7 +45,8 @@ class Proposal:
         )
         standard = spread[:, None] * random.standard_normal((count, len(SCALES)))
         roots = self.centre + standard @ self.factor.T
-        valid, logs = (roots > 0).all(axis=1), np.full(count, -np.inf)
+        valid = (roots > 0).all(axis=1)
+        logs = np.full(count, -np.inf)
         scales = roots[valid] ** 2
         # The last term is the Jacobian of the squaring.
         logs[valid] = log_likelihood(scales) + log_prior(scales) + np.log(roots[valid]).sum(axis=1)
@@ -57,16 +58,15 @@ class Proposal:
 def fit_proposal(log_likelihood: LogLikelihood, effort: int, random: np.random.Generator) -> Proposal:
     """Return a proposal with the posterior's mean and covariance, by tempered adaptive importance sampling."""
     typical = np.sqrt(list(SCALES.values()))
-    proposal, settled = Proposal(typical, np.diag(typical / 2)), 0
+    proposal = Proposal(typical, np.diag(typical / 2))
+    settled = 0
     for _ in range(MOST_ROUNDS):
         roots, logs = proposal.weighted_draws(POINTS * effort * (1 + settled), log_likelihood, random)
         weights, power = _tempered(logs)
         # Some of the old spread is kept, or it could shrink before it arrives.
         covariance = 0.9 * np.cov(roots.T, aweights=weights) + 0.1 * proposal.factor @ proposal.factor.T
-        proposal, settled = (
-            Proposal(weights @ roots, np.linalg.cholesky(covariance).astype(float)),
-            settled + (power > 0.5),
-        )
+        proposal = Proposal(weights @ roots, np.linalg.cholesky(covariance).astype(float))
+        settled = settled + (power > 0.5)
         if settled == SETTLED_ROUNDS:
             break
     return proposal
@@ -78,7 +78,9 @@ def sample_scales(
     """Return one chain's (draws, 4) scales, each after ``thin`` more proposals."""
     warm_up = 50 * thin
     roots, logs = proposal.weighted_draws(warm_up + draws * thin, log_likelihood, random)
-    weights, current, states = logs.tolist(), 0, []
+    weights = logs.tolist()
+    current = 0
+    states = []
     for position, allowance in enumerate(random.standard_exponential(len(weights)).tolist()):
         if weights[position] + allowance > weights[current]:
             current = position
@@ -93,7 +95,8 @@ def _t_density(squares: Floats, width: float) -> Floats:
 
 def _tempered(logs: Floats) -> tuple[Floats, float]:
     """Return weights that sum to 1, and the power of the true weights that they are."""
-    power, enough = 1.0, EFFECTIVE_SHARE * np.isfinite(logs).sum()
+    power = 1.0
+    enough = EFFECTIVE_SHARE * np.isfinite(logs).sum()
     while True:
         weights = np.exp(power * (logs - logs.max()))
         weights /= weights.sum()
@@ -145,7 +148,8 @@ def _chain(
     sites = kernels.workspace(model)
     count, years = model.log_observed.shape
     scales = sample_scales(proposal, partial(_log_likelihood, sites), draws, _effort(model), random)
-    totals, kept = [], []
+    totals = []
+    kept = []
     size = max(BATCH // (count * years), 8)
     for start in range(0, draws, size):
         batch = scales[start : start + size]

@@ -104,7 +104,8 @@ class Breakdown:
 
     def _shares_far_from_counts(self, year: int) -> pd.Series:
         """Of the sites whose counts all lie well before this year, or well after it."""
-        before, after = self.counts.loc[: year + NEAR_YEARS].count(), self.counts.loc[year - NEAR_YEARS :].count()
+        before = self.counts.loc[: year + NEAR_YEARS].count()
+        after = self.counts.loc[year - NEAR_YEARS :].count()
         return (self.sizes.loc[year] / self.sizes.loc[year].sum())[(before == 0) | (after == 0)]
 
     def _described(self, site: str) -> str:
@@ -237,7 +238,8 @@ class SuddenTrend(ManySites):
 
 class PreparedSites(PreparedModel):
     def __init__(self, table: AbundanceTable, settings: Settings, notes: Sequence[Note]) -> None:
-        self.table, self._settings = table, settings
+        self.table = table
+        self._settings = settings
         self._model, about_model = prepare_sites(table, settings)
         self.notes = (*notes, *table.notes, *about_model)
         # A year outside the data must be refused before any sampling.
@@ -289,7 +291,8 @@ class PreparedSites(PreparedModel):
         return with_poisson_counts(self._model, counts, random)
 
     def _sample(self, model: SitesModel, schedule: Schedule, progress: Progress) -> SitesDraws:
-        seed, jobs = derived_seed(self._settings.seed, "sites"), self._settings.cores
+        seed = derived_seed(self._settings.seed, "sites")
+        jobs = self._settings.cores
         if self._settings.engine == "jags":
             from jara.assessment.sites import jags
 

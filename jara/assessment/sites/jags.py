@@ -14,7 +14,8 @@ def sample(
     model: SitesModel, schedule: Schedule, *, seed: int, jobs: int, progress: Progress, jags_program: str | None = None
 ) -> SitesDraws:
     """Run models/sites.jags."""
-    random, typical = np.random.default_rng(seed), np.array(list(SCALES.values()))
+    random = np.random.default_rng(seed)
+    typical = np.array(list(SCALES.values()))
     starts: list[Values] = [
         {"scale": typical * random.lognormal(0, 0.5, len(typical)), ".RNG.seed": random.integers(1, 2**31)}
         for _ in range(schedule.chains)
@@ -39,7 +40,8 @@ def sample(
 
 def _data(model: SitesModel) -> Values:
     site, year = np.nonzero(~np.isnan(model.log_observed))
-    (sites, years), (first, last) = model.log_observed.shape, model.counted_rows.T
+    sites, years = model.log_observed.shape
+    first, last = model.counted_rows.T
     return {
         "sites": sites,
         "years": years,

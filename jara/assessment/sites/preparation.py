@@ -119,7 +119,8 @@ def _zero_notes(values: pd.DataFrame) -> list[Note]:
 
 
 def _thin_sites(values: pd.DataFrame) -> list[Note]:
-    notes, fitted = [], occupied(values)
+    notes = []
+    fitted = occupied(values)
     if empty := [name for name in values if name not in fitted]:
         text = "Only zeros were counted at {sites:all names}, so the size there is taken as zero in every year."
         notes.append(Note(Kind.ASSUMED, text, sites=empty))

@@ -36,10 +36,12 @@ def with_poisson_counts(model: SitesModel, counts: Floats, random: np.random.Gen
             size, size_variance = _moments(model, roots**2, normals)
             # What a count is Poisson about: the site's size, and that count's own error.
             gain = error_variance / (error_variance + 1 / means)
-            centre, variance = size + gain * (logs - size), (1 - gain) ** 2 * size_variance + gain / means
+            centre = size + gain * (logs - size)
+            variance = (1 - gain) ** 2 * size_variance + gain / means
             fitted = np.exp(np.clip(centre + variance / 2, *LIMITS))
             # Half a step in the natural parameters, since a whole one can overshoot.
-            weighted, means = (means * logs + fitted * centre + counts - fitted) / 2, (means + fitted) / 2
+            weighted = (means * logs + fitted * centre + counts - fitted) / 2
+            means = (means + fitted) / 2
             logs = weighted / means
             model = replace(model, log_observed=logs, known_variance=other_variance + 1 / means)
     return model
@@ -47,7 +49,8 @@ def with_poisson_counts(model: SitesModel, counts: Floats, random: np.random.Gen
 
 def _mode(model: SitesModel, start: Floats) -> Floats:
     """The square roots of the four scales, where their posterior is highest."""
-    sites, result = kernels.workspace(model), np.empty(1)
+    sites = kernels.workspace(model)
+    result = np.empty(1)
 
     def misfit(roots: Floats) -> float:
         kernels.log_likelihoods(sites, roots[None] ** 2, result)

@@ -42,7 +42,9 @@ def _tidy(root: RObject) -> None:
         if not isinstance(node, RObject):
             continue
         if node.info.type in (RObjectType.CLO, RObjectType.BCODE):
-            node.info.type, node.info.object, node.attributes = RObjectType.NILVALUE, False, None
+            node.info.type = RObjectType.NILVALUE
+            node.info.object = False
+            node.attributes = None
         elif node.info.type in (RObjectType.LIST, RObjectType.VEC):
             waiting += node.value
             _tell_names_apart(node.attributes)
@@ -71,10 +73,8 @@ def _dates(days: Any, attributes: Any) -> Any:
 
 
 def _moments(seconds: Any, attributes: Any) -> Any:
-    moments, zone = (
-        pd.to_datetime(_numbers(seconds), unit="s", utc=True),
-        str(next(iter(attributes.get("tzone", ())), "")),
-    )
+    moments = pd.to_datetime(_numbers(seconds), unit="s", utc=True)
+    zone = str(next(iter(attributes.get("tzone", ())), ""))
     try:
         return moments.tz_convert(zone or "UTC").tz_localize(None).to_numpy()
     except (KeyError, ValueError):

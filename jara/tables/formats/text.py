@@ -62,7 +62,8 @@ def _unicode_form(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero half of each digit and separator.
-    even, odd = content[0:2000:2], content[1:2000:2]
+    even = content[0:2000:2]
+    odd = content[1:2000:2]
     if odd.count(0) > len(odd) / 2 and even.count(0) < len(even) / 10:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 and odd.count(0) < len(odd) / 10:
@@ -132,7 +133,8 @@ def split_rows(text: str, source: str) -> tuple[list[list[str]], str]:
     if "```" in text or "---" in text:
         text = _MARKDOWN_RULE.sub("", text)
     if declared := _DECLARATION.match(text):
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = _find_separator(text)
     text = _quote_aligned(text) if separator == " " else text

@@ -55,7 +55,8 @@ def with_errors_as_text(content: bytes) -> bytes:
 def faulty_cells(content: bytes, sheet: str, source: str) -> dict[tuple[int, int], str]:
     """The text of each such .xlsx cell by row and column, counted from 0. Refuses a vast sheet."""
     faults: dict[tuple[int, int], str] = {}
-    last_row, letters_seen = 0, {b"A"}
+    last_row = 0
+    letters_seen = {b"A"}
     for match in _FILLED_CELL.finditer(_sheet_markup(content, sheet)):
         attributes, letters, row, inside = match.groups()
         last_row = max(last_row, int(row))

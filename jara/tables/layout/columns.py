@@ -55,8 +55,10 @@ def is_comparable(condition: Condition) -> bool:
 
 
 def _holds(cell: Cell, condition: Condition, decimal: str | None) -> bool | None:
-    compare, text = _SIGNS[condition.sign], as_text(cell)
-    number, limit = _number(cell, decimal), _number(condition.value, None)
+    compare = _SIGNS[condition.sign]
+    text = as_text(cell)
+    number = _number(cell, decimal)
+    limit = _number(condition.value, None)
     if number is None and limit is not None and int(limit) in CALENDAR_YEARS and (year := find_year(cell)):
         number = year[0]
     if number is not None and limit is not None:
@@ -187,7 +189,8 @@ class Columns:
         self._marks = {as_text(mark).casefold() for mark in options.missing}
         self._named = {key(heading) for _, heading in assigned}
         for what, lines in (each for each in body.asides.items() if each[1]):
-            text, numbers = '{source}, {rows}: left out as {what} ("{first}").', [number for number, _ in lines]
+            text = '{source}, {rows}: left out as {what} ("{first}").'
+            numbers = [number for number, _ in lines]
             first = shortened(", ".join(filled(lines[0][1])))
             self.note(Kind.LEFT_OUT, text, rows=row_numbers(numbers), what=what, first=first)
             self.omitted.rows.append(what)
@@ -250,7 +253,8 @@ class Columns:
     def require(self, role: str, *aliases: str) -> str:
         if column := self.role(role, *aliases):
             return column
-        name, free = (*aliases, role)[0], [column for column in self.columns if column not in self.taken]
+        name = (*aliases, role)[0]
+        free = [column for column in self.columns if column not in self.taken]
         remedy = f"Say which it is with --column {role}=HEADING." if role in self.roles else "Add or rename one."
         raise InputError(
             f'{self.source} has no column "{name}".{suggestion(name, free)} '
@@ -319,7 +323,8 @@ class Columns:
 
     def _check_rows(self, body: Body, kept: np.ndarray) -> None:
         """Only the rows that --where keeps must fit the header. It drops none unsaid."""
-        directed, numbers = self.directed, set(self.row_numbers.tolist())
+        directed = self.directed
+        numbers = set(self.row_numbers.tolist())
         for number in sorted(numbers & body.faults.keys())[:1]:
             raise InputError(f"{self.source}, row {number}: {body.faults[number]}")
         if short := sorted(numbers.intersection(body.short)):
@@ -380,7 +385,8 @@ class Columns:
                 self.note(Kind.ASSUMED, text, column=column, number=as_text(number), date=date)
 
     def _add_column(self, position: int, headings: tuple[str, str], cells: np.ndarray) -> None:
-        heading, place = headings[0], f"column {column_letters(position)}"
+        heading = headings[0]
+        place = f"column {column_letters(position)}"
         if not heading and all(map(is_missing, cells)):
             return
         if not self._cells and key(heading) not in self._named and _counts_rows(heading, cells):
@@ -393,7 +399,8 @@ class Columns:
             if any(map(is_number, cells)):
                 text = '{source}: "{heading}" heads more than one column, so one is called "{name}".'
                 self.note(Kind.READING, text, heading=heading, name=name)
-        self._cells[name], self._headings[name] = cells, headings
+        self._cells[name] = cells
+        self._headings[name] = headings
 
 
 def _counts_rows(name: str, cells: np.ndarray) -> bool:

@@ -15,7 +15,8 @@ _MEASURES = ("", "mean", *vocabulary.ABUNDANCE, *vocabulary.VALUE)
 
 def pair_errors(records: Records, columns: list[str], picked: Collection[str]) -> dict[str, str]:
     """Error columns by series. "Trawl_se" belongs to the series it names, and "SE" to the one on its left."""
-    by_key, stated = {key(column): column for column in columns}, records.stated("se")
+    by_key = {key(column): column for column in columns}
+    stated = records.stated("se")
     named = stated or [
         column for column in columns if column not in picked and vocabulary.names_error(records.heading(column), by_key)
     ]
@@ -29,7 +30,8 @@ def pair_errors(records: Records, columns: list[str], picked: Collection[str]) -
     ):
         return numbered
     errors: dict[str, str] = {}
-    left, owners = next(iter(series), ""), set(series)
+    left = next(iter(series), "")
+    owners = set(series)
     for column in columns:
         if column not in named:
             left = column if column in owners and key(column) not in vocabulary.LIMITS else left

@@ -81,7 +81,8 @@ def _sets(columns: np.ndarray, total: int) -> np.ndarray:
     """Masks over the columns, the fullest first."""
     if len(columns) <= MOST_COMBINED:
         return _subsets(len(columns))
-    steps, lengths = np.arange(len(columns)) - np.searchsorted(columns, total), np.arange(2, LONGEST_RUN)[:, None]
+    steps = np.arange(len(columns)) - np.searchsorted(columns, total)
+    lengths = np.arange(2, LONGEST_RUN)[:, None]
     runs = np.vstack([np.ones(len(columns), bool), (steps >= 0) & (steps < lengths), (steps < 0) & (steps >= -lengths)])
     return runs[runs.sum(axis=1) > 1]
 
@@ -158,7 +159,9 @@ def find_evidence(values: pd.DataFrame, years: np.ndarray, groups: np.ndarray) -
 
 def _by_itself(name: str, values: np.ndarray, years: np.ndarray, groups: np.ndarray) -> Finding | None:
     given = ~np.isnan(values) & (years >= 0)
-    values, years, groups = values[given], years[given], groups[given]
+    values = values[given]
+    years = years[given]
+    groups = groups[given]
     if len(set(years)) < FEWEST_ROWS or not values.any():
         return None
     # Stock Synthesis marks a row as unused by the sign of its fleet's number.
@@ -206,7 +209,9 @@ def pattern(values: np.ndarray, years: np.ndarray, groups: np.ndarray) -> float:
     It is NaN where there are too few values to tell.
     """
     given = ~np.isnan(values) & (years >= 0)
-    values, years, groups = values[given], years[given], groups[given]
+    values = values[given]
+    years = years[given]
+    groups = groups[given]
     freedom = len(values) - 2 * len(set(groups))
     if freedom < FEWEST_ROWS or not np.ptp(values):
         return math.nan
@@ -219,7 +224,9 @@ def _logarithms(run: pd.DataFrame, together: pd.DataFrame, groups: np.ndarray) -
     for name in run.columns[run.abs().max() <= 50]:
         for other in run.columns[(together[name] > 0.4) & (run.columns != name)]:
             both = (run[name].notna() & (run[other] > 0)).to_numpy()
-            ours, theirs, among = run[name].to_numpy()[both], run[other].to_numpy()[both], groups[both]
+            ours = run[name].to_numpy()[both]
+            theirs = run[other].to_numpy()[both]
+            among = groups[both]
             if len(ours) < FEWEST_ROWS or not ((logs := _centred(ours, among)).any() and _centred(theirs, among).any()):
                 continue
             shapes = [_centred(np.log(theirs + offset), among) for offset in (0, 1)]
@@ -236,13 +243,17 @@ def _centred(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
 
 def find_limits(run: pd.DataFrame, together: pd.DataFrame) -> Iterator[Finding]:
     """Pairs that always bracket a third, the best proven first. ``together`` correlates the columns' steps."""
-    names, block, found = list(run), run.to_numpy(), []
+    names = list(run)
+    block = run.to_numpy()
+    found = []
     gaps = block[:, :, None] - block[:, None]
-    below, closeness = (gaps < 0).any(axis=0) & ~(gaps > 0).any(axis=0), together.to_numpy()
+    below = (gaps < 0).any(axis=0) & ~(gaps > 0).any(axis=0)
+    closeness = together.to_numpy()
     sides = np.array([vocabulary.limit_side(name) for name in names])
     for mid, name in enumerate(names):
         near = np.isin(np.arange(len(names)), np.argsort(-closeness[mid])[: FEW + 1]) & (closeness[mid] > 0.4)
-        lows, highs = below[:, mid] & (near | (sides < 0)), below[mid] & (near | (sides > 0))
+        lows = below[:, mid] & (near | (sides < 0))
+        highs = below[mid] & (near | (sides > 0))
         for low, high in product(np.flatnonzero(lows), np.flatnonzero(highs)):
             is_headed = vocabulary.name_limits(names[low], name, names[high])
             if proof := Proof.SURE if is_headed else _bracket(block[:, [low, mid, high]].T):
@@ -254,7 +265,8 @@ def find_limits(run: pd.DataFrame, together: pd.DataFrame) -> Iterator[Finding]:
 def _bracket(rows: np.ndarray) -> Proof | None:
     """Limits keep the estimate midway at every turn, or share its ups and downs, or at least its gaps and trend."""
     is_whole = np.isfinite(rows).all(axis=0)
-    plain, logs = rows[:, is_whole], np.log(rows[:, is_whole & (rows[0] > 0)])
+    plain = rows[:, is_whole]
+    logs = np.log(rows[:, is_whole & (rows[0] > 0)])
     if plain.shape[1] < FEWEST_ROWS + 2 or np.isfinite(rows[[0, 2]]).sum(axis=1).max() > np.isfinite(rows[1]).sum():
         return None
     # Copies of one series in other units have a fixed relative width, and smooth curves a nearly fixed one.
@@ -278,7 +290,8 @@ def _bracket(rows: np.ndarray) -> Proof | None:
         return Proof.LIKELY if logs.shape[1] >= 3 * FEWEST_ROWS or max(sides) < 0.1 * roughness else Proof.PROBABLE
     # Limits follow each turn in full. Other series would follow only the part that is not sampling error.
     turns = np.cov(np.diff(logs, 2))
-    slopes, correlations = turns[1] / turns[1, 1], turns[1] / np.sqrt(turns[1, 1] * turns.diagonal() + 1e-300)
+    slopes = turns[1] / turns[1, 1]
+    correlations = turns[1] / np.sqrt(turns[1, 1] * turns.diagonal() + 1e-300)
     if np.abs(slopes - 1).max() < 0.3 and correlations.min() > 0.65:
         return Proof.PROBABLE
     return Proof.POSSIBLE if slopes[[0, 2]].mean() > 0.6 else None
@@ -290,11 +303,14 @@ def _roughness(values: np.ndarray) -> float:
 
 def _multiples(run: pd.DataFrame) -> Iterator[Finding]:
     """Columns that are another in other units, or the product of two others, to within their rounding."""
-    names, block = [*run, ""], run.where(run > 0).assign(**{"": 1.0}).to_numpy()
-    logs, slack = np.log(block), 5e-4 + np.array([rounding(column) for column in block.T[:-1]] + [0]) / block / 2
+    names = [*run, ""]
+    block = run.where(run > 0).assign(**{"": 1.0}).to_numpy()
+    logs = np.log(block)
+    slack = 5e-4 + np.array([rounding(column) for column in block.T[:-1]] + [0]) / block / 2
     # A few rows rule out nearly every triple. The last column, of ones, makes a copy a product too.
     rows = np.argsort(np.isnan(logs).sum(axis=1), kind="stable")[: FEWEST_ROWS + 2]
-    steps, room = (logs[rows[1:]] - logs[rows[:-1]]).T, (slack[rows[1:]] + slack[rows[:-1]]).T
+    steps = (logs[rows[1:]] - logs[rows[:-1]]).T
+    room = (slack[rows[1:]] + slack[rows[:-1]]).T
     first, second = np.triu_indices(len(names), 1)
     excess = np.abs(steps[:-1, None] - steps[first] - steps[second]) - room[:-1, None] - room[first] - room[second]
     is_varied = np.append(np.nanmax(np.abs(steps) / room, axis=1, initial=0)[:-1] > 4, True)
@@ -302,7 +318,8 @@ def _multiples(run: pd.DataFrame) -> Iterator[Finding]:
     for whole, pair in np.argwhere(fits & is_varied[:-1, None]):
         three = [whole, first[pair], second[pair]]
         given = np.isfinite(logs[:, three]).all(axis=1)
-        trio, allowed = logs[given][:, three].T, slack[given][:, three].sum(axis=1)
+        trio = logs[given][:, three].T
+        allowed = slack[given][:, three].sum(axis=1)
         misfit = trio[0] - trio[1] - trio[2]
         if len(set(three)) < 3 or len(misfit) < FEWEST_ROWS + 2 or (misfit - allowed).max() > (misfit + allowed).min():
             continue

@@ -87,7 +87,8 @@ class Extractor:
             columns = np.tile(np.arange(width), len(rows))
             rows = np.repeat(rows, width)
         years = self._years[rows if self.layout.year_column else columns]
-        values, se = self._values[rows, columns], None
+        values = self._values[rows, columns]
+        se = None
         problem, choices = self._year_problem(years, rows, columns)
         problem = problem or self._cell_problem(rows, columns, None if self._for_errors else entry.name, base)
         problem = problem or self._future_problem(years, rows, columns)
@@ -125,7 +126,8 @@ class Extractor:
             amounts = records.number_reader.read_quietly(effort)
             is_blank = np.array([records.is_missing(cell) for cell in records.cells(effort)])
             for column in self._errors:
-                values, faulty = self._values[:, self._positions[column]], self._faulty[:, self._positions[column]]
+                values = self._values[:, self._positions[column]]
+                faulty = self._faulty[:, self._positions[column]]
                 # A count without effort shows that blanks, or even zeros, mean something else for this column.
                 idle = np.zeros(len(values), dtype=bool)
                 for rows in (amounts == 0, is_blank):
@@ -219,11 +221,13 @@ class Extractor:
         if not bad.any():
             return None
         position = bad.argmax()
-        row, column = rows[position], self._columns[columns[position]]
+        row = rows[position]
+        column = self._columns[columns[position]]
         if np.isnan(values[position]):
             return self._records.number_reader.fault(row, column)
         if base:
-            place, value = self._records.where(row, column), as_text(values[position])
+            place = self._records.where(row, column)
+            value = as_text(values[position])
             return (
                 f"{place}: {value} cannot be a logarithm of abundance. "
                 f"If it marks a missing value, pass --missing {value}. "
@@ -245,7 +249,9 @@ class Extractor:
 
 def _unlabelled_rows(layout: Layout) -> dict[str, str]:
     """Problems by entry. A name given only on its first row would leave the rest as a nameless series."""
-    named, labels, problems = {each.owner.population for each in layout.entries if each.owner.series}, layout.labels, {}
+    named = {each.owner.population for each in layout.entries if each.owner.series}
+    labels = layout.labels
+    problems = {}
     for entry in layout.entries:
         owner = entry.owner
         lacks = {

@@ -57,7 +57,8 @@ def find_header(rows: Sequence[Row], expected: Collection[str]) -> int | None:
     for position in candidates:
         if position > first_data + 10:
             break
-        row, below = rows[position], rows[position + 1 : position + 4]
+        row = rows[position]
+        below = rows[position + 1 : position + 4]
         above = rows[position - 1] if position and widths[position - 1] >= widths[position] else ()
         is_headed = any(widths[at] >= widths[position] and not _has_number(rows[at]) for at in range(position))
         if _heads_years(row, below) or _lists_years(row, above, below, is_headed):
@@ -80,7 +81,9 @@ def find_header(rows: Sequence[Row], expected: Collection[str]) -> int | None:
 
 def name_columns(rows: Sequence[Row], position: int, grid: Grid) -> Header:
     """The names in the row at ``position``, completed by the row below or by one above if they need it."""
-    names, below, two_rows = list(map(as_text, rows[position])), rows[position + 1 :], "the header has two rows"
+    names = list(map(as_text, rows[position]))
+    below = rows[position + 1 :]
+    two_rows = "the header has two rows"
     plain = Header(names, [""] * len(names), (position,), position + 1)
     if below and not grid.is_frame and _is_second_header(rows[position], below[0], below[1:21]):
         if joined := _joined_names(rows[position], below[0]):
@@ -105,7 +108,8 @@ def _repeats(names: list[str]) -> int:
 
 def _rejoined(words: list[str], width: int, row: Row) -> list[str]:
     """Join words so that "Year" stands over the years; then units and lower-case words; then the last ones."""
-    words, dated = list(words), next((column for column, cell in enumerate(row) if holds_year(cell)), width)
+    words = list(words)
+    dated = next((column for column, cell in enumerate(row) if holds_year(cell)), width)
     while len(words) > width:
         year = next((at for at, word in enumerate(words) if key(word) in vocabulary.YEAR), 0)
         tails = (at for at in range(1, len(words)) if words[at - 1][0].isupper() and not words[at][0].isupper())
@@ -133,7 +137,9 @@ def _joined_names(upper: Row, lower: Row) -> tuple[list[str], list[str]] | None:
     if all(tops) and len(set(tops)) == len(tops):
         return None
     repeats = Counter(bottom for _, bottom in pairs)
-    names, groups, group = [], [], ""
+    names = []
+    groups = []
+    group = ""
     for top, bottom in pairs:
         # A merged cell holds its text only at its left end.
         groups.append(group := top or group)
@@ -211,26 +217,31 @@ class Body:
 
 
 def cut_body(grid: Grid, expected: Collection[str]) -> Body:
-    numbered, notes = enumerate(grid.rows, 0 if grid.is_frame else 1), []
+    numbered = enumerate(grid.rows, 0 if grid.is_frame else 1)
+    notes = []
     rows = [(number, row) for number, row in numbered if number == 0 or not _is_blank(row)]
     if not rows or not filled(rows[0][1]):
         raise InputError(f"{grid.source} is empty. Give a table with a header row and data.")
     position = 0 if grid.is_frame else find_header([row for _, row in rows[:ROWS_SEARCHED]], expected)
     if position is None and (trim := read_trim([row for _, row in rows])):
         notes.append(trim_note(grid.source))
-        rows, position = [(0, trim[0]), *zip((number for number, _ in rows), trim[1:], strict=True)], 0
+        rows = [(0, trim[0]), *zip((number for number, _ in rows), trim[1:], strict=True)]
+        position = 0
     if position is None:
         raise InputError(f"{grid.source} has no header. Add a first row with names, such as Year and Count.")
     header = name_columns([row for _, row in rows[: position + ROWS_SEARCHED]], position, grid)
-    names, first = header.names, rows[position][1]
+    names = header.names
+    first = rows[position][1]
     if header.how:
         text = "{source}: {how}, which gave {headings:names}."
         notes.append(Note(Kind.READING, text, source=grid.source, how=header.how, headings=list(filter(None, names))))
     above = [each for at, each in enumerate(rows[:position]) if at not in header.rows]
-    units, rows = rows[max(header.rows) + 1 : header.end], rows[header.end :]
+    units = rows[max(header.rows) + 1 : header.end]
+    rows = rows[header.end :]
     year = _year_column(rows, names)
     start = _start_of_data(rows, year)
-    units, rows = [*units, *rows[:start]], rows[start:]
+    units = [*units, *rows[:start]]
+    rows = rows[start:]
     end = _end_of_data(rows, names, year)
     within = {number: row for number, row in rows[:end] if row == first or _is_aside(row, year)}
     asides = dict(zip(ASIDES, (above, units, list(within.items()), rows[end:]), strict=True))
@@ -283,7 +294,8 @@ def _is_word(cell: Cell) -> bool:
 
 def _end_of_data(rows: list[Numbered], names: list[str], year: int | None) -> int:
     gaps = (position for position in range(len(rows) - 1, 0, -1) if rows[position][0] > rows[position - 1][0] + 1)
-    last_gap, end = next(gaps, len(rows)), len(rows)
+    last_gap = next(gaps, len(rows))
+    end = len(rows)
     while end and _is_footer(rows[end - 1][1], names, year, is_set_apart=end > last_gap):
         end -= 1
     return end
@@ -291,7 +303,8 @@ def _end_of_data(rows: list[Numbered], names: list[str], year: int | None) -> in
 
 def _is_footer(row: Row, names: list[str], year_column: int | None, *, is_set_apart: bool) -> bool:
     """Anything that could be a mistyped row of data stays, to be refused with its cell."""
-    (first, *rest), year = filled(row), as_text(_cell(row, year_column))
+    first, *rest = filled(row)
+    year = as_text(_cell(row, year_column))
     if _REMARK.match(first):
         return True
     if is_calendar_year(year) or (holds_year(year) and (any(map(is_number, rest)) or len(words(year)) < 3)):
@@ -326,7 +339,9 @@ def _lacks_row_name_heading(names: list[str], rows: list[Numbered]) -> bool:
 
 
 def _rectangle(grid: Grid, names: list[str], rows: list[Numbered]) -> tuple[np.ndarray, dict[int, str], list[int]]:
-    width, faults, short = len(names), {}, []
+    width = len(names)
+    faults = {}
+    short = []
     named_width = max((column + 1 for column, name in enumerate(names) if name), default=0)
     cells = np.full((len(rows), width), "", dtype=object)
     for position, (number, row) in enumerate(rows):

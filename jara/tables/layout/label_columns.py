@@ -252,7 +252,8 @@ def _is_regular(records: Records, year: str, labels: list[str], column: str) -> 
 
 def _sets_level(records: Records, year: str, labels: list[str], column: str) -> bool:
     """Whether the rows of a year differ in some column of numbers, and do so year after year by this one."""
-    occasions, series = _codes(records, [year, *labels]), _codes(records, [*labels, column])
+    occasions = _codes(records, [year, *labels])
+    series = _codes(records, [*labels, column])
     numeric = [each for each in records.columns if each not in (year, column, *labels)]
     for values in (_numbers(records, each) for each in numeric[:MOST_COMPARED]):
         logs = pd.Series(np.log(np.where(values > 0, values, np.nan)))
@@ -313,10 +314,8 @@ def names_visits(records: Records, column: str) -> bool:
 
 def species_by_values(records: Records, texts: list[str], headed: str | None) -> str | None:
     """A heading such as Taxon may stand over whole groups, while another of the ``texts`` holds the species' names."""
-    known, before = (
-        {*vocabulary.SERIES, *vocabulary.POPULATION, *vocabulary.REGION} - {"name"},
-        [headed] if headed else [],
-    )
+    known = {*vocabulary.SERIES, *vocabulary.POPULATION, *vocabulary.REGION} - {"name"}
+    before = [headed] if headed else []
     if headed and _latin_share(records, headed) > 0.5:
         return headed
     for column in texts:
@@ -324,7 +323,8 @@ def species_by_values(records: Records, texts: list[str], headed: str | None) ->
             continue
         enough = 0.9 if len(records.distinct(column)) < 5 else 0.7
         if vocabulary.names_species(column) or _latin_share(records, column) > enough:
-            text, advice = '{source}: "{column}" was taken as the species.', "If not, pass --column to give its role."
+            text = '{source}: "{column}" was taken as the species.'
+            advice = "If not, pass --column to give its role."
             records.note(Kind.ASSUMED, text, advice=advice, column=column)
             return column
     return headed
@@ -346,7 +346,8 @@ def _can_label(records: Records, facts: Facts, year_column: str | None, column: 
     if year_column is None or not facts.distinct:
         return bool(facts.distinct)
     has_value = bool(records.stated("value") or records.find(*vocabulary.VALUE))
-    is_repeated, repeats = facts.distinct <= max(1, len(records) / 2), _repeats(records, [year_column])
+    is_repeated = facts.distinct <= max(1, len(records) / 2)
+    repeats = _repeats(records, [year_column])
     if facts.is_text:
         is_filled = all(map(as_text, pd.unique(records.cells(column))))
         return has_value or (is_repeated and is_filled) or (repeats > 0 and facts.distinct < len(records))

@@ -70,7 +70,8 @@ class Layout:
     @property
     def measured(self) -> set[str]:
         """The columns of years and numbers that are read."""
-        values, effort = self.choice.columns, self.records.stated("effort")
+        values = self.choice.columns
+        effort = self.records.stated("effort")
         return {*filter(None, [self.year_column, *values.values()]), *self.across.values(), *values, *effort}
 
     @property
@@ -195,7 +196,8 @@ def _record_reasons(records: Records, choice: Choice) -> None:
     lost = [column for column in records.columns if choice.reasons.get(column, TRAIT) != TRAIT]
     for reason in dict.fromkeys(map(choice.reasons.get, lost)):
         left = [column for column in lost if choice.reasons[column] == reason]
-        text, were = "{source}: {columns} {were} left out as {reason}.", "were" if left[1:] else "was"
+        text = "{source}: {columns} {were} left out as {reason}."
+        were = "were" if left[1:] else "was"
         records.note(Kind.LEFT_OUT, text, columns=quoted_list(left, 50), were=were, reason=reason)
 
 

@@ -23,7 +23,8 @@ FEWEST_VALUES = 6
 
 def log_bases(layout: Layout, options: AbundanceOptions, values: dict[str, np.ndarray]) -> dict[str, float]:
     """The base of each entry that holds logarithms. What the user says overrules the headings."""
-    records, bases = layout.records, {}
+    records = layout.records
+    bases = {}
     if options.log_scale and options.log_base == "none":
         raise InputError("--log-scale names logarithms, and --log-base none says that there are none. Keep one.")
     if options.log_scale or options.base:
@@ -35,7 +36,8 @@ def log_bases(layout: Layout, options: AbundanceOptions, values: dict[str, np.nd
         wanted = layout.pick(options.series, "--series") or layout.entries
         for column in dict.fromkeys(entry.column for entry in wanted if entry.column):
             if base := _headed_base(records.source, column, values[column], len(layout.choice.columns) == 1):
-                text, advice = '{source}: "{column}" is headed as logarithms.', "If it is not, pass --log-base none."
+                text = '{source}: "{column}" is headed as logarithms.'
+                advice = "If it is not, pass --log-base none."
                 records.note(Kind.READING, text, advice=advice, column=column)
                 bases |= {entry.name: base for entry in layout.entries if entry.column == column}
     for base in dict.fromkeys(bases.values()):
@@ -48,7 +50,8 @@ def log_bases(layout: Layout, options: AbundanceOptions, values: dict[str, np.nd
 
 def _headed_base(source: str, heading: str, values: np.ndarray, is_alone: bool) -> float | None:
     """The base that a heading such as log10_index names, where the values could be logarithms."""
-    parts, values = heading_words(re.sub(r"(?i)log[ _.](10|2|e)\b", r"log\1", heading)), values[~np.isnan(values)]
+    parts = heading_words(re.sub(r"(?i)log[ _.](10|2|e)\b", r"log\1", heading))
+    values = values[~np.isnan(values)]
     word = next((found[1] for part in parts[:1] + parts[-1:] if (found := _JOINED.fullmatch(part))), None)
     # Whole numbers under Log Pond are counts, and LN and LG may be initials.
     is_initials = word in ("ln", "lg") and word.upper() in heading and not vocabulary.names_abundance(heading)

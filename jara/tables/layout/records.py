@@ -176,7 +176,8 @@ class NumberReader:
     def fault(self, position: int, column: str) -> str:
         """Why a cell that `read` marked cannot be used."""
         cell = self._records.cells(column)[position]
-        place, text = self._records.where(position, column), shortened(as_text(cell))
+        place = self._records.where(position, column)
+        text = shortened(as_text(cell))
         if is_number(cell):
             return (
                 f'{place}: "{text}" is not a number with a decimal {self.decimal or "point"}. '
@@ -296,7 +297,8 @@ def refuse_unmet(*tables: "Records | None") -> None:
     for (flag, text), heading in main.directed.unmet.items():
         if any((flag, text) not in other.directed.unmet for other in others):
             continue
-        roles, role = list(dict.fromkeys(role for table in present for role in table.roles)), text.partition("=")[0]
+        roles = list(dict.fromkeys(role for table in present for role in table.roles))
+        role = text.partition("=")[0]
         if flag == "--column" and role not in roles:
             raise InputError(f'--column {text}: "{role}" is not a role here. The roles are {listing(roles, None)}.')
         columns = list(dict.fromkeys(column for table in present for column in table.listed))

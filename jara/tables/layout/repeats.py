@@ -29,7 +29,8 @@ def combined(series: Series, how: str, records: Records) -> Series:
         {"year": series.years, "value": series.values, "se": np.nan if series.se is None else series.se}
     )
     by_year = table.groupby("year")["value"]
-    visits, totals = by_year.count(), by_year.sum(min_count=1)
+    visits = by_year.count()
+    totals = by_year.sum(min_count=1)
     if how == "count":
         records.note(Kind.AS_ASKED, "{source}: the rows of each year were counted.")
         return Series(series.name, visits.index.to_numpy(), visits.to_numpy(float))
@@ -64,7 +65,9 @@ def rows_may_be_individuals(layout: Layout) -> bool:
 
 def remedies(layout: Layout, rows: tuple[int, int], repeats: int) -> tuple[str, dict[str, Any]]:
     """The remedies for two rows of one series and year, in words and as keywords."""
-    records, facts, values = layout.records, layout.facts, layout.choice.columns
+    records = layout.records
+    facts = layout.facts
+    values = layout.choice.columns
     # Numbers that repeat much may be codes, which can explain a year given twice.
     codes = {column for column in values if len(values) > 1 and facts[column].distinct <= len(records) / 3}
     used = {*layout.measured, *layout.labels.columns} - codes

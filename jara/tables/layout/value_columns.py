@@ -183,7 +183,8 @@ class Weighing:
 
     def _weigh_headings(self) -> None:
         """And what the cells show at a glance."""
-        records, scope = self.records, self.scope
+        records = self.records
+        scope = self.scope
         for column in scope.columns:
             why = None if column in self.named else _why_unusable(records, self.facts[column], scope.year, column)
             # A table of one species may give its traits, which come with the labels before the year.
@@ -251,7 +252,9 @@ class Weighing:
                 self._weigh_finding(finding, values)
 
     def _weigh_finding(self, finding: Finding, values: pd.DataFrame) -> None:
-        columns, sources, proof = finding.columns, finding.sources, finding.proof
+        columns = finding.columns
+        sources = finding.sources
+        proof = finding.proof
         if proof is Proof.PRODUCT:
             return self._weigh_product(finding, values)
         if proof is Proof.LIKELY and any(found.is_sure and sources == (found.total,) for found in self.sums):
@@ -324,7 +327,8 @@ class Weighing:
 
     def _weigh_sum(self, found: Sum, values: pd.DataFrame) -> None:
         """The parts stay, unless the total is known for many more years, or alone is headed as the abundance."""
-        total, parts = found.total, list(found.parts)
+        total = found.total
+        parts = list(found.parts)
         if not found.is_sure or total in self.named or self.ignored >= {*parts}:
             return
         rivals = [each for each in self.standing() if each in values and each != total]
@@ -373,7 +377,8 @@ class Weighing:
         return (headed if self.is_long else []) or standing or usable
 
     def choice(self) -> Choice:
-        records, scope = self.records, self.scope
+        records = self.records
+        scope = self.scope
         if unpaired := [column for column in records.stated("se") if column not in self.errors.values()]:
             raise InputError(
                 f"{records.source}: it is not clear which series has the errors {quoted_list(unpaired)}. "
@@ -381,7 +386,8 @@ class Weighing:
             )
         self._weigh_companions()
         filled = [column for column in self.standing(Against.PROVEN) if self.facts[column].distinct]
-        stated, visits = records.stated("value"), self._visits()
+        stated = records.stated("value")
+        visits = self._visits()
         choice = Choice(are_visits=bool(visits))
         if stated or visits:
             chosen = visits or [column for column in self.signs if column in stated]
@@ -407,7 +413,8 @@ class Weighing:
 
     def _sample(self, columns: list[str]) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
         """Return these columns' values in the rows to judge by, with each row's year and series. Set `patterns` too."""
-        records, scope = self.records, self.scope
+        records = self.records
+        scope = self.scope
 
         def sample(table: Records, groups: np.ndarray) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
             values = pd.DataFrame({each: table.number_reader.read_quietly(each) for each in columns}, range(len(table)))
@@ -471,7 +478,8 @@ class Weighing:
 
     def _visits(self) -> list[str]:
         """Return the columns that are the days, weeks or visits of a year, if the table has such and no better."""
-        records, scope = self.records, self.scope
+        records = self.records
+        scope = self.scope
         standing = [each for each in records.stated("value") or self.standing() if each not in self.ignored]
         occasions = set(zip(scope.groups.tolist(), read_years(records, scope.year).tolist(), strict=True))
         has_nothing_to_combine = records.options.repeats and len(occasions) == len(records)
@@ -558,7 +566,8 @@ class Rivals:
         if len(likely & {*self.chosen}) > 1:
             yield _only(self._without(likely))
         for finding in findings[:MOST_ALONE]:
-            rest, is_likely = self._without(finding.columns), finding.proof is Proof.LIKELY
+            rest = self._without(finding.columns)
+            is_likely = finding.proof is Proof.LIKELY
             if finding.proof is Proof.PRODUCT:
                 choice.is_pressing = True
                 yield from (_only((*self._without(finding.sources), column)) for column in finding.columns)
@@ -586,7 +595,8 @@ class Rivals:
 
     def _of_suspects(self, choice: Choice) -> Iterator[Candidate]:
         """Columns that were chosen as sites, but are unlike the rest."""
-        weighing, chosen = self.weighing, self.chosen
+        weighing = self.weighing
+        chosen = self.chosen
         if not weighing.are_sites:
             return
         # A column that is headed as a measure, or alone has errors or limits, is unlikely to be one site among others.
@@ -601,7 +611,8 @@ class Rivals:
 
     def _of_spares(self) -> Iterator[Candidate]:
         """Columns that were left out on their headings, or for want of a claim."""
-        weighing, chosen = self.weighing, tuple(self.chosen)
+        weighing = self.weighing
+        chosen = tuple(self.chosen)
         if any(weighing.claims[each] is Claim.VALUE for each in chosen):
             return
         is_claimed = any(map(weighing.is_headed, chosen))
@@ -611,7 +622,8 @@ class Rivals:
         are_tallies = are_counts and all(map(vocabulary.follows_effort, chosen))
         spares = [each for each in weighing.standing(Against.PROVEN) if each in self.values and each not in chosen]
         for column in sorted(spares, key=weighing.score, reverse=True)[:MOST_ALONE]:
-            values, kind = self.values[column], weighing.kinds.get(column)
+            values = self.values[column]
+            kind = weighing.kinds.get(column)
             # Flags and codes are no series.
             if values.nunique() <= 3 or values.min() < 0 or kind in (Other.CODE, Other.TIME):
                 continue
@@ -636,7 +648,8 @@ class Rivals:
 
     def _each_alone(self) -> Iterator[Candidate]:
         """Several columns that were chosen may not all be abundance. Those with standard errors are."""
-        weighing, chosen = self.weighing, self.chosen
+        weighing = self.weighing
+        chosen = self.chosen
         if weighing.are_sites or len(chosen) < 2 or {*chosen} <= {*weighing.errors}:
             return
         counts = self.values[chosen].count()
@@ -683,7 +696,8 @@ def _refuse_other_years(records: Records, scope: Scope, reasons: dict[str, str],
     }
     for start, block in blocks.items():
         if start != scope.year and blocks[scope.year] and set(block) & set(used):
-            ours, theirs = read_years(records, scope.year), read_years(records, start)
+            ours = read_years(records, scope.year)
+            theirs = read_years(records, start)
             listed = theirs != NO_YEAR
             # A year of birth or of publication comes many times.
             if len(set(theirs[listed])) == listed.sum() and (np.abs(ours - theirs)[listed] > 1).any():
@@ -701,7 +715,8 @@ def _why_unusable(records: Records, facts: Facts, year_column: str, column: str)
     """A reason that holds even where no other column can be the abundance."""
     heading = records.heading(column)
     if facts.holds_years and vocabulary.names_years(heading):
-        years, other_years = read_years(records, year_column), read_years(records, column)
+        years = read_years(records, year_column)
+        other_years = read_years(records, column)
         if key(heading) == key(year_column) and column in records.columns and (years != other_years).any():
             raise _different_years(records, year_column, column)
         # Counts of "First year birds" may look like years too.
