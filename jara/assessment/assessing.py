@@ -5,9 +5,10 @@ from dataclasses import asdict, replace
 from time import perf_counter
 from typing import Any
 
+from jara.assessment.history import with_history
 from jara.assessment.options import COMMAND, AssessOptions, AssessSettings, estimate, lacks_best
 from jara.assessment.preparation import AssessmentInput, Tables, prepare_assessment, read_tables
-from jara.assessment.record import AssessmentRecord, with_history
+from jara.assessment.record import AssessmentRecord
 from jara.assessment.sensitivity import sensitivity_table
 from jara.assessment.verdict import Verdict
 from jara.core.commands import Given, command_line

@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jara.assessment.categorisation import Categorisation
 from jara.assessment.models.subpopulations import Subpopulations
 from jara.assessment.models.trend import JaraTrend
+from jara.assessment.models.two_counts import TwoCounts
 from jara.assessment.population import FittedPopulation
 from jara.assessment.sites.figures import draw_sites, site_fit_figures
 from jara.assessment.sites.fitted import ManySites
-from jara.assessment.view import VerdictView
+from jara.assessment.view import VerdictView, has_posterior
 from jara.core.errors import InputError
 from jara.core.intervals import Band
 from jara.core.wording import TENFOLD, change_in_words
@@ -22,7 +22,7 @@ from jara.drawing.change import category_bands, category_lines, category_posteri
 from jara.drawing.page import DATA, DIAGNOSTICS, PageFigure
 from jara.drawing.style import CATEGORY_COLOURS, INK, VERMILION, point_style, styled, wrapped
 from jara.redlist.categories import Risk
-from jara.redlist.criteria import A2, A3, A4, CriterionResult, RedListParameters
+from jara.redlist.criteria import A2, A3, A4, RedListParameters
 from jara.redlist.rules import Rules
 from jara.trend.figures import FitPlots
 from jara.trend.goodness_of_fit import discrepancies
@@ -89,12 +89,6 @@ def draw_history(history: pd.DataFrame, parameters: RedListParameters, axes: Giv
 
 
 NO_POSTERIOR = "This change has no probabilities to draw: it is arithmetic, or it starts or ends at zero."
-
-
-def has_posterior(verdict: Categorisation, result: CriterionResult) -> bool:
-    """Whether a criterion's change has a density that can be drawn."""
-    change = result.change
-    return not verdict.is_arithmetic and change is not None and change.lower < change.upper and change.median < np.inf
 
 
 class VerdictPlots:
@@ -217,7 +211,9 @@ def fit_figures(model: FittedPopulation, sites: pd.DataFrame | None, risk: Risk)
                 if part.model
                 for figure in fit_figures(part.model, None, risk)
             ]
-    return []
+        case TwoCounts():
+            return []
+    raise TypeError(model)
 
 
 def _trend_figures(posterior: Posterior, risk: Risk) -> list[PageFigure]:

@@ -362,6 +362,8 @@ def with_criteria_resolved(settings: Mapping[str, Any]) -> dict[str, Any]:
     criteria = resolved.pop("criteria", None)
     criterion = resolved.pop("criterion", None)
     if AssessSwitch.parse({"assess": settings.get("assess")}).assess:
+        if criteria and criterion:
+            raise InputError("With --assess, criteria and criterion are the same setting. Give only one.")
         return resolved | {"criteria": criteria or criterion}
     if criteria is not None and re.search(r"[,CD]", as_text(criteria).upper()):
         raise InputError(f"criteria is {criteria!r}, but R-JARA's rules apply just one of A1 to A4. Add --assess.")

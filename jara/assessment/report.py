@@ -6,15 +6,14 @@ from itertools import groupby
 import pandas as pd
 
 from jara.assessment.categorisation import Categorisation
-from jara.assessment.figures import LARGEST_SHOWN, VerdictPlots, fit_figures, has_posterior
+from jara.assessment.figures import LARGEST_SHOWN, VerdictPlots, fit_figures
 from jara.assessment.sites.figures import sites_table
 from jara.assessment.text import describe_rules
-from jara.assessment.view import VerdictView
+from jara.assessment.view import VerdictView, has_posterior
 from jara.core.errors import Kind
 from jara.core.wording import GUIDELINES, TENFOLD, change_in_words, signed_percent, size_in_words, year_ranges
 from jara.drawing.model_report import convergence_checks
 from jara.drawing.page import DATA, DIAGNOSTICS, Page, PageFigure, PageTable, PageText, Record
-from jara.engines.convergence import Convergence
 from jara.redlist.criteria import A2, A3, A4
 
 CAVEAT = (
@@ -23,23 +22,32 @@ CAVEAT = (
 )
 
 
-def verdict_page(view: VerdictView, record: Record, convergence: Convergence | None) -> Page:
-    """Return the report. With ``convergence``, it also shows the model's fit to each series, and its chains."""
+def verdict_page(view: VerdictView, record: Record) -> Page:
+    """Return the report, with the model's fit to each series and its chains."""
+    page = findings_page(view, record)
+    convergence = view.record.convergence
+    if convergence is None:
+        return page
+    risk = view.verdict.risk(view.verdict.main)
+    check, check_figures, check_tables = convergence_checks(convergence, risk)
+    fits = fit_figures(view.record.fitted, view.record.sites, risk)
+    traces = [each for each in check_figures if each.name.startswith("traces")]
+    return replace(
+        page,
+        # The opening says that.
+        record=record.without(Kind.NOT_CONVERGED),
+        texts=[*page.texts, check],
+        figures=[*page.figures, *fits, *traces],
+        tables=[*page.tables, *check_tables[1:]],
+    )
+
+
+def findings_page(view: VerdictView, record: Record) -> Page:
+    """Return the report as far as it is about the verdict itself."""
     verdict = view.verdict
     model = view.record.model_in_words
-    figures = _figures(view)
-    tables = _tables(view)
     texts = [PageText("Why", "\n".join(view.reasons)), PageText("For the assessment's population text", view.paragraph)]
-    lines = [view.sensitivity_sentence, view.five_year_rule]
-    if convergence:
-        risk = verdict.risk(verdict.main)
-        check, check_figures, check_tables = convergence_checks(convergence, risk)
-        figures += fit_figures(view.record.fitted, view.record.sites, risk)
-        figures += [each for each in check_figures if each.name.startswith("traces")]
-        texts.append(check)
-        tables += check_tables[1:]
-        record = record.without(Kind.NOT_CONVERGED)
-        lines.insert(0, convergence.plain_verdict)
+    lines = [view.convergence, view.sensitivity_sentence, view.five_year_rule]
     chances = view.chances
     if chances is None:
         lines.insert(0, view.certainty)
@@ -50,11 +58,11 @@ def verdict_page(view: VerdictView, record: Record, convergence: Convergence | N
         probabilities_of=verdict.leading.name,
         status="" if verdict.is_undecided else verdict.leading.status,
         verdict=" ".join(filter(None, lines)),
-        verdict_is_good=convergence is None or convergence.converged,
+        verdict_is_good=view.converged,
         caveat=f"{view.criteria_counted} {CAVEAT}",
         texts=texts,
-        figures=figures,
-        tables=tables,
+        figures=_figures(view),
+        tables=_tables(view),
         methods=f"{model.methods}\n{describe_rules(verdict)}",
         cites=[*model.sources, GUIDELINES],
     )
@@ -87,18 +95,28 @@ def _figures(view: VerdictView) -> list[PageFigure]:
 def _tables(view: VerdictView) -> list[PageTable]:
     verdict = view.verdict
     record = view.record
-    units = "Changes, probabilities and the share of each window with data are percentages."
-    tables = [PageTable("Criteria", _readable(verdict.rounded), f"{units} {view.criteria_counted}")]
+    tables = [criteria_table(view)]
     if record.subpopulations is not None:
         tables.append(_subpopulations_table(record.subpopulations, verdict.is_exact))
     if record.sites is not None and len(record.sites) > 1:
         tables.append(replace(sites_table(record.sites, verdict.period), section=DATA))
-    if view.sensitivity is not None:
-        refits = "" if verdict.is_arithmetic else "Refits use up to 4,000 draws of the fast engine."
-        tables.append(PageTable("Sensitivity", _readable(view.sensitivity.round(1)), refits, DIAGNOSTICS))
+    tables += sensitivity_tables(view)
     if len(view.history) > 1:
         tables.append(_history_table(view.history))
     return tables
+
+
+def criteria_table(view: VerdictView, title: str = "Criteria") -> PageTable:
+    units = "Changes, probabilities and the share of each window with data are percentages."
+    return PageTable(title, _readable(view.verdict.rounded), f"{units} {view.criteria_counted}")
+
+
+def sensitivity_tables(view: VerdictView) -> list[PageTable]:
+    """Return the one table, or none if the analysis was skipped."""
+    if view.sensitivity is None:
+        return []
+    refits = "" if view.verdict.is_arithmetic else "Refits use up to 4,000 draws of the fast engine."
+    return [PageTable("Sensitivity", _readable(view.sensitivity.round(1)), refits, DIAGNOSTICS)]
 
 
 def _spread_in_words(verdict: Categorisation) -> str:

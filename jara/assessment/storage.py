@@ -114,7 +114,9 @@ def _store_model(model: FittedPopulation) -> Store:
         return _with_sites(given, model)
     if isinstance(model, Subpopulations):
         return _with_parts(given, model.parts)
-    return given
+    if isinstance(model, TwoCounts):
+        return given
+    raise TypeError(model)
 
 
 def _restore_model(arrays: Arrays, details: Details) -> FittedPopulation:

@@ -18,7 +18,7 @@ def account(view: VerdictView) -> list[Block]:
     sureness.append(view.data_cover)
     closing = view.criteria_counted
     if convergence:
-        sureness.append("The chains converged." if convergence.converged else "Not converged: see the warning.")
+        sureness.append("The chains converged." if view.converged else "Not converged: see the warning.")
         closing += f" Seed: {view.record.fitted.settings.seed}"
     return [
         "",

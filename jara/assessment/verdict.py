@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from jara.assessment.record import AssessmentRecord, listing_summary
+from jara.assessment.history import listing_summary
+from jara.assessment.record import AssessmentRecord
 from jara.assessment.sis import write_sis
 from jara.assessment.storage import as_rows, store_assessment
 from jara.assessment.terminal import account, within_width
@@ -201,7 +202,7 @@ class Verdict(Categorised):
 
     @cached_property
     def _converged(self) -> bool:
-        return self.convergence is None or self.convergence.converged
+        return self._view.converged
 
     @property
     def _foremost(self) -> Sequence[Note]:
@@ -239,4 +240,4 @@ class Verdict(Categorised):
     def _page(self) -> "Page":
         from jara.assessment.report import verdict_page
 
-        return verdict_page(self._view, self._record, self._assessment.convergence)
+        return verdict_page(self._view, self._record)

@@ -9,11 +9,12 @@ import pandas as pd
 
 from jara.assessment import text
 from jara.assessment.categorisation import Categorisation
+from jara.assessment.history import history_of, listing_summary
 from jara.assessment.methods import IN_PERCENT, OF_CAPACITY
 from jara.assessment.models.subpopulations import Subpopulations
 from jara.assessment.none_left import earlier_zeros
 from jara.assessment.population import WITHOUT, left_out_words
-from jara.assessment.record import AssessmentRecord, history_of, listing_summary
+from jara.assessment.record import AssessmentRecord
 from jara.assessment.sensitivity import moved_variants, sensitivity_sentence
 from jara.assessment.sizes import pointer_to_d
 from jara.assessment.text import (
@@ -33,7 +34,7 @@ from jara.assessment.text import (
 from jara.core.intervals import summarise
 from jara.core.questions import Question, question_prose
 from jara.core.wording import change_in_words, listing, size_in_words
-from jara.redlist.criteria import ORDER, VULNERABLE, SmallAndDeclining
+from jara.redlist.criteria import ORDER, VULNERABLE, CriterionResult, SmallAndDeclining
 from jara.tables.layout.left_out import without_asides
 
 # With more subpopulations than this, only their total is among the reasons.
@@ -57,6 +58,7 @@ class VerdictView:
     record: AssessmentRecord
     sensitivity: pd.DataFrame | None
     questions: tuple[Question, ...]
+    regions_not_converged: tuple[str, ...] = ()  # each of which was judged by itself too
 
     @property
     def verdict(self) -> Categorisation:
@@ -131,6 +133,21 @@ class VerdictView:
         if verdict.is_arithmetic or leading.period is None or verdict.has_none_left:
             return None
         return Chances(leading.name, leading.status, leading.probabilities, verdict.risk(leading).whole_percentages)
+
+    @property
+    def converged(self) -> bool:
+        convergence = self.record.convergence
+        return (convergence is None or convergence.converged) and not self.regions_not_converged
+
+    @property
+    def convergence(self) -> str:
+        """How far the chains can be trusted. It speaks of probabilities only where there are `chances`."""
+        convergence = self.record.convergence
+        if convergence is None:
+            return ""
+        if self.regions_not_converged:
+            return f"Not converged: {listing(self.regions_not_converged)}."
+        return "The calculation converged." if self.converged and not self.chances else convergence.plain_verdict
 
     @property
     def certainty(self) -> str:
@@ -218,6 +235,12 @@ class VerdictView:
     def history(self) -> pd.DataFrame:
         """See `history_of`."""
         return history_of(self.record)
+
+
+def has_posterior(verdict: Categorisation, result: CriterionResult) -> bool:
+    """Whether a criterion's change has a density that can be drawn."""
+    change = result.change
+    return not verdict.is_arithmetic and change is not None and change.lower < change.upper and change.median < np.inf
 
 
 def _joined(*sentences: str) -> str:

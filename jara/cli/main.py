@@ -86,7 +86,7 @@ def main() -> None:
     On a page in your browser:  jara app
     A new assessment:           jara assess TABLE --generation-length YEARS
     R-JARA's numbers:           jara fit TABLE --generation-length YEARS
-    A command's options:        jara COMMAND --help, or --help-all for every one
+    A command's options:        jara COMMAND --help, or jara COMMAND --help-all
     """
 
 

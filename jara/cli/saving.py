@@ -33,7 +33,7 @@ SAVING = (
         "--out",
         type=FILE_NAME,
         metavar="DIR",
-        help="Folder for the results.  [default: COMMAND-results]",
+        help="Folder for the results. By default, the command's name with -results.",
         heading=FIRST,
     ),
     Flag("--json", "as_json", is_flag=True, help="Print only summary.json on stdout."),
@@ -52,6 +52,8 @@ def saving_command(command: Command, run: Callable[..., None] | None = None) -> 
             (run or partial(run_and_save, command))(**given)
             return
         output = {flag.name: given.pop(str(flag.name)) for flag in SAVING}
+        if output["out"]:
+            check_folder(output["out"])
         description, text = import_module(command.preview).check_input(given.pop(command.arguments[0]), **given)
         click.echo(to_json(description) if output["as_json"] else text)
 

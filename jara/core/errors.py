@@ -70,14 +70,6 @@ class Note:
         note.subjects = (subject, *self.subjects)
         return note
 
-    def statement(self, option_label: Callable[[str], str]) -> str:
-        """Return the note without advice or flags. ``option_label`` turns a name such as "end_year" into words."""
-
-        def label(flag: re.Match[str]) -> str:
-            return literal(option_label(flag[1].replace("-", "_")))
-
-        return self._filled(_FLAG.sub(label, self.template))
-
     def __str__(self) -> str:
         return self._filled(f"{self.template} {self.advice}" if self.advice else self.template)
 

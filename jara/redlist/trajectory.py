@@ -77,11 +77,11 @@ def count_swings(values: Floats, size: float) -> int:
         low = min(low, value)
         high = max(high, value)
         if direction <= 0 and value - low >= size:
-            swings = swings + 1
+            swings += 1
             direction = 1
             high = value
         elif direction >= 0 and high - value >= size:
-            swings = swings + 1
+            swings += 1
             direction = -1
             low = value
     return swings

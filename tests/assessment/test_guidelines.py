@@ -251,6 +251,7 @@ def test_the_five_year_rule(last_fall, listed_as, may_move, words):
     endangered = verdict.history.query("status == 'EN'")["year"]
     assert endangered.tolist() == list(range(last_fall - 1, min(last_fall + 6, 2025) + 1))
     assert verdict.summary()["five_year_rule"]["may_move"] is may_move
+    assert verdict.summary()["five_year_rule"].keys() == {"listed_as", "may_move", "lower_since", "text"}
     assert words in verdict.text
 
 

@@ -25,7 +25,8 @@ def test_probabilities_are_shown_everywhere_or_nowhere(data, options, has_chance
     verdict = jara.assess(data, GL=5, sensitivity=False, **FAST, **options)
     assert ("%, NT " in str(verdict)) == has_chances
     assert (verdict_view(verdict)["chances"] is not None) == has_chances
-    assert bool(output_of(verdict).page().probabilities) == has_chances
+    page = output_of(verdict).page()
+    assert bool(page.probabilities) == ("Sampling noise" in page.verdict) == has_chances
 
 
 @pytest.mark.parametrize(("data", "options"), [each[:2] for each in VERDICTS.values()], ids=VERDICTS)
@@ -50,6 +51,7 @@ def saved(folder, data):
         (FALLING, "--projection-rate 1950"),
         (FALLING, "--model census --timeblock 2015"),
         (FALLING, "--criteria D"),
+        (FALLING, "--out counts.csv"),
         (table(A=[0, None, 40]), ""),
         (table(A=[0, None, 40], B=[5, None, 9]), "--pattern linear"),
     ],

@@ -6,12 +6,11 @@ import jara
 from jara.core.errors import Kind, Note
 
 
-def test_a_note_is_worded_with_its_advice_or_without_flags():
+def test_a_note_is_worded_with_its_subject_and_advice():
     note = Note(
         Kind.DOUBT, "--end-year cuts {site:quoted}.", advice="Pass --end-year {year}.", site="--x {y}", year=1999
     )
     assert str(note.about("North")) == 'North: --end-year cuts "--x {y}". Pass --end-year 1999.'
-    assert note.statement({"end_year": "Last year"}.get) == 'Last year cuts "--x {y}".'
 
 
 def test_no_statement_tells_the_user_what_to_type():

@@ -30,6 +30,7 @@ from jara.core.errors import InputError, Kind, Note, announce
 from jara.core.files import Summary, safe_folder_name
 from jara.core.intervals import median
 from jara.core.options import idle_notes
+from jara.engines.convergence import convergence_notes
 from jara.redlist.categories import Risk
 from jara.redlist.criteria import CRITERIA, Reduction
 from jara.results.model_fit import risk_row
@@ -43,7 +44,7 @@ from jara.workflows.run.regions import COLUMNS, Weighing, region_settings, weigh
 
 if TYPE_CHECKING:
     from jara.drawing.page import Page
-    from jara.workflows.run.pooled_verdict_report import PooledVerdictPlots
+    from jara.workflows.run.regions_report import PooledVerdictPlots
 
 
 SHARED_TABLES = ("criteria.csv", "sensitivity.csv")
@@ -67,6 +68,8 @@ class PooledVerdict(Verdict):
         super().__init__(whole, sensitivity)
         assert isinstance(whole.fitted, Regions)
         self.verdicts = {region: Verdict(record) for region, record in records.items()}
+        poor = tuple(name for name, each in records.items() if each.convergence and not each.convergence.converged)
+        self._view = replace(self._view, regions_not_converged=poor)
         self._records = records
         self._published = published
         self._pooling = whole.fitted.pooling
@@ -90,14 +93,14 @@ class PooledVerdict(Verdict):
     @property
     def plot(self) -> "PooledVerdictPlots":
         """The figures of a verdict, and ``regions``. Each of its methods returns a Matplotlib figure."""
-        from jara.workflows.run.pooled_verdict_report import PooledVerdictPlots
+        from jara.workflows.run.regions_report import PooledVerdictPlots
 
         rows = [(name, changes, self._risks[name]) for name, changes in self._changes.items()]
         return PooledVerdictPlots(self._view, rows)
 
     def summary(self) -> Summary:
         summary = super().summary()
-        summary["convergence"]["converged"] = self._converged
+        summary["convergence"] |= {"converged": self._converged, "verdict": self._view.convergence}
         return summary | {"pooling": self._pooling, "regions": self._details.iloc[:-1].to_dict("records")}
 
     @cached_property
@@ -133,15 +136,8 @@ class PooledVerdict(Verdict):
     @cached_property
     def _doubts(self) -> Sequence[Note]:
         regional = (note.about(name) for name, each in self._records.items() for note in each.model_doubts)
-        return [*self._assessment.category_doubts, *regional]
-
-    @property
-    def _not_converged(self) -> list[str]:
-        return [name for name, each in self._records.items() if each.convergence and not each.convergence.converged]
-
-    @cached_property
-    def _converged(self) -> bool:
-        return not self._not_converged
+        of_the_whole = [] if self._view.regions_not_converged else convergence_notes(self.convergence)
+        return [*self._assessment.category_doubts, *regional, *of_the_whole]
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {name: table for name, table in super()._tables().items() if name in SHARED_TABLES}
@@ -160,13 +156,11 @@ class PooledVerdict(Verdict):
             output_of(verdict).write_data(subfolder, draws)
 
     def _page(self) -> "Page":
-        from jara.workflows.run.pooled_verdict_report import pooled_verdict_page
+        from jara.workflows.run.regions_report import pooled_verdict_page
 
         overviews = {name: each.plot.overview for name, each in self.verdicts.items()}
         regions = self._details.drop(columns=["period", "data_share"])
-        return pooled_verdict_page(
-            self._view, self._record, self.plot, overviews, regions, self.comparison, self._not_converged
-        )
+        return pooled_verdict_page(self._view, self._record, self.plot, overviews, regions, self.comparison)
 
 
 class AssessedRegions(NamedTuple):

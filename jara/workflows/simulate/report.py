@@ -54,8 +54,10 @@ class SimulationPlots:
 def simulation_page(
     record: Record, plot: SimulationPlots, skill: pd.DataFrame, options: SimulationOptions, cap: float
 ) -> Page:
-    """``cap`` is the most that a population can reach, as a multiple of its first size."""
-    """Return the report. It has ROC curves only where there are populations on both sides of the threshold."""
+    """Return the report. It has ROC curves only where there are populations on both sides of the threshold.
+
+    ``cap`` is the most that a population can reach, as a multiple of its first size.
+    """
     figures = [PageFigure("simulated", "Simulated populations and their observations.", plot.series)]
     if skill["roc_area"].count():
         figures.append(PageFigure("roc", "ROC curves for telling threatened populations from the rest.", plot.roc))

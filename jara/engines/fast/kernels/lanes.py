@@ -41,7 +41,7 @@ else:
 WIDTH: int = backend.WIDTH
 LANES = backend.LANES  # the type, for Numba
 
-# Each is described in internals/instructions.py.
+# Each is described in internals/lanes.py.
 load, store, first_lane = backend.load, backend.store, backend.first_lane
 where, at_least, at_most = backend.where, backend.at_least, backend.at_most
 sqrt, erf, polynomial = backend.sqrt, backend.erf, backend.polynomial
