@@ -200,10 +200,12 @@ def split_doubts(layout: Layout, entries: Sequence[Entry]) -> Iterator[Doubt]:
     if not (guessed and layout.year_column):
         return
     last = guessed[-1]
+    # Rows that are to be added up, such as herds, differ in much that makes no series.
+    is_summed = records.options.repeats == "sum" and not vocabulary.names_site(last)
     as_read = {"column": [f"series={column}" for column in series]}
     if layout.facts[layout.year_column].distinct == len(records):
         others = [Alternative("They are one series", {"ignore": [last]})]
-    elif key(last) not in vocabulary.SERIES and (series[1:] or vocabulary.names_occasion(last)):
+    elif key(last) not in vocabulary.SERIES and (series[1:] or vocabulary.names_occasion(last) or is_summed):
         given = records.options.repeats
         ways = {given: WAYS.get(given, "count them together")} if given else WAYS
         rest = {"column": [f"series={column}" for column in series if column != last]} if series[1:] else {}

@@ -94,6 +94,14 @@ _MEASUREMENTS = frozenset(
 _SHARES_OF_GROUND = frozenset(_keys("cover occupancy occupied frequency"))
 # Nothing is counted or weighed in these. After a number, as in Over 40 cm, they name a class of animals.
 _PHYSICAL_UNIT = re.compile(r"[^\d\W][ _.]?[ _.(\[](mm|cm|hPa|mbar|psu|degC)[.)\]]?$|[°º] ?[CF]\b")
+# The unit in brackets that ends a heading, and those of them that measure the searching or the weather.
+_UNIT = re.compile(r"\s*[(\[]([^()\[\]]+)[)\]]$")
+_UNITS_OF_EFFORT = re.compile(r"(\d+ ?)?(km[2²]?|ha|h|hrs?|hours|mins|minutes|days|nights)")
+_UNITS_OF_WEATHER = re.compile(r"(?i)m[3³]?/s|km/h|mph|knots|bft|beaufort|oktas?|cumecs|cfs")
+_PREPOSITIONS = frozenset(_keys("in at on of during"))
+_CLASSES_OF_ANIMALS = frozenset(
+    _keys("male female adult subadult immature juvenile young yearling pup calf cub chick bull cow unknown")
+)
 LIMITS = _keys(
     "lower lower95 lower_limit lower_bound low min minimum upper upper95 upper_limit upper_bound high max maximum"
 )
@@ -206,8 +214,10 @@ class Other(Enum):
 def headed_as(heading: str) -> Other | None:
     ordered = [word for word in heading_words(heading) if not word.isdigit()]
     parts = set(ordered)
-    if parts & _SURROUNDINGS or _PHYSICAL_UNIT.search(heading):
+    if parts & _SURROUNDINGS:
         return Other.SURROUNDINGS
+    if _PHYSICAL_UNIT.search(heading):
+        return Other.SURROUNDINGS if parts & _WEATHER else Other.MEASUREMENT
     if parts & (_WEATHER | _EFFORT) and parts <= _WEATHER | _EFFORT | _QUALIFIERS:
         # Route 66 is a site.
         is_numbered_route = parts == {"route"} and key(heading) != "route"
@@ -215,6 +225,8 @@ def headed_as(heading: str) -> Other | None:
     ends_in_effort = not _EFFORT_NOUNS.isdisjoint(ordered[-1:]) and not names_rate(heading)
     if key(heading) in (*_EFFORT, "km") or ends_in_effort:
         return Other.EFFORT
+    if kind := _built_as(heading):
+        return kind
     if ordered[-1:] in (["id"], ["code"], ["key"]) and not heading.endswith(" Key"):
         return Other.CODE
     if parts & VISITS and parts <= {*VISITS, *_keys("of year julian ordinal survey start end no number")}:
@@ -230,6 +242,40 @@ def headed_as(heading: str) -> Other | None:
     # The last word decides, since a stock's name may come before it.
     measures = [word for word in ordered if word not in ("t", "kt", "mt", "tonnes", "tons", "kg", "age", "ages")]
     return None if _FISHERY.isdisjoint([key(heading), *measures[-1:]]) or names_stock(heading) else Other.FISHERY
+
+
+def _built_as(heading: str) -> Other | None:
+    """What a heading's unit or its head word shows, whatever its other words are."""
+    found = _UNIT.search(heading)
+    unit = found[1] if found else ""
+    name = _UNIT.sub("", heading)
+    parts = _unnumbered_words(name)
+    if _UNITS_OF_WEATHER.fullmatch(unit):
+        return Other.SURROUNDINGS
+    if not parts or names_rate(name):
+        return None
+    first, *rest = parts
+    # In "Nº de transectos" the head comes last. Many languages share its stem.
+    things = [word for word in parts if word not in _QUALIFIERS]
+    plural = re.fullmatch(r"(.{4,}?)[aeo]?s", things[0]) if len(things) == 1 else None
+    if plural and first in _QUALIFIERS and f"{plural[1]}s" in _EFFORT:
+        return Other.EFFORT
+    if names_stock(name) or names_count(name):
+        return None
+    # "Temp in cave" and "Nights patrolled" begin with their head, as Snow Hill does not.
+    is_head_first = bool(rest) and (rest[0] in _PREPOSITIONS or rest[0].endswith("ed"))
+    if first in _WEATHER and (is_head_first or (unit and not rest)):
+        return Other.SURROUNDINGS
+    is_extent = parts[-1] == "duration" or (parts[-1] == "length" and names_series(name))
+    is_searched = parts == ["survey", "area"] and key(name) == "surveyarea"
+    if (first in _EFFORT and is_head_first) or is_extent or is_searched or _UNITS_OF_EFFORT.fullmatch(unit):
+        return Other.EFFORT
+    return None
+
+
+def names_class(heading: str) -> bool:
+    """Whether a heading such as "Adult males" ends in a sex or an age."""
+    return any(word.removesuffix("s") in _CLASSES_OF_ANIMALS or word == "calves" for word in words(heading)[-1:])
 
 
 def names_only_effort(heading: str) -> bool:
@@ -268,8 +314,8 @@ def follows_effort(heading: str) -> bool:
 
 
 def names_series(heading: str) -> bool:
-    """Whether a heading could be the name of a site or of a survey."""
-    return not (_SITES | _SURVEYS).isdisjoint(_unnumbered_words(heading))
+    """Whether a heading could be the name of a site or of a survey. "Area" alone is a size."""
+    return key(heading) != "area" and not (_SITES | _SURVEYS).isdisjoint(_unnumbered_words(heading))
 
 
 def names_estimate(heading: str) -> bool:

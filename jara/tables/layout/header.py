@@ -244,6 +244,7 @@ def cut_body(grid: Grid, expected: Collection[str]) -> Body:
     rows = rows[start:]
     end = _end_of_data(rows, names, year)
     within = {number: row for number, row in rows[:end] if row == first or _is_aside(row, year)}
+    within = dict(sorted((within | _subtotals(rows[:end], year)).items()))
     asides = dict(zip(ASIDES, (above, units, list(within.items()), rows[end:]), strict=True))
     if not (rows := [each for each in rows[:end] if each[0] not in within]):
         raise InputError(f"{grid.source} has a header ({quoted_list(filter(None, names))}) but no rows of data.")
@@ -265,6 +266,18 @@ def _cell(row: Row, column: int | None) -> Cell:
 def _is_aside(row: Row, year: int | None) -> bool:
     is_subtotal = isinstance(cell := _cell(row, year), str) and cell[:1].isalpha() and key(cell) in vocabulary.SUMMARIES
     return is_subtotal or (isinstance(row[0], str) and row[0].startswith("# "))
+
+
+def _subtotals(rows: list[Numbered], year: int | None) -> dict[int, Row]:
+    """Return the rows such as "2013 Total", by number, of the years that have other rows too."""
+    cells = {_cell(row, year) for _, row in rows}
+    totals = {cell for cell in cells if isinstance(cell, str) and not set(vocabulary.TOTALS).isdisjoint(words(cell))}
+    if not totals:
+        return {}
+    year_of = {cell: found[0] for cell in cells if (found := find_year(cell))}
+    years = {year for cell, year in year_of.items() if cell not in totals}
+    subtotals = {cell for cell in totals if year_of.get(cell) in years}
+    return {number: row for number, row in rows if _cell(row, year) in subtotals}
 
 
 def _year_column(rows: list[Numbered], names: list[str]) -> int | None:

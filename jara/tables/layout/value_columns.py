@@ -44,6 +44,8 @@ MOST_ROWS = 600
 # So many columns with nothing against them are series, whatever stands beside them.
 FAMILY = 4
 MONTHS = 12
+# Columns whose means differ by this factor may well be of different things.
+UNLIKE = 4
 # Series are of distinct sizes where their mean logarithms spread by more than this.
 DISTINCT = 0.25
 # Coefficients of variation: no abundance keeps within the first, and most exceed the second.
@@ -231,7 +233,12 @@ class Weighing:
         """Columns whose headings show that they go with another."""
         keys = set(map(key, self.signs))
         spreads = [column for column in self.signs if vocabulary.names_spread(self.records.heading(column), keys)]
-        self._mark(spreads, Against.PROVEN, "a spread (to use it as the standard errors, pass --column se=HEADING)")
+        reason = "a measure of uncertainty (if it holds standard errors, pass --column se=HEADING)"
+        self._mark(spreads, Against.PROVEN, reason)
+        # People give the uncertainty of the estimate, and not of the tallies that it was made from.
+        estimates = [column for column, after in pairwise(self.signs) if after in spreads and column not in spreads]
+        if len(estimates) == 1 and self.is_headed(estimates[0]) and not (self.is_long or self.are_sites):
+            self.claims[estimates[0]] = Claim.PLAIN
         if {"imputed", "fitted"} <= keys:
             fitted = [column for column in self.signs if key(column) == "fitted"]
             self._mark(fitted, Against.PROVEN, "rtrim's model of the imputed totals")
@@ -264,6 +271,9 @@ class Weighing:
         is_open = {*columns, *sources} <= {*self.standing(Against.PROVEN)} and self.ignored.isdisjoint(sources)
         is_copy = len(columns) == len(sources) and proof is Proof.LIKELY
         if not is_open or self.named & {*columns} or any(self._against(each) >= Against.LIKELY for each in sources):
+            return None
+        # The user has said that this one is a site, and so its double is one too.
+        if is_copy and self.are_sites and sources[0] in self.scope.included:
             return None
         if is_copy and self._rank(columns[0], values) > self._rank(sources[0], values):
             return None
@@ -326,7 +336,10 @@ class Weighing:
             self.unsettled.append(finding._replace(columns=tuple(others), sources=(best,)))
 
     def _weigh_sum(self, found: Sum, values: pd.DataFrame) -> None:
-        """The parts stay, unless the total is known for many more years, or alone is headed as the abundance."""
+        """The parts stay, unless the total is known for many more years, or alone is headed as the abundance.
+
+        Sexes and ages are no indices of their own, so outside a census they give way to their total too.
+        """
         total = found.total
         parts = list(found.parts)
         if not found.is_sure or total in self.named or self.ignored >= {*parts}:
@@ -335,7 +348,8 @@ class Weighing:
         is_longer = values[total].count() > 1.25 * values[parts].notna().any(axis=1).sum()
         is_named = self.is_long and self.claims[total] > max(Claim.SOME, *(self.claims[each] for each in rivals))
         is_free = {total, *parts}.isdisjoint(self.ignored | self.named)
-        if is_free and (is_longer or (is_named and len(rivals) > len(parts))):
+        are_classes = not self.scope.has_sites and all(map(vocabulary.names_class, parts))
+        if is_free and (is_longer or are_classes or (is_named and len(rivals) > len(parts))):
             self._mark(parts, Against.PROVEN, f'parts of the total "{total}"')
             self.claims[total] = max(self.series_claim, *(self.claims[each] for each in (total, *parts)))
         else:
@@ -474,7 +488,8 @@ class Weighing:
         strongest = max(self.signs[column], key=lambda sign: sign.points, default=None)
         if strongest and strongest.points > Against.HINT:
             return strongest.reason
-        return f"less likely than {quoted_list(chosen, 4)} to be the abundance"
+        filled = [each for each in chosen if self.facts[each].distinct]
+        return f"less likely than {quoted_list(filled or chosen, 4)} to be the abundance"
 
     def _visits(self) -> list[str]:
         """Return the columns that are the days, weeks or visits of a year, if the table has such and no better."""
@@ -549,12 +564,39 @@ class Rivals:
                 seen.add((frozenset(each.columns), each.effort))
                 others.append(each)
         choice.others = others
+        if not choice.suspects:
+            choice.suspects = self._unvouched()
         # A site may be level too. But where headings name counts or weather, the columns are not sites.
         has_variables = weighing.is_long or any(map(vocabulary.names_count, self.chosen)) or bool(weighing.kinds)
         choice.has_cause = any(
             each in ranked and each not in hinted and each.total not in self.chosen for each in others
         )
         choice.are_variables = has_variables and (weighing.is_long or bool(level))
+
+    def _unvouched(self) -> list[str]:
+        """Return a warning of the columns that were chosen beside others, though nothing speaks for them.
+
+        Their trends may agree, so that no question is asked. Columns that look like a set of sites draw none.
+        """
+        weighing = self.weighing
+        chosen = self.chosen
+        vouched = {*weighing.named, *weighing.errors, *(part for found in weighing.sums for part in found.parts)}
+        unclaimed = [each for each in chosen if not weighing.claims[each] and each not in vouched]
+        if len(chosen) < 2 or not unclaimed or weighing.scope.has_error_table:
+            return []
+        sizes = self.values[chosen].abs().mean()
+        small = [each for each in unclaimed if UNLIKE * sizes[each] < sizes.max()]
+        is_few = len(chosen) < FAMILY
+        if weighing.are_sites:
+            has_count = any(weighing.claims[each] >= Claim.PLAIN for each in chosen)
+            odd = [each for each in small if is_few and Sign(Against.HINT, LEVEL) in weighing.signs[each]]
+            doubtful = unclaimed if has_count else odd
+            return [f"{quoted_list(doubtful)} went into the total, but may be no count of animals"] if doubtful else []
+        has_variables = weighing.is_long or any(facts.is_prose for facts in weighing.facts.values())
+        has_hint = any(weighing.signs[each] for each in unclaimed)
+        if has_variables or (is_few and (small or has_hint or weighing.kinds)):
+            return [f"{quoted_list(chosen)} were fitted together, though nothing shows that each is abundance"]
+        return []
 
     def _without(self, columns: Collection[str]) -> tuple[str, ...]:
         return tuple(each for each in self.chosen if each not in columns)
