@@ -58,7 +58,8 @@ def write_sis(
         if isinstance(result.criterion, Reduction):
             names = [result.criterion.sis_field + part for part in PARTS]
             fields = fields | {name: fields.get(name, "") for name in names}
-            if result.name in counted:
+            # From an undecided verdict's best estimate, SIS would work out a category that it does not claim.
+            if result.name in counted and not categorisation.is_undecided:
                 fields |= dict(zip(names, _reduction(categorisation, result), strict=True))
     fields[f"{A4.sis_field}.numYears"] = str(parameters.span) if A4.name in counted else ""
     for rule, period, has_data in zip(DECLINES, C1.windows(parameters), C1.have_data(parameters), strict=True):

@@ -63,6 +63,16 @@ def _test_of_lines(values: Floats, trend: Floats, lines: Floats) -> tuple[float,
     return float(betainc((len(values) - rank) / 2, (rank - plain_rank) / 2, after / before)), levels
 
 
+def lines_of(table: AbundanceTable, period: int) -> list[AbundanceTable]:
+    """Return a table for each line of the cycle that has any animals, in which the other years are gaps."""
+    years = table.values.index
+
+    def line(phase: int) -> AbundanceTable:
+        return table.mapped(lambda frame: frame[years % period == phase].reindex(years))
+
+    return [each for each in map(line, range(period)) if each.values.any(axis=None)]
+
+
 def cycle_doubt(cycle: Cycle) -> Doubt:
     swing = f"{float(f'{cycle.swing:.2g}'):,.0f}-fold"
     seen = f"The counts rise and fall about {swing} every {cycle.period} years."

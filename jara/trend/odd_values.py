@@ -12,7 +12,8 @@ from jara.redlist.criteria import ORDER
 from jara.tables.options import cell_flags
 from jara.tables.questions import MANY_POINTS, Alternative, Doubt, Screened
 from jara.tables.series import AbundanceTable
-from jara.trend.sudden_changes import SUDDEN_VARIANCE, OddValues, Steps, skipped_years, yearly_totals
+from jara.trend.cycles import lines_of
+from jara.trend.sudden_changes import SUDDEN_VARIANCE, OddValues, Steps, least_units, skipped_years, yearly_totals
 
 # Values that stand or fall together, such as one year's at several sites.
 Group = list[OddValues]
@@ -25,6 +26,8 @@ EXPECTED_FOR_A_ZERO = 7
 # An odd value that decides nothing is worth a warning if it is off by this factor, or moves a census's total by this.
 FAR = 5
 FAR_FOR_A_TOTAL = 1.5
+# A series' first or last step stands out if it is this many times as steep as any other.
+STEEPER = 2
 
 
 def deciding_values(
@@ -90,14 +93,13 @@ def without_values(table: AbundanceTable, odd: Group) -> AbundanceTable:
     return table.mapped(lambda frame: frame.mask(is_odd))
 
 
-def odd_groups(table: AbundanceTable, has_sites: bool) -> list[Group]:
-    """Return the odd values in groups, the weightiest first. Those that --keep names are not among them."""
+def odd_groups(table: AbundanceTable, has_sites: bool, period: int = 1) -> list[Group]:
+    """Return the odd values in groups, the weightiest first. Those that --keep names are not among them.
+
+    In a cycle of ``period`` years, a value is compared only with those that are whole cycles away.
+    """
     values = table.values
-    steps = Steps(table)
-    found = steps.odd_values()
-    if not has_sites:
-        found = [each for each in found if not _is_borne_out(values, each, steps)]
-    found += [each for each in _empty_years(values) if not any(_overlap(each, other) for other in found)]
+    found = [each for line in lines_of(table, period) for each in _out_of_line(line, has_sites)]
     unanswered = (each._replace(years=[y for y in each.years if (each.series, y) not in table.kept]) for each in found)
     groups: dict[object, Group] = {}
     skipped = set(skipped_years(values))
@@ -107,6 +109,34 @@ def odd_groups(table: AbundanceTable, has_sites: bool) -> list[Group]:
             groups.setdefault(cause, []).append(each)
     together = _joined_by_year(groups.values()) if has_sites else list(groups.values())
     return sorted(together, key=lambda group: -_weight(values, group, has_sites))
+
+
+def _out_of_line(table: AbundanceTable, has_sites: bool) -> list[OddValues]:
+    values = table.values
+    steps = Steps(table)
+    found = steps.odd_values()
+    found += [each for each in _far_ends(values) if not any(_overlap(each, other) for other in found)]
+    if not has_sites:
+        found = [each for each in found if not _is_borne_out(values, each, steps)]
+    return found + [each for each in _empty_years(values) if not any(_overlap(each, other) for other in found)]
+
+
+def _far_ends(values: pd.DataFrame) -> list[OddValues]:
+    """First and last counts that lie `FAR` from the next, by a step much steeper than any other of their series.
+
+    A short or noisy series cannot show that such a step is sudden, and yet its ends decide its change.
+    """
+    found = []
+    for name, column in (values / least_units(values)).items():
+        counts = column.dropna()
+        years = counts.index.to_numpy()
+        # A few animals are added, since small counts differ severalfold by chance.
+        sizes = np.abs(np.diff(np.log(counts.to_numpy() + EXPECTED_FOR_A_ZERO)))
+        slopes = sizes / np.diff(years)
+        for end in (0, -1) if len(sizes) > 1 else ():
+            if sizes[end] >= np.log(FAR) and slopes[end] >= STEEPER * np.delete(slopes, end).max():
+                found.append(OddValues(str(name), [int(years[end])], is_at_end=True))
+    return found
 
 
 def _cause(values: pd.DataFrame, odd: OddValues) -> object:

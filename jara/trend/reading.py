@@ -83,11 +83,12 @@ def doubt_of_values(
     # A table that cannot be screened gets its refusal from the model.
     with suppress(InputError):
         table = fitted_part(table, settings)
-        groups = [] if NO_PLACEHOLDERS in options.missing else odd_groups(table, has_sites)
-        cycle = find_cycle(joint_logs(table.values, has_sites))
-        if cycle:
-            # The best years of a cycle are not odd, but a mark for a missed survey can come as regularly.
-            groups = [group for group in groups if group[1:] and mark_of(table.values, group)]
+        logs = joint_logs(table.values, has_sites).dropna()
+        # A slip at either end can hide a cycle, whose swings then hide the slip.
+        cycle = find_cycle(logs) or find_cycle(logs.iloc[1:-1])
+        stated = assessed.cycle if assessed else None
+        period = stated if stated and stated > 1 else cycle.period if cycle else 1
+        groups = [] if NO_PLACEHOLDERS in options.missing else _odd_in_cycle(table, has_sites, period)
         odd = deciding_values(table, groups, partial(estimated, settings, assessed))
         unasked = [group for group in groups if group[0] not in odd]
         if assessed is None:
@@ -102,6 +103,15 @@ def doubt_of_values(
             doubts = [replace(cycle_doubt(cycle), others=()) if categories == {"LC"} else cycle_doubt(cycle)]
         return ValueDoubts(doubts, odd_value_notes(table, unasked, has_sites), odd)
     return ValueDoubts([], [], [])
+
+
+def _odd_in_cycle(table: AbundanceTable, has_sites: bool, period: int) -> list[Group]:
+    """The best years of a cycle are not odd, but a mark for a missed survey can come as regularly."""
+    groups = odd_groups(table, has_sites)
+    if period == 1:
+        return groups
+    marks = [group for group in groups if group[1:] and mark_of(table.values, group)]
+    return marks + [group for group in odd_groups(table, has_sites, period) if group not in marks]
 
 
 def with_census(table: AbundanceTable, doubts: list[Doubt], settings: Settings, named: Collection[str]) -> list[Doubt]:

@@ -1,6 +1,7 @@
 """No verdict that the counts contradict, and none that they cannot support."""
 
 import json
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -138,7 +139,42 @@ def test_a_species_that_often_skips_years_is_not_gone():
     assert verdict.undecided
 
 
+@pytest.mark.parametrize(
+    ("counts", "categories"),
+    [([1000, 800, 620, 500, 4000], ["LC", "EN"]), ([500, 480, 510, 505, 49], ["CR", "LC"])],
+)
+def test_the_last_of_a_few_counts_is_asked_about(counts, categories):
+    (question,) = assess(pd.DataFrame({"year": range(2007, 2024, 4), "A": counts}), GL=5).questions
+    assert [each.category for each in question.readings] == categories
+    assert question.readings[1].flags == ["--omit", "2023"]
+
+
+def test_a_steady_fall_over_a_long_gap_is_not_asked_about():
+    assert assess(pd.DataFrame({"year": [2000, 2001, 2002, 2020], "A": [1000, 900, 810, 120]}), GL=6).questions == ()
+
+
+def test_a_region_is_told_where_to_answer(tmp_path):
+    table(A=noisy(0, 16, 500)).round().to_csv(tmp_path / "north.csv", index=False)
+    table(A=[*noisy(-0.06, 15, 500), 9000]).round().to_csv(tmp_path / "south.csv", index=False)
+    region = '[[regions]]\nname = "{0}"\ndata = "{1}.csv"\nweight = 1\n'
+    regions = region.format("N", "north") + region.format("S", "south")
+    path = tmp_path / "run.toml"
+    for answer, is_asked in (("", True), ('omit = "2015"', False)):
+        path.write_text(f"seed = 1\n[settings]\ngeneration_length = 5\n{regions}{answer}")
+        verdict = jara.run(path, assess=True, progress=False)
+        assert bool(verdict.questions) == warned(verdict, 'a question about "S" alone') == is_asked
+
+
 # --- No category is claimed that the data do not support.
+
+
+def test_an_undecided_verdict_gives_sis_no_reduction(tmp_path):
+    verdict = assess(table(A=[100, 104, 98]), GL=5, sis="1")
+    assert verdict.undecided
+    verdict.save(tmp_path)
+    with zipfile.ZipFile(tmp_path / "sis.zip") as archive:
+        fields = pd.read_csv(archive.open("allfields.csv"))
+    assert fields["PopulationReductionPast.range"].isna().all()
 
 
 def test_three_flat_counts_are_undecided(tmp_path):
@@ -197,6 +233,15 @@ def test_a_cycle_is_asked_about_and_its_means_show_no_trend():
     each_year, means = (assess("biennial", **options, **each.keywords) for each in question.readings)
     assert each_year.questions == means.questions == ()
     assert (means.status, means.change.median) == ("LC", pytest.approx(-3, abs=5))
+
+
+@pytest.mark.parametrize("options", [{}, {"cycle": 4}])
+@pytest.mark.parametrize("rate", [0, -0.07])
+def test_a_slip_in_a_cycle_is_asked_about(rate, options):
+    counts = np.tile([8, 3, 1, 0.5], 6) * noisy(rate - 0.04, 24, 1000)
+    counts[-1] = 99_999
+    (question,) = assess(table(A=counts).round(), GL=5, **options).questions
+    assert question.readings[1].flags == ["--omit", "2023"]
 
 
 @pytest.mark.parametrize(("year", "change"), [(2015, -85), (2018, -48)])

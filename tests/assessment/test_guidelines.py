@@ -185,7 +185,9 @@ def test_an_old_crash_is_not_carried_forward():
 
 
 def test_a_cycle_is_pointed_out_and_its_trend_can_be_taken():
-    ends = assess("cycle_no_trend", GL=5, sensitivity=True)
+    (question,) = assess("cycle_no_trend", GL=5).questions
+    assert question.readings[1].flags == ["--cycle", "10"]
+    ends = assess("cycle_no_trend", GL=5, cycle=1, sensitivity=True)
     trend = assess("cycle_no_trend", GL=5, change="trend")
     assert warned(ends, "--change trend")
     assert (trend.status, trend.change.median) == ("LC", pytest.approx(-5, abs=3))

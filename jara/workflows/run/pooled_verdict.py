@@ -30,6 +30,7 @@ from jara.core.errors import InputError, Kind, Note, announce
 from jara.core.files import Summary, safe_folder_name
 from jara.core.intervals import median
 from jara.core.options import idle_notes
+from jara.core.wording import quoted_list
 from jara.engines.convergence import convergence_notes
 from jara.redlist.categories import Risk
 from jara.redlist.criteria import CRITERIA, Reduction
@@ -181,8 +182,18 @@ def prepare_assessed_regions(plan: Plan, options: VerdictOptions) -> AssessedReg
     inputs, notes = _prepare_regions(plan, options, settings)
     regional = [note.about(name) for name, prepared in inputs.items() for note in prepared.notes]
     idle = idle_notes(SmallPopulationOptions.declarations(), options.changed(), vars(options))
-    notes = [*plan.notes, *weighing.notes, *idle, *notes, *regional]
+    notes = [*plan.notes, *weighing.notes, *idle, *notes, *regional, *_where_to_answer(inputs)]
     return AssessedRegions(overall, inputs, weighing, published, notes)
+
+
+def _where_to_answer(inputs: dict[str, AssessmentInput]) -> list[Note]:
+    """A question's flags, typed on the command line, would change the other regions' counts too."""
+    asked = [name for name, prepared in inputs.items() if prepared.model.table.questions]
+    if not asked or len(inputs) == 1:
+        return []
+    text = "A flag applies to every region, so it cannot answer a question about {regions} alone."
+    advice = 'Give --omit or --keep in that region\'s part of the settings file instead, as in omit = "2023".'
+    return [Note(Kind.DOUBT, text, advice=advice, regions=quoted_list(asked))]
 
 
 def assess_regions(
