@@ -20,7 +20,9 @@ EXEMPT = {"jobs", "do_ppc", "silent", "scheduler", "engine"}
 # These are obeyed, but settle a case that the tables here do not raise. Tests elsewhere raise it.
 EXEMPT |= {"weak_least_concern", "decimal", "keep"}
 # Among a folder's runs, these choose.
-EXEMPT_IN = {"audit": {"name", "scenario"}}
+# A limit to growth shows only in a total that can reach it, so these have a test of their own.
+LIMITS_TO_GROWTH = ("projection_shape", "depletion_prior", "depletion_year")
+EXEMPT_IN = {"audit": {"name", "scenario"}, "assessed census": set(LIMITS_TO_GROWTH)}
 # A value other than the default, for each option that is not a plain switch.
 VALUES = {
     "generation_length": 4, "model": "census", "name": "Other", "scenario": "other", "start_year": 2002,
@@ -174,3 +176,12 @@ def test_no_option_is_ignored_in_silence(way, folder):
         if not is_said and figures(changed) == usual_figures and files(changed) == usual_files:
             silent.append(option.flag)
     assert not silent, " ".join(silent)
+
+
+@pytest.mark.parametrize("name", LIMITS_TO_GROWTH)
+def test_a_limit_to_growth_slows_a_rising_census(name):
+    rising = table(A=noisy(0.05, 12, 1000), B=noisy(0.04, 12, 600, seed=1)).round()
+    keywords = WAYS["assessed census"][2]
+    usual, limited = (outcome("assess", [rising], keywords | each)[0] for each in ({}, {name: VALUES[name]}))
+    free_rise, limited_rise = (each.summary()["criteria"]["A3"]["change"]["median"] for each in (usual, limited))
+    assert limited_rise < free_rise

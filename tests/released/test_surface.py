@@ -14,6 +14,9 @@ def lost(then, now, place=""):
     if place.endswith("/arguments") and len(then) == len(now):
         # Each says whether it is required, and one may become optional.
         now = [new or old for new, old in zip(now, then, strict=True)]
+    if place.endswith("/readings/keywords"):
+        # Which options answer a question depends on the table. They are passed on whole.
+        return []
     if not isinstance(then, dict):
         return [] if then == now else [f"{place} was {then} and is {now}"]
     gone = [f"{place}/{key} is gone" for key in then if key not in now]
