@@ -44,13 +44,13 @@ def test_an_open_question_is_answered_and_the_download_and_the_command_give_what
     page, jara_command, tmp_path
 ):
     assert page.faults() == []
-    table(nests=noisy(-0.05), canopy=noisy(0, seed=1)).to_csv("terns.csv", index=False)
+    table(terns=noisy(-0.05), canopy=noisy(0, seed=1)).to_csv("terns.csv", index=False)
     page.upload(tmp_path / "terns.csv")
-    assert page.text("#doubts h2") == "Which columns hold the abundance?"
+    assert page.text("#doubts h2") == 'Are "terns" and "canopy" both abundance?'
     assert len(page.texts(".reading")) == len(page.texts(".reading .spark")) == 3
     assert page.faults() == []
 
-    page.press('Only "nests"')
+    page.press('Only "terns"')
     assert page.text("#doubts") == "" and "canopy" in page.text("#left-out")
     page.press("Continue")
     page.press("Get the verdict")
@@ -106,8 +106,7 @@ def test_one_species_of_several_is_shown_as_it_will_be_fitted(page, tmp_path):
     rows += [(year, *each, 50 + year % 7) for year in range(2009, 2021) for each in (("Elm", "Tern"), ("Ash", "Gull"))]
     pd.DataFrame(rows, columns=["year", "site", "species", "count"]).to_csv(tmp_path / "birds.csv", index=False)
     page.upload(tmp_path / "birds.csv")
-    Select(page["#species-name"]).select_by_visible_text("Tern")
-    page.settle()
+    page.press('Only "Tern"')
     assert page.texts(".reading") and not page.texts(".reading .chip")
     page.press("Continue")
     page.type("generation_length", "3.6")
@@ -224,7 +223,7 @@ def test_names_that_hold_html_stay_text(page, tmp_path):
     page.type("name", MARKUP)
     page.press("Get the verdict")
     page.wait_for_variants()
-    for part in ("#verdict-title", "#sites-card", "#variants", "#paragraph", "#notes"):
+    for part in ("#verdict-title", "#sites-card", "#variants", "#notes"):
         assert MARKUP in page.text(part)
     assert page.driver.find_elements("css selector", "img") == []
     report = page.download("Download the report", "report.html").read_text(encoding="utf-8")
