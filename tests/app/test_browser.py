@@ -116,7 +116,7 @@ def test_one_species_of_several_is_shown_as_it_will_be_fitted(page, tmp_path):
     assert "366 in 2009, 0 in 2020" in page.text("#series")
     Select(page["[aria-label='Role of site']"]).select_by_visible_text("Population")
     page.settle()
-    assert "Series to use: Tern" in page.text("#answers")
+    assert "Rows to keep: species=Tern" in page.text("#answers")
     page.press("Continue")
     page.tick("[name=model][value=census]")
     page.press("Get the verdict")

@@ -13,7 +13,10 @@ const titleOf = ({ undecided, status }) => (undecided ? "Undecided" : (form.cate
 
 // A file's name does not say which of its species was chosen.
 function subject({ view: { summary }, settings: { options } }) {
-  return !options.name && options.series?.length === 1 ? `${options.series[0]} in ${summary.name}` : summary.name;
+  // A species is chosen by its name, or by keeping its rows as in species=Tern.
+  const kept = (options.where ?? []).flatMap((rule) => rule.match(/^[^<>!=]+=(.+)$/)?.[1] ?? []);
+  const chosen = options.series?.length ? options.series : kept;
+  return !options.name && chosen.length === 1 ? `${chosen[0]} in ${summary.name}` : summary.name;
 }
 
 export function showVerdict(result) {
