@@ -83,11 +83,13 @@ def doubt_of_values(
     # A table that cannot be screened gets its refusal from the model.
     with suppress(InputError):
         table = fitted_part(table, settings)
-        logs = joint_logs(table.values, has_sites).dropna()
-        # A slip at either end can hide a cycle, whose swings then hide the slip.
-        cycle = find_cycle(logs) or find_cycle(logs.iloc[1:-1])
-        stated = assessed.cycle if assessed else None
-        period = stated if stated and stated > 1 else cycle.period if cycle else 1
+        period = assessed.cycle if assessed and assessed.cycle else 1
+        cycle = None
+        if period == 1:
+            logs = joint_logs(table.values, has_sites).dropna()
+            # A slip at either end can hide a cycle, whose swings then hide the slip.
+            cycle = find_cycle(logs) or find_cycle(logs.iloc[1:-1])
+            period = cycle.period if cycle else 1
         groups = [] if NO_PLACEHOLDERS in options.missing else _odd_in_cycle(table, has_sites, period)
         odd = deciding_values(table, groups, partial(estimated, settings, assessed))
         unasked = [group for group in groups if group[0] not in odd]
